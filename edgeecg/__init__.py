@@ -1,0 +1,1 @@
+"""Heartbeat classifiers from paper to wearable."""

@@ -1,0 +1,67 @@
+"""The `edgeecg` command. Each subcommand is the function `NAME` in `cli/NAME.py`: parse, call, print."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from edgeecg.cli.failures import ending_plainly
+
+# In the order of --help, each with the heading it stands under.
+COMMANDS = {
+    "demo": "Label recordings",
+    "classify": "Label recordings",
+    "stream": "Label recordings",
+    "download": "Make models",
+    "train": "Make models",
+    "export": "Make models",
+    "info": "Judge models",
+    "evaluate": "Judge models",
+    "score": "Judge models",
+    "bench": "Judge models",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run one command, and exit with 0, with 1 for input that cannot be used, or 2 for a wrong call."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # Only the command that was asked for is imported, so that none slows another's start.
+    asked_for = [name for name in arguments[:1] if name in COMMANDS]
+    _make_app(asked_for or COMMANDS)(arguments, prog_name="edgeecg")
+    sys.exit(0)
+
+
+def _make_app(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_edgeecg)
+    for name in names:
+        command = getattr(import_module(f"edgeecg.cli.{name}"), name)
+        app.command(name, rich_help_panel=COMMANDS[name])(ending_plainly()(command))
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"edgeecg {version('edgeecg')}")
+        raise typer.Exit
+
+
+def _edgeecg(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Label the heartbeats of a single-lead ECG, and take classifiers from paper to wearable.
+
+    Example: `edgeecg demo`
+    """

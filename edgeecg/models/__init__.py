@@ -1,0 +1,21 @@
+"""The recipes by name. To add a model, write a file that defines a `Recipe`, and add a line here."""
+
+from importlib import import_module
+
+from edgeecg.errors import InputError
+from edgeecg.training.recipe import Recipe
+
+#: Name -> "module:attribute" in this package. A module is imported only when its recipe is asked for.
+RECIPES = {
+    "tiny": "tiny:RECIPE",
+    "dualchannel": "dualchannel:RECIPE",
+}
+
+
+def load_recipe(name: str) -> Recipe:
+    """The recipe registered under `name`."""
+    if name not in RECIPES:
+        raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}")
+    import_module("edgeecg.training.backend")
+    module, attribute = RECIPES[name].split(":")
+    return getattr(import_module(f"{__name__}.{module}"), attribute)

@@ -1,0 +1,1 @@
+"""Recipes, protocols, fitting and runs. Needs the `train` extra."""

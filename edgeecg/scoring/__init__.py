@@ -1,0 +1,1 @@
+"""EC57 beat-by-beat scoring, and the class metrics that papers report."""

@@ -1,0 +1,84 @@
+"""What every reader is asked for, and what it gives back."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from edgeecg.errors import InputError, InputWarning
+
+BLOCK_SAMPLES = 1 << 18
+MV_PER_UNIT = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One lead in memory. `signal` is sampled at `fs` Hz, and NaN is a missing sample.
+
+    `unit` is "V", "mV", "uV" or "nV", or None where the file does not say.
+    """
+
+    signal: np.ndarray
+    fs: float
+    lead: str
+    unit: str | None = None
+
+    @property
+    def mv_per_unit(self) -> float | None:
+        return MV_PER_UNIT.get(self.unit or "")
+
+    def blocks(self) -> Iterator[np.ndarray]:
+        for start in range(0, len(self.signal), BLOCK_SAMPLES):
+            yield self.signal[start : start + BLOCK_SAMPLES]
+
+
+@dataclass(frozen=True)
+class Source:
+    """One lead still in its file: like a `Recording`, but each call of `blocks()` reads it afresh."""
+
+    blocks: Callable[[], Iterator[np.ndarray]]
+    fs: float
+    lead: str
+    unit: str | None
+    expected_samples: int  # for progress bars: only an estimate in text files
+
+    @property
+    def mv_per_unit(self) -> float | None:
+        return MV_PER_UNIT.get(self.unit or "")
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Source":
+        return cls(recording.blocks, recording.fs, recording.lead, recording.unit, len(recording.signal))
+
+
+@dataclass(frozen=True)
+class Request:
+    """The file to read, and the rate and lead that the caller named, if any."""
+
+    path: Path
+    fs: float | None = None
+    lead: str | None = None
+
+    def rate(self, stated: float | None, hint: str = "") -> float:
+        """The rate to use, in Hz: the caller's, else the one `stated` by the file. Never a guess."""
+        rate = stated if self.fs is None else self.fs
+        if rate is None:
+            raise InputError(f"the file holds no sampling rate. Give it with --fs (fs= in Python){hint}")
+        if not (math.isfinite(rate) and rate > 0):
+            raise InputError(f"the sampling rate must be a positive number of Hz, not {rate:g}")
+        if stated is not None and not math.isclose(rate, stated, rel_tol=0.01):
+            warn(f"using the {rate:g} Hz that was asked for, although the file says {stated:g} Hz")
+        return float(rate)
+
+
+def missing_blocks(count: int) -> Iterator[np.ndarray]:
+    """A gap of `count` samples, in pieces so that a long one takes no more memory than a short one."""
+    for start in range(0, count, BLOCK_SAMPLES):
+        yield np.full(min(BLOCK_SAMPLES, count - start), np.nan)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

@@ -1,0 +1,129 @@
+"""WFDB header files.
+
+The wfdb package is not used for reading: it imports pandas, which is slow on a small board, and it rejects
+headers over dates that are not needed here. The tests hold this reader to the values that wfdb gives.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgeecg.errors import InputError
+from edgeecg.io.limits import MAX_HEADER_BYTES, check_channels
+
+_NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,2})?"
+_RECORD_LINE = re.compile(
+    rf"[^\s/]+(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,9}})"
+    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d{{1,18}})(?:\s.*)?)?)?"
+)
+_SIGNAL_LINE = re.compile(
+    r"(?P<file>\S+)\s+(?P<format>\d{1,3})(?:x(?P<per_frame>[1-9]\d{0,3}))?"
+    r"(?::(?P<skew>\d{1,9}))?(?:\+(?P<offset>\d{1,12}))?"
+    rf"(?:\s+(?P<gain>{_NUMBER})(?:\((?P<baseline>-?\d{{1,10}})\))?(?:/(?P<unit>\S*))?"
+    r"(?:\s+\d+(?:\s+(?P<zero>-?\d{1,10})(?:\s+(?P<first>-?\d{1,10})"
+    r"(?:\s+-?\d+(?:\s+\d+(?:\s+(?P<name>.*))?)?)?)?)?)?)?"
+)
+_SEGMENT_LINE = re.compile(r"(?P<name>\S+)\s+(?P<frames>\d{1,18})")
+
+# What the format prescribes for a field that is left out.
+_DEFAULT_GAIN = 200.0
+_DEFAULT_RATE = 250.0
+
+
+@dataclass(frozen=True)
+class Signal:
+    file: str
+    format: int
+    per_frame: int  # samples of this signal in each frame
+    skew: int  # frames by which it lags the others in its file
+    offset: int  # bytes before the first sample
+    gain: float  # counts per unit
+    baseline: int
+    first: int  # the value that a difference format starts from
+    unit: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Header:
+    path: Path
+    frame_rate: float
+    frames: int | None  # None: as many as the signal file holds
+    signals: tuple[Signal, ...]
+    segments: tuple[tuple[str, int], ...]  # of a multi-segment record: each one's name and frames
+
+    def beside(self, name: str) -> Path:
+        """The file of that name which the header refers to."""
+        if "\0" in name or Path(name).name != name:
+            raise InputError(f"{self.path.name} refers to a file outside its folder")
+        if not (path := self.path.with_name(name)).is_file():
+            raise InputError(f"{name} is missing. It belongs beside {self.path.name}")
+        return path
+
+
+def read_header(path: Path) -> Header:
+    if path.stat().st_size > MAX_HEADER_BYTES:
+        raise InputError(f"{path.name} is over {MAX_HEADER_BYTES >> 20} MB, too long for a WFDB header")
+    lines = _content_lines(path.read_bytes())
+    if not lines:
+        raise InputError(f"{path.name} has no record line, so it is no WFDB header")
+    record = _parse(_RECORD_LINE, lines[0], path)
+    check_channels(int(record["signals"]))
+    count = int(record["segments"] or record["signals"])
+    if len(lines) <= count:
+        raise InputError(f"{path.name} is cut short: {count} lines should follow the first")
+    pattern = _SEGMENT_LINE if record["segments"] else _SIGNAL_LINE
+    parts = [_parse(pattern, line, path) for line in lines[1 : count + 1]]
+    return Header(
+        path,
+        frame_rate=float(record["rate"] or _DEFAULT_RATE),
+        frames=int(record["frames"] or 0) or None,
+        signals=() if record["segments"] else tuple(map(_signal, parts)),
+        segments=tuple((part["name"], int(part["frames"])) for part in parts) if record["segments"] else (),
+    )
+
+
+def header_of(path: Path) -> Path | None:
+    """The header of the record that `path` names: as `100`, as `100.hea`, or by a signal file, `100.dat`."""
+    if path.suffix.lower() == ".hea":
+        return path if path.is_file() else None
+    if not path.is_file():
+        return next(filter(Path.is_file, [Path(f"{path}.hea"), Path(f"{path}.HEA")]), None)
+    # The signal files of record `a` may also be called `a_1.dat` and `a_2.dat`.
+    for stem in dict.fromkeys([path.stem, path.stem.rpartition("_")[0]]):
+        for header in filter(Path.is_file, [path.parent / f"{stem}.hea", path.parent / f"{stem}.HEA"]):
+            with header.open("rb") as file:
+                lines = _content_lines(file.read(MAX_HEADER_BYTES))
+            if any(line.split()[0] == path.name for _, line in lines[1:]):
+                return header
+    return None
+
+
+def _content_lines(content: bytes) -> list[tuple[int, str]]:
+    """The numbered lines that are not comments. Comments may name the patient, and go no further."""
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    lines = enumerate(map(str.strip, content.decode(encoding, errors="replace").splitlines()), 1)
+    return [(number, line) for number, line in lines if line and not line.startswith("#")]
+
+
+def _parse(pattern: re.Pattern[str], line: tuple[int, str], path: Path) -> re.Match[str]:
+    number, text = line
+    if match := pattern.fullmatch(text):
+        return match
+    raise InputError(f"line {number} of {path.name} is not a valid line of a WFDB header")
+
+
+def _signal(fields: re.Match[str]) -> Signal:
+    zero = int(fields["zero"] or 0)
+    return Signal(
+        file=fields["file"],
+        format=int(fields["format"]),
+        per_frame=int(fields["per_frame"] or 1),
+        skew=int(fields["skew"] or 0),
+        offset=int(fields["offset"] or 0),
+        gain=float(fields["gain"] or 0) or _DEFAULT_GAIN,
+        baseline=int(fields["baseline"] or zero),
+        first=int(fields["first"] or zero),
+        unit=fields["unit"] or "mV",
+        name=fields["name"] or "",
+    )

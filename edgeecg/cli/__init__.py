@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from edgeecg import __version__
 from edgeecg.cli.failures import ending_plainly
 
 # In the order of --help, each with the heading it stands under.
@@ -50,9 +51,7 @@ def _make_app(names: Iterable[str]) -> typer.Typer:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"edgeecg {version('edgeecg')}")
+        print(f"edgeecg {__version__}")
         raise typer.Exit
 
 

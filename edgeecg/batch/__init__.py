@@ -1,0 +1,1 @@
+"""Labelling files: one, or a cohort of them."""

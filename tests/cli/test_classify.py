@@ -1,0 +1,96 @@
+import csv
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import wfdb
+from command_line import run
+from synthetic import make_ecg, write_record
+
+import edgeecg
+
+
+def write_text(path, seconds=30, **options):
+    signal, samples, _ = make_ecg(seconds, 250, **options)
+    path.parent.mkdir(exist_ok=True)
+    np.savetxt(path, signal, fmt="%.3f")
+    return samples
+
+
+def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
+    record = write_record(tmp_path, "100", seconds=30, rhythm="NNNNNNNNNV")
+    recording = edgeecg.read(record)
+    beats = edgeecg.classify(recording.signal, recording.fs)
+    status, out, err = run("classify", record, "--json", "--out", tmp_path / "out")
+    assert (status, err) == (0, "")
+    assert json.loads(out) == {
+        "format_version": 1,
+        "file": str(record),
+        "lead": "MLII",
+        "fs": 360,
+        "duration_s": 30,
+        "beats": len(wfdb.rdann(str(record), "atr").sample),
+        "counts": {label: beats.label.tolist().count(label) for label in "NSVF"},
+        "heart_rate_bpm": pytest.approx(75, abs=1.5),
+        "unreadable": [],
+    }
+    rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
+    annotations = wfdb.rdann(str(tmp_path / "out/100"), "edge")
+    assert [int(row["sample"]) for row in rows] == annotations.sample.tolist() == beats.sample.tolist()
+    assert [row["label"] for row in rows] == annotations.symbol == beats.label.tolist()
+
+
+def test_the_summary_names_the_lead_and_the_count(tmp_path):
+    samples = write_text(tmp_path / "a.txt")
+    status, out, _ = run("classify", tmp_path / "a.txt", "--fs", 250)
+    assert status == 0
+    assert f"a.txt: channel 1, 250 Hz, 30.0 s\n  {len(samples)} beats, median heart rate" in out
+
+
+def test_a_flat_signal_gives_no_beats_and_a_warning(tmp_path):
+    (tmp_path / "a.txt").write_text("512\n" * 5000)
+    status, out, err = run("classify", tmp_path / "a.txt", "--fs", 250, "--json")
+    summary = json.loads(out)
+    assert (status, summary["beats"], summary["heart_rate_bpm"]) == (0, 0, None)
+    assert summary["unreadable"] == [[0, 20]]
+    assert err.startswith(f"warning: {tmp_path / 'a.txt'}: no heartbeat found")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ([], "a.txt: the file holds no sampling rate. Give it with --fs"),
+        (["--fs", "20"], "a.txt: a sampling rate of 20 Hz is too low"),
+        (["--fs", "250", "--model", "a.txt"], "a.txt is not a TFLite model"),
+        (["--fs", "250", "--lead", "V9"], "no lead 'V9'"),
+        (["--fs", "250", "--out", "a.txt"], "File exists"),
+    ],
+)
+def test_bad_input_gets_one_line(tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
+    write_text(tmp_path / "a.txt", 5)
+    status, out, err = run("classify", "a.txt", *options)
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert message in err
+
+
+def test_a_batch_goes_on_past_a_bad_file_and_keeps_equal_stems_apart(tmp_path):
+    paths = [tmp_path / "x/a.txt", tmp_path / "absent.txt", tmp_path / "y/a.txt"]
+    counts = [len(write_text(paths[0], 10)), len(write_text(paths[2], 20))]
+    status, out, err = run("classify", *paths, "--fs", 250, "--json", "--out", tmp_path / "out")
+    assert (status, err) == (1, f"error: {paths[1]}: there is no such file\n")
+    assert [json.loads(line)["beats"] for line in out.splitlines()] == counts
+    tables = [tmp_path / "out" / name for name in ("a.beats.csv", "a-2.beats.csv")]
+    assert [len(table.read_text().splitlines()) - 1 for table in tables] == counts
+
+
+def test_classify_imports_no_table_or_plotting_library(tmp_path):
+    write_text(tmp_path / "a.txt", 10)
+    files = [tmp_path / "a.txt", write_record(tmp_path, "b", seconds=10, fs=250)]
+    command = [sys.executable, "-X", "importtime", "-m", "edgeecg", "classify", *files, "--fs", "250"]
+    done = subprocess.run([*command, "--out", tmp_path], capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "numba" in loaded
+    assert not loaded & {"pandas", "wfdb", "matplotlib", "joblib", "scipy.signal"}

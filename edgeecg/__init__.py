@@ -1,1 +1,51 @@
-"""Heartbeat classifiers from paper to wearable."""
+"""Heartbeat classifiers from paper to wearable.
+
+>>> recording = edgeecg.read("watch.csv")
+>>> beats = edgeecg.classify(recording.signal, recording.fs)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from edgeecg.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from edgeecg.io import Recording, read
+    from edgeecg.runtime.beats import Beat, Beats
+    from edgeecg.runtime.classify import classify, detect
+    from edgeecg.runtime.monitor import Monitor
+
+__version__ = "0.1.0"
+__all__ = [
+    "Beat",
+    "Beats",
+    "InputError",
+    "InputWarning",
+    "Monitor",
+    "Recording",
+    "classify",
+    "detect",
+    "read",
+]
+
+# Imported on first use, so that `edgeecg --help` does not wait for numba.
+_HOMES = {
+    "Beat": "runtime.beats",
+    "Beats": "runtime.beats",
+    "Monitor": "runtime.monitor",
+    "Recording": "io",
+    "classify": "runtime.classify",
+    "detect": "runtime.classify",
+    "read": "io",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'edgeecg' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"edgeecg.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

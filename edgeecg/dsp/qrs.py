@@ -1,0 +1,163 @@
+"""The QRS detector. Every top of the QRS envelope is a candidate, and a learned gate says which are beats.
+
+It decides each candidate once, 0.9 s after it, and never searches back: the look ahead does that job.
+"""
+
+import math
+
+import numpy as np
+
+from edgeecg.dsp import qrs_evidence as evidence
+from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
+from edgeecg.dsp.kernels import Doubles, Floats, compiled, inlined
+from edgeecg.dsp.qrs_evidence import (
+    CLUTTER,
+    FEATURES,
+    LAST_BEAT,
+    LEVEL,
+    MEAN_RR,
+    POLARITY,
+    SEARCH,
+    TRUST,
+    describe,
+    locate_r,
+    refine_r,
+    remember,
+)
+from edgeecg.dsp.qrs_gate import SCRATCH, bundled_weights, log_odds
+from edgeecg.dsp.tape import Tape
+
+# The opening is scanned twice: once to learn the wearer, and then to find the beats.
+OPENING_S = 6.0
+# The rest is in samples at 128 Hz.
+LAG = evidence.LOOK_AHEAD + 2 * REACH
+REFRACTORY = 25
+SOLITUDE = 10  # a candidate is the highest point this far either way
+
+# A detector that has no good run of beats behind it asks for these log odds, not for even ones.
+# That is what keeps hours of noise free of beats.
+WARY_LOG_ODDS = 4.0
+
+_NO_LOG = np.zeros((0, FEATURES + 1), np.float32)
+_NO_BEATS = np.zeros(0)
+
+
+@inlined
+def _is_candidate(tape: Floats, top: int) -> bool:
+    height = tape[ENVELOPE, top]
+    highest = height
+    for step in range(2, SOLITUDE + 1):
+        highest = max(highest, tape[ENVELOPE, np.uint64(top - step)], tape[ENVELOPE, np.uint64(top + step)])
+    # Below this floor there is only the rounding of a flat line.
+    return highest == height and height > 2e-6 * abs(tape[RESAMPLED, top]) + 1e-15
+
+
+@compiled
+def _scan(
+    tape: Floats,
+    start: int,
+    first: int,
+    stop: int,
+    memory: Doubles,
+    shapes: Floats,
+    weights: Floats,
+    log: Floats,
+) -> Doubles:
+    """Judge the candidates from sample `first` up to `stop`, and return the beats' times in seconds."""
+    times_s = np.empty((stop - first + 2 * SEARCH) // REFRACTORY + 2)
+    values = np.empty(SCRATCH, np.float32)
+    found = logged = 0
+    envelope = tape[ENVELOPE, first - start - 1 : stop - start + 1]
+    for i in range(stop - first):
+        height = envelope[i + 1]
+        if not ((height > envelope[i]) & (height >= envelope[i + 2])):
+            continue
+        top = first - start + i
+        since = first + i - memory[LAST_BEAT]
+        if height < 0.15 * memory[LEVEL] and since < 0.8 * memory[MEAN_RR]:
+            continue
+        if (height < 0.05 * memory[LEVEL] and since < 1.5 * memory[MEAN_RR]) or not _is_candidate(tape, top):
+            continue
+        peak = locate_r(tape, top, memory[POLARITY])
+        position = start + peak + refine_r(tape, peak)
+        since = position - memory[LAST_BEAT]
+        if since < REFRACTORY:
+            continue
+        describe(tape, top, peak, since, memory, shapes, values)
+        if logged < len(log):
+            log[logged, 0] = position / RATE_HZ
+            for feature in range(FEATURES):
+                log[logged, 1 + feature] = values[feature]
+            logged += 1
+        odds = log_odds(weights, values)
+        if odds > WARY_LOG_ODDS * max(0.0, 1 - 4 * memory[TRUST]):
+            remember(position, height, np.sign(tape[BAND, peak]), odds, values, memory, shapes)
+            times_s[found] = position / RATE_HZ
+            found += 1
+        else:
+            memory[CLUTTER] += (min(height, 4 * memory[CLUTTER] or height) - memory[CLUTTER]) / 8
+            if since > 2 * RATE_HZ:
+                memory[TRUST] *= 0.9
+    return times_s[:found]
+
+
+class Detector:
+    """Follows a conditioned tape and finds its beats.
+
+    `weights` and `log` are for fitting the gate: each row of `log` receives a candidate's time and features.
+    """
+
+    def __init__(self, tape: Tape, weights: Floats | None = None, log: Floats = _NO_LOG) -> None:
+        self.horizon_s = -math.inf
+        """Every beat before this time has been returned."""
+        self._tape = tape
+        self._weights = bundled_weights() if weights is None else weights
+        self._log = log
+        self._memory, self._shapes = evidence.blank_memory()
+        self._scanned = 0
+
+    def advance(self, last: bool = False) -> Doubles:
+        """The times of the beats newly decided, in seconds. `last` says that the stream has ended."""
+        stop = self._tape.end - LAG
+        if not self._scanned:
+            opening = round(OPENING_S * RATE_HZ)
+            if stop < opening and not last:
+                return _NO_BEATS
+            self._scan_to(min(stop, opening), _NO_LOG)
+            self._memory[LAST_BEAT] = -math.inf
+        times_s = self._scan_to(stop, self._log)
+        self._scanned = stop
+        self.horizon_s = (stop - SEARCH - 1) / RATE_HZ
+        return times_s
+
+    def _scan_to(self, stop: int, log: Floats) -> Doubles:
+        tape = self._tape
+        return _scan(tape.data, tape.start, self._scanned, stop, self._memory, self._shapes, self._weights, log)
+
+
+@compiled
+def _snap(tape: Floats, start: int, times_s: Doubles, memory: Doubles) -> Doubles:
+    snapped_s = np.empty_like(times_s)
+    for beat in range(len(times_s)):
+        peak = locate_r(tape, round(times_s[beat] * RATE_HZ) - start, memory[POLARITY])
+        memory[POLARITY] += (np.sign(tape[BAND, peak]) - memory[POLARITY]) / 8
+        snapped_s[beat] = (start + peak + refine_r(tape, peak)) / RATE_HZ
+    return snapped_s
+
+
+class KnownPeaks:
+    """Stands in for the detector, and hands out the caller's own peaks as the tape reaches them.
+
+    With `snap`, each moves to the point of its QRS that the detector would have chosen.
+    """
+
+    def __init__(self, tape: Tape, times_s: Doubles, snap: bool) -> None:
+        self.horizon_s = -math.inf
+        self._tape, self._waiting_s, self._snap = tape, times_s, snap
+        self._memory, _ = evidence.blank_memory()
+
+    def advance(self, last: bool = False) -> Doubles:
+        stop = self._tape.end - LAG
+        times_s, self._waiting_s = np.split(self._waiting_s, [self._waiting_s.searchsorted(stop / RATE_HZ)])
+        self.horizon_s = (stop - SEARCH - 1) / RATE_HZ
+        return _snap(self._tape.data, self._tape.start, times_s, self._memory) if self._snap else times_s

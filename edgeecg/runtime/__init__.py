@@ -1,0 +1,1 @@
+"""Running a model on a signal: the model file, the stream of beats, `Monitor` and `classify`."""

@@ -1,0 +1,51 @@
+"""Labelled beats: one at a time from a `Monitor`, or a whole recording's from `classify`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Beat(NamedTuple):
+    """One labelled beat."""
+
+    sample: int
+    """The R peak, counted at the caller's rate from the start of the stream."""
+    time: float
+    """The same, in seconds."""
+    label: str
+    confidence: float
+    """The model's probability for the label. It is 0 for a beat that could not be judged."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Beats:
+    """A recording's beats, as arrays with the same meaning as the fields of `Beat`."""
+
+    sample: NDArray[np.int64]
+    label: NDArray[np.str_]
+    confidence: NDArray[np.float32]
+    unreadable: list[tuple[float, float]]
+    """Stretches without a usable signal, as (start, end) in seconds."""
+    fs: float
+    duration_s: float
+    classes: tuple[str, ...]
+    """The model's classes. A beat that cannot be judged is Q, whether or not that is one of them."""
+
+    @property
+    def time(self) -> NDArray[np.float64]:
+        return self.sample / self.fs
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+    def __iter__(self) -> Iterator[Beat]:
+        columns = (self.sample, self.time, self.label, self.confidence)
+        return map(Beat, *(column.tolist() for column in columns))
+
+    def __repr__(self) -> str:
+        labels, counts = np.unique(self.label, return_counts=True)
+        tally = "".join(f", {count} {label}" for label, count in zip(labels, counts, strict=True))
+        return f"<Beats: {len(self)} in {self.duration_s:.1f} s{tally}>"

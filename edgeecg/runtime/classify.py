@@ -1,0 +1,78 @@
+"""Finding and labelling the beats of a whole recording."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edgeecg.dsp.kernels import Integers
+from edgeecg.errors import InputError, InputWarning
+from edgeecg.runtime.beats import Beats
+from edgeecg.runtime.checks import check_peaks, check_rate, check_samples
+from edgeecg.runtime.finder import BeatFinder, in_blocks
+from edgeecg.runtime.labeller import Labelled, Labeller
+from edgeecg.runtime.model import ModelSource
+
+
+def classify(
+    signal: ArrayLike, fs: float, *, model: ModelSource = None, peaks: ArrayLike | None = None
+) -> Beats:
+    """Find and label every beat of a single-lead ECG.
+
+    Args:
+        signal: The samples, in any unit and either polarity. NaN is a missing sample.
+        fs: The sampling rate in hertz.
+        model: The path of a `.tflite` file from `edgeecg export`. By default, the bundled model.
+        peaks: The R peaks to label, as sample numbers. By default they are detected.
+
+    Raises:
+        InputError: The signal, the rate, the model or the peaks cannot be used.
+    """
+    samples = check_samples(signal)
+    known = None if peaks is None else check_peaks(peaks, len(samples))
+    return _label_all([samples], Labeller(check_rate(fs), model, known))
+
+
+def classify_blocks(blocks: Iterable[ArrayLike], fs: float, *, model: ModelSource = None) -> Beats:
+    """`classify` for a recording that comes in pieces, because it is too long to hold."""
+    return _label_all(blocks, Labeller(check_rate(fs), model))
+
+
+def detect(signal: ArrayLike, fs: float) -> Integers:
+    """The R peaks of a single-lead ECG, as sample numbers: the beats of `classify`, without the labels."""
+    finder = BeatFinder(check_rate(fs))
+    times_s = np.concatenate([*map(finder.push, in_blocks(check_samples(signal))), finder.finish()])
+    _check_outcome(finder, len(times_s), stacklevel=3)
+    return finder.to_samples(times_s)
+
+
+def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
+    results = [labeller.push(block) for piece in pieces for block in in_blocks(check_samples(piece))]
+    nothing = Labelled(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.float32))
+    parts = [nothing, *filter(None, [*results, labeller.finish()])]
+    sample, choice, confidence = map(np.concatenate, zip(*parts, strict=True))
+    finder = labeller.finder
+    _check_outcome(finder, len(sample), stacklevel=4)
+    return Beats(
+        sample=sample,
+        label=np.array(labeller.labels)[choice],
+        confidence=confidence,
+        unreadable=finder.unreadable(),
+        fs=finder.fs,
+        duration_s=finder.duration_s,
+        classes=labeller.classes,
+    )
+
+
+def _check_outcome(finder: BeatFinder, beat_count: int, stacklevel: int) -> None:
+    if not finder.sample_count:
+        raise InputError("the signal has no samples: check that the recording is not empty")
+    if not beat_count and finder.unreadable():
+        warnings.warn(
+            f"no heartbeat found in {finder.duration_s:.1f} s of signal: "
+            "check the electrodes, the lead and the sampling rate",
+            InputWarning,
+            stacklevel=stacklevel,
+        )

@@ -1,0 +1,94 @@
+"""From raw samples to beat times: bridging, conditioning, detection and signal quality, in step."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from edgeecg.dsp.conditioning import Conditioner
+from edgeecg.dsp.gaps import GapBridge
+from edgeecg.dsp.kernels import Doubles, Integers
+from edgeecg.dsp.qrs import Detector, KnownPeaks
+from edgeecg.dsp.quality import LONGEST_PAUSE_S, SilenceJudge, Span, merge_spans
+
+# Long inputs are worked through in blocks that stay in the processor's cache.
+BLOCK_SAMPLES = 1 << 16
+# What the detector's opening and delay add to whatever else the tapes must keep.
+_SLACK_S = 10.0
+_DETECTOR_TAIL_S = 1.2
+
+
+def in_blocks(samples: Doubles) -> Iterator[Doubles]:
+    for start in range(0, len(samples), BLOCK_SAMPLES):
+        yield np.ascontiguousarray(samples[start : start + BLOCK_SAMPLES])
+
+
+class BeatFinder:
+    """Finds the beats of one stream, or follows `peaks` if the caller has them.
+
+    `keep_s` is how far behind the beats returned a later stage may want to read the tapes.
+    """
+
+    def __init__(self, fs: float, keep_s: float = 0, peaks: Integers | None = None, snap: bool = False) -> None:
+        self.fs = fs
+        self.keep_s = max(keep_s, LONGEST_PAUSE_S) + _SLACK_S
+        self.sample_count = 0
+        self.bridge = GapBridge(fs, self.keep_s)
+        self.conditioner = Conditioner(self.bridge.tape, self.keep_s)
+        tape = self.conditioner.tape
+        self._source = Detector(tape) if peaks is None else KnownPeaks(tape, peaks / fs, snap)
+        self._judge = SilenceJudge(self.bridge.tape, tape) if peaks is None else None
+        self._closed_spans: list[Span] = []
+        self._ended = False
+
+    @property
+    def horizon_s(self) -> float:
+        """Every beat before this time has been returned."""
+        return math.inf if self._ended else self._source.horizon_s
+
+    @property
+    def duration_s(self) -> float:
+        return self.sample_count / self.fs
+
+    def push(self, block: Doubles) -> Doubles:
+        """Take one non-empty block, and return the times of the beats newly decided, in seconds."""
+        if self.bridge.gaps:
+            self._retire_gaps(self.duration_s - self.keep_s)
+        self.sample_count += len(block)
+        self.bridge.push(block)
+        return self._advance()
+
+    def finish(self, tail_s: float = 0) -> Doubles:
+        """End the stream. The tapes are carried `tail_s` past it, for the last beats' sake."""
+        self._ended = True
+        self.bridge.hold(math.ceil((max(tail_s, _DETECTOR_TAIL_S) + 0.3) * self.fs))
+        return self._advance()
+
+    def to_samples(self, times_s: Doubles) -> Integers:
+        return np.minimum(np.maximum(times_s * self.fs + 0.5, 0), self.sample_count - 1).astype(np.int64)
+
+    def unreadable(self) -> list[Span]:
+        """The unreadable stretches so far, in seconds."""
+        spans = self._closed_spans + self.bridge.gaps
+        if self._judge:
+            spans += self._judge.open_span(min(self.horizon_s, self.duration_s), self._ended)
+        return merge_spans(spans)
+
+    def forget_unreadable(self, keep: int) -> None:
+        """Drop all but the latest stretches, so that an endless stream needs no more memory."""
+        del self._closed_spans[:-keep]
+
+    def _advance(self) -> Doubles:
+        self.conditioner.advance()
+        times_s = self._source.advance(self._ended)
+        if self._judge and len(times_s):
+            if self._ended:
+                times_s = times_s[times_s < self.duration_s]
+            if self.bridge.gaps:
+                times_s = times_s[~self.bridge.overlaps(times_s - 0.02, times_s + 0.02)]
+            self._closed_spans += self._judge.judge(times_s)
+        return times_s
+
+    def _retire_gaps(self, time_s: float) -> None:
+        self._closed_spans += [gap for gap in self.bridge.gaps if gap[1] < time_s]
+        self.bridge.forget_before(time_s)

@@ -1,0 +1,75 @@
+"""Labelling a live stream, beat by beat."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edgeecg.errors import InputError
+from edgeecg.runtime.beats import Beat
+from edgeecg.runtime.checks import check_rate, check_samples
+from edgeecg.runtime.finder import in_blocks
+from edgeecg.runtime.labeller import Labelled, Labeller
+from edgeecg.runtime.model import ModelSource
+
+# Small chunks are gathered up to this length, because a pass costs much the same however short it is.
+_GATHER_S = 0.35
+_UNREADABLE_KEPT = 1000
+
+
+class Monitor:
+    """Labels a single-lead ECG as it arrives, with the same result as `classify`, in constant memory.
+
+    With the bundled model a label comes at most 3 s after its beat. The first beats come together,
+    about 10 s in, once the wearer's usual beat is learned.
+
+    Args:
+        fs: The sampling rate in hertz.
+        model: The path of a `.tflite` file from `edgeecg export`. By default, the bundled model.
+    """
+
+    def __init__(self, fs: float, *, model: ModelSource = None) -> None:
+        self.fs = check_rate(fs)
+        self._labeller = Labeller(self.fs, model)
+        self._gathered = np.empty(round(_GATHER_S * self.fs))
+        self._filled = 0
+        self._flushed = False
+
+    @property
+    def unreadable(self) -> list[tuple[float, float]]:
+        """The latest stretches without a usable signal (up to about 1,000), as (start, end) in seconds."""
+        return self._labeller.finder.unreadable()
+
+    def push(self, chunk: ArrayLike) -> list[Beat]:
+        """Take any number of samples, NaN for a missing one, and return the beats newly labelled."""
+        if self._flushed:
+            raise InputError("this Monitor's stream was ended by flush(): make a new Monitor to go on")
+        samples = check_samples(chunk)
+        filled = self._filled + len(samples)
+        if filled < len(self._gathered):
+            self._gathered[self._filled : filled] = samples
+            self._filled = filled
+            return []
+        if self._filled:
+            samples = np.concatenate((self._gathered[: self._filled], samples))
+            self._filled = 0
+        return self._label(samples)
+
+    def flush(self) -> list[Beat]:
+        """End the stream, and return the beats still pending."""
+        if self._flushed:
+            return []
+        self._flushed = True
+        return self._label(self._gathered[: self._filled]) + self._as_beats(self._labeller.finish())
+
+    def _label(self, samples: np.ndarray) -> list[Beat]:
+        beats = []
+        for block in in_blocks(samples):
+            beats += self._as_beats(self._labeller.push(block))
+        self._labeller.finder.forget_unreadable(keep=_UNREADABLE_KEPT)
+        return beats
+
+    def _as_beats(self, labelled: Labelled | None) -> list[Beat]:
+        if labelled is None:
+            return []
+        rows = zip(labelled.sample.tolist(), labelled.choice.tolist(), labelled.confidence.tolist(), strict=True)
+        labels = self._labeller.labels
+        return [Beat(sample, sample / self.fs, labels[choice], confidence) for sample, choice, confidence in rows]

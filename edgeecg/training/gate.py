@@ -1,0 +1,151 @@
+"""Fits the QRS detector's gate: `python -m edgeecg.training.gate`, with `EDGEECG_DATA` set.
+
+What the detector remembers depends on its earlier decisions. So each round runs it with the gate so far,
+labels the candidates it met from the reference beats, and fits again on those and the round before's.
+"""
+
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from edgeecg.datasets import AnnotatedRecord, load_record, split_records
+from edgeecg.datasets.annotations import within
+from edgeecg.dsp.conditioning import Conditioner
+from edgeecg.dsp.gaps import GapBridge
+from edgeecg.dsp.qrs import Detector
+from edgeecg.dsp.qrs_evidence import FEATURES, VERSUS_NEIGHBOURS
+from edgeecg.dsp.qrs_gate import GATE_FILE, WIDTHS
+from edgeecg.files import written_whole
+from edgeecg.training import augment
+from edgeecg.training.backend import keras, tf
+
+DATABASES = ("mitdb", "svdb")
+ROUNDS = 4
+EPOCHS = 4
+MATCH_S = 0.14
+# A lead on which the gate misses more than this has too faint a QRS, and would teach it to guess.
+WORST_MISS_RATE = 0.04
+
+
+def _network() -> keras.Model:
+    hidden = [keras.layers.Dense(width, "relu") for width in WIDTHS[1:-1]]
+    return keras.Sequential([keras.Input((FEATURES,)), *hidden, keras.layers.Dense(1)])
+
+
+def _flatten(layers: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([values.T.ravel() for values in layers]).astype(np.float32)
+
+
+def _first_guess(network: keras.Model) -> np.ndarray:
+    """Weights that accept a candidate if it is more than half as tall as its tallest neighbour."""
+    layers = [np.zeros_like(values) for values in network.get_weights()]
+    layers[0][VERSUS_NEIGHBOURS, 0] = layers[1][0] = layers[2][0, 0] = 1
+    layers[4][0, 0], layers[5][0] = 30, -20
+    return _flatten(layers)
+
+
+def label_candidates(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """The features of the candidates that the detector meets, which are beats, and the share it misses."""
+    bridge = GapBridge(record.fs, 10)
+    conditioner = Conditioner(bridge.tape, 10)
+    log = np.full((round(12 * record.length / record.fs), 1 + FEATURES), np.nan, np.float32)
+    bridge.push(np.ascontiguousarray(record.signal, np.float64))
+    conditioner.advance()
+    found_s = Detector(conditioner.tape, weights, log).advance(last=True)
+    log = log[~np.isnan(log[:, 0])]
+    log = log[~within(log[:, 0] * record.fs, record.ignored)]
+    beats_s = record.sample / record.fs
+    nearest, apart_s = _nearest(beats_s, log[:, 0])
+    is_beat = (apart_s < MATCH_S) & (_nearest(log[:, 0], beats_s)[0][nearest] == np.arange(len(log)))
+    clear = is_beat | (apart_s > MATCH_S)
+    return log[clear, 1:], is_beat[clear], float(np.mean(_nearest(found_s, beats_s)[1] > MATCH_S))
+
+
+def _nearest(times_s: np.ndarray, wanted_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if not len(times_s):
+        return np.zeros(len(wanted_s), np.int64), np.full(len(wanted_s), np.inf)
+    nearest = np.searchsorted((times_s[1:] + times_s[:-1]) / 2, wanted_s)
+    return nearest, np.abs(times_s[nearest] - wanted_s)
+
+
+def _excerpt(record: AnnotatedRecord, rng: np.random.Generator, seconds: float) -> AnnotatedRecord:
+    length = min(round(seconds * record.fs), record.length)
+    start = int(rng.integers(record.length - length + 1))
+    inside = (record.sample >= start) & (record.sample < start + length)
+    return replace(
+        record,
+        signal=record.signal[start : start + length],
+        length=length,
+        sample=record.sample[inside] - start,
+        symbol=record.symbol[inside],
+        ignored=tuple((first - start, last - start) for first, last in record.ignored),
+    )
+
+
+def _examples(
+    leads: list[AnnotatedRecord], weights: np.ndarray, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    yield label_candidates(leads[0], weights)[:2]
+    for copy in range(8):
+        source = rng.choice(np.array([*leads, augment.mix_leads(leads, rng)], dtype=object))
+        plain = _excerpt(source, rng, 360)
+        if len(plain.sample) < 10 or label_candidates(plain, weights)[2] > WORST_MISS_RATE:
+            continue
+        altered = augment.change_speed(augment.change_tone(plain, rng), rng, 0.7, 1.6)
+        if copy < 5:
+            altered = augment.add_noise(altered, rng, None, worst_db=1)
+        if copy > 3 and copy < 7:
+            altered = augment.add_mishaps(altered, rng, None)
+        yield label_candidates(altered, weights)[:2]
+        # Short strips and pure noise, so that the gate meets enough openings.
+        for _ in range(3):
+            strip = _excerpt(altered, rng, 10)
+            if len(strip.sample):
+                yield label_candidates(strip, weights)[:2]
+        strip = _excerpt(altered, rng, 30)
+        noise = augment.draw_noise(strip.length, strip.fs, rng, None)
+        yield label_candidates(replace(strip, signal=noise, sample=np.array([-(10**6)])), weights)[:2]
+
+
+def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
+    """The gate's weights, from records given as lists of their leads."""
+    rng = np.random.default_rng(seed)
+    keras.utils.set_random_seed(seed)
+    network = _network()
+    weights = _first_guess(network)
+    earlier: list[tuple[np.ndarray, np.ndarray]] = []
+    for number in range(1, ROUNDS + 1):
+        latest = [example for leads in records for example in _examples(leads, weights, rng)]
+        features, is_beat = map(np.concatenate, zip(*earlier, *latest, strict=True))
+        earlier = latest if number > 1 else []
+        epochs, batch = EPOCHS * (3 if number == ROUNDS else 1), 1024
+        schedule = keras.optimizers.schedules.CosineDecay(0.008, epochs * (len(features) // batch))
+        loss = keras.losses.BinaryCrossentropy(from_logits=True)
+        network.compile(keras.optimizers.AdamW(schedule, weight_decay=0.01), loss, steps_per_execution=100)
+        for _ in range(epochs):
+            order = rng.permutation(len(features))[: len(features) // batch * batch]
+            batches = features[order].reshape(-1, batch, FEATURES), is_beat[order].reshape(-1, batch, 1)
+            history = network.fit(tf.data.Dataset.from_tensor_slices(batches), verbose=0, shuffle=False)
+        weights = _flatten(network.get_weights())
+        print(f"round {number}: {len(features):,} candidates, loss {history.history['loss'][0]:.4f}", file=sys.stderr)
+    return weights
+
+
+def main() -> None:
+    records = []
+    for database in DATABASES:
+        for name in split_records(database)[0]:
+            first = load_record(database, name)
+            others = [load_record(database, name, lead=lead) for lead in first.leads if lead != first.lead]
+            records.append([first, *others])
+    weights = [float(f"{weight:.5g}") for weight in fit_gate(records)]
+    stored = {"format_version": 1, "trained_on": [leads[0].id for leads in records], "weights": weights}
+    with written_whole(GATE_FILE) as path:
+        path.write_text(json.dumps(stored) + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ["EDGEECG_MIRROR"] = "off"  # no test, and nothing that a test starts, may download
+_DATA = os.environ.get("EDGEECG_DATA")
+# Resolved now, because tests change folder.
+DATA = Path(_DATA).resolve() if _DATA else None
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """Keep the tests out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EDGEECG_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of the PhysioNet databases."""
+    if DATA is None or not (DATA / "mitdb" / "100.dat").exists():
+        pytest.skip("needs the PhysioNet databases: set EDGEECG_DATA to their folder")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real device files and scoring cases, which may not be redistributed."""
+    if not (SHARED / "exports").is_dir():
+        pytest.skip("needs the real device files and scoring cases in ../shared")
+    return SHARED

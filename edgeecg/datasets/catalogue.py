@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from edgeecg.errors import InputError
+
 # The inter-patient split of de Chazal et al. 2004. Records 201 and 202 are the same person.
 # fmt: off
 DS1 = (
@@ -14,6 +16,8 @@ DS2 = (
 )
 # fmt: on
 PACED = ("102", "104", "107", "217")
+
+LEARNING_PERIOD_S = 300.0  # EC57 scores nothing in the first five minutes
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Database:
     leads: tuple[str, ...] = ("MLII", "II")  # in order of preference; failing these, the first signal
     annotators: tuple[str, ...] = ("atr",)  # extensions of the annotation files
     annotated_by_lead: bool = False  # one file a lead, marking the waves of the inner beats only
-    scored_from_s: float = 300.0  # EC57 gives an algorithm five minutes to learn
+    scored_from_s: float = LEARNING_PERIOD_S
 
 
 _TWELVE_LEADS = ("ii", "i", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
@@ -43,3 +47,9 @@ DATABASES = {
         Database("ludb", "1.0.1", r"\d+", annotators=_TWELVE_LEADS, annotated_by_lead=True, scored_from_s=0),
     )
 }
+
+
+def known_database(name: str) -> Database:
+    if name not in DATABASES:
+        raise InputError(f"There is no database '{name}'. Choose from {', '.join(DATABASES)}.")
+    return DATABASES[name]

@@ -5,7 +5,7 @@ import re
 import tempfile
 from pathlib import Path, PurePosixPath
 
-from edgeecg.datasets.catalogue import DATABASES, Database
+from edgeecg.datasets.catalogue import Database
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 
@@ -14,7 +14,7 @@ _PHYSIONET = "https://physionet.org/files"
 _TIMEOUT_S = 30
 
 
-def download_database(name: str, folder: Path, mirror: str | None = None) -> int:
+def download_database(database: Database, folder: Path, mirror: str | None = None) -> int:
     """Fetch the files of a database that `folder` lacks or holds damaged, and return how many.
 
     `mirror`, or else `EDGEECG_MIRROR`, replaces PhysioNet's base URL; "off" forbids downloads.
@@ -23,9 +23,7 @@ def download_database(name: str, folder: Path, mirror: str | None = None) -> int
     from rich.console import Console
     from rich.progress import track
 
-    if name not in DATABASES:
-        raise InputError(f"There is no database '{name}' to download. Choose from {', '.join(DATABASES)}.")
-    database = DATABASES[name]
+    name = database.name
     base = mirror or os.environ.get("EDGEECG_MIRROR") or _PHYSIONET
     if base == "off":
         raise InputError(f"{name} is needed, but downloads are turned off. {_local_copy_advice(database)}")

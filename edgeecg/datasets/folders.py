@@ -26,7 +26,7 @@ def database_folder(db: Location, data: Location | None = None) -> Path:
         if root is None:
             folder = cache_folder() / db
             if not (folder / CHECKSUMS).exists():
-                download_database(db, folder)
+                download_database(DATABASES[db], folder)
             return folder
         if not (root / db).is_dir():
             raise InputError(f"{root} has no folder {db}. Fetch it: edgeecg download {db} --data {root}")
@@ -35,6 +35,21 @@ def database_folder(db: Location, data: Location | None = None) -> Path:
         if folder.is_dir():
             return folder.resolve()
     raise InputError(f"'{db}' is neither a folder of WFDB records nor one of {', '.join(DATABASES)}.")
+
+
+def find_record(record: Path, data: Location | None = None) -> Path:
+    """A record's path without an extension, from the path of any of its files or a name like mitdb/100."""
+
+    def beside(path: Path) -> Path | None:
+        stems = (path.absolute(), path.absolute().parent / path.stem)
+        return next((stem for stem in stems if os.path.isfile(f"{stem}.hea")), None)
+
+    found = beside(record)
+    if found is None and str(record.parent) in DATABASES:
+        found = beside(database_folder(str(record.parent), data) / record.name)
+    if found is None:
+        raise InputError(f"There is no record {record}. Give its .hea file, or a name such as mitdb/100.")
+    return found
 
 
 def layout_of(folder: Path) -> Database:
@@ -66,6 +81,11 @@ def split_records(db: Location, data: Location | None = None) -> tuple[list[str]
         return [name for name in names if name in DS1], [name for name in names if name in DS2]
     # By the patient's own number where there is one, so that a partial copy splits as a whole one does.
     test = [name for place, name in enumerate(names, 1) if _patient_number(folder, name, place) % 4 == 0]
+    if folder.name not in DATABASES and len(test) in (
+        0,
+        len(names),
+    ):  # numbered so that one side would be empty
+        test = names[3::4]
     return [name for name in names if name not in test], test
 
 

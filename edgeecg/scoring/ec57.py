@@ -1,19 +1,22 @@
 """ANSI/AAMI EC57 beat-by-beat comparison, giving the counts of WFDB's `bxb`."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgeecg.datasets.annotations import Annotations, within
-from edgeecg.errors import InputError
+from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotations, within
+from edgeecg.datasets.catalogue import LEARNING_PERIOD_S
+from edgeecg.datasets.wfdb_files import read_header
+from edgeecg.errors import InputError, InputWarning
 from edgeecg.scoring.labels import beat_classes
 from edgeecg.scoring.matching import match_beats, match_window
 from edgeecg.scoring.metrics import Counts, class_metrics, mean_of_defined
 
-LEARNING_PERIOD_S = 300.0
 KINDS = ("qrs", "veb", "sveb")
 # The five classes, then two pseudo-beats: O for no beat at all, X for none in a stretch marked unreadable.
 _AXIS = "NSVFQOX"
@@ -97,6 +100,8 @@ def score_record(
     test, test_class = np.asarray(test_sample, dtype=np.int64), beat_classes(test_label, grouping)
     if test.shape != test_class.shape:
         raise InputError(f"Got {test.size} test beats but {test_class.size} labels. Give one label a beat.")
+    if not 0 <= start_s < np.inf:
+        raise InputError(f"Scoring cannot start at {start_s} s. Give a time of 0 or more.")
     order = np.argsort(test, kind="stable")
     test, test_class = test[order], test_class[order]
     start, window = round(start_s * record.fs), match_window(record.fs)
@@ -119,6 +124,39 @@ def score_record(
     rows = np.concatenate([reference_class[in_reference], reference_class[missed], no_reference_beat])
     columns = np.concatenate([test_class[in_test], no_test_beat, test_class[extra]])
     return Tally(class_metrics(rows, columns, _AXIS).confusion)
+
+
+def score_files(
+    record: Path,
+    test: Path,
+    *,
+    reference: str = "atr",
+    start_s: float = LEARNING_PERIOD_S,
+    grouping: str = "ec57",
+) -> Tally:
+    """Compare a WFDB annotation file with the reference of a record, given without an extension."""
+    header = read_header(record)
+    fs, length = float(header.fs), header.sig_len or END_OF_TIME
+    truth = read_annotations(record.with_name(f"{record.name}.{reference}"), fs, length)
+    beats = read_annotations(test, fs, length)
+    if beyond := int(np.sum(beats.sample > length + match_window(fs))):
+        warnings.warn(
+            f"{beyond} beats of {test} lie past the record's end and are not counted. "
+            f"Check that it belongs to this record, and counts samples at {fs:g} Hz.",
+            InputWarning,
+            stacklevel=2,
+        )
+    unreadable = [(first / fs, min(last, length) / fs) for first, last in beats.unreadable]
+    tally = score_record(truth, beats.sample, beats.symbol, unreadable, start_s=start_s, grouping=grouping)
+    check_something_scored(tally, start_s)
+    return tally
+
+
+def check_something_scored(tally: Tally, start_s: float) -> None:
+    """Refuse a result without reference beats, as records shorter than the learning period give."""
+    if not tally.qrs.true + tally.qrs.missed:
+        remedy = "For short records, pass --start 0." if start_s else "Check the reference annotations."
+        raise InputError(f"There is no reference beat after {start_s:g} s, where scoring starts. {remedy}")
 
 
 def _first_test_beat(reference: np.ndarray, test: np.ndarray, start: int, window: int) -> tuple[int, bool]:

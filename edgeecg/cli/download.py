@@ -1,0 +1,37 @@
+"""`edgeecg download`."""
+
+from typing import Annotated
+
+import typer
+
+from edgeecg.cli.judging import DataOption
+
+
+def download(
+    databases: Annotated[
+        list[str], typer.Argument(metavar="DB...", help="Any of mitdb, svdb, incartdb, nstdb and ludb.")
+    ],
+    data: DataOption = None,
+    mirror: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL", help="The base URL to fetch from.", show_default="EDGEECG_MIRROR, or PhysioNet"
+        ),
+    ] = None,
+) -> None:
+    """Fetch PhysioNet databases, checking each file's SHA-256.
+
+    Run it again to finish an interrupted download or to mend a damaged copy.
+
+    Example: `edgeecg download mitdb svdb`
+    """
+    from edgeecg.datasets.catalogue import known_database
+    from edgeecg.datasets.download import download_database
+    from edgeecg.datasets.folders import chosen_data_folder, list_records
+    from edgeecg.files import cache_folder
+
+    root = chosen_data_folder(data) or cache_folder()
+    for database in [known_database(name) for name in databases]:
+        folder = root / database.name
+        fetched = download_database(database, folder, mirror)
+        print(f"{database.name}: {len(list_records(folder))} records in {folder} ({fetched} files fetched)")

@@ -1,0 +1,148 @@
+"""`edgeecg evaluate`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from edgeecg.cli.failures import complain
+from edgeecg.cli.judging import GROUPING_MEANS, DataOption, Grouping, open_model, print_blocks, print_json
+from edgeecg.cli.options import JsonOption
+
+if TYPE_CHECKING:
+    from edgeecg.scoring.evaluation import DetectedScores, ReferenceScores, Selection
+
+
+class Peaks(StrEnum):
+    detected = "detected"
+    reference = "reference"
+
+
+def evaluate(
+    model: Annotated[
+        Path | None,
+        typer.Argument(metavar="[M]", help="A .tflite file or a run.", show_default="the bundled one"),
+    ] = None,
+    db: Annotated[
+        str, typer.Option("--db", metavar="DB", help="A database, or a folder of WFDB records.")
+    ] = "mitdb",
+    peaks: Annotated[
+        Peaks, typer.Option(help="Score the whole chain by EC57, or the classifier alone as papers do.")
+    ] = Peaks.detected,
+    record: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Only this record. Repeatable.", show_default="DS2 of mitdb, else all"
+        ),
+    ] = None,
+    lead: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The lead.", show_default="II, or the first")
+    ] = None,
+    start: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", min=0, help="Where scoring starts.", show_default="300 for EC57, else 0"
+        ),
+    ] = None,
+    grouping: Annotated[
+        Grouping | None, typer.Option(help="How beat symbols become classes.", show_default="follows --peaks")
+    ] = None,
+    data: DataOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Score a model on patients that it has never seen.
+
+    Records that the model or the detector was trained on are left out, and named.
+
+    Example: `edgeecg evaluate model.tflite --db svdb`
+    """
+    from rich.console import Console
+    from rich.progress import track
+
+    from edgeecg.datasets.folders import database_folder, layout_of
+    from edgeecg.datasets.records import load_record
+    from edgeecg.scoring import evaluation
+
+    predictor, detected = open_model(model), peaks is Peaks.detected
+    selection = evaluation.select_records(predictor.info, db, data, detected=detected, names=record or ())
+    _explain_selection(selection)
+    folder = database_folder(db, data)
+    if start is None:
+        start = layout_of(folder).scored_from_s if detected else 0.0
+    grouping = grouping or (Grouping.ec57 if detected else Grouping.papers)
+    ungrouped = not detected and evaluation.has_own_classes(predictor.info.classes)
+
+    console = Console(stderr=True)
+    names = track(
+        selection.records, "Evaluating", console=console, transient=True, disable=not console.is_terminal
+    )
+    run = evaluation.score_detected if detected else evaluation.score_reference
+    scores = run(
+        predictor, (load_record(folder, name, lead=lead) for name in names), start_s=start, grouping=grouping
+    )
+    protocol = {
+        "model": str(model or "bundled"),
+        "recipe": predictor.info.recipe,
+        "precision": predictor.info.precision,
+        "training_protocol": predictor.info.protocol,
+        "protocol": "inter",
+        "database": folder.name,
+        "lead": lead,
+        "peaks": peaks,
+        "grouping": None if ungrouped else grouping,
+        "start_s": start,
+        **vars(selection),
+    }
+    if json:
+        print_json(protocol | scores.to_dict())
+    else:
+        print_blocks(_heading(protocol), *_tables(scores))
+
+
+def _explain_selection(selection: "Selection") -> None:
+    for learner, names in selection.left_out.items():
+        if names:
+            complain("note", f"left out, because the {learner} was trained on them: {' '.join(names)}")
+    if selection.absent:
+        complain("warning", f"this is not the whole of DS2. Missing: {' '.join(selection.absent)}")
+
+
+def _heading(protocol: dict[str, Any]) -> str:
+    from edgeecg.datasets import DS2
+
+    records, left_out = protocol["records"], sum(map(len, protocol["left_out"].values()))
+    which = "DS2, " * (tuple(records) == DS2) + f"{len(records)} record" + "s" * (len(records) > 1)
+    if left_out:
+        which += f" ({left_out} more left out: used in training)"
+    if protocol["lead"]:
+        which += f", lead {protocol['lead']}"
+    method = "detected peaks, EC57 beat by beat" if protocol["peaks"] is Peaks.detected else "reference peaks"
+    return (
+        "Model     {model}: {recipe}, {precision}, trained under protocol {training_protocol}\n".format(
+            **protocol
+        )
+        + f"Records   {protocol['database']}, {which}\n"
+        f"Protocol  inter-patient, {method}, from {protocol['start_s']:g} s\n"
+        f"Grouping  {GROUPING_MEANS.get(protocol['grouping'], 'none: the classes are single beat symbols')}"
+    )
+
+
+def _tables(scores: "DetectedScores | ReferenceScores") -> list[object]:
+    from edgeecg.scoring import tables
+    from edgeecg.scoring.evaluation import DetectedScores
+
+    if isinstance(scores, DetectedScores):
+        gross = scores.gross
+        return [
+            tables.records_table(scores.tallies),
+            tables.ec57_matrix_table(gross),
+            tables.ec57_table(gross),
+        ]
+    metrics = scores.metrics
+    totals = (
+        f"Accuracy {tables.as_percent(metrics.accuracy)}%, macro F1 {tables.as_percent(metrics.macro_f1)}%."
+    )
+    if scores.other_beats:
+        totals += f" Left out: {scores.other_beats:,} beats of classes that the model lacks."
+    return [tables.confusion_table(metrics), tables.class_table(metrics), totals]

@@ -1,0 +1,60 @@
+"""What the commands that judge models share: options, opening a model or a run, and printing."""
+
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from edgeecg.runtime.model import Predictor
+
+RESULTS_FORMAT_VERSION = 1
+
+DataOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--data",
+        metavar="DIR",
+        help="The folder that holds the databases, one folder each.",
+        show_default="EDGEECG_DATA, or the user's cache",
+    ),
+]
+
+
+class Grouping(StrEnum):
+    ec57 = "ec57"
+    papers = "papers"
+
+
+GROUPING_MEANS = {"ec57": "ec57 (escape beats are S)", "papers": "papers (escape beats are N)"}
+
+
+def open_model(path: Path | None) -> "Predictor":
+    """A .tflite file, the bundled model, or a training run. Only a run needs TensorFlow."""
+    if path is not None and path.is_dir():
+        from edgeecg.training.runs import load_run
+
+        return load_run(path)
+    from edgeecg.runtime.model import load_model
+
+    return load_model(path)
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps({"format_version": RESULTS_FORMAT_VERSION, **result}), flush=True)
+
+
+def print_blocks(*blocks: object) -> None:
+    """Print text and tables to stdout, with a blank line between them."""
+    from rich.console import Console
+
+    console = Console(highlight=False)
+    for place, block in enumerate(blocks):
+        if place:
+            console.print()
+        if isinstance(block, str):
+            print(block)
+        else:
+            console.print(block)

@@ -1,0 +1,128 @@
+"""Running a model over a database's unseen records, and scoring what it says."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from edgeecg.datasets import DS2, AnnotatedRecord, list_records, record_id
+from edgeecg.datasets.folders import Location
+from edgeecg.dsp import qrs_gate
+from edgeecg.errors import InputError
+from edgeecg.runtime.classify import classify
+from edgeecg.runtime.metadata import ModelInfo
+from edgeecg.runtime.model import Predictor
+from edgeecg.scoring.ec57 import Tally, average_figures, check_something_scored, score_record
+from edgeecg.scoring.labels import CLASSES, beat_classes
+from edgeecg.scoring.metrics import ClassMetrics, class_metrics
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which records may be scored, and why the others may not."""
+
+    records: list[str]
+    left_out: dict[str, list[str]]  # "model" or "detector" -> the records that it was trained on
+    absent: list[str]  # of DS2, in a partial copy
+
+
+def select_records(
+    info: ModelInfo, db: Location, data: Location | None, *, detected: bool, names: Sequence[str] = ()
+) -> Selection:
+    """Of `names`, or DS2 for MIT-BIH, or else all records, those that nothing in the chain has seen."""
+    ids = {name: record_id(db, name, data) for name in list_records(db, data)}
+    if unknown := [name for name in names if name not in ids]:
+        raise InputError(f"{db} has no record {unknown[0]}. Choose from {' '.join(ids)}.")
+    candidates, absent = list(dict.fromkeys(names or ids)), []
+    if not names and all(each.startswith("mitdb/") for each in ids.values()) and set(ids) & set(DS2):
+        candidates, absent = [name for name in DS2 if name in ids], [name for name in DS2 if name not in ids]
+    left_out = {}
+    for learner, seen in (
+        ("model", info.trained_on),
+        ("detector", qrs_gate.trained_on() if detected else ()),
+    ):
+        left_out[learner] = [name for name in candidates if ids[name] in seen]
+        candidates = [name for name in candidates if name not in left_out[learner]]
+    if not candidates and left_out["detector"]:
+        raise InputError(
+            f"The detector or the model was trained on every record chosen from {db}. "
+            "Use --peaks reference, or choose other patients with --db."
+        )
+    if not candidates:
+        raise InputError(
+            f"The model was trained on every record chosen from {db} (protocol {info.protocol}), "
+            "so a score would flatter it. Choose other patients with --db."
+        )
+    return Selection(candidates, left_out, absent)
+
+
+@dataclass(frozen=True)
+class DetectedScores:
+    """EC57 tallies of the whole chain, by record."""
+
+    tallies: dict[str, Tally]
+
+    @property
+    def gross(self) -> Tally:
+        return sum(self.tallies.values(), Tally())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **self.gross.to_dict(),
+            "average": average_figures(self.tallies.values()),
+            "per_record": {name: tally.to_dict() for name, tally in self.tallies.items()},
+        }
+
+
+@dataclass(frozen=True)
+class ReferenceScores:
+    """Class metrics of the classifier alone."""
+
+    metrics: ClassMetrics
+    other_beats: int  # left out, because the model has no class for them
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.metrics.to_dict(), "beats_of_other_classes": self.other_beats}
+
+
+def score_detected(
+    model: Predictor, records: Iterable[AnnotatedRecord], *, start_s: float, grouping: str = "ec57"
+) -> DetectedScores:
+    """Find and label the beats of each record, and compare by EC57. A model's own classes are grouped."""
+    tallies = {}
+    for record in records:
+        beats = classify(record.signal, record.fs, model=model)
+        tallies[record.id.partition("/")[2]] = score_record(
+            record, beats.sample, beats.label, beats.unreadable, start_s=start_s, grouping=grouping
+        )
+    check_something_scored(sum(tallies.values(), Tally()), start_s)
+    return DetectedScores(tallies)
+
+
+def score_reference(
+    model: Predictor, records: Iterable[AnnotatedRecord], *, start_s: float = 0, grouping: str = "papers"
+) -> ReferenceScores:
+    """Label each record's annotated beats, and compare in the model's own classes."""
+    classes = model.info.classes
+    true_parts, predicted_parts = [], []
+    for record in records:
+        peaks, first = np.unique(record.sample, return_index=True)
+        inside = (peaks >= 0) & (peaks < record.length)
+        peaks, symbols = peaks[inside], record.symbol[first][inside]
+        scored = peaks >= start_s * record.fs
+        true_parts.append((symbols if has_own_classes(classes) else beat_classes(symbols, grouping))[scored])
+        predicted_parts.append(classify(record.signal, record.fs, model=model, peaks=peaks).label[scored])
+    true, predicted = np.concatenate(true_parts), np.concatenate(predicted_parts)
+    known = np.isin(true, classes)
+    if not known.any():
+        raise InputError(f"No beat after {start_s:g} s is of the classes {' '.join(classes)}. Check --db.")
+    # A beat that the model declined to judge is a miss, so Q gets a column even where it is not a class.
+    declined = sorted(set(predicted[known].tolist()) - set(classes))
+    metrics = class_metrics(true[known], predicted[known], (*classes, *declined))
+    return ReferenceScores(metrics, int(np.sum(~known)))
+
+
+def has_own_classes(classes: Iterable[str]) -> bool:
+    """Whether these are single beat symbols, such as L and A, and not AAMI's groups."""
+    return not set(classes) <= set(CLASSES)

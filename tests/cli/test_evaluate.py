@@ -1,0 +1,101 @@
+import json
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from command_line import run
+from synthetic import make_ecg, write_record
+
+from edgeecg.dsp import qrs_gate
+from edgeecg.runtime.model import load_model
+
+RHYTHM = "NLNjNVNNANN/"
+SYMBOLS = make_ecg(30, 360, rhythm=RHYTHM)[2].tolist()
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    root = tmp_path_factory.mktemp("data")
+    for name in ("ward/a", "ward/b", "ward/c", "mitdb/100", "mitdb/101", "mitdb/102"):
+        write_record((root / name).parent, (root / name).name, seconds=30, rhythm=RHYTHM)
+    return root
+
+
+@pytest.fixture
+def evaluate(folder, monkeypatch):
+    """Run the command on a model that gives every beat its last class."""
+
+    def run_with(*options, db="ward", classes="NSFV", trained_on=(), as_json=True):
+        info = replace(load_model().info, classes=tuple(classes), trained_on=trained_on, details={})
+        answer = np.eye(len(classes), dtype=np.float32)[-1]
+        model = SimpleNamespace(
+            info=info, predict=lambda inputs: np.tile(answer, (len(next(iter(inputs.values()))), 1))
+        )
+        monkeypatch.setattr("edgeecg.cli.evaluate.open_model", lambda path: model)
+        outcome = run("evaluate", "--db", db, "--data", folder, "--start", 0, *options, *["--json"] * as_json)
+        return (json.loads(outcome.out) if as_json and not outcome.status else outcome.out), outcome.err
+
+    return run_with
+
+
+def count(symbols):
+    return sum(symbol in symbols for symbol in SYMBOLS)
+
+
+def test_detected_peaks_are_scored_by_ec57_gross_and_by_record(evaluate):
+    result, _ = evaluate()
+    assert (result["peaks"], result["grouping"], result["records"]) == ("detected", "ec57", ["a", "b", "c"])
+    assert result["qrs_sensitivity"] == [3 * len(SYMBOLS)] * 2
+    assert result["per_record"]["b"]["veb_positive_predictivity"] == [count("V"), count("NLjVA")]
+    assert result["sveb_sensitivity"] == [0, 3 * count("jA")]
+
+
+def test_reference_peaks_give_the_papers_figures(evaluate):
+    result, _ = evaluate("--peaks", "reference", "--record", "a")
+    assert (result["grouping"], result["beats_of_other_classes"]) == ("papers", count("/"))
+    assert [row[-1] for row in result["confusion"]] == [count("NLj"), count("A"), 0, count("V")]
+    assert (result["per_class"]["V"]["sensitivity"], result["per_class"]["V"]["specificity"]) == (100, 0)
+
+
+def test_a_models_own_classes_are_kept_for_the_papers_and_grouped_for_ec57(evaluate):
+    result, _ = evaluate("--peaks", "reference", "--record", "a", classes="NL/A")
+    assert [row[-1] for row in result["confusion"]] == [count(symbol) for symbol in "NL/A"]
+    assert (result["grouping"], result["beats_of_other_classes"]) == (None, count("jV"))
+    assert evaluate("--record", "a", classes="NL/A")[0]["sveb_sensitivity"] == [count("jA")] * 2
+
+
+def test_records_seen_in_training_are_left_out_and_named(evaluate, monkeypatch):
+    monkeypatch.setattr(qrs_gate, "trained_on", lambda: ("ward/a", "ward/b"))
+    result, err = evaluate(trained_on=("ward/a", "other/c"))
+    assert (result["records"], result["left_out"]) == (["c"], {"model": ["a"], "detector": ["b"]})
+    assert "the model was trained on them: a\n" in err
+    assert "the detector was trained on them: b\n" in err
+    assert evaluate("--peaks", "reference", trained_on=("ward/a",))[0]["records"] == ["b", "c"]
+    assert "Use --peaks reference" in evaluate("--record", "b")[1]
+    assert "trained on every record" in evaluate("--record", "a", trained_on=("ward/a",))[1]
+
+
+def test_mit_bih_means_ds2_and_a_partial_copy_is_pointed_out(evaluate):
+    result, err = evaluate(db="mitdb")
+    assert (result["records"], len(result["absent"])) == (["100"], 21)
+    assert "not the whole of DS2" in err
+
+
+@pytest.mark.parametrize(
+    ("peaks", "phrases"),
+    [
+        ("detected", ["inter-patient, detected peaks, EC57", "escape beats are S", "gross", "average"]),
+        ("reference", ["inter-patient, reference peaks", "escape beats are N", "specificity", "macro F1"]),
+    ],
+)
+def test_the_printout_names_protocol_and_grouping(evaluate, peaks, phrases):
+    out, _ = evaluate("--peaks", peaks, as_json=False)
+    assert [phrase for phrase in phrases if phrase not in out] == []
+
+
+def test_errors_name_their_remedy(evaluate, folder):
+    assert "no record z. Choose from a b c" in evaluate("--record", "z")[1]
+    assert "no lead 'aVF'" in evaluate("--lead", "aVF")[1]
+    assert "pass --start 0" in run("evaluate", "--db", folder / "ward").err
+    assert "not a TFLite model" in run("evaluate", folder / "ward" / "a.dat").err

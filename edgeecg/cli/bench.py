@@ -26,7 +26,7 @@ def bench(
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    paths: list[Path | None] = [*(models or [None])]
+    paths: list[Path | None] = [*models] if models else [None]
     if len(paths) == 1:
         results = [_measure(paths[0], beats)]
     else:  # A fresh process for each, so that no model's peak memory includes another's.

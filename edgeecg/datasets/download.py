@@ -65,13 +65,12 @@ def _record_files(listing: str, database: Database) -> dict[str, tuple[str, str]
 
 def _fetch(url: str, target: Path, database: Database) -> None:
     import pooch
-    from requests import HTTPError, RequestException
+    from requests import RequestException
 
     try:
         pooch.HTTPDownloader(timeout=_TIMEOUT_S, chunk_size=1 << 16)(url, str(target), None)
     except RequestException as error:
-        answered = isinstance(error, HTTPError) and error.response is not None
-        cause = f"HTTP {error.response.status_code}" if answered else type(error).__name__
+        cause = type(error).__name__ if error.response is None else f"HTTP {error.response.status_code}"
         raise InputError(f"Could not fetch {url} ({cause}). {_local_copy_advice(database)}") from error
 
 

@@ -22,6 +22,21 @@ def qrs_height(record: AnnotatedRecord) -> float:
     return float(np.median(np.ptp(windows, axis=1))) if len(windows) else 1.0
 
 
+def excerpt(record: AnnotatedRecord, rng: Generator, seconds: float) -> AnnotatedRecord:
+    """A stretch of the record, from anywhere in it."""
+    length = min(round(seconds * record.fs), record.length)
+    start = int(rng.integers(record.length - length + 1))
+    inside = (record.sample >= start) & (record.sample < start + length)
+    return replace(
+        record,
+        signal=record.signal[start : start + length],
+        length=length,
+        sample=record.sample[inside] - start,
+        symbol=record.symbol[inside],
+        ignored=tuple((first - start, last - start) for first, last in record.ignored),
+    )
+
+
 def mix_leads(leads: list[AnnotatedRecord], rng: Generator) -> AnnotatedRecord:
     """A lead at a random angle between the first two."""
     if len(leads) < 2:
@@ -60,7 +75,9 @@ def _recorded_noise(data: Path | None) -> dict[str, tuple[np.ndarray, float]]:
     try:
         recorded = {kind: load_noise(kind, "train", data) for kind in ("em", "ma", "bw")}
     except InputError as error:
-        warnings.warn(f"training with made-up noise only, for want of nstdb: {error}", InputWarning, stacklevel=2)
+        warnings.warn(
+            f"training with made-up noise only, for want of nstdb: {error}", InputWarning, stacklevel=2
+        )
         return {}
     return {kind: (samples / noise_size(samples, fs), fs) for kind, (samples, fs) in recorded.items()}
 

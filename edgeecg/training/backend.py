@@ -2,12 +2,11 @@
 
 import logging
 import os
+import platform
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-from edgeecg.errors import InputError
 
 __all__ = ["keras", "quiet", "tf"]
 
@@ -33,16 +32,14 @@ def quiet() -> Iterator[None]:
 
 os.environ["KERAS_BACKEND"] = "tensorflow"
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-try:
-    with quiet():
-        import keras
-        import tensorflow as tf
+if platform.machine().lower() in ("x86_64", "amd64"):
+    # Off by default on some processors where it trains half as fast again.
+    os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
+with quiet():
+    import keras
+    import tensorflow as tf
 
-        # Looking for GPUs logs too, the first time.
-        tf.config.list_physical_devices()
-except ModuleNotFoundError as missing:
-    raise InputError(
-        f'this needs {missing.name}, which is not installed: add the train extra, pip install ".[train]"'
-    ) from None
+    # Looking for GPUs logs too, the first time.
+    tf.config.list_physical_devices()
 for _logger in ("tensorflow", "absl"):
     logging.getLogger(_logger).setLevel(logging.ERROR)

@@ -51,7 +51,7 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.n
     """The features of the candidates that the detector meets, which are beats, and the share it misses."""
     bridge = GapBridge(record.fs, 10)
     conditioner = Conditioner(bridge.tape, 10)
-    log = np.full((round(12 * record.length / record.fs), 1 + FEATURES), np.nan, np.float32)
+    log = np.full((2 * round(12 * record.length / record.fs), 1 + FEATURES), np.nan, np.float32)
     bridge.push(np.ascontiguousarray(record.signal, np.float64))
     conditioner.advance()
     found_s = Detector(conditioner.tape, weights, log).advance(last=True)
@@ -59,7 +59,8 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.n
     log = log[~within(log[:, 0] * record.fs, record.ignored)]
     beats_s = record.sample / record.fs
     nearest, apart_s = _nearest(beats_s, log[:, 0])
-    is_beat = (apart_s < MATCH_S) & (_nearest(log[:, 0], beats_s)[0][nearest] == np.arange(len(log)))
+    closest_s = _nearest(np.sort(log[:, 0]), beats_s)[1][nearest]
+    is_beat = apart_s < np.minimum(MATCH_S, closest_s + 0.05)
     clear = is_beat | (apart_s > MATCH_S)
     return log[clear, 1:], is_beat[clear], float(np.mean(_nearest(found_s, beats_s)[1] > MATCH_S))
 
@@ -71,41 +72,27 @@ def _nearest(times_s: np.ndarray, wanted_s: np.ndarray) -> tuple[np.ndarray, np.
     return nearest, np.abs(times_s[nearest] - wanted_s)
 
 
-def _excerpt(record: AnnotatedRecord, rng: np.random.Generator, seconds: float) -> AnnotatedRecord:
-    length = min(round(seconds * record.fs), record.length)
-    start = int(rng.integers(record.length - length + 1))
-    inside = (record.sample >= start) & (record.sample < start + length)
-    return replace(
-        record,
-        signal=record.signal[start : start + length],
-        length=length,
-        sample=record.sample[inside] - start,
-        symbol=record.symbol[inside],
-        ignored=tuple((first - start, last - start) for first, last in record.ignored),
-    )
-
-
 def _examples(
     leads: list[AnnotatedRecord], weights: np.ndarray, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     yield label_candidates(leads[0], weights)[:2]
-    for copy in range(8):
+    for copy in range(10):
         source = rng.choice(np.array([*leads, augment.mix_leads(leads, rng)], dtype=object))
-        plain = _excerpt(source, rng, 360)
+        plain = augment.excerpt(source, rng, 360)
         if len(plain.sample) < 10 or label_candidates(plain, weights)[2] > WORST_MISS_RATE:
             continue
         altered = augment.change_speed(augment.change_tone(plain, rng), rng, 0.7, 1.6)
         if copy < 5:
             altered = augment.add_noise(altered, rng, None, worst_db=1)
-        if copy > 3 and copy < 7:
+        if 3 < copy < 8:
             altered = augment.add_mishaps(altered, rng, None)
         yield label_candidates(altered, weights)[:2]
         # Short strips and pure noise, so that the gate meets enough openings.
-        for _ in range(3):
-            strip = _excerpt(altered, rng, 10)
+        for _ in range(8):
+            strip = augment.excerpt(altered, rng, rng.uniform(3, 10))
             if len(strip.sample):
                 yield label_candidates(strip, weights)[:2]
-        strip = _excerpt(altered, rng, 30)
+        strip = augment.excerpt(altered, rng, 30)
         noise = augment.draw_noise(strip.length, strip.fs, rng, None)
         yield label_candidates(replace(strip, signal=noise, sample=np.array([-(10**6)])), weights)[:2]
 
@@ -130,7 +117,10 @@ def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
             batches = features[order].reshape(-1, batch, FEATURES), is_beat[order].reshape(-1, batch, 1)
             history = network.fit(tf.data.Dataset.from_tensor_slices(batches), verbose=0, shuffle=False)
         weights = _flatten(network.get_weights())
-        print(f"round {number}: {len(features):,} candidates, loss {history.history['loss'][0]:.4f}", file=sys.stderr)
+        print(
+            f"round {number}: {len(features):,} candidates, loss {history.history['loss'][0]:.4f}",
+            file=sys.stderr,
+        )
     return weights
 
 

@@ -1,0 +1,1 @@
+"""Pruning, quantisation, and conversion to `.tflite`. Needs the `train` extra."""

@@ -1,0 +1,92 @@
+"""From a Keras network to a TFLite flatbuffer, at one of five precisions."""
+
+import tempfile
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import flatbuffers
+from ai_edge_litert import schema_py_generated as schema
+
+from edgeecg.errors import InputError
+from edgeecg.frontends.base import Inputs
+from edgeecg.training.backend import keras, quiet, tf
+from edgeecg.training.predicting import arrange, input_specs
+
+PRECISIONS = ("int8", "int16x8", "dynamic", "float16", "float32")
+
+
+def check_precision(precision: str) -> None:
+    if precision not in PRECISIONS:
+        raise InputError(f"there is no precision {precision!r}: choose one of {', '.join(PRECISIONS)}")
+
+
+def convert(model: Any, precision: str, calibration: Inputs) -> bytes:
+    """The network as a `.tflite` file without metadata. `calibration` sets the integer ranges."""
+    check_precision(precision)
+    with tempfile.TemporaryDirectory() as folder, quiet(), warnings.catch_warnings():
+        # It asks for input statistics, though calibration supplies them.
+        warnings.filterwarnings("ignore", "Statistics for quantized inputs")
+        _save_for_inference(model, folder)
+        converter = tf.lite.TFLiteConverter.from_saved_model(folder, signature_keys=["serving_default"])
+        _set_precision(converter, precision, calibration)
+        return _without_names(converter.convert())
+
+
+def _save_for_inference(model: Any, folder: str) -> None:
+    archive = keras.export.ExportArchive()
+    archive.track(model)
+    archive.add_endpoint(
+        "serving_default",
+        lambda inputs: {"probabilities": model(arrange(model, inputs), training=False)},
+        input_signature=[input_specs(model, None if _takes_any_batch(model) else 1)],
+    )
+    archive.write_out(folder, verbose=False)
+
+
+def _takes_any_batch(model: Any) -> bool:
+    """False for recurrence and attention, whose shapes must be fixed for a microcontroller to run them."""
+    fixed = False
+    for layer in model._flatten_layers():
+        if isinstance(layer, keras.layers.RNN):
+            layer.unroll = True  # calibrating a loop crashes the converter
+        fixed |= isinstance(layer, keras.layers.RNN | keras.layers.MultiHeadAttention)
+    return not fixed
+
+
+def _set_precision(converter: Any, precision: str, calibration: Inputs) -> None:
+    def examples() -> Iterator[Inputs]:
+        for row in range(len(next(iter(calibration.values())))):
+            yield {name: values[row : row + 1] for name, values in calibration.items()}
+
+    sets = tf.lite.OpsSet
+    if precision != "float32":
+        converter.optimizations = [tf.lite.Optimize.DEFAULT]
+    if precision == "float16":
+        converter.target_spec.supported_types = [tf.float16]
+    if precision in ("int8", "int16x8"):
+        integer_ops, integer_type = (
+            (sets.TFLITE_BUILTINS_INT8, tf.int8)
+            if precision == "int8"
+            else (sets.EXPERIMENTAL_TFLITE_BUILTINS_ACTIVATIONS_INT16_WEIGHTS_INT8, tf.int16)
+        )
+        converter.representative_dataset = examples
+        # An op with no integer kernel stays in float, and the export's report names it.
+        converter.target_spec.supported_ops = [integer_ops, sets.TFLITE_BUILTINS]
+        converter.inference_input_type = converter.inference_output_type = integer_type
+
+
+def _without_names(tflite: bytes) -> bytes:
+    """Drop what no interpreter reads, which is a third of a small file. Inputs and the output keep a name."""
+    model = schema.ModelT.InitFromPackedBuf(tflite, 0)
+    for graph in model.subgraphs:
+        for tensor in graph.tensors:
+            tensor.name = None
+            if tensor.quantization:
+                tensor.quantization.min = tensor.quantization.max = None
+    signature = model.signatureDefs[0]
+    for entry in (*signature.inputs, *signature.outputs):
+        model.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex].name = entry.name
+    builder = flatbuffers.Builder(len(tflite))
+    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
+    return bytes(builder.Output())

@@ -1,0 +1,70 @@
+"""From a run to a `.tflite` file that stands alone: compress, convert, describe, check, write."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+from edgeecg.balance import balance_beats
+from edgeecg.compress.convert import check_precision, convert
+from edgeecg.compress.parity import MOST_F1_COST, Parity, check_parity
+from edgeecg.compress.pruning import prune
+from edgeecg.compress.tuning import Tuning
+from edgeecg.errors import InputError, InputWarning
+from edgeecg.files import written_whole
+from edgeecg.runtime.metadata import embed_info
+from edgeecg.runtime.model import Model
+from edgeecg.training.beats import BeatSet
+from edgeecg.training.predicting import predictor
+from edgeecg.training.progress import say
+from edgeecg.training.runs import Run
+
+_CALIBRATION_BEATS, _CALIBRATION_FLOOR = 600, 60
+
+
+def export_run(
+    run: Run, precision: str, out: Path, *, prune_fraction: float = 0.0, tune_epochs: int = 4
+) -> Parity:
+    """Write the run's network to `out`, and report how well the file matches it. The run is not changed."""
+    check_precision(precision)
+    if not 0 <= prune_fraction < 1:
+        raise InputError(
+            f"cannot prune {prune_fraction:g} of the weights: give a fraction below 1, such as 0.5"
+        )
+    _check_target(out)
+    network, split, recipe = run.load_network(), run.load_split(), run.settings.recipe()
+    predict, seed = predictor(network), run.settings.seed
+    stages = {"Keras": predict(split.validation.inputs)}
+    details = dict(run.info.details)
+
+    if prune_fraction:
+        say(f"Pruning {prune_fraction:.0%} of the weights")
+        beats, weights = balance_beats(split.train, recipe, seed)
+        prune(network, prune_fraction, Tuning(recipe, beats, split.validation, weights, tune_epochs, seed))
+        if recipe.finish:
+            recipe.finish(network, split.validation)
+        stages["pruned"], details["pruned"] = predict(split.validation.inputs), prune_fraction
+
+    say(f"Converting to {precision}")
+    tflite = convert(network, precision, calibration_beats(split.train, seed).inputs)
+    content = embed_info(tflite, replace(run.info, precision=precision, details=details))
+    parity = check_parity(Model(content, out), split.validation, stages)
+    with written_whole(out) as scratch:
+        scratch.write_bytes(content)
+    if parity.conversion_cost > MOST_F1_COST:
+        message = f"{precision} costs {parity.conversion_cost:.1f} points of macro F1: try a wider precision"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return parity
+
+
+def calibration_beats(train: BeatSet, seed: int) -> BeatSet:
+    """Training beats that set the integer ranges, with enough of every class."""
+    return train.subset(_CALIBRATION_BEATS, seed, floor=_CALIBRATION_FLOOR)
+
+
+def _check_target(out: Path) -> None:
+    if out.is_dir():
+        raise InputError(f"{out} is a folder: give --out a file name, such as {out / 'model.tflite'}")
+    if out.is_file() and out.stat().st_size:
+        with out.open("rb") as file:
+            if file.read(8)[4:] != b"TFL3":
+                raise InputError(f"{out} is already there and is no .tflite model: choose another --out")

@@ -1,0 +1,82 @@
+"""Does the exported file still say what the Keras network said?"""
+
+import gzip
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from edgeecg.runtime.inspection import Network, inspect_network
+from edgeecg.runtime.model import Model
+from edgeecg.scoring.metrics import ClassMetrics
+from edgeecg.scoring.tables import as_percent, figures_table
+from edgeecg.training.beats import BeatSet
+from edgeecg.training.predicting import LEAST_SUPPORT, score_beats, steady_classes, steady_macro_f1
+
+#: The points of macro F1 that conversion may cost before it earns a warning.
+MOST_F1_COST = 1.0
+
+
+@dataclass(frozen=True)
+class Parity:
+    """An exported model beside its Keras network, on validation beats. Figures are in percent."""
+
+    model: Model
+    network: Network
+    #: In order: "Keras", the same after any compression, and last the file.
+    stages: dict[str, ClassMetrics]
+    #: Beats to which the file gives the label of the network that it was converted from.
+    agreement: float
+
+    @property
+    def conversion_cost(self) -> float:
+        """Points of macro F1 lost in the last stage."""
+        before, after = list(self.stages.values())[-2:]
+        return steady_macro_f1(before) - steady_macro_f1(after)
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "precision": self.model.info.precision,
+            "protocol": self.model.info.protocol,
+            "bytes": len(self.model.content),
+            "gzipped_bytes": len(gzip.compress(self.model.content)),
+            "sparsity": self.network.sparsity,
+            "macs": self.network.macs,
+            "parameters": self.network.parameters,
+            "float_ops": list(self.network.float_ops),
+            "agreement": self.agreement,
+            "conversion_cost": self.conversion_cost,
+            "validation": {stage: metrics.to_dict() for stage, metrics in self.stages.items()},
+        }
+
+    def blocks(self) -> list[Any]:
+        """The report, as text and a table."""
+        figures, first = self.figures(), self.stages["Keras"]
+        facts = [
+            f"size        {figures['bytes']:,} bytes, {figures['gzipped_bytes']:,} gzipped",
+            f"work        {figures['macs']:,} MACs a beat, {figures['parameters']:,} parameters",
+            f"sparsity    {figures['sparsity']:.1%} of kernel weights are zero",
+            f"float ops   {', '.join(figures['float_ops']) or 'none'}",
+            f"agreement   {self.agreement:.2f}% of labels are those of the Keras network",
+        ]
+        table, judged = figures_table("class", "beats", *self.stages), steady_classes(first)
+        for name in first.classes:
+            scores = (as_percent(metrics[name].f1) for metrics in self.stages.values())
+            table.add_row(name, f"{first.support(name):,}", *scores)
+        table.add_row("macro", "", *(as_percent(steady_macro_f1(each)) for each in self.stages.values()))
+        title = f"F1 % on validation beats, {figures['protocol']}-patient"
+        if len(judged) < len(first.classes):
+            title += f" (macro leaves out classes with under {LEAST_SUPPORT} beats)"
+        return ["\n".join(facts), title, table]
+
+
+def check_parity(model: Model, validation: BeatSet, keras_stages: dict[str, np.ndarray]) -> Parity:
+    """Run `model` in LiteRT, and compare it with the probabilities of each earlier stage."""
+    exported, source = model.predict(validation.inputs), list(keras_stages.values())[-1]
+    stages = keras_stages | {model.info.precision: exported}
+    return Parity(
+        model,
+        inspect_network(model.content),
+        {name: score_beats(validation, each, model.info.classes) for name, each in stages.items()},
+        100 * float(np.mean(exported.argmax(axis=1) == source.argmax(axis=1))),
+    )

@@ -1,0 +1,21 @@
+"""Layer normalisation that stays in int8."""
+
+from typing import Any
+
+from edgeecg.training.backend import keras, tf
+
+
+@keras.saving.register_keras_serializable("edgeecg")
+class IntegerLayerNorm(keras.layers.Layer):
+    """Layer normalisation over the last axis, written as an L2 normalisation of the centred values.
+
+    TFLite has an integer kernel for that, whereas Keras's own layer leaves float ops in the file.
+    """
+
+    def build(self, input_shape: tuple[int, ...]) -> None:
+        self.gamma = self.add_weight(name="gamma", shape=input_shape[-1:], initializer="ones")
+        self.beta = self.add_weight(name="beta", shape=input_shape[-1:], initializer="zeros")
+
+    def call(self, inputs: Any) -> Any:
+        unit = tf.math.l2_normalize(inputs - keras.ops.mean(inputs, axis=-1, keepdims=True), axis=-1)
+        return unit * (self.gamma * inputs.shape[-1] ** 0.5) + self.beta

@@ -1,0 +1,42 @@
+"""Progress on stderr: bars with the time left on a terminal, and plain lines anywhere."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
+T = TypeVar("T")
+
+_console = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+
+def say(line: str) -> None:
+    """Print one line, above any bar."""
+    _console.print(line)
+
+
+def progress_bar() -> Progress:
+    """A bar that shows only on a terminal, and clears itself away."""
+    return Progress(
+        "{task.description}",
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeRemainingColumn(),
+        "left",
+        console=_console,
+        transient=True,
+        speed_estimate_period=300,
+        disable=not _console.is_terminal,
+    )
+
+
+def track(items: Sequence[T], title: str) -> Iterator[T]:
+    """Go through `items` under a bar."""
+    with progress_bar() as bar:
+        yield from bar.track(items, description=title)
+
+
+def clock(seconds: float) -> str:
+    """A duration as minutes and seconds."""
+    return "{}:{:02}".format(*divmod(round(seconds), 60))

@@ -1,0 +1,161 @@
+"""A run is a folder: `run.json`, `model.keras`, `results.json` and a checkpoint. No pickles."""
+
+import json
+import zipfile
+from dataclasses import asdict
+from datetime import datetime
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edgeecg.errors import InputError
+from edgeecg.files import written_whole
+from edgeecg.frontends import make_frontend
+from edgeecg.frontends.base import Inputs
+from edgeecg.models import load_recipe
+from edgeecg.runtime.metadata import ModelInfo
+from edgeecg.training.backend import keras
+from edgeecg.training.predicting import Predict, predictor
+from edgeecg.training.prepare import frontend_of
+from edgeecg.training.protocols import Split, make_split
+from edgeecg.training.settings import Settings
+
+FORMAT_VERSION = 1
+RUNS = Path("runs")
+PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
+
+
+class Run:
+    """A run on disk. With `info` and `predict`, it stands in wherever a `.tflite` model does."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        if not (path / PLAN).is_file():
+            raise InputError(f"{path} is not a run: give a folder made by `edgeecg train`")
+        plan = _read_json(path / PLAN)
+        try:
+            self.settings = Settings(**plan["settings"] | {"databases": tuple(plan["settings"]["databases"])})
+            self._records = plan["records"]
+            self.info = ModelInfo(
+                recipe=self.settings.model,
+                frontend=plan["frontend"],
+                frontend_settings=dict(plan["frontend_settings"]),
+                classes=tuple(plan["classes"]),
+                trained_on=tuple(sorted({*self._records["train"], *self._records["validation"]})),
+                protocol=self.settings.protocol,
+                precision="float32",
+                details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")},
+            )
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"{path / PLAN} is damaged: restore it, or train again") from error
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """The history, the best epoch, and the validation and test metrics."""
+        return _read_json(self._finished(RESULTS))
+
+    def load_network(self) -> Any:
+        """A fresh copy of the trained Keras model."""
+        path = self._finished(MODEL)
+        load_recipe(self.settings.model)  # registers the model's own layers
+        try:
+            return keras.saving.load_model(path, compile=False)
+        except (ValueError, KeyError, TypeError, OSError, zipfile.BadZipFile) as error:
+            raise InputError(f"{path} is damaged: make it again with `{self._resume_command}`") from error
+
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        """Class probabilities, one row a beat."""
+        return self._predict(inputs)
+
+    def load_split(self) -> Split:
+        """The beats that the run was trained and validated on, read from the databases again."""
+        split = make_split(self.settings)
+        recipe = self.settings.recipe()
+        if (frontend_of(recipe).shapes, recipe.classes) != (self._shapes(), self.info.classes):
+            raise InputError(f"the recipe {recipe.name} has changed since {self.path} was made: train again")
+        if _record_lists(split) != self._records:
+            raise InputError(
+                f"the databases no longer hold the records that {self.path} was trained on: "
+                "point --data at the same copy, or train again"
+            )
+        return split
+
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        return make_frontend(self.info.frontend, self.info.frontend_settings).shapes
+
+    @cached_property
+    def _predict(self) -> Predict:
+        return predictor(self.load_network())
+
+    @property
+    def _resume_command(self) -> str:
+        return f"edgeecg train --resume --out {self.path}"
+
+    def _finished(self, name: str) -> Path:
+        if not (self.path / name).is_file():
+            raise InputError(f"{self.path} has not finished training: carry on with `{self._resume_command}`")
+        return self.path / name
+
+
+def load_run(path: str | Path) -> Run:
+    """Open a folder made by `edgeecg train`."""
+    return Run(Path(path))
+
+
+def newest_run(holding: str = MODEL) -> Path:
+    """The folder under runs/ whose file of this name was written last."""
+    files = list(RUNS.glob(f"*/{holding}"))
+    if not files:
+        raise InputError(
+            f"there is no run in {RUNS.absolute()}: name its folder, or make one with `edgeecg train`"
+        )
+    return max(files, key=lambda file: file.stat().st_mtime_ns).parent
+
+
+def new_run_folder(model: str) -> Path:
+    """Make a folder under runs/, named after the model and the time."""
+    stem = f"{model}-{datetime.now():%Y%m%d-%H%M%S}"
+    for attempt in count(1):
+        folder = RUNS / (stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def write_plan(folder: Path, settings: Settings, split: Split) -> None:
+    """Record what is about to be trained, and on which records."""
+    recipe = settings.recipe()
+    plan = {
+        "settings": asdict(settings),
+        "frontend": recipe.frontend,
+        "frontend_settings": frontend_of(recipe).settings,
+        "classes": recipe.classes,
+        "records": _record_lists(split),
+    }
+    write_json(folder / PLAN, plan)
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    with written_whole(path) as scratch:
+        scratch.write_text(json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1) + "\n")
+
+
+def _record_lists(split: Split) -> dict[str, list[str]]:
+    return {"train": split.train.records(), "validation": split.validation.records()}
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_bytes())
+        newer = content["format_version"] > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged: restore it, or train again") from error
+    if newer:
+        raise InputError(f"{path} was written by a newer edgeecg: upgrade edgeecg")
+    return content

@@ -1,0 +1,83 @@
+"""What one run was asked to do: a recipe's name, and each choice that may differ from its defaults."""
+
+import inspect
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from edgeecg.datasets.catalogue import DATABASES
+from edgeecg.errors import InputError
+from edgeecg.models import load_recipe
+from edgeecg.training.recipe import Recipe
+
+PROTOCOLS = {
+    "inter": "inter-patient: no patient is on two sides",
+    "intra": "intra-patient: beats split at random, so every patient is on all sides",
+}
+PEAKS = ("reference", "detected")
+_FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Stored with the run. Make one with `choose_settings`."""
+
+    model: str
+    databases: tuple[str, ...]
+    balance: str
+    peaks: str
+    epochs: int
+    protocol: str = "inter"
+    limit: int | None = None  # the most training beats to use
+    seed: int = 0
+    mixed_precision: bool = False
+    options: dict[str, Any] = field(default_factory=dict)  # keywords for the recipe's builder
+    data: str | None = None  # the folder of databases, if one was named
+
+    @property
+    def data_folder(self) -> Path | None:
+        return Path(self.data) if self.data else None
+
+    def recipe(self) -> Recipe:
+        """The model's recipe, with these choices in place of its defaults."""
+        return replace(load_recipe(self.model), **{name: getattr(self, name) for name in _FROM_RECIPE})
+
+
+def choose_settings(model: str, **choices: Any) -> Settings:
+    """Checked settings for `model`. A choice that is absent or None takes the recipe's default."""
+    recipe = load_recipe(model)
+    chosen = {name: getattr(recipe, name) for name in _FROM_RECIPE} | given_choices(choices)
+    settings = Settings(model=model, **chosen)
+    for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
+        if value not in known:
+            raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")
+    _check_options(recipe, settings.options)
+    return settings
+
+
+def given_choices(choices: dict[str, Any]) -> dict[str, Any]:
+    """The choices that are not None, with paths that still hold from another working folder."""
+    given = {name: value for name, value in choices.items() if value is not None}
+    if "data" in given:
+        given["data"] = str(Path(given["data"]).expanduser().resolve())
+    if "databases" in given:
+        given["databases"] = tuple(dict.fromkeys(_absolute(str(db)) for db in given["databases"]))
+    return given
+
+
+def _absolute(db: str) -> str:
+    return str(Path(db).resolve()) if db not in DATABASES and Path(db).exists() else db
+
+
+def _check_options(recipe: Recipe, options: dict[str, Any]) -> None:
+    parameters = inspect.signature(recipe.build).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    for name, value in options.items():
+        if name not in defaults:
+            known = ", ".join(defaults) or "none"
+            raise InputError(f"{recipe.name} has no option {name!r}. Its options: {known}")
+        expected = type(defaults[name])
+        fits = type(value) is expected or (type(value), expected) in ((int, float), (list, tuple))
+        if not fits or (expected is int and value < 1):
+            kind = "whole number above 0" if expected is int else expected.__name__
+            raise InputError(f"the option {name} takes a {kind} such as {defaults[name]!r}, not {value!r}")

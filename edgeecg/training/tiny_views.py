@@ -1,0 +1,29 @@
+"""What the default model trains on in place of each record."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from edgeecg.datasets import AnnotatedRecord
+from edgeecg.training import augment
+from edgeecg.training.rhythms import rearranged
+
+ALTERED_COPIES = 4
+REARRANGED_COPIES = 6
+REARRANGED_S = 150
+
+
+def views(
+    leads: list[AnnotatedRecord], rng: np.random.Generator, data: Path | None
+) -> Iterator[AnnotatedRecord]:
+    """The first two leads as they are, altered mixes of them, and their beats in other rhythms."""
+    yield from leads[:2]
+    for copy in range(ALTERED_COPIES):
+        lead = leads[0] if copy == 0 else augment.mix_leads(leads, rng)
+        altered = augment.change_speed(augment.change_tone(lead, rng), rng, 0.8, 1.25)
+        yield augment.add_noise(altered, rng, data, worst_db=3) if copy % 2 == 0 else altered
+    for copy in range(REARRANGED_COPIES):
+        lead = leads[0] if copy % 2 == 0 else augment.mix_leads(leads, rng)
+        if rebuilt := rearranged(lead, rng, min(REARRANGED_S, lead.length / lead.fs)):
+            yield augment.add_noise(rebuilt, rng, data, worst_db=15)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from edgeecg.cli.failures import complain
 from edgeecg.cli.judging import open_model, print_blocks, print_json
 from edgeecg.cli.options import JsonOption
 
@@ -33,6 +34,10 @@ def bench(
         with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
             results = [pool.submit(_measure, path, beats).result() for path in paths]
     for place, result in enumerate(results):
+        if result["disturbed"]:
+            complain(
+                "warning", f"other programs slowed the timing of {result['model']}: close them and rerun"
+            )
         if json:
             print_json(result)
         else:

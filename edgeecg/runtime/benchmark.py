@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ BUDGET_MS = 2.0
 CHUNK_S = 0.1
 _WARM_UP_CALLS = 20
 _WARM_UP_S = 30
+_UNDISTURBED_CPU_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str
     """Latency of the network alone and of the whole chain, throughput, and this process's peak memory."""
     info = model.info
     inputs = extract_beats(signal, fs, make_frontend(info.frontend, info.frontend_settings)).inputs
+    wall_before_s, cpu_before_s = perf_counter(), process_time()
     network = Latency.of(time_calls(model.predict, in_batches(inputs, 1)))
 
     opening = signal[: round(_WARM_UP_S * fs)]
@@ -104,6 +106,7 @@ def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str
     started = perf_counter()
     beats = len(classify(signal, fs, model=model))
     elapsed_s = perf_counter() - started
+    cpu_share = (process_time() - cpu_before_s) / (perf_counter() - wall_before_s)
 
     result = {
         "recipe": info.recipe,
@@ -114,6 +117,7 @@ def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str
         "chain": chain.to_dict(),
         "beats_per_s": beats / elapsed_s,
         "times_real_time": len(signal) / fs / elapsed_s,
+        "disturbed": cpu_share < _UNDISTURBED_CPU_SHARE,
         "peak_memory_mb": peak_memory_mb(),
     }
     if isinstance(model, Model):

@@ -34,6 +34,13 @@ def test_the_printout_judges_network_and_chain(monkeypatch):
     assert "beats/s" in out
 
 
+def test_time_lost_to_other_programs_is_warned_of(monkeypatch):
+    monkeypatch.setattr(benchmark, "process_time", lambda: benchmark.perf_counter() / 2)
+    assert "other programs slowed the timing" in run("bench", "--beats", 50).err
+    monkeypatch.setattr(benchmark, "process_time", lambda: benchmark.perf_counter() * 2)
+    assert run("bench", "--beats", 50).err == ""
+
+
 def test_each_model_gets_a_line_of_json():
     status, out, _ = run("bench", BUNDLED_MODEL, BUNDLED_MODEL, "--beats", 50, "--json")
     results = [json.loads(line) for line in out.splitlines()]

@@ -94,8 +94,11 @@ def test_the_printout_names_protocol_and_grouping(evaluate, peaks, phrases):
     assert [phrase for phrase in phrases if phrase not in out] == []
 
 
-def test_errors_name_their_remedy(evaluate, folder):
+def test_errors_name_their_remedy(evaluate):
     assert "no record z. Choose from a b c" in evaluate("--record", "z")[1]
     assert "no lead 'aVF'" in evaluate("--lead", "aVF")[1]
+
+
+def test_the_real_model_needs_long_records_and_a_real_file(folder):
     assert "pass --start 0" in run("evaluate", "--db", folder / "ward").err
-    assert "not a TFLite model" in run("evaluate", folder / "ward" / "a.dat").err
+    assert "not a TFLite model" in run("evaluate", folder / "ward" / "a.dat", "--db", folder / "ward").err

@@ -11,7 +11,6 @@ from edgeecg.dsp import qrs_evidence as evidence
 from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
 from edgeecg.dsp.kernels import Doubles, Floats, compiled, inlined
 from edgeecg.dsp.qrs_evidence import (
-    CLUTTER,
     FEATURES,
     LAST_BEAT,
     LEVEL,
@@ -23,6 +22,7 @@ from edgeecg.dsp.qrs_evidence import (
     locate_r,
     refine_r,
     remember,
+    remember_clutter,
 )
 from edgeecg.dsp.qrs_gate import SCRATCH, bundled_weights, log_odds
 from edgeecg.dsp.tape import Tape
@@ -34,9 +34,11 @@ LAG = evidence.LOOK_AHEAD + 2 * REACH
 REFRACTORY = 25
 SOLITUDE = 10  # a candidate is the highest point this far either way
 
-# A detector that has no good run of beats behind it asks for these log odds, not for even ones.
-# That is what keeps hours of noise free of beats.
-WARY_LOG_ODDS = 4.0
+# A little under even odds: the gate is fitted on noisier signals than it will mostly meet.
+BEAT_LOG_ODDS = -0.6
+# With no good run of beats behind it, the detector follows even unlikely candidates, to see whether they
+# make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
+FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -1.5, 6.0
 
 _NO_LOG = np.zeros((0, FEATURES + 1), np.float32)
 _NO_BEATS = np.zeros(0)
@@ -90,21 +92,22 @@ def _scan(
                 log[logged, 1 + feature] = values[feature]
             logged += 1
         odds = log_odds(weights, values)
-        if odds > WARY_LOG_ODDS * max(0.0, 1 - 4 * memory[TRUST]):
+        doubt = max(0.0, 1 - 2 * memory[TRUST])
+        if odds > BEAT_LOG_ODDS + FOLLOW_LOG_ODDS * doubt:
+            if odds > BEAT_LOG_ODDS + REPORT_LOG_ODDS * doubt:
+                times_s[found] = position / RATE_HZ
+                found += 1
             remember(position, height, np.sign(tape[BAND, peak]), odds, values, memory, shapes)
-            times_s[found] = position / RATE_HZ
-            found += 1
         else:
-            memory[CLUTTER] += (min(height, 4 * memory[CLUTTER] or height) - memory[CLUTTER]) / 8
-            if since > 2 * RATE_HZ:
-                memory[TRUST] *= 0.9
+            remember_clutter(height, since, values, memory, shapes)
     return times_s[:found]
 
 
 class Detector:
     """Follows a conditioned tape and finds its beats.
 
-    `weights` and `log` are for fitting the gate: each row of `log` receives a candidate's time and features.
+    `weights` and `log` are for fitting the gate: each row of `log` receives a candidate's time and features,
+    those of the learning pass in its first half.
     """
 
     def __init__(self, tape: Tape, weights: Floats | None = None, log: Floats = _NO_LOG) -> None:
@@ -112,7 +115,7 @@ class Detector:
         """Every beat before this time has been returned."""
         self._tape = tape
         self._weights = bundled_weights() if weights is None else weights
-        self._log = log
+        self._opening_log, self._log = np.split(log, 2)
         self._memory, self._shapes = evidence.blank_memory()
         self._scanned = 0
 
@@ -123,7 +126,7 @@ class Detector:
             opening = round(OPENING_S * RATE_HZ)
             if stop < opening and not last:
                 return _NO_BEATS
-            self._scan_to(min(stop, opening), _NO_LOG)
+            self._scan_to(min(stop, opening), self._opening_log)
             self._memory[LAST_BEAT] = -math.inf
         times_s = self._scan_to(stop, self._log)
         self._scanned = stop

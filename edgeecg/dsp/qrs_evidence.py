@@ -28,19 +28,46 @@ _LONG_SILENCE = 384.0
 
 def blank_memory() -> tuple[Doubles, Floats]:
     """The numbers and the shapes of a detector that has seen nothing."""
-    numbers = np.zeros(12)
-    numbers[LAST_BEAT] = -np.inf
-    numbers[MEAN_RR] = numbers[LAST_RR] = 100
-    return numbers, np.zeros((5, SHAPE), np.float32)
+    memory, shapes = np.zeros(SEEN + 1), np.zeros((RIVAL + 1, SHAPE), np.float32)
+    _forget(memory, shapes)
+    return memory, shapes
+
+
+@compiled
+def _forget(memory: Doubles, shapes: Floats) -> None:
+    memory[:] = 0
+    shapes[:] = 0
+    memory[LAST_BEAT] = -np.inf
+    memory[MEAN_RR] = memory[LAST_RR] = 100
+
+
+@inlined
+def remember_clutter(height: float, since: float, features: Floats, memory: Doubles, shapes: Floats) -> None:
+    """Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory."""
+    memory[CLUTTER] += (min(height, 4 * memory[CLUTTER] or height) - memory[CLUTTER]) / 8
+    if since > 256:
+        # A true pause holds only small ripples. Anything else may be beats that no longer fit the memory.
+        ripple = height < 0.1 * memory[LEVEL] and since < 3 * _LONG_SILENCE
+        shrunken_beat = features[LIKE_USUAL] > 0.9 and features[VERSUS_NEIGHBOURS] > 0.4
+        memory[TRUST] *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
+        if memory[TRUST] < 0.3:
+            _forget(memory, shapes)
+
+
+@inlined
+def _deflection(tape: Floats, at: int) -> float:
+    """BAND alone would favour the side lobes of a wide QRS, and ECG alone the slope of a drift."""
+    return tape[BAND, np.uint64(at)] + np.float32(0.5) * tape[ECG, np.uint64(at)]
 
 
 @inlined
 def locate_r(tape: Floats, top: int, polarity: float) -> int:
     """The tallest deflection near `top`, leaning to the usual side so that R and S do not take turns."""
-    best, tallest = top, -1.0
+    level = np.float32(0.25) * (tape[ECG, top - 2 * SEARCH] + tape[ECG, top + 2 * SEARCH])
+    best, tallest, lean = top, np.float32(-1), np.float32(0.25 * polarity)
     for i in range(top - SEARCH, top + SEARCH + 1):
-        value = tape[BAND, np.uint64(i)]
-        height = abs(value) + 0.25 * polarity * value
+        value = _deflection(tape, i) - level
+        height = abs(value) + lean * value
         best = i if height > tallest else best
         tallest = max(height, tallest)
     return best
@@ -49,7 +76,7 @@ def locate_r(tape: Floats, top: int, polarity: float) -> int:
 @inlined
 def refine_r(tape: Floats, peak: int) -> float:
     """Where between samples the peak lies, from -0.5 to 0.5: the top of a parabola through three."""
-    before, at, after = tape[BAND, peak - 1], tape[BAND, peak], tape[BAND, peak + 1]
+    before, at, after = _deflection(tape, peak - 1), _deflection(tape, peak), _deflection(tape, peak + 1)
     bend = before - 2.0 * at + after
     return clip(0.5 * (before - after) / bend, -0.5, 0.5) if bend != 0 else 0.0
 
@@ -72,13 +99,13 @@ def _likeness(shapes: Floats, one: int, other: int) -> float:
 
 
 @inlined
-def _survey(tape: Floats, start: int, stop: int) -> tuple[float, float, float]:
-    """The highest, lowest and mean envelope in a stretch. It is smooth, so every fourth sample will do."""
+def _survey(tape: Floats, start: int, stop: int, step: int) -> tuple[float, float, float]:
+    """The highest, lowest and mean envelope in a stretch. It is smooth, so a few samples will do."""
     highest, lowest, total = np.float32(0), np.float32(np.inf), np.float32(0)
-    for i in range(start, stop, 4):
+    for i in range(start, stop, step):
         value = tape[ENVELOPE, np.uint64(i)]
         highest, lowest, total = max(highest, value), min(lowest, value), total + value
-    return highest, lowest, total * 4 / (stop - start)
+    return highest, lowest, total * step / (stop - start)
 
 
 @compiled
@@ -87,17 +114,18 @@ def describe(
 ) -> None:
     """Fill `features` for the candidate whose envelope tops at `top`, `since` samples after the last beat."""
     height = tape[ENVELOPE, top]
-    close_ahead, dip_ahead, _ = _survey(tape, top + 12, top + 28)
-    near_ahead, _, _ = _survey(tape, top + 28, top + 48)
-    far_ahead, _, _ = _survey(tape, top + 48, top + LOOK_AHEAD)
-    close_behind, dip_behind, _ = _survey(tape, top - 24, top - 8)
-    near_behind, _, _ = _survey(tape, top - 48, top - 24)
-    far_behind, floor_behind, mean_behind = _survey(tape, top - LOOK_BEHIND, top - 48)
-    _, floor_ahead, mean_ahead = _survey(tape, top + 12, top + LOOK_AHEAD)
+    close_ahead, dip_ahead, close_mean = _survey(tape, top + 12, top + 28, 4)
+    near_ahead, near_floor, near_mean = _survey(tape, top + 28, top + 48, 4)
+    far_ahead, far_floor, far_mean = _survey(tape, top + 48, top + LOOK_AHEAD, 4)
+    close_behind, dip_behind, _ = _survey(tape, top - 24, top - 8, 4)
+    near_behind, _, _ = _survey(tape, top - 48, top - 24, 4)
+    far_behind, floor_behind, mean_behind = _survey(tape, top - LOOK_BEHIND, top - 48, 8)
+    floor_ahead = min(dip_ahead, near_floor, far_floor)
+    mean_ahead = (16 * close_mean + 20 * near_mean + 40 * far_mean) / 76
 
     # The rival is the likeliest beat still to come. If it fits the rhythm better, this one is suspect.
     rival, rival_height = top, np.float32(-1)
-    for i in range(top + 20, top + LOOK_AHEAD - SHAPE // 2, 2):
+    for i in range(top + 20, top + LOOK_AHEAD - SHAPE // 2, 3):
         value = tape[ENVELOPE, np.uint64(i)]
         rival = i if value > rival_height else rival
         rival_height = max(value, rival_height)
@@ -115,7 +143,7 @@ def describe(
     features[3] = contrast(sharpness / 2, memory[SHARPNESS]) * known
     features[4] = contrast(height, memory[LEVEL]) * known
     features[5] = contrast(height, memory[LAST_HEIGHT]) * known
-    features[6] = contrast(height, 2 * memory[CLUTTER])
+    features[6] = contrast(height, 2 * memory[CLUTTER]) * known
     features[7] = contrast(height, close_ahead)
     features[8] = contrast(height, near_ahead)
     features[9] = contrast(height, far_ahead)
@@ -173,14 +201,12 @@ def remember(
 ) -> None:
     """Learn from the candidate just described, now taken as a beat with these log odds."""
     since = position - memory[LAST_BEAT]
-    if memory[TRUST] < 0.5 and since > _LONG_SILENCE:
-        memory[SEEN] = 0
-    elif since > _LONG_SILENCE or (height < 0.25 * memory[LEVEL] and since > 1.5 * memory[MEAN_RR]):
+    if since > _LONG_SILENCE or (height < 0.25 * memory[LEVEL] and since > 1.5 * memory[MEAN_RR]):
         memory[SEEN] = min(memory[SEEN], 1)  # the electrode may have moved: learn quickly again
     memory[SEEN] = min(memory[SEEN] + 1, 8)
     rate = 1 / memory[SEEN]
     # A doubtful beat teaches less, so that noise does not become the thing looked for.
-    sureness = clip(odds / 6, 0.2, 1.0)
+    sureness = clip((odds + 1) / 6, 0.05, 1.0)
     weight = rate if rate > 0.3 else rate * sureness
 
     if rate == 1:
@@ -189,7 +215,7 @@ def remember(
     memory[SHARPNESS] += weight * (features[OWN_SHARPNESS] - memory[SHARPNESS])
     memory[POLARITY] += weight * (side - memory[POLARITY])
     memory[LIKENESS] += (features[LIKE_USUAL] - memory[LIKENESS]) / 6
-    memory[TRUST] += (sureness - memory[TRUST]) / 6
+    memory[TRUST] += (sureness - memory[TRUST]) / (4 if sureness == 1 else 6)
     if since < _LONG_SILENCE:
         memory[IRREGULARITY] += (abs(contrast(since, memory[LAST_RR])) - memory[IRREGULARITY]) / 8
         memory[MEAN_RR] += rate * (since - memory[MEAN_RR])

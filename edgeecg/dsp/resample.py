@@ -7,7 +7,7 @@ import numpy as np
 from edgeecg.dsp.kernels import LANES, Floats, compiled, dot
 from edgeecg.dsp.tape import Tape
 
-# Output times are rounded to this grid, which keeps the table near 2 KB whatever the input rate.
+# Output times are rounded to a grid at least this fine, which keeps the table near 3 KB whatever the input rate.
 TIME_GRID_HZ = 4096
 ZERO_CROSSINGS = 4
 KAISER_BETA = 4.0
@@ -17,7 +17,7 @@ def design_phases(fs: float, cutoff_hz: float) -> Floats:
     """A Kaiser-windowed sinc low-pass: one row of taps for each position between two input samples."""
     half_width = ZERO_CROSSINGS * fs / (2 * cutoff_hz)
     taps = LANES * math.ceil(2 * half_width / LANES)
-    phases = math.ceil(TIME_GRID_HZ / fs)
+    phases = 2 ** max(0, math.ceil(math.log2(TIME_GRID_HZ / fs)))
     offsets = np.arange(taps) - (taps // 2 - 1) - np.arange(phases)[:, None] / phases
     inside = np.clip(1 - (offsets / half_width) ** 2, 0, None)
     table = np.sinc(2 * cutoff_hz / fs * offsets) * np.i0(KAISER_BETA * np.sqrt(inside)) * (inside > 0)
@@ -28,11 +28,13 @@ def design_phases(fs: float, cutoff_hz: float) -> Floats:
 @compiled
 def _resample(source: Floats, start: int, table: Floats, step: float, first: int, out: Floats) -> None:
     phases, taps = table.shape
+    phase_bits, origin = round(math.log2(phases)), start + taps // 2 - 1
+    # In a loop of their own, the positions are worked out several at a time.
+    ticks = np.empty(len(out), np.int64)
     for i in range(len(out)):
-        position = (first + i) * step + 0.5 / phases
-        whole = int(position)
-        phase = min(int((position - whole) * phases), phases - 1)
-        out[i] = dot(source, whole - start - taps // 2 + 1, table, phase * taps, taps)
+        ticks[i] = (first + i) * (step * phases) + 0.5
+    for i in range(len(out)):
+        out[i] = dot(source, (ticks[i] >> phase_bits) - origin, table, (ticks[i] & (phases - 1)) * taps, taps)
 
 
 class Resampler:

@@ -42,8 +42,8 @@ BEATS, SPREAD, P_STEADINESS, P_SPREAD, LAST_DISTANCE, LAST_P, USUAL_RUN, LATE_BE
 
 @inlined
 def _p_likeness(waves: Floats, one: int, other: int) -> float:
-    energies = p_covariance(waves, one, one), p_covariance(waves, other, other)
-    return correlation(p_covariance(waves, one, other), *energies)
+    one_energy, other_energy = p_covariance(waves, one, one), p_covariance(waves, other, other)
+    return correlation(p_covariance(waves, one, other), one_energy, other_energy)
 
 
 @inlined

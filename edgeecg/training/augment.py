@@ -117,6 +117,39 @@ def add_noise(record: AnnotatedRecord, rng: Generator, data: Path | None, worst_
     return replace(record, signal=signal)
 
 
+def add_bursts(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
+    """Twitches and knocks: bursts of noise shorter than a beat or two, often taller than the QRS."""
+    signal, height = record.signal.copy(), qrs_height(record)
+    for start in rng.integers(record.length, size=round(record.length / record.fs * rng.uniform(0.1, 0.9))):
+        burst = signal[start : start + round(np.exp(rng.uniform(-3, 0.2)) * record.fs)]
+        noise = gaussian_filter1d(
+            rng.normal(size=len(burst) + 8), np.exp(rng.uniform(-6.5, -3.5)) * record.fs
+        )
+        burst += (
+            noise[: len(burst)]
+            / np.abs(noise).max()
+            * np.hanning(len(burst))
+            * height
+            * rng.uniform(0.3, 2.5)
+        )
+    return replace(record, signal=signal)
+
+
+def roughen_qrs(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
+    """Each QRS shrunk and made ragged in its own way, as pacing spikes, clipping or a low rate leave it."""
+    signal, reach = record.signal.copy(), round(0.06 * record.fs)
+    shrink, roughness, taper = (
+        rng.uniform(0.3, 1),
+        rng.uniform(0.1, 0.5) * qrs_height(record),
+        np.hanning(2 * reach),
+    )
+    for peak in record.sample[(record.sample >= reach) & (record.sample < record.length - reach)]:
+        qrs = signal[peak - reach : peak + reach]
+        bulge = qrs - np.linspace(qrs[0], qrs[-1], len(qrs))
+        qrs += taper * (roughness * rng.normal(size=len(qrs)) - shrink * bulge)
+    return replace(record, signal=signal)
+
+
 def add_mishaps(record: AnnotatedRecord, rng: Generator, data: Path | None) -> AnnotatedRecord:
     """Lost electrodes, saturation, spikes, changes of gain and pauses. The beats they hide are removed."""
     height, fs = qrs_height(record), record.fs

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgeecg.datasets import AnnotatedRecord, load_record, split_records
+from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_record, split_records
 from edgeecg.datasets.annotations import within
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
@@ -23,11 +23,11 @@ from edgeecg.training import augment
 from edgeecg.training.backend import keras, tf
 
 DATABASES = ("mitdb", "svdb")
-ROUNDS = 4
+ROUNDS = 5
 EPOCHS = 4
 MATCH_S = 0.14
 # A lead on which the gate misses more than this has too faint a QRS, and would teach it to guess.
-WORST_MISS_RATE = 0.04
+WORST_MISS_RATE = 0.1
 
 
 def _network() -> keras.Model:
@@ -76,15 +76,19 @@ def _examples(
     leads: list[AnnotatedRecord], weights: np.ndarray, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     yield label_candidates(leads[0], weights)[:2]
-    for copy in range(10):
+    for copy in range(14):
         source = rng.choice(np.array([*leads, augment.mix_leads(leads, rng)], dtype=object))
-        plain = augment.excerpt(source, rng, 360)
+        plain = augment.excerpt(source, rng, 240)
         if len(plain.sample) < 10 or label_candidates(plain, weights)[2] > WORST_MISS_RATE:
             continue
-        altered = augment.change_speed(augment.change_tone(plain, rng), rng, 0.7, 1.6)
-        if copy < 5:
-            altered = augment.add_noise(altered, rng, None, worst_db=1)
-        if 3 < copy < 8:
+        altered = augment.change_speed(augment.change_tone(plain, rng), rng, 0.55, 1.7)
+        if copy == 13:
+            altered = augment.roughen_qrs(altered, rng)
+        if copy < 6:
+            altered = augment.add_noise(altered, rng, None, worst_db=-3)
+        if copy in (5, 10, 11, 12):
+            altered = augment.add_bursts(altered, rng)
+        if 3 < copy < 10:
             altered = augment.add_mishaps(altered, rng, None)
         yield label_candidates(altered, weights)[:2]
         # Short strips and pure noise, so that the gate meets enough openings.
@@ -92,7 +96,7 @@ def _examples(
             strip = augment.excerpt(altered, rng, rng.uniform(3, 10))
             if len(strip.sample):
                 yield label_candidates(strip, weights)[:2]
-        strip = augment.excerpt(altered, rng, 30)
+        strip = augment.excerpt(altered, rng, 15)
         noise = augment.draw_noise(strip.length, strip.fs, rng, None)
         yield label_candidates(replace(strip, signal=noise, sample=np.array([-(10**6)])), weights)[:2]
 
@@ -127,7 +131,8 @@ def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
 def main() -> None:
     records = []
     for database in DATABASES:
-        for name in split_records(database)[0]:
+        paced = [name for name in list_records(database) if database == "mitdb" and name in PACED]
+        for name in [*split_records(database)[0], *paced]:
             first = load_record(database, name)
             others = [load_record(database, name, lead=lead) for lead in first.leads if lead != first.lead]
             records.append([first, *others])

@@ -76,7 +76,9 @@ def correlation(shared: float, one_energy: float, other_energy: float) -> float:
 @inlined
 def qrs_distance(waves: Floats, one: int, other: int) -> float:
     """0 for the same QRS, 1 for unrelated ones, 2 for opposite ones. Size counts as well as shape."""
-    energy = covariance(waves, one, one, QRS_AT, QRS_LENGTH) + covariance(waves, other, other, QRS_AT, QRS_LENGTH)
+    energy = covariance(waves, one, one, QRS_AT, QRS_LENGTH) + covariance(
+        waves, other, other, QRS_AT, QRS_LENGTH
+    )
     return clip(1 - 2 * covariance(waves, one, other, QRS_AT, QRS_LENGTH) / (energy + 1e-100), 0.0, 2.0)
 
 

@@ -29,7 +29,9 @@ class BeatFinder:
     `keep_s` is how far behind the beats returned a later stage may want to read the tapes.
     """
 
-    def __init__(self, fs: float, keep_s: float = 0, peaks: Integers | None = None, snap: bool = False) -> None:
+    def __init__(
+        self, fs: float, keep_s: float = 0, peaks: Integers | None = None, snap: bool = False
+    ) -> None:
         self.fs = fs
         self.keep_s = max(keep_s, LONGEST_PAUSE_S) + _SLACK_S
         self.sample_count = 0

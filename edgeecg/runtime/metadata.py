@@ -68,10 +68,11 @@ def read_info(tflite: bytes, name: str = "the file") -> ModelInfo:
             f"{name} has format version {version}, and this edgeecg reads up to {FORMAT_VERSION}: "
             "upgrade edgeecg"
         )
-    values = {entry.name: stored.get(entry.name) for entry in fields(ModelInfo)}
+    values: dict[str, Any] = {entry.name: stored.get(entry.name) for entry in fields(ModelInfo)}
     if not _well_formed(values):
         raise InputError(damaged)
-    return ModelInfo(**values | {key: tuple(values[key]) for key in ("classes", "trained_on")})
+    values.update(classes=tuple(values["classes"]), trained_on=tuple(values["trained_on"]))
+    return ModelInfo(**values)
 
 
 def _well_formed(values: dict[str, Any]) -> bool:

@@ -156,7 +156,9 @@ def load_model(path: str | os.PathLike[str] | None = None) -> Model:
         return _bundled()
     path = Path(path)
     if path.is_dir():
-        raise InputError(f"{path} is a folder, not a .tflite file: if it is a run, use `edgeecg export` first")
+        raise InputError(
+            f"{path} is a folder, not a .tflite file: if it is a run, use `edgeecg export` first"
+        )
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > LARGEST_MODEL_BYTES

@@ -70,6 +70,10 @@ class Monitor:
     def _as_beats(self, labelled: Labelled | None) -> list[Beat]:
         if labelled is None:
             return []
-        rows = zip(labelled.sample.tolist(), labelled.choice.tolist(), labelled.confidence.tolist(), strict=True)
+        rows = zip(
+            labelled.sample.tolist(), labelled.choice.tolist(), labelled.confidence.tolist(), strict=True
+        )
         labels = self._labeller.labels
-        return [Beat(sample, sample / self.fs, labels[choice], confidence) for sample, choice, confidence in rows]
+        return [
+            Beat(sample, sample / self.fs, labels[choice], confidence) for sample, choice, confidence in rows
+        ]

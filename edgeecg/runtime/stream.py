@@ -138,7 +138,9 @@ class BeatStream:
     def _context(self, count: int) -> tuple[Doubles, BeatContext]:
         queue_s, first, finder = np.array(self._times_s), self._done, self.finder
         broken, known_s = np.array(self._broken), min(finder.horizon_s, finder.duration_s)
-        rr_s, overdue = _rhythm(queue_s, broken, first, count, self._before, self._after, self._wait_s, known_s)
+        rr_s, overdue = _rhythm(
+            queue_s, broken, first, count, self._before, self._after, self._wait_s, known_s
+        )
         times_s = queue_s[first : first + count]
         if finder.bridge.gaps:
             overdue &= ~finder.bridge.overlaps(times_s, times_s + self._wait_s)

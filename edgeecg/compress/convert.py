@@ -25,8 +25,8 @@ def convert(model: Any, precision: str, calibration: Inputs) -> bytes:
     """The network as a `.tflite` file without metadata. `calibration` sets the integer ranges."""
     check_precision(precision)
     with tempfile.TemporaryDirectory() as folder, quiet(), warnings.catch_warnings():
-        # It asks for input statistics, though calibration supplies them.
-        warnings.filterwarnings("ignore", "Statistics for quantized inputs")
+        # The converter warns of its own doings: statistics it is about to gather, an interpreter it uses.
+        warnings.filterwarnings("ignore", r"Statistics for quantized inputs|\s*Warning: tf.lite.Interpreter")
         _save_for_inference(model, folder)
         converter = tf.lite.TFLiteConverter.from_saved_model(folder, signature_keys=["serving_default"])
         _set_precision(converter, precision, calibration)
@@ -45,7 +45,7 @@ def _save_for_inference(model: Any, folder: str) -> None:
 
 
 def _takes_any_batch(model: Any) -> bool:
-    """False for recurrence and attention, whose shapes must be fixed for a microcontroller to run them."""
+    """False for Keras's recurrent and attention layers, which need fixed shapes on a microcontroller."""
     fixed = False
     for layer in model._flatten_layers():
         if isinstance(layer, keras.layers.RNN):

@@ -5,10 +5,10 @@ from importlib import import_module
 from edgeecg.errors import InputError
 from edgeecg.training.recipe import Recipe
 
-#: Name -> "module:attribute" in this package. A module is imported only when its recipe is asked for.
+#: Name -> "module:attribute". A module is imported only when its recipe is asked for.
 RECIPES = {
-    "tiny": "tiny:RECIPE",
-    "dualchannel": "dualchannel:RECIPE",
+    "tiny": ".tiny:RECIPE",
+    "dualchannel": ".dualchannel:RECIPE",
 }
 
 
@@ -18,4 +18,4 @@ def load_recipe(name: str) -> Recipe:
         raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}")
     import_module("edgeecg.training.backend")
     module, attribute = RECIPES[name].split(":")
-    return getattr(import_module(f"{__name__}.{module}"), attribute)
+    return getattr(import_module(module, __name__), attribute)

@@ -12,7 +12,13 @@ from typing import Any
 
 from edgeecg.errors import InputError
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
-from edgeecg.models.layers import IntegerLayerNorm, PositionalEncoding, WeightedFusion
+from edgeecg.models.layers import (
+    IntegerLayerNorm,
+    PositionalEncoding,
+    SelfAttention,
+    UnrolledLSTM,
+    WeightedFusion,
+)
 from edgeecg.training.recipe import Recipe, Shapes
 
 #: The full model, then the paper's four ablations.
@@ -31,7 +37,7 @@ def build(shapes: Shapes, classes: tuple[str, ...], *, variant: str = "full", pa
     elif variant == "cnn":
         x = layers.Flatten(name="local")(_local_blocks(beat))
     else:
-        x = layers.LSTM(64, unroll=True, name="local")(_local_blocks(beat))
+        x = UnrolledLSTM(64, name="local")(_local_blocks(beat))
     if variant in ("full", "unweighted"):
         x = WeightedFusion(0.9 if variant == "full" else 1.0, name="fusion")(
             [x, _global_channel(beat, patch)]
@@ -53,16 +59,21 @@ def _local_blocks(x: Any) -> Any:
 
 
 def _global_channel(beat: Any, patch: int) -> Any:
-    x = layers.Conv1D(_WIDTH, patch, patch, padding="same", name="embedding")(beat)
+    if beat.shape[1] % patch:
+        raise InputError(
+            f"a patch of {patch} does not divide the beat's {beat.shape[1]} samples: try 10, 20 or 30"
+        )
+    # Reshaped, since a convolution with so long a stride has a very slow gradient on a CPU.
+    x = layers.Conv1D(_WIDTH, 1, name="embedding")(layers.Reshape((-1, patch), name="patches")(beat))
     # As in the original Transformer, so that the positions do not drown the signal.
     x = PositionalEncoding(name="positions")(layers.Rescaling(_WIDTH**0.5, name="embedding_scale")(x))
 
     normed = IntegerLayerNorm(name="attention_norm")(x)
-    attended = layers.MultiHeadAttention(_HEADS, _WIDTH // _HEADS, name="attention")(normed, normed)
+    attended = SelfAttention(_HEADS, name="attention")(normed)
     x = layers.Add(name="attention_add")([x, layers.Dropout(_DROPOUT, name="attention_dropout")(attended)])
 
-    fed = layers.Dense(_WIDTH, activation="relu", name="feed_in")(IntegerLayerNorm(name="feed_norm")(x))
-    fed = layers.Dense(_WIDTH, name="feed_out")(fed)
+    fed = layers.Conv1D(_WIDTH, 1, activation="relu", name="feed_in")(IntegerLayerNorm(name="feed_norm")(x))
+    fed = layers.Conv1D(_WIDTH, 1, name="feed_out")(fed)
     x = layers.Add(name="feed_add")([x, layers.Dropout(_DROPOUT, name="feed_dropout")(fed)])
     return IntegerLayerNorm(name="global")(layers.GlobalAveragePooling1D(name="global_pool")(x))
 
@@ -74,6 +85,6 @@ RECIPE = Recipe(
     weight_exponent=0.5,
     class_cap=12_000,
     learning_rate=3e-3,
-    epochs=20,
+    epochs=12,
     patience=10,
 )

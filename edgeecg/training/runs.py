@@ -1,7 +1,11 @@
 """A run is a folder: `run.json`, `model.keras`, `results.json` and a checkpoint. No pickles."""
 
 import json
+import os
+import sys
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import datetime
 from functools import cached_property
@@ -126,6 +130,30 @@ def new_run_folder(model: str) -> Path:
             continue
         break
     return folder
+
+
+@contextmanager
+def training_alone(folder: Path) -> Iterator[None]:
+    """Keep a second process from training in the same folder. The claim ends with the process."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if sys.platform == "win32":  # cannot lock a folder
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"{folder} is being trained by another process: wait, or stop that one"
+            ) from None
+        except OSError:
+            pass  # some network file systems have no locks
+        yield
+    finally:
+        os.close(handle)
 
 
 def write_plan(folder: Path, settings: Settings, split: Split) -> None:

@@ -28,7 +28,9 @@ def train(settings: Settings, out: Path | None = None, device: str = "auto") -> 
     check_balance(settings.recipe())
     build_network(settings)
     split = make_split(settings)
-    return _train_in(out or runs.new_run_folder(settings.model), settings, split, device)
+    folder = out or runs.new_run_folder(settings.model)
+    with runs.training_alone(folder):
+        return _train_in(folder, settings, split, device)
 
 
 def resume(folder: Path | None = None, device: str = "auto", **choices: Any) -> Run:
@@ -42,7 +44,8 @@ def resume(folder: Path | None = None, device: str = "auto", **choices: Any) -> 
             )
     device = choose_device(device)
     run.settings = replace(run.settings, **given)
-    return _train_in(run.path, run.settings, run.load_split(), device)
+    with runs.training_alone(run.path):
+        return _train_in(run.path, run.settings, run.load_split(), device)
 
 
 def build_network(settings: Settings) -> Any:

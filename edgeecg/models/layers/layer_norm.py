@@ -17,5 +17,7 @@ class IntegerLayerNorm(keras.layers.Layer):
         self.beta = self.add_weight(name="beta", shape=input_shape[-1:], initializer="zeros")
 
     def call(self, inputs: Any) -> Any:
-        unit = tf.math.l2_normalize(inputs - keras.ops.mean(inputs, axis=-1, keepdims=True), axis=-1)
-        return unit * (self.gamma * inputs.shape[-1] ** 0.5) + self.beta
+        width = inputs.shape[-1]
+        # An addition: the converter would merge a subtraction with the squaring, and miss the pattern.
+        centred = inputs + keras.ops.sum(inputs, axis=-1, keepdims=True) * (-1 / width)
+        return tf.math.l2_normalize(centred, axis=-1) * (self.gamma * width**0.5) + self.beta

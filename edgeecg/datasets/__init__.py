@@ -1,7 +1,7 @@
 """Annotated databases: where they are, which records they hold, and how they are split."""
 
 from edgeecg.datasets.catalogue import DS1, DS2, PACED
-from edgeecg.datasets.folders import database_folder, list_records, record_id, split_records
+from edgeecg.datasets.folders import database_folder, list_records, patient_of, record_id, split_records
 from edgeecg.datasets.records import AnnotatedRecord, load_noise, load_record
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "list_records",
     "load_noise",
     "load_record",
+    "patient_of",
     "record_id",
     "split_records",
 ]

@@ -104,6 +104,14 @@ def record_id(db: Location, name: str, data: Location | None = None) -> str:
     return f"{folder.name}/{name}"
 
 
+def patient_of(db: Location, name: str, data: Location | None = None) -> str:
+    """The record's id, or its patient's where a header comment numbers the patient, as INCART's do."""
+    folder = database_folder(db, data)
+    identifier = record_id(folder, name)
+    found = re.search(r"(?m)^\s*patient \d+", "\n".join(read_header(folder / name).comments))
+    return f"{identifier.partition('/')[0]}/{found[0].strip()}" if found else identifier
+
+
 def _has_signal_files(header: Path) -> bool:
     if header.with_suffix(".dat").exists():
         return True
@@ -112,7 +120,5 @@ def _has_signal_files(header: Path) -> bool:
 
 
 def _patient_number(folder: Path, name: str, place: int) -> int:
-    """INCART has several records a patient, and names the patient in a header comment."""
-    comments = "\n".join(read_header(folder / name).comments)
-    found = re.search(r"^\s*patient (\d+)", comments, re.MULTILINE) or re.search(r"(\d+)$", name)
-    return int(found[1]) if found else place
+    found = re.search(r"\d+$", patient_of(folder, name))
+    return int(found[0]) if found else place

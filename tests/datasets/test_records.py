@@ -3,7 +3,17 @@ import pytest
 import wfdb
 from synthetic import make_ecg, write_record
 
-from edgeecg.datasets import DS1, DS2, PACED, list_records, load_noise, load_record, record_id, split_records
+from edgeecg.datasets import (
+    DS1,
+    DS2,
+    PACED,
+    list_records,
+    load_noise,
+    load_record,
+    patient_of,
+    record_id,
+    split_records,
+)
 from edgeecg.datasets.annotations import END_OF_TIME, read_annotations
 from edgeecg.errors import InputError
 
@@ -50,6 +60,7 @@ def test_incart_keeps_a_patient_on_one_side(tmp_path):
         with write_record(tmp_path / "incartdb", name, seconds=3).with_suffix(".hea").open("a") as header:
             header.write(f"# patient {patient}\n")
     assert split_records("incartdb", tmp_path) == (["I03", "I04"], ["I07", "I08"])
+    assert [patient_of("incartdb", name, tmp_path) for name in ("I03", "I04")] == ["incartdb/patient 2"] * 2
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,12 @@ from ai_edge_litert import schema_py_generated as schema
 
 from edgeecg.errors import InputError
 from edgeecg.frontends.base import Inputs
+from edgeecg.models.layers import SelfAttention, UnrolledLSTM
 from edgeecg.training.backend import keras, quiet, tf
 from edgeecg.training.predicting import arrange, input_specs
 
 PRECISIONS = ("int8", "int16x8", "dynamic", "float16", "float32")
+_FIXED_BATCH_LAYERS = (keras.layers.RNN, keras.layers.MultiHeadAttention, SelfAttention, UnrolledLSTM)
 
 
 def check_precision(precision: str) -> None:
@@ -45,12 +47,12 @@ def _save_for_inference(model: Any, folder: str) -> None:
 
 
 def _takes_any_batch(model: Any) -> bool:
-    """False for Keras's recurrent and attention layers, which need fixed shapes on a microcontroller."""
+    """False with recurrence or attention, whose reshapes a microcontroller can run only at a fixed size."""
     fixed = False
     for layer in model._flatten_layers():
         if isinstance(layer, keras.layers.RNN):
             layer.unroll = True  # calibrating a loop crashes the converter
-        fixed |= isinstance(layer, keras.layers.RNN | keras.layers.MultiHeadAttention)
+        fixed |= isinstance(layer, _FIXED_BATCH_LAYERS)
     return not fixed
 
 

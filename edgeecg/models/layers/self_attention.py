@@ -10,7 +10,7 @@ ops = keras.ops
 
 @keras.saving.register_keras_serializable("edgeecg")
 class SelfAttention(keras.layers.Layer):
-    """What `keras.layers.MultiHeadAttention` does to one sequence, in fewer ops, for any batch size."""
+    """What `keras.layers.MultiHeadAttention` does to one sequence, in ops that a CPU trains faster."""
 
     def __init__(self, heads: int, **kwargs: Any) -> None:
         super().__init__(**kwargs)

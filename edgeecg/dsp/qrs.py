@@ -19,6 +19,7 @@ from edgeecg.dsp.qrs_evidence import (
     SEARCH,
     TRUST,
     describe,
+    glance,
     locate_r,
     refine_r,
     remember,
@@ -34,11 +35,11 @@ LAG = evidence.LOOK_AHEAD + 2 * REACH
 REFRACTORY = 25
 SOLITUDE = 10  # a candidate is the highest point this far either way
 
-# A little under even odds: the gate is fitted on noisier signals than it will mostly meet.
-BEAT_LOG_ODDS = -0.6
+# Most beats are so plain that the gate is not asked.
+PLAIN_LOG_ODDS = 8.0
 # With no good run of beats behind it, the detector follows even unlikely candidates, to see whether they
 # make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
-FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -1.5, 6.0
+FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -1.5, 6.6
 
 _NO_LOG = np.zeros((0, FEATURES + 1), np.float32)
 _NO_BEATS = np.zeros(0)
@@ -85,21 +86,23 @@ def _scan(
         since = position - memory[LAST_BEAT]
         if since < REFRACTORY:
             continue
-        describe(tape, top, peak, since, memory, shapes, values)
+        plain = glance(tape, top, peak, since, memory, shapes, values)
+        if not plain or len(log):
+            describe(tape, top, peak, since, memory, shapes, values)
         if logged < len(log):
             log[logged, 0] = position / RATE_HZ
             for feature in range(FEATURES):
                 log[logged, 1 + feature] = values[feature]
             logged += 1
-        odds = log_odds(weights, values)
-        doubt = max(0.0, 1 - 2 * memory[TRUST])
-        if odds > BEAT_LOG_ODDS + FOLLOW_LOG_ODDS * doubt:
-            if odds > BEAT_LOG_ODDS + REPORT_LOG_ODDS * doubt:
+        odds = PLAIN_LOG_ODDS if plain else log_odds(weights, values)
+        doubt = max(0.0, 1 - memory[TRUST] / 0.6)
+        if odds > FOLLOW_LOG_ODDS * doubt:
+            if odds > REPORT_LOG_ODDS * doubt:
                 times_s[found] = position / RATE_HZ
                 found += 1
             remember(position, height, np.sign(tape[BAND, peak]), odds, values, memory, shapes)
         else:
-            remember_clutter(height, since, values, memory, shapes)
+            remember_clutter(tape, top, since, values, memory, shapes)
     return times_s[:found]
 
 
@@ -135,7 +138,9 @@ class Detector:
 
     def _scan_to(self, stop: int, log: Floats) -> Doubles:
         tape = self._tape
-        return _scan(tape.data, tape.start, self._scanned, stop, self._memory, self._shapes, self._weights, log)
+        return _scan(
+            tape.data, tape.start, self._scanned, stop, self._memory, self._shapes, self._weights, log
+        )
 
 
 @compiled

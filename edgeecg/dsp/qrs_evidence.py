@@ -4,6 +4,8 @@ Every feature is a ratio or a correlation, so the unit and the polarity of the s
 Positions and lengths are in samples at 128 Hz.
 """
 
+from typing import Any
+
 import numpy as np
 
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
@@ -42,29 +44,16 @@ def _forget(memory: Doubles, shapes: Floats) -> None:
 
 
 @inlined
-def remember_clutter(height: float, since: float, features: Floats, memory: Doubles, shapes: Floats) -> None:
-    """Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory."""
-    memory[CLUTTER] += (min(height, 4 * memory[CLUTTER] or height) - memory[CLUTTER]) / 8
-    if since > 256:
-        # A true pause holds only small ripples. Anything else may be beats that no longer fit the memory.
-        ripple = height < 0.1 * memory[LEVEL] and since < 3 * _LONG_SILENCE
-        shrunken_beat = features[LIKE_USUAL] > 0.9 and features[VERSUS_NEIGHBOURS] > 0.4
-        memory[TRUST] *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
-        if memory[TRUST] < 0.3:
-            _forget(memory, shapes)
-
-
-@inlined
 def _deflection(tape: Floats, at: int) -> float:
     """BAND alone would favour the side lobes of a wide QRS, and ECG alone the slope of a drift."""
-    return tape[BAND, np.uint64(at)] + np.float32(0.5) * tape[ECG, np.uint64(at)]
+    return tape[BAND, np.uint64(at)] + np.float32(0.2) * tape[ECG, np.uint64(at)]
 
 
 @inlined
 def locate_r(tape: Floats, top: int, polarity: float) -> int:
     """The tallest deflection near `top`, leaning to the usual side so that R and S do not take turns."""
-    level = np.float32(0.25) * (tape[ECG, top - 2 * SEARCH] + tape[ECG, top + 2 * SEARCH])
-    best, tallest, lean = top, np.float32(-1), np.float32(0.25 * polarity)
+    level = np.float32(0.1) * (tape[ECG, top - 2 * SEARCH] + tape[ECG, top + 2 * SEARCH])
+    best, tallest, lean = top, np.float32(-1), np.float32(0.2 * polarity)
     for i in range(top - SEARCH, top + SEARCH + 1):
         value = _deflection(tape, i) - level
         height = abs(value) + lean * value
@@ -99,7 +88,7 @@ def _likeness(shapes: Floats, one: int, other: int) -> float:
 
 
 @inlined
-def _survey(tape: Floats, start: int, stop: int, step: int) -> tuple[float, float, float]:
+def _survey(tape: Floats, start: int, stop: int, step: int) -> tuple[Any, Any, Any]:
     """The highest, lowest and mean envelope in a stretch. It is smooth, so a few samples will do."""
     highest, lowest, total = np.float32(0), np.float32(np.inf), np.float32(0)
     for i in range(start, stop, step):
@@ -109,10 +98,27 @@ def _survey(tape: Floats, start: int, stop: int, step: int) -> tuple[float, floa
 
 
 @compiled
+def glance(
+    tape: Floats, top: int, peak: int, since: float, memory: Doubles, shapes: Floats, features: Floats
+) -> bool:
+    """Fill the first features, and say whether this is plainly a beat: the usual one, when it was due."""
+    height = tape[ENVELOPE, top]
+    _cut_shape(tape, peak, shapes, CANDIDATE)
+    sharpness = abs(2 * tape[BAND, peak] - tape[BAND, peak - 1] - tape[BAND, peak + 1]) / height
+    features[LIKE_USUAL] = _likeness(shapes, CANDIDATE, USUAL)
+    features[OWN_SHARPNESS] = min(sharpness, 4.0) / 2
+    return (
+        min(memory[TRUST], memory[LIKENESS] + 0.2, features[LIKE_USUAL]) > 0.95
+        and 0.75 * memory[LEVEL] < height < 1.35 * memory[LEVEL]
+        and 0.75 * memory[MEAN_RR] < since < 1.6 * memory[MEAN_RR]
+    )
+
+
+@compiled
 def describe(
     tape: Floats, top: int, peak: int, since: float, memory: Doubles, shapes: Floats, features: Floats
 ) -> None:
-    """Fill `features` for the candidate whose envelope tops at `top`, `since` samples after the last beat."""
+    """Fill the rest for the candidate whose envelope tops at `top`, `since` samples after the last beat."""
     height = tape[ENVELOPE, top]
     close_ahead, dip_ahead, close_mean = _survey(tape, top + 12, top + 28, 4)
     near_ahead, near_floor, near_mean = _survey(tape, top + 28, top + 48, 4)
@@ -130,17 +136,13 @@ def describe(
         rival = i if value > rival_height else rival
         rival_height = max(value, rival_height)
     rival = locate_r(tape, rival, memory[POLARITY])
-    _cut_shape(tape, peak, shapes, CANDIDATE)
     _cut_shape(tape, rival, shapes, RIVAL)
 
-    sharpness = abs(2 * tape[BAND, peak] - tape[BAND, peak - 1] - tape[BAND, peak + 1]) / height
     since = min(since, _LONG_SILENCE)
     known = 1.0 if memory[SEEN] else 0.0
     tallest = max(close_ahead, near_ahead, far_ahead, close_behind, near_behind, far_behind)
     features[VERSUS_NEIGHBOURS] = contrast(height, tallest)
-    features[LIKE_USUAL] = _likeness(shapes, CANDIDATE, USUAL)
-    features[OWN_SHARPNESS] = min(sharpness, 4.0) / 2
-    features[3] = contrast(sharpness / 2, memory[SHARPNESS]) * known
+    features[3] = contrast(features[OWN_SHARPNESS], memory[SHARPNESS]) * known
     features[4] = contrast(height, memory[LEVEL]) * known
     features[5] = contrast(height, memory[LAST_HEIGHT]) * known
     features[6] = contrast(height, 2 * memory[CLUTTER]) * known
@@ -203,10 +205,11 @@ def remember(
     since = position - memory[LAST_BEAT]
     if since > _LONG_SILENCE or (height < 0.25 * memory[LEVEL] and since > 1.5 * memory[MEAN_RR]):
         memory[SEEN] = min(memory[SEEN], 1)  # the electrode may have moved: learn quickly again
+        memory[LEVEL] = min(memory[LEVEL], 6 * height)
     memory[SEEN] = min(memory[SEEN] + 1, 8)
     rate = 1 / memory[SEEN]
     # A doubtful beat teaches less, so that noise does not become the thing looked for.
-    sureness = clip((odds + 1) / 6, 0.05, 1.0)
+    sureness = clip(odds / 5, 0.05, 1.0)
     weight = rate if rate > 0.3 else rate * sureness
 
     if rate == 1:
@@ -229,3 +232,19 @@ def remember(
         _blend(shapes, UNUSUAL, 0.4 * sureness)
     for i in range(SHAPE):
         shapes[PREVIOUS, i] = shapes[CANDIDATE, i]
+
+
+@compiled
+def remember_clutter(
+    tape: Floats, top: int, since: float, features: Floats, memory: Doubles, shapes: Floats
+) -> None:
+    """Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory."""
+    height = tape[ENVELOPE, top]
+    memory[CLUTTER] += (min(height, 4 * memory[CLUTTER] or height) - memory[CLUTTER]) / 8
+    if since > 256:
+        # A true pause holds only small ripples. Anything else may be beats that no longer fit the memory.
+        ripple = height < 0.1 * memory[LEVEL] and since < 3 * _LONG_SILENCE
+        shrunken_beat = features[LIKE_USUAL] > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
+        memory[TRUST] *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
+        if memory[TRUST] < 0.3:
+            _forget(memory, shapes)

@@ -11,7 +11,7 @@ from edgeecg.dsp.kernels import Floats, dot, inlined
 from edgeecg.dsp.qrs_evidence import FEATURES
 
 GATE_FILE = Path(__file__).with_name("qrs_gate.json")
-WIDTHS = (FEATURES, 32, 8, 1)
+WIDTHS = (FEATURES, 64, 16, 1)
 _FIRST, _SECOND = WIDTHS[1:3]
 SCRATCH = FEATURES + _FIRST + _SECOND
 

@@ -60,10 +60,12 @@ class SilenceJudge:
         inside = (beat_s + 0.8, next_beat_s - 0.4)
         steps = np.abs(np.diff(self._raw.between(*inside)))
         steps_before = np.abs(np.diff(self._raw.between(beat_s - 1.5, beat_s + 0.4)))
+        qrs_height = np.ptp(self._conditioned.between(beat_s - 0.1, beat_s + 0.1))
+        if np.ptp(self._raw.between(beat_s + 0.45, next_beat_s - 0.15)) > 1.2 * qrs_height:
+            return False  # the amplifier was thrown, and may have hidden a beat
         if next_beat_s - beat_s <= SHORTEST_SILENCE_S:
             return bool(steps.any() or not np.median(steps_before))
         # In a pause the background stays as it was. A lead that comes off goes flat, or hums, or thrashes.
         background, background_before = np.percentile(steps, 70), np.percentile(steps_before, 70)
         same_background = background_before / 8 <= background <= 3 * background_before
-        qrs_height = np.ptp(self._conditioned.between(beat_s - 0.1, beat_s + 0.1))
         return bool(same_background and np.ptp(self._conditioned.between(*inside)) < 0.7 * qrs_height)

@@ -7,7 +7,7 @@ import numpy as np
 from edgeecg.dsp.kernels import LANES, Floats, compiled, dot
 from edgeecg.dsp.tape import Tape
 
-# Output times are rounded to a grid at least this fine, which keeps the table near 3 KB whatever the input rate.
+# Output times are rounded to a grid at least this fine. The table is then near 3 KB at any input rate.
 TIME_GRID_HZ = 4096
 ZERO_CROSSINGS = 4
 KAISER_BETA = 4.0

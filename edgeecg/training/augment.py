@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import lfilter
 
 from edgeecg.datasets import AnnotatedRecord, load_noise
@@ -122,9 +122,9 @@ def add_bursts(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
     signal, height = record.signal.copy(), qrs_height(record)
     for start in rng.integers(record.length, size=round(record.length / record.fs * rng.uniform(0.1, 0.9))):
         burst = signal[start : start + round(np.exp(rng.uniform(-3, 0.2)) * record.fs)]
-        noise = gaussian_filter1d(
-            rng.normal(size=len(burst) + 8), np.exp(rng.uniform(-6.5, -3.5)) * record.fs
-        )
+        # Never both short and smooth: that is what a ventricular beat looks like.
+        smoothing = np.exp(rng.uniform(-6.5, -4.2 if len(burst) > 0.5 * record.fs else -5.8)) * record.fs
+        noise = gaussian_filter1d(rng.normal(size=len(burst) + 8), smoothing)
         burst += (
             noise[: len(burst)]
             / np.abs(noise).max()
@@ -148,6 +148,17 @@ def roughen_qrs(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
         bulge = qrs - np.linspace(qrs[0], qrs[-1], len(qrs))
         qrs += taper * (roughness * rng.normal(size=len(qrs)) - shrink * bulge)
     return replace(record, signal=signal)
+
+
+def reshape_ectopics(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
+    """Ventricular beats made smoother, and smaller or larger, as another focus or lead would show them."""
+    near = np.zeros(record.length)
+    near[np.minimum(record.sample[record.symbol == "V"], record.length - 1)] = 0.4 * record.fs
+    near = np.minimum(gaussian_filter1d(near, 0.08 * record.fs, truncate=2.5), 1)
+    level = uniform_filter1d(record.signal, round(record.fs))
+    smoothed = gaussian_filter1d(record.signal - level, rng.uniform(0.002, 0.022) * record.fs)
+    reshaped = level + np.exp(rng.normal(0, 0.4)) * smoothed
+    return replace(record, signal=record.signal + near * (reshaped - record.signal))
 
 
 def add_mishaps(record: AnnotatedRecord, rng: Generator, data: Path | None) -> AnnotatedRecord:

@@ -1,7 +1,7 @@
 """Fits the QRS detector's gate: `python -m edgeecg.training.gate`, with `EDGEECG_DATA` set.
 
 What the detector remembers depends on its earlier decisions. So each round runs it with the gate so far,
-labels the candidates it met from the reference beats, and fits again on those and the round before's.
+labels the candidates it met from the reference beats, and fits again on those and the earlier ones.
 """
 
 import json
@@ -21,10 +21,11 @@ from edgeecg.dsp.qrs_gate import GATE_FILE, WIDTHS
 from edgeecg.files import written_whole
 from edgeecg.training import augment
 from edgeecg.training.backend import keras, tf
+from edgeecg.training.rhythms import rearranged
 
 DATABASES = ("mitdb", "svdb")
-ROUNDS = 5
-EPOCHS = 4
+ROUNDS = 4
+EPOCHS = 3
 MATCH_S = 0.14
 # A lead on which the gate misses more than this has too faint a QRS, and would teach it to guess.
 WORST_MISS_RATE = 0.1
@@ -62,7 +63,10 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.n
     closest_s = _nearest(np.sort(log[:, 0]), beats_s)[1][nearest]
     is_beat = apart_s < np.minimum(MATCH_S, closest_s + 0.05)
     clear = is_beat | (apart_s > MATCH_S)
-    return log[clear, 1:], is_beat[clear], float(np.mean(_nearest(found_s, beats_s)[1] > MATCH_S))
+    # A missed ventricular beat matters most, and is the easiest to take for noise: show those three times.
+    ventricular = is_beat & (record.symbol[nearest] == "V")
+    rows = np.repeat(np.arange(len(log)), clear + 2 * ventricular)
+    return log[rows, 1:], is_beat[rows], float(np.mean(_nearest(found_s, beats_s)[1] > MATCH_S))
 
 
 def _nearest(times_s: np.ndarray, wanted_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -76,17 +80,23 @@ def _examples(
     leads: list[AnnotatedRecord], weights: np.ndarray, rng: np.random.Generator
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     yield label_candidates(leads[0], weights)[:2]
+    for scene in (None, None, None, "ventricular", "ventricular", "ventricular"):
+        if rebuilt := rearranged(augment.mix_leads(leads, rng), rng, 40, scene):
+            rebuilt = augment.change_speed(augment.reshape_ectopics(rebuilt, rng), rng, 0.8, 1.3)
+            yield label_candidates(augment.add_noise(rebuilt, rng, None, worst_db=20), weights)[:2]
     for copy in range(14):
         source = rng.choice(np.array([*leads, augment.mix_leads(leads, rng)], dtype=object))
         plain = augment.excerpt(source, rng, 240)
         if len(plain.sample) < 10 or label_candidates(plain, weights)[2] > WORST_MISS_RATE:
             continue
+        if copy % 2:
+            plain = augment.reshape_ectopics(plain, rng)
         altered = augment.change_speed(augment.change_tone(plain, rng), rng, 0.55, 1.7)
-        if copy == 13:
+        if copy == 13 and rng.random() < 0.5:
             altered = augment.roughen_qrs(altered, rng)
         if copy < 6:
             altered = augment.add_noise(altered, rng, None, worst_db=-3)
-        if copy in (5, 10, 11, 12):
+        if copy in (5, 10, 11):
             altered = augment.add_bursts(altered, rng)
         if 3 < copy < 10:
             altered = augment.add_mishaps(altered, rng, None)
@@ -97,8 +107,17 @@ def _examples(
             if len(strip.sample):
                 yield label_candidates(strip, weights)[:2]
         strip = augment.excerpt(altered, rng, 15)
-        noise = augment.draw_noise(strip.length, strip.fs, rng, None)
-        yield label_candidates(replace(strip, signal=noise, sample=np.array([-(10**6)])), weights)[:2]
+        noise = (
+            augment.draw_noise(strip.length, strip.fs, rng, None)
+            if copy
+            else rng.normal(size=12 * strip.length)
+        )
+        yield label_candidates(
+            replace(
+                strip, signal=noise, length=len(noise), sample=np.array([-(10**6)]), symbol=np.array(["N"])
+            ),
+            weights,
+        )[:2]
 
 
 def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
@@ -111,8 +130,8 @@ def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
     for number in range(1, ROUNDS + 1):
         latest = [example for leads in records for example in _examples(leads, weights, rng)]
         features, is_beat = map(np.concatenate, zip(*earlier, *latest, strict=True))
-        earlier = latest if number > 1 else []
-        epochs, batch = EPOCHS * (3 if number == ROUNDS else 1), 1024
+        earlier += latest if number > 1 else []
+        epochs, batch = EPOCHS * (4 if number == ROUNDS else 1), 1024
         schedule = keras.optimizers.schedules.CosineDecay(0.008, epochs * (len(features) // batch))
         loss = keras.losses.BinaryCrossentropy(from_logits=True)
         network.compile(keras.optimizers.AdamW(schedule, weight_decay=0.01), loss, steps_per_execution=100)

@@ -17,12 +17,19 @@ Generator = np.random.Generator
 BEFORE_S, AFTER_S = 0.32, 0.5
 P_END_S = 0.06  # before R
 FADE_S = 0.06
-SCENES = {"single": 0.15, "patterned": 0.15, "runs": 0.3, "block": 0.2, "breathing": 0.1, "ventricular": 0.1}
+SCENES = {
+    "single": 0.15,
+    "patterned": 0.15,
+    "runs": 0.25,
+    "block": 0.2,
+    "breathing": 0.1,
+    "ventricular": 0.15,
+}
 
 
 def _scene(name: str, sinus_s: float, rng: Generator) -> Iterator[tuple[str, float]]:
     """Beats without end, as (class, interval before it in seconds). A P is a P wave that was blocked."""
-    early_s = max(0.36, sinus_s * rng.uniform(0.35 if sinus_s > 1.2 else 0.5, 0.8))
+    early_s = max(0.36, sinus_s * rng.uniform(0.35 if sinus_s > 1 else 0.5, 0.85))
     period, mean_run, sinus_run = rng.integers(1, 4), rng.uniform(1.5, 9), rng.choice([1.2, 2, 8])
     depth, breath_s, wobble = rng.uniform(0.04, 0.2), rng.uniform(3, 10), rng.uniform(0.01, 0.08)
     if name == "breathing":
@@ -38,7 +45,10 @@ def _scene(name: str, sinus_s: float, rng: Generator) -> Iterator[tuple[str, flo
         for _ in range(run):
             yield kind, early_s * rng.normal(1, wobble / 2)
         compensated = kind == "V" and run == 1
-        yield "N", 2 * sinus_s - early_s if compensated else sinus_s * rng.normal(1.1, wobble)
+        if compensated and sinus_s - early_s > 0.4 and rng.random() < 0.5:
+            yield "N", 1.05 * sinus_s - early_s  # the V beat is interpolated: the sinus rhythm goes on
+        else:
+            yield "N", 2 * sinus_s - early_s if compensated else sinus_s * rng.normal(1.1, wobble)
         between = {"single": rng.geometric(0.1), "runs": rng.geometric(1 / sinus_run) - 1}
         for _ in range(between.get(name, period - 1)):
             yield "N", sinus_s * rng.normal(1, wobble / 2)
@@ -66,12 +76,14 @@ def _beat_pools(record: AnnotatedRecord) -> dict[str, np.ndarray]:
     return pools
 
 
-def rearranged(record: AnnotatedRecord, rng: Generator, seconds: float) -> AnnotatedRecord | None:
-    """A new recording in one rhythm, or None if the record has no steady sinus beats to build it from."""
+def rearranged(
+    record: AnnotatedRecord, rng: Generator, seconds: float, scene: str | None = None
+) -> AnnotatedRecord | None:
+    """A new recording in one of the SCENES, or None if the record has no steady sinus beats."""
     pools = _beat_pools(record)
     if "N" not in pools:
         return None
-    name = rng.choice(list(SCENES), p=list(SCENES.values()))
+    name = scene or rng.choice(list(SCENES), p=list(SCENES.values()))
     name = "single" if name == "ventricular" and "V" not in pools else name
     fs, before = record.fs, round(BEFORE_S * record.fs)
     time_s = (np.arange(pools["N"].shape[1]) - before) / fs

@@ -1,0 +1,89 @@
+"""The figures of a Holter summary."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from edgeecg.report.events import EVENT_KINDS, Event, find_events
+from edgeecg.report.rhythm import running_rate_bpm, trusted_intervals_s
+from edgeecg.report.wording import CLASS_NAMES, as_duration, as_share, counted
+
+if TYPE_CHECKING:
+    from edgeecg.runtime.beats import Beats
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a recording's beats add up to. A heart rate is None where too few beats follow one another."""
+
+    duration_s: float
+    readable_s: float
+    beats: int
+    counts: dict[str, int]
+    min_heart_rate_bpm: float | None
+    mean_heart_rate_bpm: float | None
+    max_heart_rate_bpm: float | None
+    events: tuple[Event, ...]
+
+    @property
+    def burden(self) -> dict[str, float]:
+        """Each class's share of the beats, from 0 to 1."""
+        return {label: count / max(self.beats, 1) for label, count in self.counts.items()}
+
+    @property
+    def event_counts(self) -> dict[str, int]:
+        return dict.fromkeys(EVENT_KINDS, 0) | Counter(event.kind for event in self.events)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same as plain data, with the events counted by kind."""
+        return vars(self) | {"burden": self.burden, "events": self.event_counts}
+
+    def __repr__(self) -> str:
+        lines = [f"{counted(self.beats, 'beat')} in {as_duration(self.duration_s)}"]
+        lines[0] += f", {as_share(self.readable_s / self.duration_s)} readable" if self.duration_s else ""
+        if self.mean_heart_rate_bpm is not None:
+            lines.append(f"Heart rate {self.mean_heart_rate_bpm:.0f} bpm")
+        if self.min_heart_rate_bpm is not None:
+            lines[-1] += f", from {self.min_heart_rate_bpm:.0f} to {self.max_heart_rate_bpm:.0f}"
+        width = max((len(CLASS_NAMES.get(label, "")) for label in self.counts), default=0)
+        for label, share in self.burden.items():
+            name = CLASS_NAMES.get(label, "")
+            lines.append(f"{label}  {name:<{width}} {self.counts[label]:>9,} {as_share(share):>7}")
+        lines.append(f"Events: {describe_events(self.event_counts)}")
+        return "\n".join(lines)
+
+
+def describe_events(counts: dict[str, int]) -> str:
+    """Such as "2 ventricular couplets, 1 episode of ventricular bigeminy"."""
+    found = [
+        f"{counted(count, 'episode')} of {kind}" if kind.endswith("geminy") else counted(count, kind)
+        for kind, count in counts.items()
+        if count
+    ]
+    return ", ".join(found) or "none"
+
+
+def summarise(beats: Beats) -> Summary:
+    """Readable time, heart rate, beats by class, and events."""
+    rr_s, rates_bpm = (
+        values[~np.isnan(values)] for values in (trusted_intervals_s(beats), running_rate_bpm(beats))
+    )
+    mean_bpm = 60 / float(rr_s.mean()) if len(rr_s) else None
+    # Stretches too short for a running rate count in the mean, and could put it outside the range.
+    extremes = (
+        [float(rates_bpm.min()), float(rates_bpm.max()), mean_bpm] if len(rates_bpm) and mean_bpm else []
+    )
+    return Summary(
+        duration_s=beats.duration_s,
+        readable_s=max(0.0, beats.duration_s - sum(end - start for start, end in beats.unreadable)),
+        beats=len(beats),
+        counts=dict.fromkeys(beats.classes, 0) | Counter(beats.label.tolist()),
+        min_heart_rate_bpm=min(extremes, default=None),
+        mean_heart_rate_bpm=mean_bpm,
+        max_heart_rate_bpm=max(extremes, default=None),
+        events=tuple(find_events(beats)),
+    )

@@ -1,0 +1,121 @@
+"""The report as headless Chromium shows it."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from synthetic import make_ecg
+
+from edgeecg.io import Recording
+from edgeecg.report import write_report
+from edgeecg.runtime.model import load_model
+
+PIXELS_PER_MM = 96 / 25.4
+MARKUP = '<img src=x onerror="document.title=1"> & {{ 7 * 7 }}</title>'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright, of the dev extra")
+    found = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None
+    )
+    if not found:
+        pytest.skip("needs Chromium: put it on PATH, or set CHROMIUM to its path")
+    with playwright.sync_playwright() as driver:
+        # No name resolves, so neither the page nor the browser can reach any host.
+        chromium = driver.chromium.launch(
+            executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Write a report and open it. At the end, check that it fetched nothing and logged no error."""
+    page, path = browser.new_page(offline=True), tmp_path / "report.html"
+    requests, complaints = set(), []
+    page.on("request", lambda request: requests.add(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+
+    def open_report(recording, beats, title="strip.csv", info=None):
+        write_report(path, recording, beats, info or load_model().info, title)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert (requests, complaints) == ({path.as_uri()}, [])
+
+
+@pytest.fixture
+def ecg(beats_of):
+    def make(seconds, unit="mV", scale=1, lead="II"):
+        signal, samples, symbols = make_ecg(seconds, 250, rhythm="NNNNVVNNNSNNNN")
+        return Recording(scale * signal, 250, lead, unit), beats_of(
+            symbols, samples / 250, fs=250, duration_s=seconds
+        )
+
+    return make
+
+
+def test_a_long_recording_shows_its_figures_and_links_events_to_strips(show, ecg):
+    recording, beats = ecg(300)
+    page = show(recording, beats)
+    ventricular = int(np.sum(beats.label == "V"))
+    row = page.locator("#classes tr", has_text="V ventricular").locator("td").all_inner_texts()
+    assert row[1:] == [str(ventricular), f"{ventricular / len(beats):.1%}"]
+    assert page.locator("#events td").all_inner_texts()[:2] == ["Ventricular couplet", str(ventricular // 2)]
+    strip = page.locator(page.locator("#events a").get_attribute("href"))
+    assert "NVVN" in "".join(strip.locator("text").all_text_contents())
+    headings = {"Heart rate", "RR intervals", "Beat shapes", "The least confident beats"}
+    assert headings <= set(page.locator("h2").all_inner_texts())
+    assert all(words in page.inner_text("body") for words in ("not a diagnosis", "the model tiny (int8"))
+    assert set(page.locator(".letters text").all_text_contents()) == {"V", "S"}
+
+
+def test_a_short_recording_shows_every_beat(show, ecg):
+    recording, beats = ecg(30)
+    assert show(recording, beats).locator(".strip text").all_text_contents() == beats.label.tolist()
+
+
+def test_printed_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt(show, beats_of):
+    microvolts = 500 * np.sin(2 * np.pi * 5 * np.arange(250 * 21) / 250)
+    page = show(Recording(microvolts, 250, "I", "uV"), beats_of("NN", [8, 12], fs=250, duration_s=21))
+    page.emulate_media(media="print")
+    box = page.locator(".strip .trace").nth(1).evaluate("path => path.getBoundingClientRect().toJSON()")
+    assert (box["width"] / PIXELS_PER_MM, box["height"] / PIXELS_PER_MM) == pytest.approx((175, 10), abs=0.3)
+
+
+def test_an_unknown_unit_claims_no_voltage_scale(show, ecg):
+    page = show(*ecg(30, unit=None, scale=4000))
+    assert "mm/mV" not in page.inner_text("body")
+    assert page.locator(".pulse").count() == 0
+    assert "cut off" not in page.inner_text("body")
+
+
+def test_names_stay_text(show, ecg):
+    page = show(
+        *ecg(10, lead=MARKUP), title=MARKUP + "\udcff", info=replace(load_model().info, recipe=MARKUP)
+    )
+    assert page.locator("img, script").count() == 0
+    assert (page.inner_text("h1"), page.inner_text("bdi")) == (MARKUP + "?", MARKUP)
+    assert page.title().startswith(MARKUP)
+
+
+@pytest.mark.parametrize("width", [320, 700, 1400])
+def test_the_page_fits_the_screen(show, ecg, width):
+    page = show(*ecg(300), title="a_long_name_without_spaces" * 5)
+    page.set_viewport_size({"width": width, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.parametrize(("value", "seconds"), [(np.nan, 20), (0, 200), (3, 0.01)])
+def test_a_recording_without_beats_says_so(show, beats_of, value, seconds):
+    beats = beats_of("", duration_s=seconds, unreadable=[(0, seconds)])
+    page = show(Recording(np.full(round(100 * seconds), value, float), 100, ""), beats)
+    assert "No heartbeat was found" in page.inner_text("body")
+    assert page.locator(".strip .unreadable").count() > 0

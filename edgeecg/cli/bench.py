@@ -8,6 +8,7 @@ import typer
 from edgeecg.cli.failures import complain
 from edgeecg.cli.judging import open_model, print_blocks, print_json
 from edgeecg.cli.options import JsonOption
+from edgeecg.errors import InputError
 
 
 def bench(
@@ -18,6 +19,12 @@ def bench(
     beats: Annotated[
         int, typer.Option(metavar="N", min=50, max=100_000, help="About how many beats to time.")
     ] = 1000,
+    device: Annotated[
+        str | None,
+        typer.Option(
+            metavar="gpu|cpu", help="Where to time a run's Keras model.", show_default="a GPU if there is one"
+        ),
+    ] = None,
     json: JsonOption = False,
 ) -> None:
     """Time models on this machine, one beat at a time, against the budget of 2 ms a beat.
@@ -29,10 +36,10 @@ def bench(
 
     paths: list[Path | None] = [*models] if models else [None]
     if len(paths) == 1:
-        results = [_measure(paths[0], beats)]
+        results = [_measure(paths[0], beats, device)]
     else:  # A fresh process for each, so that no model's peak memory includes another's.
         with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            results = [pool.submit(_measure, path, beats).result() for path in paths]
+            results = [pool.submit(_measure, path, beats, device).result() for path in paths]
     for place, result in enumerate(results):
         if result["disturbed"]:
             complain(
@@ -44,18 +51,26 @@ def bench(
             print_blocks("\n" * bool(place) + _heading(result), _latency_table(result), _totals(result))
 
 
-def _measure(path: Path | None, beats: int) -> dict[str, Any]:
+def _measure(path: Path | None, beats: int, device: str | None) -> dict[str, Any]:
     from edgeecg.runtime.benchmark import benchmark_model, benchmark_signal
 
-    model = open_model(path)
-    return {"model": str(path or "bundled"), **benchmark_model(model, *benchmark_signal(beats))}
+    model, name = open_model(path), str(path or "bundled")
+    if path is not None and path.is_dir():
+        from edgeecg.training.benchmark import benchmark_run
+
+        return {"model": name, **benchmark_run(model, *benchmark_signal(beats), device or "auto")}
+    if (device or "cpu").lower() not in ("cpu", "auto"):
+        raise InputError(
+            f"A .tflite model runs on the CPU alone. For --device {device}, give a run's folder."
+        )
+    return {"model": name, **benchmark_model(model, *benchmark_signal(beats))}
 
 
 def _heading(result: dict[str, Any]) -> str:
-    heading = "{model}: {recipe}, {precision}".format(**result)
+    heading = "{model}: {recipe}, {precision}"
     if "bytes" in result:
-        heading += ", {bytes:,} bytes, {macs:,} MACs a beat, on one thread".format(**result)
-    return heading
+        heading += ", {bytes:,} bytes, {macs:,} MACs a beat"
+    return (heading + ", {runtime}").format(**result)
 
 
 def _latency_table(result: dict[str, Any]) -> object:
@@ -72,6 +87,8 @@ def _latency_table(result: dict[str, Any]) -> object:
 
 def _totals(result: dict[str, Any]) -> str:
     text = "Throughput   {beats_per_s:,.0f} beats/s, {times_real_time:,.0f} times real time ({beats:,} beats)"
+    if "batched" in result:
+        text += "\nBatch of {batched[size]} {batched[mean_ms]:.4f} ms a beat on average, network alone"
     if result["peak_memory_mb"] is not None:
         text += "\nPeak memory  {peak_memory_mb:.0f} MB, the whole process"
     return text.format(**result)

@@ -72,6 +72,11 @@ def time_stream(model: Predictor | None, signal: np.ndarray, fs: float) -> list[
     return seconds
 
 
+def network_inputs(model: Predictor, signal: np.ndarray, fs: float) -> Inputs:
+    """What the model's front end makes of the signal's beats."""
+    return extract_beats(signal, fs, make_frontend(model.info.frontend, model.info.frontend_settings)).inputs
+
+
 def in_batches(inputs: Inputs, size: int) -> list[Inputs]:
     """The inputs as batches of exactly `size` beats."""
     count = len(next(iter(inputs.values())))
@@ -94,7 +99,7 @@ def benchmark_signal(beats: int) -> tuple[np.ndarray, float]:
 def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str, Any]:
     """Latency of the network alone and of the whole chain, throughput, and this process's peak memory."""
     info = model.info
-    inputs = extract_beats(signal, fs, make_frontend(info.frontend, info.frontend_settings)).inputs
+    inputs = network_inputs(model, signal, fs)
     wall_before_s, cpu_before_s = perf_counter(), process_time()
     network = Latency.of(time_calls(model.predict, in_batches(inputs, 1)))
 
@@ -111,6 +116,7 @@ def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str
     result = {
         "recipe": info.recipe,
         "precision": info.precision,
+        "runtime": "LiteRT on one thread",
         "beats": beats,
         "budget_ms": BUDGET_MS,
         "network": network.to_dict(),

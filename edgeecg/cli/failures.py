@@ -9,13 +9,15 @@ from contextlib import contextmanager
 
 import typer
 
-from edgeecg.errors import InputError, InputWarning
+from edgeecg.errors import InputError, InputWarning, describe_os_error
 
 # The shell's convention for a program ended by Ctrl-C, and by a reader that went away.
 INTERRUPTED = 128 + signal.SIGINT
 PIPE_CLOSED = 141
 
 EXTRA_OF_MODULE = {
+    "dask": "cluster",
+    "distributed": "cluster",
     "keras": "train",
     "sklearn": "train",
     "imblearn": "train",
@@ -32,12 +34,6 @@ def complain(kind: str, message: object) -> None:
 def printable(text: str) -> str:
     """`text` on one line, and without the control characters that a file could steer a terminal with."""
     return "".join(character if character.isprintable() else " " for character in text)
-
-
-def describe_os_error(error: OSError) -> str:
-    """An operating system's complaint, without its error number."""
-    reason = error.strerror or str(error)
-    return f"{error.filename}: {reason}" if error.filename else reason
 
 
 @contextmanager

@@ -5,26 +5,41 @@ from pathlib import Path
 
 import numpy as np
 
-from edgeecg.errors import InputError
+from edgeecg.errors import InputError, describe_os_error
 from edgeecg.io.formats import open_sources
 from edgeecg.io.limits import MAX_SAMPLES_IN_MEMORY
-from edgeecg.io.recording import Recording, Source
+from edgeecg.io.recording import Recording, Source, warn
 
 __all__ = ["Recording", "read"]
 
 
-def read(path: str | os.PathLike[str], *, fs: float | None = None, lead: str | None = None) -> Recording:
+def read(
+    path: str | os.PathLike[str],
+    *,
+    fs: float | None = None,
+    lead: str | None = None,
+    recording: int | None = None,
+) -> Recording:
     """Read one ECG lead from a file. docs/recordings.md lists the formats.
 
     `fs`, in Hz, is needed where the file holds no rate. `lead` is a channel's name, or its number from 1;
-    the default is lead II, then lead I, then the first ECG lead.
+    the default is lead II, then lead I, then the first ECG lead. `recording` counts from 1, and chooses
+    among the several that a Withings or Fitbit file may hold.
     """
     try:
-        return _load(open_sources(Path(path), fs=fs, lead=lead)[0])
+        return _load(_choose(open_sources(Path(path), fs=fs, lead=lead), recording))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise InputError(f"{path}: {describe_os_error(error, path)}") from None
+
+
+def _choose(sources: list[Source], number: int | None) -> Source:
+    if number is None and len(sources) > 1:
+        warn(f"this is the first of the file's {len(sources)} recordings. Choose one with recording=")
+    if number is not None and not 1 <= number <= len(sources):
+        raise InputError(f"it has no recording {number}: choose from 1 to {len(sources)}")
+    return sources[(number or 1) - 1]
 
 
 def _load(source: Source) -> Recording:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from edgeecg.errors import InputError
 from edgeecg.io.recording import warn
@@ -17,7 +17,7 @@ _FILLERS = {"lead", "ml", "ableitung", "derivation", "derivacion", "raw", "filte
 
 # What people bring by mistake, or what stands beside the ECG, and the words that give it away.
 _OTHER_SIGNALS = {
-    "heart rate": r"hr|hrv|bpm|heartrate|heart rate|pulse|rr|rri|rrdata|ibi|ecgtohr",
+    "heart rate": r"hr|hrv|bpm|heartrate|(heart|ecg) rate|pulse|rr|rri|rrdata|ibi|ecgtohr",
     "blood pressure": r"n?a?bp|art|pap|cvp|icp|mmhg|pressure",
     "EEG": r"eeg\d*|(fp|af|fc|cp|po|[fcpo])z|fp[12]|[fcp][34]|f[78]|t[3-8]",
     "eye or muscle activity": r"[hv]?eog\d*|emg\d*",
@@ -37,7 +37,10 @@ class Channel:
     number: int
     name: str
     unit: str = ""
-    flat: bool = False  # known never to change, as an unused input does
+    flat: bool = False  # never changes, as an unused input, or only between 0 and 1, as a flag
+    rivals: tuple[
+        int, ...
+    ] = ()  # if it was chosen by default: the numbers of the other ECG leads, best first
 
     @property
     def title(self) -> str:
@@ -100,7 +103,8 @@ def choose_lead(channels: Sequence[Channel], wanted: str | None) -> Channel:
             "If one of them is an ECG, name it with --lead"
         )
     if leads := [channel for channel in candidates if lead_of(channel.name)]:
-        return min(leads, key=lambda channel: {"ii": 0, "i": 1}.get(str(lead_of(channel.name)), 2))
+        leads.sort(key=lambda channel: {"ii": 0, "i": 1}.get(str(lead_of(channel.name)), 2))
+        return replace(leads[0], rivals=tuple(lead.number for lead in leads[1:]))
     candidates = [channel for channel in candidates if not channel.flat] or candidates[:1]
     if len(candidates) > 1:
         raise InputError(f"it is unclear which is the ECG: {_listing(candidates)}. Name one with --lead")
@@ -114,6 +118,7 @@ def _find(channels: Sequence[Channel], wanted: str) -> Channel:
         or [channel for channel in channels if words(channel.title) == asked]
         or [channel for channel in channels if asked == [str(channel.number)]]
         or [channel for channel in channels if lead_of(wanted) and lead_of(channel.name) == lead_of(wanted)]
+        or [channel for channel in channels if asked and set(asked) <= set(words(channel.name))]
     )
     if not matches:
         raise InputError(f"it has no lead {wanted!r}. Choose --lead from {_listing(channels)}")

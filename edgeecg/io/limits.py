@@ -2,8 +2,10 @@
 
 from edgeecg.errors import InputError
 
+MAX_ATC_BYTES = 64 << 20
 MAX_CHANNELS = 1024
 MAX_HEADER_BYTES = 4 << 20
+MAX_JSON_BYTES = 128 << 20
 MAX_LINE_BYTES = 32 << 20
 MAX_SAMPLES_IN_MEMORY = 1 << 29
 

@@ -44,14 +44,17 @@ class Source:
     lead: str
     unit: str | None
     expected_samples: int  # for progress bars: only an estimate in text files
+    rivals: tuple[int, ...] = ()  # unless the caller named the lead: the numbers of the other ECG leads
 
     @property
     def mv_per_unit(self) -> float | None:
         return MV_PER_UNIT.get(self.unit or "")
 
     @classmethod
-    def of(cls, recording: Recording) -> "Source":
-        return cls(recording.blocks, recording.fs, recording.lead, recording.unit, len(recording.signal))
+    def of(cls, recording: Recording, rivals: tuple[int, ...] = ()) -> "Source":
+        return cls(
+            recording.blocks, recording.fs, recording.lead, recording.unit, len(recording.signal), rivals
+        )
 
 
 @dataclass(frozen=True)

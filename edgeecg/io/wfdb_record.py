@@ -1,6 +1,8 @@
 """WFDB records, of one segment or of many."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -26,7 +28,8 @@ def open_wfdb(request: Request) -> list[Source]:
     fs = request.rate(header.frame_rate * signal.per_frame)
     if not header.segments:
         file = SignalFile(header, index)
-        return [Source(file.blocks, fs, channel.title, channel.voltage_unit, file.frames * signal.per_frame)]
+        total = file.frames * signal.per_frame
+        return [Source(file.blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals)]
 
     parts = [
         (_segment_file(segments.get(name), frames, signal, index), frames * signal.per_frame)
@@ -45,7 +48,19 @@ def open_wfdb(request: Request) -> list[Source]:
                 scale = _mv_per_unit(part.signal) / _mv_per_unit(signal)
                 yield from (block * scale for block in part.blocks())
 
-    return [Source(blocks, fs, channel.title, channel.voltage_unit, total)]
+    return [Source(blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals)]
+
+
+def record_files(path: Path) -> list[Path]:
+    """Every file of the record whose header is `path`, as far as its headers can be read."""
+    files = [path]
+    with suppress(InputError, OSError):
+        header = read_header(path)
+        segments = [_segment_header(header, name) for name, _ in header.segments if name != _GAP]
+        files += [segment.path for segment in segments]
+        names = {signal.file for part in (header, *segments) for signal in part.signals}
+        files += [header.beside(name) for name in sorted(names - {_GAP})]
+    return files
 
 
 def _segment_header(record: Header, name: str) -> Header:

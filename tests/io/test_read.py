@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from edgeecg import InputError, read
+from edgeecg import InputError, InputWarning, read
 
 
 def test_plain_text(tmp_path):
     (tmp_path / "a.txt").write_text("1\n-2.5\nnan\n4e1\n")
-    recording = read(tmp_path / "a.txt", fs=130)
+    with pytest.warns(InputWarning, match="missing samples: 1, the first at line 3"):
+        recording = read(tmp_path / "a.txt", fs=130)
     np.testing.assert_array_equal(recording.signal, [1, -2.5, np.nan, 40])
     assert (recording.fs, recording.unit) == (130, None)
 

@@ -1,0 +1,107 @@
+"""Which of a table's columns is the ECG, and which keep time."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edgeecg.errors import InputError
+from edgeecg.io.leads import Channel, choose_lead, lead_of, other_signal, words
+from edgeecg.io.recording import warn
+from edgeecg.io.text.cells import TIME_OF_DAY
+from edgeecg.io.text.dialects import Facts
+from edgeecg.io.text.names import SECONDS_PER_UNIT, Heading, names_count, names_time
+
+
+@dataclass(frozen=True)
+class TimeColumn:
+    """Timestamps, or a count of rows."""
+
+    column: int
+    unit_s: float | None  # None where the file does not say
+    counts_rows: bool
+    time_of_day: bool
+
+
+def choose_columns(
+    heading: Heading, facts: Facts, styles: dict[int, int], numbers: np.ndarray, wanted: str | None
+) -> tuple[Channel, TimeColumn | None]:
+    """The ECG and the best clock. `numbers` holds the first rows of the columns in `styles`."""
+    signals: list[Channel] = []
+    clocks: list[tuple[tuple[bool, ...], TimeColumn]] = []
+    for (column, style), values in zip(styles.items(), numbers, strict=True):
+        channel = heading.channel(column)
+        finite = values[np.isfinite(values)]
+        steps = np.diff(finite)
+        is_last_hope = column == max(styles) >= len(heading.names) - 1 and not signals
+        if facts.signals:
+            if column in facts.signals:
+                signals.append(replace(channel, name=facts.signals[column]))
+        elif style == TIME_OF_DAY or _keeps_time(channel, steps, is_last_hope):
+            clocks += _rate_clock(channel, steps, style == TIME_OF_DAY)
+        else:
+            signals.append(replace(channel, flat=not steps.any() or bool(np.isin(finite, (0, 1)).all())))
+    # A named column stays a candidate although its first rows are empty.
+    empty = [heading.channel(column) for column in range(len(heading.names)) if column not in styles]
+    signals += [
+        channel
+        for channel in empty
+        if lead_of(channel.name) or (not signals and channel.number > max(styles))
+    ]
+    if not signals:
+        raise InputError("it holds times or row numbers, but no samples")
+    if facts.lead and len(signals) == 1:
+        signals = [replace(signals[0], name=facts.lead)]
+    clock = max(clocks, key=lambda rated: rated[0])[1] if clocks else None
+    if wanted is None and facts.fallback and not any(_is_ecg(channel) for channel in signals):
+        column, warning = facts.fallback
+        warn(warning)
+        return heading.channel(column), clock
+    return choose_lead(signals, wanted), clock
+
+
+def _is_ecg(channel: Channel) -> bool:
+    return lead_of(channel.name) is not None and other_signal(channel) is None
+
+
+def _keeps_time(channel: Channel, steps: np.ndarray, is_last_hope: bool) -> bool:
+    if other_signal(channel):
+        return False
+    if names_time(channel.name) and not (lead_of(channel.name) and not _rises(steps)):
+        return True
+    # A column "i" that counts is no lead.
+    return not is_last_hope and (_counts(steps) or (_rises(steps) and not lead_of(channel.name)))
+
+
+def _counts(steps: np.ndarray) -> bool:
+    return len(steps) > 0 and bool(np.mean(steps == 1) > 0.85)
+
+
+def _rises(steps: np.ndarray) -> bool:
+    rising = np.count_nonzero(steps > 0)
+    return bool(rising > 0 and rising >= min(8, len(steps)) and np.count_nonzero(steps < 0) <= rising / 50)
+
+
+def _rate_clock(
+    channel: Channel, steps: np.ndarray, time_of_day: bool
+) -> list[tuple[tuple[bool, ...], TimeColumn]]:
+    """The column with its merits as a clock, or nothing if it is of no use as one."""
+    unit_s = 1.0 if time_of_day else _unit_s(channel)
+    is_time = unit_s is not None or names_time(channel.name)
+    counts_rows = not is_time and (_counts(steps) or names_count(channel.name))
+    if not steps.any() or (counts_rows and not _rises(steps)):
+        return []
+    ticks_every_row = bool(np.mean(steps > 0) > 0.9)
+    # A device's own numbers are steadier than the time of day at which a phone received them.
+    merits = (not counts_rows, _rises(steps) or ticks_every_row, ticks_every_row, is_time, not time_of_day)
+    return [(merits, TimeColumn(channel.number - 1, unit_s, counts_rows, time_of_day))]
+
+
+def _unit_s(channel: Channel) -> float | None:
+    """Seconds per unit of the column: from `time [ms]`, `timeMs`, or a units row such as `0.008 sec`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", channel.name)
+    units = [word for word in words(f"{spaced} {channel.unit}") if word in SECONDS_PER_UNIT]
+    if not units:
+        return None
+    multiple = re.match(r"\d{1,9}([.,]\d+)?(?= )", channel.unit)
+    return SECONDS_PER_UNIT[units[-1]] * (float(multiple[0].replace(",", ".")) if multiple else 1) or None

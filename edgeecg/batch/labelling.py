@@ -1,26 +1,35 @@
 """From one file to its results. A file that cannot be used is an outcome, so that a batch goes on."""
 
+import threading
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeecg.errors import InputError, InputWarning
+from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.formats import open_sources
-from edgeecg.io.recording import Source
+from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import write_annotations, write_beat_table
+from edgeecg.report import write_report
+from edgeecg.report.rhythm import intervals_s
+from edgeecg.report.summary import summarise
 from edgeecg.runtime.beats import Beats
 from edgeecg.runtime.classify import classify_blocks
 from edgeecg.runtime.model import Model
 
-FORMAT_VERSION = 1
-
 # Told the share of a file that is done, from 0 to 1.
 Progress = Callable[[float], None]
+
+# With more than this share of the default lead unreadable, this many others are tried.
+_POOR_SHARE = 0.2
+_MOST_RIVALS = 3
+
+# Warnings are caught for the whole process, so the threads of a Dask worker take turns.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -33,70 +42,118 @@ class Job:
     fs: float | None = None
     lead: str | None = None
     out: Path | None = None
+    report: bool = False
+    title: str = ""  # of the report, in place of the file's name
+    note: str = ""  # for the report
+
+    def stem_of(self, recording: int | None) -> str:
+        """The stem of one recording's results. `recording` is None if the file holds no other."""
+        return self.stem if recording is None else f"{self.stem}-rec{recording}"
 
 
 @dataclass
 class Outcome:
-    file: str
     summaries: list[dict[str, Any]] = field(default_factory=list)  # one for each recording in the file
-    written: list[str] = field(default_factory=list)
+    written: list[str] = field(default_factory=list)  # names in the job's `out`
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
+    skipped: bool = False  # an earlier run did the work
+
+
+class _Attempt(NamedTuple):
+    source: Source
+    beats: Beats
+    unreadable_s: float
+    noisy_share: float  # of the samples that are not missing, those that are unreadable
+    warnings: list[str]
 
 
 def label_file(job: Job, progress: Progress | None = None) -> Outcome:
-    outcome = Outcome(str(job.path))
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    outcome = Outcome()
+    with (
+        _ONE_AT_A_TIME,
+        warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught,
+    ):
         try:
-            for source in open_sources(job.path, fs=job.fs, lead=job.lead):
-                beats = classify_blocks(_watched(source, progress), source.fs, model=job.model)
-                if job.out is not None:
-                    outcome.written += _write(job.out, job.stem, beats)
-                outcome.summaries.append(_summarise(outcome.file, source, beats))
+            sources = open_sources(job.path, fs=job.fs, lead=job.lead)
+            for number, source in enumerate(sources, 1):
+                recording = number if len(sources) > 1 else None
+                best = _label_best_lead(job, source, progress)
+                outcome.written += _write(job, recording, best.source, best.beats)
+                outcome.summaries.append(_summarise(recording, best.source, best.beats))
         except InputError as error:
             outcome.error = str(error)
         except OSError as error:
-            reason = error.strerror or str(error)
-            outcome.error = (
-                reason if error.filename in (None, outcome.file) else f"{error.filename}: {reason}"
-            )
+            outcome.error = describe_os_error(error, job.path)
     outcome.warnings = list(dict.fromkeys(str(warning.message) for warning in caught))
     return outcome
 
 
-def _watched(source: Source, progress: Progress | None) -> Iterator[np.ndarray]:
-    done = 0
-    for block in source.blocks():
-        yield block
-        done += len(block)
-        if progress:
-            progress(done / max(done, source.expected_samples, 1))
+def _label_best_lead(job: Job, source: Source, progress: Progress | None) -> _Attempt:
+    """The lead that was chosen by name, unless it is poor and another is clearly more readable."""
+    best = first = _attempt(job, source, progress)
+    if first.noisy_share > _POOR_SHARE:
+        for number in source.rivals[:_MOST_RIVALS]:
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):  # said of the first already
+                [other] = open_sources(job.path, fs=job.fs, lead=str(number))
+                rival = _attempt(job, other, progress)
+                if rival.unreadable_s < first.unreadable_s / 2:
+                    best = rival
+                    break
+    for message in best.warnings:
+        warn(message)
+    if best is not first:
+        warn(
+            f"{first.noisy_share:.0%} of {source.lead} is unreadable, so {best.source.lead} was labelled "
+            "instead. To insist on a lead, name it with --lead"
+        )
+    return best
 
 
-def _write(folder: Path, stem: str, beats: Beats) -> list[str]:
-    table, annotations = folder / f"{stem}.beats.csv", folder / f"{stem}.edge"
-    write_beat_table(table, beats)
-    write_annotations(annotations, beats)
-    return [str(table), str(annotations)]
+def _attempt(job: Job, source: Source, progress: Progress | None) -> _Attempt:
+    done = missing = 0
+
+    def watched() -> Iterator[np.ndarray]:
+        nonlocal done, missing
+        for block in source.blocks():
+            yield block
+            done, missing = done + len(block), missing + int(np.count_nonzero(np.isnan(block)))
+            if progress:
+                progress(done / max(done, source.expected_samples, 1))
+
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        beats = classify_blocks(watched(), source.fs, model=job.model)
+    unreadable_s = sum(end - start for start, end in beats.unreadable)
+    noisy_share = (unreadable_s * source.fs - missing) / (done - missing) if done > missing else 1.0
+    return _Attempt(source, beats, unreadable_s, noisy_share, [str(warning.message) for warning in caught])
 
 
-def _summarise(file: str, source: Source, beats: Beats) -> dict[str, Any]:
+def _write(job: Job, recording: int | None, source: Source, beats: Beats) -> list[str]:
+    if job.out is None:
+        return []
+    table, annotations, page = (
+        job.stem_of(recording) + suffix for suffix in (".beats.csv", ".edge", ".html")
+    )
+    write_beat_table(job.out / table, beats)
+    write_annotations(job.out / annotations, beats)
+    if not job.report:
+        return [table, annotations]
+    title = (job.title or job.path.name) + (f", recording {recording}" if recording else "")
+    write_report(job.out / page, source, beats, job.model.info, title, note=job.note)
+    return [table, annotations, page]
+
+
+def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str, Any]:
+    summary, rr_s = summarise(beats), intervals_s(beats)
+    rr_s = rr_s[~np.isnan(rr_s)]
     return {
-        "format_version": FORMAT_VERSION,
-        "file": file,
+        **({"recording": recording} if recording else {}),
         "lead": source.lead,
         "fs": source.fs,
         "duration_s": round(beats.duration_s, 3),
         "beats": len(beats),
-        "counts": dict.fromkeys(beats.classes, 0) | Counter(map(str, beats.label)),
-        "heart_rate_bpm": _heart_rate_bpm(beats),
+        "counts": summary.counts,
+        "heart_rate_bpm": round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None,
+        "events": summary.event_counts,
         "unreadable": [[round(start, 3), round(end, 3)] for start, end in beats.unreadable],
     }
-
-
-def _heart_rate_bpm(beats: Beats) -> float | None:
-    """60 over the median RR interval, of those that span no unreadable stretch."""
-    stretches_passed = np.searchsorted([start for start, _ in beats.unreadable], beats.time)
-    rr_s = np.diff(beats.time)[np.diff(stretches_passed) == 0]
-    return round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None

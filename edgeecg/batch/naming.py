@@ -1,19 +1,32 @@
-"""Names for results, such that no input's overwrite another's."""
+"""Names for results, such that no recording's overwrite another's, in this run or a later one."""
 
-from collections.abc import Iterable
-from itertools import count
+import re
+from collections.abc import Sequence
+from itertools import chain, count
 from pathlib import Path
 
+from edgeecg.batch.receipts import identity, owners
 from edgeecg.io.formats import locate
 
 
-def unique_stems(paths: Iterable[Path]) -> list[str]:
-    """Each file's stem, or `STEM-2` and so on for those whose stem is taken."""
-    stems, taken = [], set()
-    for path in paths:
-        stem = locate(path).stem
-        names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-        # Some file systems do not tell the cases apart.
-        stems.append(next(name for name in names if name.casefold() not in taken))
-        taken.add(stems[-1].casefold())
+def unique_stems(paths: Sequence[Path], out: Path | None) -> list[str]:
+    """Each file's stem, or `STEM-2` and so on where that is taken. A file keeps the one it had in `out`."""
+    earlier = owners(out) if out else {}
+    stem_of = {source: stem for stem, source in earlier.items()}
+    # Some file systems do not tell the cases apart.
+    taken = {stem.casefold() for stem in earlier}
+    plain = [locate(path).stem for path in paths]
+    in_use = taken | {stem.casefold() for stem in plain}
+    numbers: dict[str, count[int]] = {}
+    stems = []
+    for path, stem in zip(paths, plain, strict=True):
+        if (source := identity(path)) not in stem_of:
+            # `a-rec2` is also what the second recording in a file `a` is called.
+            part = re.fullmatch(r"(.*)-rec\d+", stem.casefold())
+            own = [] if part and part[1] in in_use else [stem]
+            numbered = (f"{stem}-{number}" for number in numbers.setdefault(stem, count(2)))
+            free = (name for name in numbered if name.casefold() not in in_use)
+            stem_of[source] = next(name for name in chain(own, free) if name.casefold() not in taken)
+            taken.add(stem_of[source].casefold())
+        stems.append(stem_of[source])
     return stems

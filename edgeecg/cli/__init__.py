@@ -1,5 +1,7 @@
 """The `edgeecg` command. Each subcommand is the function `NAME` in `cli/NAME.py`: parse, call, print."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -27,10 +29,15 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command, and exit with 0, with 1 for input that cannot be used, or 2 for a wrong call."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Importing numba makes very many objects that live for good. Searching them for garbage, then
+        # and again at exit, would take a third of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     # Only the command that was asked for is imported, so that none slows another's start.
     asked_for = [name for name in arguments[:1] if name in COMMANDS]
-    _make_app(asked_for or COMMANDS)(arguments, prog_name="edgeecg")
+    _make_app(asked_for or COMMANDS)(list(arguments), prog_name="edgeecg")
     sys.exit(0)
 
 

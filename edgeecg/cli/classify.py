@@ -1,20 +1,29 @@
 """`edgeecg classify`."""
 
+import sys
+from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from edgeecg.cli.failures import complain, printable
 from edgeecg.cli.options import JsonOption, ModelOption
-from edgeecg.cli.outcomes import progress_bar, show_outcome
+from edgeecg.errors import InputError
+
+if TYPE_CHECKING:
+    from edgeecg.batch.labelling import Job, Outcome
+    from edgeecg.cli.outcomes import Style
 
 
 def classify(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings.", readable=False)],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Recordings, or folders of them.", readable=False)
+    ],
     model: ModelOption = None,
     fs: Annotated[
-        float | None, typer.Option(metavar="HZ", help="The sampling rate, for files that hold none.")
+        float | None, typer.Option(metavar="HZ", help="The sampling rate, if the files hold none.")
     ] = None,
     lead: Annotated[
         str | None, typer.Option(metavar="NAME", help="The channel or column, by name or number from 1.")
@@ -23,21 +32,82 @@ def classify(
         Path | None, typer.Option(metavar="DIR", help="Write STEM.beats.csv and STEM.edge to this folder.")
     ] = None,
     as_json: JsonOption = False,
+    report: Annotated[
+        bool, typer.Option("--report", help="Also write STEM.html. Without --out, in the current folder.")
+    ] = False,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", help="Files to label at once; -1 for one on each core.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Hand the files to this Dask cluster.")
+    ] = None,
 ) -> None:
     """Find and label every heartbeat in recordings.
 
-    Example: `edgeecg classify strap.txt --fs 130 --out results`
+    Reads WFDB, EDF, Kardia and NumPy files, the exports of watches and straps, and any table with an ECG
+    column. With --out, several files also get one summary table, and a rerun skips the finished ones.
+
+    Example: `edgeecg classify strap.txt --fs 130 --out results --report`
     """
-    from edgeecg.batch.labelling import Job, label_file
+    if jobs == 0 or jobs < -1:
+        raise typer.BadParameter("give 1 or more, or -1 for one on each core", param_hint="--jobs")
+    from edgeecg.batch.cohort import write_summary
+    from edgeecg.batch.labelling import Job
     from edgeecg.batch.naming import unique_stems
+    from edgeecg.cli import outcomes
     from edgeecg.runtime.model import load_model
 
     network = load_model(model)
-    failed = False
-    with progress_bar(len(files)) as show_progress:
-        for done, (path, stem) in enumerate(zip(files, unique_stems(files), strict=True)):
-            job = Job(path, stem, network, fs, lead, out)
-            outcome = label_file(job, partial(show_progress, done))
-            show_outcome(outcome, as_json=as_json)
-            failed |= outcome.error is not None
-    raise typer.Exit(int(failed))
+    out = Path() if report and out is None else out
+    paths, all_found = _expand(files)
+    stems = unique_stems(paths, out)
+    batch = [Job(path, stem, network, fs, lead, out, report) for path, stem in zip(paths, stems, strict=True)]
+    is_cohort = bool(batch) and (len(files) > 1 or paths != files)
+    style: Style = outcomes.as_json_line if as_json else outcomes.as_paragraph
+    if is_cohort and not as_json:
+        labels = tuple(dict.fromkeys([*network.info.classes, "Q"]))
+        style = partial(outcomes.as_table_row, labels)
+        print(outcomes.table_heading(labels))
+    done = _label(batch, jobs, scheduler, style)
+
+    failed = sum(outcome.error is not None for outcome in done)
+    if is_cohort and out:
+        table = write_summary(out, list(zip(batch, done, strict=True)))
+        skipped = sum(outcome.skipped for outcome in done)
+        tally = f"{len(done) - skipped - failed:,} labelled, {skipped:,} finished before, {failed:,} failed"
+        print(printable(f"{tally}. Summary: {table}"), file=sys.stderr)
+    elif out and done and not as_json:
+        outcomes.show_written(out, done[0].written)
+    raise typer.Exit(int(failed > 0 or not all_found))
+
+
+def _expand(files: list[Path]) -> tuple[list[Path], bool]:
+    """The files, with each folder's recordings in its place, and whether every folder had some."""
+    from edgeecg.batch.finding import find_recordings
+    from edgeecg.io.formats import locate
+
+    paths, all_found = [], True
+    for path in files:
+        try:
+            paths += find_recordings(path) if locate(path).is_dir() else [path]
+        except InputError as error:
+            complain("error", error)
+            all_found = False
+    return paths, all_found
+
+
+def _label(batch: "list[Job]", jobs: int, scheduler: str | None, style: "Style") -> "list[Outcome]":
+    from edgeecg.batch.cohort import label_all
+    from edgeecg.cli import outcomes
+
+    done: list[Outcome] = []
+    with outcomes.progress_bar(len(batch)) as show_progress:
+        results = label_all(
+            batch, jobs=jobs, scheduler=scheduler, progress=lambda share: show_progress(len(done) + share)
+        )
+        with closing(results):
+            for outcome in results:
+                outcomes.show_outcome(str(batch[len(done)].path), outcome, style)
+                done.append(outcome)
+                show_progress(len(done))
+    return done

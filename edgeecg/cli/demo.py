@@ -1,32 +1,39 @@
 """`edgeecg demo`."""
 
+import os
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from edgeecg.cli.outcomes import show_outcome
+_FOLDER = "edgeecg-demo"
+_TITLE = "MIT-BIH record 208"
+_NOTE = (
+    "Recording: MIT-BIH Arrhythmia Database (Moody and Mark 2001), PhysioNet, ODC-By 1.0.\n"
+    "This patient is in the model's training set, so the demo says nothing about accuracy."
+)
 
 
 def demo(
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the labels to this folder.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for the labels and the report.", show_default=_FOLDER),
+    ] = None,
 ) -> None:
     """Label the bundled recording: five minutes of a real ECG with many ventricular beats.
 
     Example: `edgeecg demo --out results`
     """
     from edgeecg.batch.labelling import Job, label_file
+    from edgeecg.cli.outcomes import as_paragraph, show_outcome, show_written
     from edgeecg.demo import RECORD
     from edgeecg.runtime.model import load_model
 
-    outcome = label_file(Job(RECORD, "demo", load_model(), out=out))
-    for summary in outcome.summaries:
-        summary["file"] = "MIT-BIH record 208"
-    show_outcome(outcome)
+    out = out or Path(_FOLDER if os.access(".", os.W_OK) else tempfile.mkdtemp(prefix=f"{_FOLDER}-"))
+    outcome = label_file(Job(RECORD, "demo", load_model(), out=out, report=True, title=_TITLE, note=_NOTE))
+    show_outcome(_TITLE, outcome, as_paragraph)
     if outcome.error:
         raise typer.Exit(1)
-    print(
-        "\nRecording: MIT-BIH Arrhythmia Database (Moody and Mark 2001), PhysioNet, ODC-By 1.0.\n"
-        "This patient is in the model's training set, so the demo says nothing about accuracy.\n"
-        "Next, a recording of your own: edgeecg classify FILE"
-    )
+    show_written(out, outcome.written)
+    print(f"\n{_NOTE}\nNext, open {out / 'demo.html'}, or label your own: edgeecg classify FILE")

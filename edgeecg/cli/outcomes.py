@@ -2,60 +2,98 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
+from edgeecg.batch.labelling import Outcome
 from edgeecg.cli.failures import complain, printable
+from edgeecg.report.summary import describe_events
+from edgeecg.report.wording import CLASS_NAMES, as_duration, as_share, counted
 
-if TYPE_CHECKING:
-    from edgeecg.batch.labelling import Outcome
+FORMAT_VERSION = 1
 
-_CLASS_NAMES = {
-    "N": "normal",
-    "S": "supraventricular",
-    "V": "ventricular",
-    "F": "fusion",
-    "Q": "unclassified",
-}
+# From a file's name and one recording's summary to the lines that show it.
+Style = Callable[[str, dict[str, Any]], list[str]]
 
 
-def show_outcome(outcome: "Outcome", *, as_json: bool = False) -> None:
+def show_outcome(file: str, outcome: Outcome, style: Style) -> None:
     """Results to stdout; warnings and the error, if any, to stderr."""
     for warning in outcome.warnings:
-        complain("warning", f"{outcome.file}: {warning}")
+        complain("warning", f"{file}: {warning}")
     for summary in outcome.summaries:
-        print(json.dumps(summary) if as_json else "\n".join(map(printable, _describe(summary))))
-    if outcome.written and not as_json:
-        print(printable(f"  wrote {', '.join(outcome.written)}"))
-    sys.stdout.flush()
+        print("\n".join(map(printable, style(file, summary))), flush=True)
     if outcome.error:
-        complain("error", f"{outcome.file}: {outcome.error}")
+        complain("error", f"{file}: {outcome.error}")
 
 
-def _describe(summary: dict[str, Any]) -> Iterator[str]:
-    total, rate = summary["beats"], summary["heart_rate_bpm"]
-    yield f"{summary['file']}: {summary['lead']}, {summary['fs']:g} Hz, {_duration(summary['duration_s'])}"
-    yield f"  {total:,} beat{'s' * (total != 1)}" + (f", median heart rate {rate:.0f} bpm" if rate else "")
+def show_written(folder: Path, names: list[str]) -> None:
+    if names:
+        listed = ", ".join(names) if len(names) <= 6 else f"{len(names)} files"
+        print(printable(f"  in {folder.resolve() if folder == Path() else folder}: {listed}"))
+
+
+def as_json_line(file: str, summary: dict[str, Any]) -> list[str]:
+    return [json.dumps({"format_version": FORMAT_VERSION, "file": file} | summary)]
+
+
+def as_paragraph(file: str, summary: dict[str, Any]) -> list[str]:
+    total, rate, length = summary["beats"], summary["heart_rate_bpm"], as_duration(summary["duration_s"])
+    lines = [
+        f"{_title(file, summary)}: {summary['lead']}, {summary['fs']:g} Hz, {length}",
+        f"  {counted(total, 'beat')}" + (f", median heart rate {rate:.0f} bpm" if rate else ""),
+    ]
     for label, count in summary["counts"].items() if total else ():
-        yield f"  {label}  {_CLASS_NAMES.get(label, ''):<16} {count:>9,} {count / total:>7.1%}"
-    if stretches := summary["unreadable"]:
-        lost_s = sum(end - start for start, end in stretches)
-        yield f"  {_duration(lost_s)} unreadable, in {len(stretches):,} stretch{'es' * (len(stretches) > 1)}"
+        lines.append(f"  {label}  {CLASS_NAMES.get(label, ''):<16} {count:>9,} {as_share(count / total):>7}")
+    if any(summary["events"].values()):
+        lines += textwrap.wrap(
+            describe_events(summary["events"]), 80, initial_indent="  ", subsequent_indent="  "
+        )
+    if stretches := len(summary["unreadable"]):
+        lines.append(
+            f"  {as_duration(_lost_s(summary))} unreadable, in {stretches:,} stretch{'es' * (stretches > 1)}"
+        )
+    return lines
 
 
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.1f} s"
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes < 120 else f"{minutes // 60} h {minutes % 60} min"
+def table_heading(classes: tuple[str, ...]) -> str:
+    return printable(_row("length", "unreadable", "beats", "bpm", list(classes), "file (lead)"))
+
+
+def as_table_row(classes: tuple[str, ...], file: str, summary: dict[str, Any]) -> list[str]:
+    rate, lost = summary["heart_rate_bpm"], _lost_s(summary) / (summary["duration_s"] or 1)
+    figures = (
+        as_duration(summary["duration_s"]),
+        f"{lost:.0%}",
+        f"{summary['beats']:,}",
+        f"{rate:.0f}" if rate else "-",
+    )
+    counts = [f"{summary['counts'].get(label, 0):,}" for label in classes]
+    return [_row(*figures, counts, f"{_title(file, summary)} ({summary['lead']})")]
+
+
+def _row(length: str, lost: str, beats: str, rate: str, counts: list[str], file: str) -> str:
+    # The file comes last, so that a long name cannot push the figures out of line.
+    return (
+        f"{length:>12} {lost:>10} {beats:>8} {rate:>4}{''.join(f' {count:>6}' for count in counts)}  {file}"
+    )
+
+
+def _title(file: str, summary: dict[str, Any]) -> str:
+    return f"{file}, recording {summary['recording']}" if "recording" in summary else file
+
+
+def _lost_s(summary: dict[str, Any]) -> float:
+    return sum(end - start for start, end in summary["unreadable"])
 
 
 @contextmanager
-def progress_bar(files: int) -> Iterator[Callable[[int, float], None]]:
-    """Yield a function to call with the files done and the share of the next. Drawn only on a terminal."""
+def progress_bar(files: int) -> Iterator[Callable[[float], None]]:
+    """Yield a function to call with the number of files done, in fractions too. Drawn only on a terminal."""
     if not sys.stderr.isatty():
-        yield lambda done, share: None
+        yield lambda done: None
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -64,4 +102,4 @@ def progress_bar(files: int) -> Iterator[Callable[[int, float], None]]:
     console = Console(stderr=True, soft_wrap=True)
     with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task("Labelling", total=files)
-        yield lambda done, share: bar.update(task, completed=done + share)
+        yield lambda done: bar.update(task, completed=done)

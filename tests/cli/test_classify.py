@@ -10,6 +10,7 @@ from command_line import run
 from synthetic import make_ecg, write_record
 
 import edgeecg
+from edgeecg.report.summary import summarise
 
 
 def write_text(path, seconds=30, **options):
@@ -34,6 +35,7 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "beats": len(wfdb.rdann(str(record), "atr").sample),
         "counts": {label: beats.label.tolist().count(label) for label in "NSVF"},
         "heart_rate_bpm": pytest.approx(75, abs=1.5),
+        "events": summarise(beats).event_counts,
         "unreadable": [],
     }
     rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
@@ -80,10 +82,33 @@ def test_a_batch_goes_on_past_a_bad_file_and_keeps_equal_stems_apart(tmp_path):
     paths = [tmp_path / "x/a.txt", tmp_path / "absent.txt", tmp_path / "y/a.txt"]
     counts = [len(write_text(paths[0], 10)), len(write_text(paths[2], 20))]
     status, out, err = run("classify", *paths, "--fs", 250, "--json", "--out", tmp_path / "out")
-    assert (status, err) == (1, f"error: {paths[1]}: there is no such file\n")
+    assert (status, err.splitlines()[0]) == (1, f"error: {paths[1]}: there is no such file")
     assert [json.loads(line)["beats"] for line in out.splitlines()] == counts
     tables = [tmp_path / "out" / name for name in ("a.beats.csv", "a-2.beats.csv")]
     assert [len(table.read_text().splitlines()) - 1 for table in tables] == counts
+
+
+@pytest.mark.parametrize(
+    ("second", "options", "lead"),
+    [("ecg", [], "V5"), ("ecg", ["--lead", "II"], "II"), ("noise", [], "II")],
+)
+def test_an_unreadable_default_lead_gives_way_to_a_readable_one(tmp_path, second, options, lead):
+    signal, samples, _ = make_ecg(20, 250)
+    noise = np.random.default_rng(0).normal(size=len(signal))
+    columns = np.column_stack([noise, signal if second == "ecg" else -noise])
+    np.savetxt(tmp_path / "a.csv", columns, "%.3f", ",", header="II,V5", comments="")
+    _, out, err = run("classify", tmp_path / "a.csv", "--fs", 250, "--json", *options)
+    switched = lead == "V5"
+    assert (json.loads(out)["lead"], json.loads(out)["beats"]) == (lead, len(samples) if switched else 0)
+    assert err.count("\n") == 1
+    assert ("100% of II is unreadable, so V5 was labelled" if switched else "no heartbeat found") in err
+
+
+def test_a_report_without_out_goes_to_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, out, _ = run("classify", write_record(tmp_path / "in", "100", seconds=15), "--report")
+    assert (status, out.splitlines()[-1]) == (0, f"  in {tmp_path}: 100.beats.csv, 100.edge, 100.html")
+    assert "MLII" in (tmp_path / "100.html").read_text()
 
 
 def test_classify_imports_no_table_or_plotting_library(tmp_path):

@@ -14,11 +14,13 @@ def test_the_samples_are_those_of_sleepecg():
     np.testing.assert_array_equal(recording.signal, signal)
 
 
-def test_the_demo_labels_credits_and_claims_no_accuracy(tmp_path):
-    status, out, err = run("demo", "--out", tmp_path)
+def test_the_demo_labels_credits_and_claims_no_accuracy(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = run("demo")
     assert (status, err) == (0, "")
-    assert "Moody and Mark" in out
-    assert "says nothing about accuracy" in out
-    symbols = wfdb.rdann(str(tmp_path / "demo"), "edge").symbol
+    for text in (out, (tmp_path / "edgeecg-demo/demo.html").read_text()):
+        assert "Moody and Mark" in text
+        assert "says nothing about accuracy" in text
+    symbols = wfdb.rdann(str(tmp_path / "edgeecg-demo/demo"), "edge").symbol
     assert symbols.count("N") > 300
     assert symbols.count("V") > 60

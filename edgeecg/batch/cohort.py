@@ -1,0 +1,93 @@
+"""Many files: labelling those that are not finished, here or elsewhere, and one table of them all."""
+
+import csv
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from edgeecg.batch import receipts
+from edgeecg.batch.labelling import Job, Outcome, Progress, label_file
+from edgeecg.errors import describe_os_error
+from edgeecg.files import written_whole
+from edgeecg.io.writers import as_text_cell
+from edgeecg.parallel import parallel_map
+from edgeecg.report.events import EVENT_KINDS
+
+SUMMARY_NAME = "cohort.summary.csv"
+
+
+def label_all(
+    batch: Sequence[Job], *, jobs: int = 1, scheduler: str | None = None, progress: Progress | None = None
+) -> Generator[Outcome, None, None]:
+    """Each job's outcome, in order. `progress` follows the current file, if this process reads it."""
+    here = scheduler is None and (jobs == 1 or len(batch) == 1)
+    if scheduler is not None:  # its workers have working folders of their own
+        batch = [replace(job, path=job.path.absolute(), out=job.out and job.out.absolute()) for job in batch]
+    work = partial(_label_unless_finished, progress=progress if here else None)
+    return parallel_map(work, batch, jobs=jobs, scheduler=scheduler, if_lost=_lost)
+
+
+def _label_unless_finished(job: Job, progress: Progress | None) -> Outcome:
+    if job.out is None:
+        return label_file(job, progress)
+    try:
+        conditions = receipts.conditions(job)
+    except OSError:  # the reader has better words for a file that is not there
+        return label_file(job, progress)
+    if earlier := receipts.earlier_outcome(job, conditions):
+        return replace(earlier, skipped=True)
+    try:
+        receipts.withdraw(job)
+        outcome = label_file(job, progress)
+        if outcome.error is None:
+            receipts.issue(job, conditions, outcome)
+    except OSError as error:
+        return Outcome(error=describe_os_error(error))
+    return outcome
+
+
+def _lost(job: Job) -> Outcome:
+    return Outcome(error="every worker that took this file died. Look at their logs")
+
+
+def write_summary(out: Path, results: Sequence[tuple[Job, Outcome]]) -> Path:
+    """Write a row for each recording, and one for each file that failed."""
+    rows = [row for job, outcome in results for row in _rows(job, outcome)]
+    labels = dict.fromkeys(
+        label for _, o in results for summary in o.summaries for label in summary["counts"]
+    )
+    columns = ["file", "results", "lead", "fs", "duration_s", "unreadable_s", "beats", "heart_rate_bpm"]
+    columns += [
+        *(f"count_{label}" for label in labels),
+        *map(_event_column, EVENT_KINDS),
+        "warnings",
+        "error",
+    ]
+    with (
+        written_whole(out / SUMMARY_NAME) as scratch,
+        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(columns)
+        for row in rows:
+            counts = {f"count_{label}": row["counts"].get(label, 0) for label in labels if "counts" in row}
+            cells = map((row | counts).get, columns)
+            table.writerow(as_text_cell(cell) if isinstance(cell, str) else cell for cell in cells)
+    return out / SUMMARY_NAME
+
+
+def _rows(job: Job, outcome: Outcome) -> Iterator[dict[str, Any]]:
+    shared = {"file": str(job.path), "warnings": "; ".join(outcome.warnings)}
+    for summary in outcome.summaries:
+        unreadable_s = round(sum(end - start for start, end in summary["unreadable"]), 3)
+        events = {_event_column(kind): count for kind, count in summary["events"].items()}
+        results = job.stem_of(summary.get("recording"))
+        yield shared | summary | events | {"results": results, "unreadable_s": unreadable_s}
+    if outcome.error:
+        yield shared | {"error": outcome.error}
+
+
+def _event_column(kind: str) -> str:
+    return kind.replace(" ", "_")

@@ -1,0 +1,75 @@
+"""A note beside each file's results of what they were made from, so that a rerun can skip the file."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from edgeecg import __version__
+from edgeecg.batch.labelling import Job, Outcome
+from edgeecg.files import written_whole
+from edgeecg.io.formats import files_of, locate
+
+FORMAT_VERSION = 1
+_FOLDER = ".finished"
+
+
+def identity(path: Path) -> str:
+    """The same for every way of naming one recording."""
+    return str(locate(path).resolve())
+
+
+def owners(out: Path) -> dict[str, str]:
+    """For each stem that earlier runs used in `out`, the identity of the recording that it belongs to."""
+    return {path.stem: str(_load(path).get("source")) for path in out.glob(f"{_FOLDER}/*.json")}
+
+
+def conditions(job: Job) -> dict[str, Any]:
+    """Everything that the job's results depend on."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "source": identity(job.path),
+        "files": [[status.st_size, status.st_mtime_ns] for status in map(Path.stat, files_of(job.path))],
+        "edgeecg": __version__,
+        "model": hashlib.sha256(job.model.content).hexdigest(),
+        "options": [job.fs, job.lead, job.report],
+    }
+
+
+def earlier_outcome(job: Job, now: dict[str, Any]) -> Outcome | None:
+    """The outcome of an earlier run under the same conditions, if its results are all still there."""
+    receipt = _load(_path(job))
+    try:
+        outcome = Outcome(**receipt.pop("outcome"))
+        intact = receipt == now and all((_path(job).parents[1] / name).is_file() for name in outcome.written)
+    except (KeyError, TypeError):
+        return None
+    return outcome if intact else None
+
+
+def withdraw(job: Job) -> None:
+    """The results are about to change. Their stem stays taken, but they no longer count as finished."""
+    if _path(job).exists():
+        _store(job, {"format_version": FORMAT_VERSION, "source": identity(job.path)})
+
+
+def issue(job: Job, made_under: dict[str, Any], outcome: Outcome) -> None:
+    _store(job, made_under | {"outcome": asdict(outcome)})
+
+
+def _path(job: Job) -> Path:
+    assert job.out is not None
+    return job.out / _FOLDER / f"{job.stem}.json"
+
+
+def _store(job: Job, receipt: dict[str, Any]) -> None:
+    with written_whole(_path(job)) as scratch:
+        scratch.write_text(json.dumps(receipt))
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}

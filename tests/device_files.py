@@ -1,0 +1,208 @@
+"""One made-up recording, written afresh in each device's layout. Its wearer is Ada Byron, born in 1915."""
+
+import io
+import json
+import struct
+
+import edfio
+import numpy as np
+from synthetic import make_ecg
+
+FS = 250
+COUNTS = np.round(make_ecg(4, FS)[0] * 1000).astype(int)
+
+
+def lines(heading, row, end="\n"):
+    return end.join([*heading, *(row(index, count) for index, count in enumerate(COUNTS)), ""]).encode()
+
+
+def watch(keys, rate, lead, mark="."):
+    values = [
+        "Ada Byron",
+        '"10 Dec 1915"',
+        "2024-03-05 10:00:00 +0100",
+        "Sinus",
+        "",
+        "1.90",
+        '"Watch6,2"',
+        rate,
+    ]
+    heading = [*map(",".join, zip(keys.split("|"), values, strict=True)), "", "", *lead, ""]
+    return lines(heading, lambda _, count: f"{count:.3f}".replace(".", mark))
+
+
+def samsung():
+    heading = ["\ufeffName,Ada Byron", "Geburtsdatum,1915-12-10", "Mittlerer Puls,120 bpm", "Klasse,Sinus"]
+    heading += [
+        "Symptome,",
+        "Software,1.2",
+        "Uhr,SM-R890",
+        "Rate,250.000 Hz",
+        "",
+        "",
+        "Wie Ableitung 1",
+        "in mV",
+    ]
+    return lines(heading, lambda _, count: f"{count:.3f}".replace(".", ","))
+
+
+def withings(recordings=1):
+    listed = ",".join(map(str, COUNTS))
+    rows = [f'2024-03-05T10:00:00+01:00,Electrocardiogram,250,4,1,"{listed}",,Ada Byron,'] * recordings
+    heading = "date,type,frequency,duration,wearposition,signal,doctor_assessment,doctor_name,checkup_date"
+    return "\n".join([heading, *rows]).encode()
+
+
+def fitbit(separator):
+    listed = separator.join(map(str, COUNTS))
+    quote = '"' if "," in separator else ""
+    return f"reading_id,heart_rate,waveform_samples\na1,75,{quote}[{listed}]{quote}\n".encode()
+
+
+def opensignals():
+    device = {"sampling rate": FS, "column": ["nSeq", "I1", "A1", "A2"], "comments": "Ada Byron"}
+    device |= {"label": ["A1", "A2"], "sensor": ["EDA", "ECG"]}
+    heading = ["# OpenSignals Text File Format", f"# {json.dumps({'00:00': device})}", "# EndOfHeader"]
+    return lines(heading, lambda i, count: f"{i % 16}\t{i // 99 % 2}\t{i % 7}\t{count}\t")
+
+
+def shimmer():
+    names = ["Timestamp_Unix", "ECG_EMG_Status1", "ECG_LA-RA_24BIT", "ECG_LL-RA_24BIT", "ECGtoHR_LL_RA"]
+    heading = ['"sep=\t"', "".join(f"S1_{name}_CAL\t" for name in names), "ms\tno_units\tmV\tmV\tBPM\t"]
+    return lines(heading, lambda i, count: f"{1.58e12 + 4 * i:.15E}\t128.0\t{i % 5}\t{count}\t70\t", "\r\n")
+
+
+def movesense_json():
+    packets = [
+        {"Timestamp": 4 * i, "Samples": COUNTS[i : i + 16].tolist()} for i in range(0, len(COUNTS), 16)
+    ]
+    other = {"MeasAcc": {"Timestamp": 0, "Samples": [1, 2]}}
+    return json.dumps({"Samples": [other, *({"MeasEcgmV": packet} for packet in packets)]}).encode()
+
+
+def kardia():
+    blocks = {b"info": b"Ada Byron".ljust(264), b"ecg ": bytes(2 * len(COUNTS))}
+    blocks |= {
+        b"fmt ": struct.pack("<BHHBH", 1, FS, 500, 0, 0),
+        b"ecg2": (2 * COUNTS).astype("<i2").tobytes(),
+    }
+    framed = [name + struct.pack("<I", len(content)) + content for name, content in blocks.items()]
+    return b"ALIVE\0\0\0\4\0\0\0" + b"".join(block + struct.pack("<I", sum(block)) for block in framed)
+
+
+def edf(kind="Edf"):
+    signal = getattr(edfio, f"{kind}Signal")
+    exact = {"physical_range": (-30000, 30000), "digital_range": (-30000, 30000)}
+    signals = [
+        signal(np.zeros(40), 10, label="Resp", **exact),
+        signal(COUNTS.astype(float), FS, label="EKG I", physical_dimension="uV", **exact),
+    ]
+    patient = edfio.Patient(name="Ada_Byron")
+    file = io.BytesIO()
+    getattr(edfio, kind)(signals, patient=patient, annotations=[edfio.EdfAnnotation(0, 0, "on")]).write(file)
+    return file.getvalue()
+
+
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+_ENGLISH = "Name|Date of Birth|Recorded Date|Classification|Symptoms|Software Version|Device|Sample Rate"
+_GERMAN = "Name|Geburtstag|Aufzeichnungsdatum|Klassifizierung|Symptome|Softwareversion|Gerät|Messrate"
+_JAPANESE = "名前|生年月日|記録日|分類|症状|バージョン|デバイス|サンプルレート"
+_POLAR = "Phone timestamp;sensor timestamp [ns];timestamp [ms];ecg [uV]"
+_OPENBCI = ["%OpenBCI Raw EEG Data", "%", "%Sample Rate = 250.0 Hz", "%First Column = SampleIndex"]
+
+# Each is the file, its lead, its unit, and whether it holds its rate.
+DEVICE_FILES = {
+    "apple": (watch(_ENGLISH, "250.000 hertz", ["Lead,Lead I", "Unit,µV"]), "Lead I", "uV", True),
+    "apple german": (
+        watch(_GERMAN, "250,000\xa0Hertz", ["Ableitung,Ableitung I", "Einheit,µV"], ","),
+        "Lead I",
+        "uV",
+        True,
+    ),
+    "apple japanese": (watch(_JAPANESE, "250回毎秒", ["リード,リードI", "単位,µV"]), "Lead I", "uV", True),
+    "samsung": (samsung(), "channel 1", None, True),
+    "withings": (withings(), "ECG", None, True),
+    "fitbit": (fitbit("  "), "ECG", None, False),
+    "fitbit user data": (fitbit(", "), "ECG", None, False),
+    "polar recorder": (lines([], lambda _, count: f"{count}", "\r\n"), "channel 1", None, False),
+    "polar sensor logger": (
+        lines(
+            [_POLAR],
+            lambda i, x: f"2026-04-24T14:10:{i // 73 * 0.292:06.3f};{6 * 10**17 + i * 4 * 10**6};{4 * i};{x}",
+        ),
+        "ecg [uV]",
+        "uV",
+        True,
+    ),
+    "polar ecglogger": (
+        lines(
+            ["time,ecg,hr,rr,marker"],
+            lambda i, x: f"{16 * 10**17 + i * 4 * 10**6},{x}" + ",52,1156" * (i % 130 == 9),
+        ),
+        "ecg",
+        None,
+        True,
+    ),
+    "movesense": (
+        lines(
+            [f"{'Ada Byron':80}{'ECG':80}25.01.2516.42.59250 ", "Timestamp,Sample"],
+            lambda i, x: f"{1.7e9 + i / FS},{x}",
+        ),
+        "Sample",
+        None,
+        True,
+    ),
+    "movesense json": (movesense_json(), "ECG", "mV", True),
+    "opensignals": (opensignals(), "A2 (ECG)", None, True),
+    "shimmer": (shimmer(), "S1_ECG_LL-RA_24BIT_CAL", "mV", True),
+    "openbci": (
+        lines(_OPENBCI, lambda i, x: f"{(i + 9) % 256}, {x:.2f}, 0.00, 0.00"),
+        "channel 2",
+        None,
+        True,
+    ),
+    "physionet elapsed": (
+        lines(
+            ["'Elapsed time','V5','MLII'", "'hh:mm:ss.mmm','mV','mV'"],
+            lambda i, x: f"'0:{i / FS:06.3f}',{i % 3},{x}",
+        ),
+        "MLII",
+        "mV",
+        True,
+    ),
+    "physionet interval": (
+        lines(["'sample interval','II'", "'0.004 sec','mV'"], lambda i, x: f"{i},{x}"),
+        "II",
+        "mV",
+        True,
+    ),
+    "arduino one line": (" ".join(map(str, COUNTS)).encode() + b" ", "channel 1", None, False),
+    "arduino banner": (
+        lines(["card initialized.", "AD8232 v2"], lambda _, x: f"{x}"),
+        "channel 1",
+        None,
+        False,
+    ),
+    "arduino labels": (
+        lines(["Baud: 9600"], lambda i, x: f"ECG: {x}" + "\r\nBPM: 71" * (i % 99 == 0), "\r\n"),
+        "ECG",
+        None,
+        False,
+    ),
+    "arduino plotter": (lines([], lambda i, x: f"ecg:{x},temp:21.5"), "ecg", None, False),
+    "arduino monitor": (
+        lines([], lambda i, x: f"10:00:{i // 10 * 0.04:06.3f} -> {x}"),
+        "channel 2",
+        None,
+        True,
+    ),
+    "kardia": (kardia(), "II", "mV", True),
+    "edf": (edf(), "EKG I", "uV", True),
+    "bdf": (edf("Bdf"), "EKG I", "uV", True),
+    "npy": (npy(COUNTS.astype(">i2")[:, None]), "channel 1", None, False),
+}

@@ -132,12 +132,12 @@ def _is_digit(byte: int) -> bool:
     return _ZERO <= byte <= _ZERO + 9
 
 
-@inlined
+@compiled
 def _is_padding(byte: int) -> bool:
     return byte <= _SPACE or byte in (_QUOTE, _APOSTROPHE)
 
 
-@inlined
+@compiled
 def _integer(text: np.ndarray, at: int, end: int) -> tuple[float, int]:
     """The value of the digits from `at` on, and where they end."""
     value = 0.0
@@ -220,7 +220,7 @@ def _seconds(text: np.ndarray, start: int, end: int) -> float:
     return seconds + 86400 * _days(text, start, end) if dated else seconds
 
 
-@inlined
+@compiled
 def _days(text: np.ndarray, start: int, end: int) -> float:
     year, at = _integer(text, start, end)
     if at != start + 4:

@@ -13,6 +13,11 @@ if TYPE_CHECKING:
 FRONT_ENDS = {
     "tiny": "TinyFrontEnd",
     "dualchannel": "DualChannelFrontEnd",
+    "focal": "FocalFrontEnd",
+    "ddcnn": "DdcnnFrontEnd",
+    "with-rr": "WithRrFrontEnd",
+    "rr-attention": "RrAttentionFrontEnd",
+    "kachuee": "KachueeFrontEnd",
 }
 
 

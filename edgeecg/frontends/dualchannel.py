@@ -7,11 +7,10 @@ import numpy as np
 from edgeecg.dsp.denoise import remove_baseline, wavelet_denoise
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
-from edgeecg.frontends.wearer import Wearer
+from edgeecg.frontends.wearer import LIMIT, Wearer
 
 _BEFORE, _AFTER = 99, 201
 _HALF_MEDIAN = 144  # a window of 0.8 s
-_LIMIT = 2.0  # in usual QRS heights; without one, an artefact would set the int8 scale
 
 
 @dataclass
@@ -35,4 +34,4 @@ class DualChannelFrontEnd(FrontEnd):
         rows = tape.cut(beats.index, _BEFORE + _HALF_MEDIAN, _AFTER + _HALF_MEDIAN).astype(np.float64)
         rows = wavelet_denoise(remove_baseline(rows, _HALF_MEDIAN))
         rows = rows * self._wearer.gains(rows, _BEFORE, self.rate_hz)
-        return {"beat": np.clip(rows, -_LIMIT, _LIMIT).astype(np.float32)[..., None]}
+        return {"beat": np.clip(rows, -LIMIT, LIMIT).astype(np.float32)[..., None]}

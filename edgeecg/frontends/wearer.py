@@ -4,6 +4,8 @@ import numpy as np
 
 from edgeecg.dsp.kernels import Doubles, compiled
 
+#: Where to clip a beat, in usual QRS heights. Without it an artefact would set the int8 scale.
+LIMIT = 2.0
 _MEMORY_BEATS = 200
 
 

@@ -47,3 +47,38 @@ def test_dualchannel_has_r_after_99_samples_and_loses_wander_and_noise():
     dirty = inputs_of("dualchannel", ECG + wander + noise)["beat"][SYMBOLS == "N", :, 0]
     assert np.abs(np.median(dirty, axis=1)).max() < 0.1
     assert np.diff(dirty[:, 230:]).std() < 0.3 * np.diff(noise).std()
+
+
+def test_focal_runs_from_before_p_to_after_t_and_pads_with_zeros():
+    beats = inputs_of("focal")["beat"][SYMBOLS == "N", :, 0]
+    r_peak, length = beats.argmax(axis=1), np.count_nonzero(beats, axis=1)
+    assert np.median(r_peak) / 360 == pytest.approx(0.17 + 2 * 0.022, abs=0.025)
+    assert np.median(length - r_peak) / 360 == pytest.approx(0.26 + 2 * 0.05, abs=0.03)
+    assert 0 == beats.min() < beats.max() <= 1
+
+
+def test_kachuee_starts_at_r_and_lasts_a_fifth_more_than_the_median_interval():
+    ecg, peaks, _ = make_ecg(30, 360, rhythm="N", rr_s=1.0)
+    beats = inputs_of("kachuee", ecg, peaks=peaks)["beat"][5:-2, :, 0]
+    assert beats[:, 0].min() > 0.85
+    assert np.all(np.abs(np.count_nonzero(beats, axis=1) - 150) <= 3)
+
+
+def test_rr_attention_runs_from_t_peak_to_t_peak_and_sees_a_beat_come_early():
+    inputs = inputs_of("rr-attention")
+    steady = np.flatnonzero((SYMBOLS[1:] == "N") & (SYMBOLS[:-1] == "N")) + 1
+    assert np.median(inputs["beat"][steady][:, [0, -1], 0], axis=0) == pytest.approx(0.28 / 1.45, abs=0.04)
+    assert np.median(inputs["interval"][SYMBOLS == "S"]) == pytest.approx(63, abs=4)
+
+
+def test_the_rr_window_is_centred_on_the_beat():
+    window = np.exp(inputs_of("with-rr")["rr"][20, :, 0])
+    np.testing.assert_allclose(window, np.diff(PEAKS)[19 - 12 : 19 + 13] / 360, rtol=1e-5)
+
+
+@pytest.mark.parametrize("inner", ["ddcnn", "focal", "tiny"])
+def test_adding_the_rr_window_leaves_another_front_end_as_it_was(inner):
+    peaks = np.delete(PEAKS, [20, 21])  # a pause longer than the inner front end waits
+    wrapped = extract_beats(ECG, 360, make_frontend("with-rr", {"inner": inner}), peaks).inputs
+    for key, alone in inputs_of(inner, peaks=peaks).items():
+        np.testing.assert_array_equal(wrapped[key], alone)

@@ -1,24 +1,44 @@
 """Ways to keep rare classes from being drowned out. They are given the training beats and nothing else."""
 
+from importlib import import_module
+
 import numpy as np
 
 from edgeecg.balance.weighted import class_weights
 from edgeecg.errors import InputError
 from edgeecg.training.beats import BeatSet
+from edgeecg.training.prepare import frontend_of
 from edgeecg.training.recipe import Recipe
 
-METHODS = ("none", "weighted")
+#: Name -> "module:function". The function is `(train, recipe, seed) -> BeatSet`, with made beats last.
+#: Its module's `objection(recipe, shapes)`, if it has one, says why it does not suit a model.
+OVERSAMPLERS = {
+    "smote": ".smote:smote",
+    "smote-tomek": ".smote:smote_tomek",
+    "smote-enn": ".smote:smote_enn",
+    "dtw-smote": ".dtw_smote:dtw_smote",
+    "rr-rules": ".rr_rules:rr_rules",
+    "translate": ".translate:translate",
+}
+METHODS = ("none", "weighted", *OVERSAMPLERS)
 
 
 def check_balance(recipe: Recipe) -> None:
-    """Refuse a method that does not exist."""
+    """Refuse a method that does not exist, or that makes no sense for the model."""
     if recipe.balance not in METHODS:
         raise InputError(
             f"there is no balancing method {recipe.balance!r}: choose one of {', '.join(METHODS)}"
         )
+    if recipe.balance in OVERSAMPLERS:
+        module = import_module(OVERSAMPLERS[recipe.balance].split(":")[0], __name__)
+        if hasattr(module, "objection") and (reason := module.objection(recipe, frontend_of(recipe).shapes)):
+            raise InputError(f"{recipe.balance} does not suit {recipe.name}: {reason}")
 
 
 def balance_beats(train: BeatSet, recipe: Recipe, seed: int) -> tuple[BeatSet, np.ndarray]:
     """The beats to fit, and each class's weight in the loss."""
+    if recipe.balance in OVERSAMPLERS:
+        module, function = OVERSAMPLERS[recipe.balance].split(":")
+        train = getattr(import_module(module, __name__), function)(train, recipe, seed)
     exponent = recipe.weight_exponent if recipe.balance == "weighted" else 0.0
     return train, class_weights(train.label, len(recipe.classes), exponent)

@@ -1,6 +1,7 @@
 """`edgeecg train`."""
 
 import json
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +9,8 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from edgeecg.cli.judging import DataOption
+from edgeecg.cli.judging import DataOption, print_blocks
+from edgeecg.models import RECIPES
 
 
 class Protocol(StrEnum):
@@ -22,16 +24,20 @@ class Peaks(StrEnum):
 
 
 _OWN = "the model's own"
+DeviceOption = Annotated[str, Option(metavar="NAME", help="auto, cpu, gpu or gpu:N.")]
+MixedPrecisionOption = Annotated[
+    bool, Option("--mixed-precision", help="Compute in 16 bits, and keep the weights in 32.")
+]
 
 
 def train(
-    model: Annotated[str | None, Option(metavar="NAME", help="The recipe: tiny, dualchannel...")] = None,
+    model: Annotated[str | None, Option(metavar="NAME", help=f"One of {', '.join(RECIPES)}.")] = None,
     db: Annotated[
         list[str] | None,
         Option(
             "--db",
             metavar="DB",
-            help="A database, or a folder of WFDB records. Repeat for more.",
+            help="A database, a folder of WFDB records, or heartbeat CSVs. Repeat for more.",
             show_default=_OWN,
         ),
     ] = None,
@@ -39,8 +45,27 @@ def train(
         Protocol | None, Option(help="Split by patient, or beats at random.", show_default="inter")
     ] = None,
     balance: Annotated[
-        str | None, Option(metavar="METHOD", help="How to help rare classes.", show_default=_OWN)
+        str | None,
+        Option(
+            metavar="METHOD",
+            help="none, weighted, smote, smote-tomek, smote-enn, dtw-smote, rr-rules or translate.",
+            show_default=_OWN,
+        ),
     ] = None,
+    oversample: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Raise rare classes to this share of the largest.", show_default=_OWN),
+    ] = None,
+    clsm: Annotated[
+        bool, Option("--clsm", help="Put a CLSM behind the network, to tell S from N by rhythm.")
+    ] = False,
+    folds: Annotated[
+        int | None,
+        Option(min=2, metavar="N", help="Cross-validate on the training side, in place of one run."),
+    ] = None,
+    search: Annotated[
+        bool, Option("--search", help="Choose the options by cross-validation, then train.")
+    ] = False,
     peaks: Annotated[Peaks | None, Option(help="Who places the beats.", show_default=_OWN)] = None,
     epochs: Annotated[
         int | None, Option(min=1, metavar="N", help="The most to run.", show_default=_OWN)
@@ -61,10 +86,8 @@ def train(
     resume: Annotated[
         bool, Option("--resume", help="Carry on the run in --out, or the newest, from its last epoch.")
     ] = False,
-    device: Annotated[str, Option(metavar="NAME", help="auto, cpu, gpu or gpu:N.")] = "auto",
-    mixed_precision: Annotated[
-        bool, Option("--mixed-precision", help="Compute in 16 bits, and keep the weights in 32.")
-    ] = False,
+    device: DeviceOption = "auto",
+    mixed_precision: MixedPrecisionOption = False,
     data: DataOption = None,
 ) -> None:
     """Train a model, and save it as a run.
@@ -77,6 +100,8 @@ def train(
         "databases": db or None,
         "protocol": protocol and protocol.value,
         "balance": balance,
+        "oversample": oversample,
+        "clsm": clsm or None,
         "peaks": peaks and peaks.value,
         "epochs": epochs,
         "limit": limit,
@@ -85,14 +110,32 @@ def train(
         "mixed_precision": mixed_precision or None,
         "data": data,
     }
+    if (folds or search) and resume and not (model and out):
+        raise typer.BadParameter(
+            "repeat the whole command, with its --model and --out", param_hint="--resume"
+        )
+    from edgeecg.training import runs, summary
     from edgeecg.training import train as training
     from edgeecg.training.settings import choose_settings
-    from edgeecg.training.summary import print_run
 
-    if model and not resume:
-        print_run(training.train(choose_settings(model, **choices), out, device))
-    else:
-        print_run(training.resume(out, device, model=model, **choices))
+    if not model or (resume and not (folds or search)):
+        return print_blocks(*summary.run_summary(training.resume(out, device, model=model, **choices)))
+    settings = choose_settings(model, **choices)
+    if not (folds or search):
+        return print_blocks(*summary.run_summary(training.train(settings, out, device)))
+
+    from edgeecg.training import selection
+
+    if not resume:
+        runs.check_unused(out)
+    folder = out or runs.new_run_folder(model)
+    if folds and not search:
+        return print_blocks(
+            *summary.folds_summary(selection.cross_validate(settings, folds, folder, device), settings)
+        )
+    trials = selection.search(settings, folds, folder, device)
+    best = training.ensure_run(replace(settings, options=trials[0][0]), folder, device)
+    return print_blocks(*summary.search_summary(trials, settings), *summary.run_summary(best))
 
 
 def _parse_option(text: str) -> tuple[str, Any]:

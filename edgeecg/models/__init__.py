@@ -9,6 +9,19 @@ from edgeecg.training.recipe import Recipe
 RECIPES = {
     "tiny": ".tiny:RECIPE",
     "dualchannel": ".dualchannel:RECIPE",
+    "focal": ".focal:RECIPE",
+    "lstm-attention": ".focal:ATTENTION",
+    "twostep": ".twostep:RECIPE",
+    "ddcnn": ".twostep:DDCNN",
+    "rr-attention": ".rr_attention:RECIPE",
+    "cnn": ".shchetinin:CNN",
+    "lstm": ".shchetinin:LSTM",
+    "bilstm": ".shchetinin:BILSTM",
+    "svm": ".baselines:SVM",
+    "forest": ".baselines:FOREST",
+    "lightgbm": ".baselines:LIGHTGBM",
+    "focal-tree": ".baselines:FOCAL_TREE",
+    "focal-svm": ".baselines:FOCAL_SVM",
 }
 
 

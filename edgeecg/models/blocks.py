@@ -24,3 +24,21 @@ def conv_norm(x: Any, filters: int, kernel: int, name: str, *, stride: int = 1, 
 def probabilities(x: Any, count: int, name: str = "classes") -> Any:
     """A softmax over `count` classes, in float32 even under mixed precision."""
     return layers.Dense(count, activation="softmax", dtype="float32", name=name)(x)
+
+
+def residual(x: Any, filters: int, kernel: int, name: str, *, stride: int = 1) -> Any:
+    """Two convolutions added to their input, which a 1x1 convolution brings to the same shape if need be."""
+    shortcut = x
+    if stride > 1 or x.shape[-1] != filters:
+        shortcut = layers.Conv1D(filters, 1, stride, name=f"{name}_shortcut")(x)
+    x = conv_norm(x, filters, kernel, f"{name}a", stride=stride)
+    x = conv_norm(x, filters, kernel, f"{name}b", relu=False)
+    return layers.ReLU(name=f"{name}_relu")(layers.Add(name=f"{name}_add")([x, shortcut]))
+
+
+def patches(beat: Any, size: int) -> Any:
+    """A beat as a shorter sequence, each step holding `size` samples. The last is zero-padded."""
+    # Not left to a convolution with a long stride, whose gradient is very slow on a CPU.
+    if spare := -beat.shape[1] % size:
+        beat = layers.ZeroPadding1D((0, spare), name="patch_padding")(beat)
+    return layers.Reshape((-1, size), name="patches")(beat)

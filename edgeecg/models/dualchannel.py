@@ -11,7 +11,7 @@ Differences from the paper:
 from typing import Any
 
 from edgeecg.errors import InputError
-from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
+from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities
 from edgeecg.models.layers import (
     IntegerLayerNorm,
     PositionalEncoding,
@@ -59,12 +59,7 @@ def _local_blocks(x: Any) -> Any:
 
 
 def _global_channel(beat: Any, patch: int) -> Any:
-    if beat.shape[1] % patch:
-        raise InputError(
-            f"a patch of {patch} does not divide the beat's {beat.shape[1]} samples: try 10, 20 or 30"
-        )
-    # Reshaped, since a convolution with so long a stride has a very slow gradient on a CPU.
-    x = layers.Conv1D(_WIDTH, 1, name="embedding")(layers.Reshape((-1, patch), name="patches")(beat))
+    x = layers.Conv1D(_WIDTH, 1, name="embedding")(patches(beat, patch))
     # As in the original Transformer, so that the positions do not drown the signal.
     x = PositionalEncoding(name="positions")(layers.Rescaling(_WIDTH**0.5, name="embedding_scale")(x))
 
@@ -86,5 +81,5 @@ RECIPE = Recipe(
     class_cap=12_000,
     learning_rate=3e-3,
     epochs=12,
-    patience=10,
+    search={"patch": (10, 20, 30)},
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -62,3 +63,8 @@ def join(parts: Sequence[BeatSet]) -> BeatSet:
         np.concatenate([part.record for part in parts]),
         np.concatenate([part.sample for part in parts]),
     )
+
+
+def as_vectors(inputs: Inputs) -> np.ndarray:
+    """All of each beat's inputs in one row."""
+    return np.hstack([values.reshape(len(values), math.prod(values.shape[1:])) for values in inputs.values()])

@@ -25,7 +25,7 @@ def frontend_of(recipe: Recipe) -> FrontEnd:
 
 def class_indices(record: AnnotatedRecord, recipe: Recipe) -> np.ndarray:
     """Each reference beat's place among the recipe's classes, or -1 if it has none."""
-    names = beat_classes(record.symbol, recipe.grouping)
+    names = record.symbol if recipe.grouping == "symbols" else beat_classes(record.symbol, recipe.grouping)
     indices = np.full(len(names), -1, np.int32)
     for index, name in enumerate(recipe.classes):
         indices[names == name] = index
@@ -33,10 +33,11 @@ def class_indices(record: AnnotatedRecord, recipe: Recipe) -> np.ndarray:
 
 
 def record_beats(recipe: Recipe, db: str, name: str, data: Path | None, *, augmented: bool) -> BeatSet:
-    """The beats of a record's first-choice lead, or if `augmented`, of the recipe's views of it."""
+    """The beats of a record's first-choice lead, or if `augmented`, of the recipe's views or extra leads."""
     first = load_record(db, name, data)
     views = recipe.views if augmented else None
-    others = [lead for lead in first.leads if lead != first.lead] if views else []
+    wanted = first.leads if views else recipe.extra_leads if augmented else ()
+    others = [lead for lead in first.leads if lead in wanted and lead != first.lead]
     leads = [first, *(load_record(db, name, data, lead) for lead in others)]
 
     def prepare() -> BeatSet:
@@ -48,8 +49,9 @@ def record_beats(recipe: Recipe, db: str, name: str, data: Path | None, *, augme
 
     frontend = frontend_of(recipe)
     modules = [__name__, type(frontend).__module__]
+    modules += [type(part).__module__ for part in vars(frontend).values() if isinstance(part, FrontEnd)]
     settings = {
-        "record": first.id,
+        "record": [first.id, *others],
         "frontend": [recipe.frontend, frontend.settings],
         "labels": [recipe.classes, recipe.grouping, recipe.peaks],
     }

@@ -1,18 +1,18 @@
 """Which beats train a model, which choose its best epoch, and which test it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
-from edgeecg.datasets import record_id, split_records
+from edgeecg.datasets import patient_of
 from edgeecg.errors import InputError
 from edgeecg.training.beats import BeatSet, join
-from edgeecg.training.prepare import record_beats
-from edgeecg.training.progress import track
+from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
 from edgeecg.training.recipe import Recipe
 from edgeecg.training.settings import Settings
+from edgeecg.training.sources import load_beats, record_sources
 
 #: Under `intra`, the share of the beats left after the test's that is set aside for validation.
 INTRA_VALIDATION_FRACTION = 0.1
@@ -20,14 +20,12 @@ _DRAWS = 300
 _LEAST_VALIDATION_BEATS = 2000
 
 
-class Source(NamedTuple):
-    db: str
-    name: str
-
-
 @dataclass(frozen=True)
 class Split:
-    """The three sides. The test beats are not even read until they are asked for."""
+    """The three sides. The test beats are not even read until they are asked for.
+
+    In a fold of a cross-validation, all three are cut from the training side, and the true test is unused.
+    """
 
     train: BeatSet
     validation: BeatSet
@@ -49,53 +47,36 @@ def make_split(settings: Settings) -> Split:
     return Split(split.train.subset(settings.limit, settings.seed), validation, split.load_test)
 
 
-def load_beats(
-    recipe: Recipe, sources: Sequence[Source], settings: Settings, *, augmented: bool = False
-) -> list[BeatSet]:
-    """The beats of each record."""
-    if not sources:
-        raise InputError(f"{', '.join(settings.databases)} holds no record for this side of the split")
-    title = "Augmenting records" if augmented else "Reading records"
-    return [
-        record_beats(recipe, db, name, settings.data_folder, augmented=augmented)
-        for db, name in track(sources, title)
-    ]
-
-
-def _sources(settings: Settings) -> tuple[list[Source], list[Source]]:
-    """Training and test records. One that two databases hold counts once."""
-    sides: tuple[list[Source], list[Source]] = ([], [])
-    seen: dict[str, str] = {}
-    for db in settings.databases:
-        for side, names in zip(sides, split_records(db, settings.data_folder), strict=True):
-            for name in names:
-                identity = record_id(db, name, settings.data_folder)
-                if identity in seen:
-                    raise InputError(
-                        f"{seen[identity]} and {db} both hold {identity}: leave one out, or rename it"
-                    )
-                seen[identity] = db
-                side.append(Source(db, name))
-    return sides
-
-
 def _by_patient(recipe: Recipe, settings: Settings) -> Split:
-    sources, test = _sources(settings)
-    if len(sources) < 2:
+    data = settings.data_folder
+    sources, test = record_sources(settings.databases, data)
+    patient = {source: patient_of(*source, data) for source in sources}
+    if settings.fold:
+        (fold, folds), everyone = settings.fold, list(dict.fromkeys(patient.values()))
+        if folds > len(everyone):
+            raise InputError(f"{folds} folds need as many training patients, and there are {len(everyone)}")
+        tested = np.random.default_rng(settings.seed).permutation(everyone)[fold::folds]
+        test = [source for source in sources if patient[source] in tested]
+        sources = [source for source in sources if source not in test]
+    _, first, owner = np.unique(
+        [patient[source] for source in sources], return_index=True, return_inverse=True
+    )
+    if len(first) < 2:
         raise InputError(
-            f"the inter-patient protocol needs two training records or more, and found {len(sources)}: "
+            f"the inter-patient protocol needs two training patients or more, and found {len(first)}: "
             "add records, or use --protocol intra"
         )
-    parts = load_beats(recipe, sources, settings)
-    counts = np.array([list(part.counts(recipe.classes).values()) for part in parts])
-    held = choose_validation_patients(counts, recipe.validation_fraction, settings.seed)
+    parts, owner = load_beats(recipe, sources, data), np.argsort(np.argsort(first))[owner]
+    counts = np.zeros((len(first), len(recipe.classes)), np.int64)
+    np.add.at(counts, owner, [list(part.counts(recipe.classes).values()) for part in parts])
+    held = choose_validation_patients(counts, recipe.validation_fraction, settings.seed)[owner]
     kept = np.flatnonzero(~held)
     train = [parts[index] for index in kept]
     # Copies would only be thrown away again by a limit that the plain beats already reach.
-    if recipe.views and (settings.limit is None or settings.limit > counts[kept].sum()):
-        train = load_beats(recipe, [sources[index] for index in kept], settings, augmented=True)
+    if (recipe.views or recipe.extra_leads) and (settings.limit or np.inf) > sum(map(len, train)):
+        train = load_beats(recipe, [sources[index] for index in kept], data, augmented=True)
     validation = join([parts[index] for index in np.flatnonzero(held)])
-    return Split(join(train), validation, lambda: join(load_beats(recipe, test, settings)))
+    return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)))
 
 
 def choose_validation_patients(counts: np.ndarray, fraction: float, seed: int) -> np.ndarray:
@@ -111,22 +92,42 @@ def choose_validation_patients(counts: np.ndarray, fraction: float, seed: int) -
 
 
 def _by_beat(recipe: Recipe, settings: Settings) -> Split:
-    # No augmented views here: a copy of a record would carry its test beats into training.
-    train_sources, test_sources = _sources(settings)
-    beats = join(load_beats(recipe, train_sources + test_sources, settings))
-    place = _random_places(beats, settings.seed)
-    test = place < recipe.test_fraction
-    validation = place > 1 - (1 - recipe.test_fraction) * INTRA_VALIDATION_FRACTION
-    test_beats = beats.take(test)
-    return Split(beats.take(~test & ~validation), beats.take(validation), lambda: test_beats)
+    data, seed = settings.data_folder, settings.seed
+    if files := heartbeat_files(settings.databases, data):
+        beats, test = _from_files(files, recipe, seed)
+    else:
+        sources = [
+            source for side in record_sources(settings.databases, data, paced=recipe.paced) for source in side
+        ]
+        # Other leads but no views: a changed copy of a record would carry its test beats into training.
+        everything = join(load_beats(replace(recipe, views=None), sources, data, augmented=True))
+        beats, test = _set_aside(everything, 0, recipe.test_fraction, seed)
+    if settings.fold:
+        fold, folds = settings.fold
+        beats, test = _set_aside(beats, fold / folds, (fold + 1) / folds, seed)
+    train, validation = _set_aside(beats, 0, INTRA_VALIDATION_FRACTION, seed)
+    return Split(train, validation, lambda: test)
 
 
-def _random_places(beats: BeatSet, seed: int) -> np.ndarray:
-    """A number from 0 to 1 for each beat: evenly spread within a class, and shared by a beat's leads."""
+def _from_files(files: list[Path], recipe: Recipe, seed: int) -> tuple[BeatSet, BeatSet]:
+    """The files' own split if they have one."""
+    train, test = (
+        [read_heartbeats(file) for file in files if is_test_file(file) == side] for side in (False, True)
+    )
+    return (
+        (join(train), join(test))
+        if train and test
+        else _set_aside(join(train + test), 0, recipe.test_fraction, seed)
+    )
+
+
+def _set_aside(beats: BeatSet, start: float, stop: float, seed: int) -> tuple[BeatSet, BeatSet]:
+    """Shuffle each class onto the range 0 to 1, with a beat's leads together. Returns (outside, inside)."""
     rng = np.random.default_rng(seed)
     record = np.unique(beats.record, return_inverse=True)[1]
     place = np.empty(len(beats))
     for rows in beats.rows_by_class():
         distinct, beat = np.unique((record[rows] << 40) + beats.sample[rows], return_inverse=True)
         place[rows] = (rng.permutation(len(distinct))[beat] + 0.5) / len(distinct)
-    return place
+    inside = (start <= place) & (place < stop)
+    return beats.take(~inside), beats.take(inside)

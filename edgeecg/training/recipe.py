@@ -27,9 +27,13 @@ class Recipe:
     frontend_settings: Mapping[str, Any] = field(default_factory=dict)
     #: `build(shapes, classes, **options)`: inputs named as in `shapes`, one output of probabilities.
     build: Callable[..., Any]
+    #: False if `build` returns a scikit-learn estimator, which has no epochs and no TFLite form.
+    network: bool = True
+    #: The values that `train --search` tries for options of `build`.
+    search: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     #: Beats of any other class are left out.
     classes: tuple[str, ...] = ("N", "S", "V", "F")
-    #: How annotation symbols become classes: "ec57" or "papers".
+    #: How annotation symbols become classes: "ec57", "papers", or "symbols" for each its own.
     grouping: str = "papers"
 
     databases: tuple[str, ...] = ("mitdb",)
@@ -38,6 +42,10 @@ class Recipe:
     #: `views(leads, rng, data)` yields what to train on in place of one record, given each of its leads,
     #: the first choice first. Validation and test records are never passed to it.
     views: Views | None = None
+    #: Leads that, where a record has them, give further examples beside the first choice. Not with `views`.
+    extra_leads: tuple[str, ...] = ()
+    #: Whether `intra` takes MIT-BIH's four paced records too. `inter` never does.
+    paced: bool = False
     #: Share of the training patients set aside for validation under `inter`.
     validation_fraction: float = 0.2
     #: Share of the beats set aside for testing under `intra`.
@@ -46,6 +54,8 @@ class Recipe:
     balance: str = "weighted"
     #: `weighted` gives a class its inverse frequency to this power: 1 evens the classes, 0 does nothing.
     weight_exponent: float = 1.0
+    #: An oversampler raises each rare class to this share of the largest.
+    oversample: float = 1.0
     #: The most beats of one class in an epoch. They are drawn afresh each time, and weighted up to match.
     class_cap: int | None = None
     batch_size: int = 128
@@ -54,6 +64,6 @@ class Recipe:
     weight_decay: float = 0.0
     epochs: int = 20
     #: Epochs without a better validation macro F1 before training stops.
-    patience: int = 8
+    patience: int = 10
     #: `finish(model, validation)` may change the best epoch's weights in place before they are saved.
     finish: Callable[[Any, BeatSet], None] | None = None

@@ -15,21 +15,27 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.balance import balance_beats
+from edgeecg.datasets import DS1, DS2, PACED
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
 from edgeecg.models import load_recipe
 from edgeecg.runtime.metadata import ModelInfo
+from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.backend import keras
+from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.predicting import Predict, predictor
 from edgeecg.training.prepare import frontend_of
+from edgeecg.training.progress import say
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
 FORMAT_VERSION = 1
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
+TEST = "test.npz"
 
 
 class Run:
@@ -41,19 +47,25 @@ class Run:
             raise InputError(f"{path} is not a run: give a folder made by `edgeecg train`")
         plan = _read_json(path / PLAN)
         try:
-            self.settings = Settings(**plan["settings"] | {"databases": tuple(plan["settings"]["databases"])})
-            self._records = plan["records"]
+            stored: dict[str, Any] = {
+                name: tuple(each) if isinstance(each, list) else each
+                for name, each in plan["settings"].items()
+            }
+            self.settings, self._records = Settings(**stored), plan["records"]
+            seen = {*self._records["train"], *self._records["validation"]}
+            if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
+                seen |= {f"mitdb/{name}" for name in (*DS1, *DS2, *PACED)}
             self.info = ModelInfo(
                 recipe=self.settings.model,
                 frontend=plan["frontend"],
                 frontend_settings=dict(plan["frontend_settings"]),
                 classes=tuple(plan["classes"]),
-                trained_on=tuple(sorted({*self._records["train"], *self._records["validation"]})),
+                trained_on=tuple(sorted(seen)),
                 protocol=self.settings.protocol,
                 precision="float32",
                 details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")},
             )
-        except (KeyError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path / PLAN} is damaged: restore it, or train again") from error
 
     @property
@@ -61,10 +73,25 @@ class Run:
         """The history, the best epoch, and the validation and test metrics."""
         return _read_json(self._finished(RESULTS))
 
+    def metrics(self, side: str) -> ClassMetrics:
+        """The stored scores of "validation" or "test"."""
+        return ClassMetrics(self.info.classes, np.array(self.results[side]["confusion"]))
+
+    def test_predictions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The test beats' labels, and their probabilities."""
+        if (self.path / TEST).exists():
+            with np.load(self.path / TEST) as stored:
+                return stored["label"], stored["probabilities"]
+        test = self.load_split().load_test()
+        return test.label, self.predict(test.inputs)
+
     def load_network(self) -> Any:
         """A fresh copy of the trained Keras model."""
+        if not load_recipe(self.settings.model).network:  # loading it also registers its layers
+            raise InputError(
+                f"{self.settings.model} is not a network, and has no TFLite form: train cnn or lstm"
+            )
         path = self._finished(MODEL)
-        load_recipe(self.settings.model)  # registers the model's own layers
         try:
             return keras.saving.load_model(path, compile=False)
         except (ValueError, KeyError, TypeError, OSError, zipfile.BadZipFile) as error:
@@ -92,7 +119,13 @@ class Run:
 
     @cached_property
     def _predict(self) -> Predict:
-        return predictor(self.load_network())
+        recipe, seed = self.settings.recipe(), self.settings.seed
+        if recipe.network:
+            return predictor(self.load_network())
+        say(f"Fitting {recipe.name} again: only a pickle could have stored it, and runs hold none")
+        return fit_estimator(
+            self.settings.build(), *balance_beats(self.load_split().train, recipe, seed), seed
+        )
 
     @property
     def _resume_command(self) -> str:
@@ -109,7 +142,7 @@ def load_run(path: str | Path) -> Run:
     return Run(Path(path))
 
 
-def newest_run(holding: str = MODEL) -> Path:
+def newest_run(holding: str = RESULTS) -> Path:
     """The folder under runs/ whose file of this name was written last."""
     files = list(RUNS.glob(f"*/{holding}"))
     if not files:
@@ -117,6 +150,13 @@ def newest_run(holding: str = MODEL) -> Path:
             f"there is no run in {RUNS.absolute()}: name its folder, or make one with `edgeecg train`"
         )
     return max(files, key=lambda file: file.stat().st_mtime_ns).parent
+
+
+def check_unused(folder: Path | None) -> None:
+    if folder and folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise InputError(
+            f"{folder} is already there: choose another --out, or add --resume to carry on a run"
+        )
 
 
 def new_run_folder(model: str) -> Path:

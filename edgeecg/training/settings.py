@@ -8,6 +8,10 @@ from typing import Any
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 from edgeecg.models import load_recipe
+from edgeecg.models.clsm import with_clsm
+from edgeecg.training.backend import keras
+from edgeecg.training.kaggle import heartbeat_files
+from edgeecg.training.prepare import frontend_of
 from edgeecg.training.recipe import Recipe
 
 PROTOCOLS = {
@@ -30,6 +34,9 @@ class Settings:
     protocol: str = "inter"
     limit: int | None = None  # the most training beats to use
     seed: int = 0
+    oversample: float | None = None  # in place of the recipe's
+    clsm: bool = False  # with a CLSM behind the network
+    fold: tuple[int, int] | None = None  # which, from 0, of how many
     mixed_precision: bool = False
     options: dict[str, Any] = field(default_factory=dict)  # keywords for the recipe's builder
     data: str | None = None  # the folder of databases, if one was named
@@ -40,7 +47,15 @@ class Settings:
 
     def recipe(self) -> Recipe:
         """The model's recipe, with these choices in place of its defaults."""
-        return replace(load_recipe(self.model), **{name: getattr(self, name) for name in _FROM_RECIPE})
+        recipe = replace(load_recipe(self.model), **{name: getattr(self, name) for name in _FROM_RECIPE})
+        recipe = replace(recipe, oversample=self.oversample or recipe.oversample)
+        return with_clsm(recipe) if self.clsm else recipe
+
+    def build(self) -> Any:
+        """The untrained model. The same settings give the same first weights."""
+        recipe = self.recipe()
+        keras.utils.set_random_seed(self.seed)
+        return recipe.build(frontend_of(recipe).shapes, recipe.classes, **self.options)
 
 
 def choose_settings(model: str, **choices: Any) -> Settings:
@@ -51,8 +66,20 @@ def choose_settings(model: str, **choices: Any) -> Settings:
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
             raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")
-    _check_options(recipe, settings.options)
-    return settings
+    if settings.oversample is not None and not 0 < settings.oversample <= 1:
+        raise InputError(
+            f"cannot oversample to {settings.oversample:g} of the largest class: give a share up to 1"
+        )
+    _check_options(settings.recipe(), settings.options)
+    if not heartbeat_files(settings.databases, settings.data_folder):
+        return settings
+    if settings.recipe().frontend != "kachuee":
+        raise InputError(f"heartbeat CSVs hold 187-sample beats, which {model} does not read: try cnn or svm")
+    if chosen.get("protocol") == "inter" or settings.peaks == "detected":
+        raise InputError(
+            "heartbeat CSVs name no patients and hold no signal: leave out --protocol and --peaks"
+        )
+    return replace(settings, protocol="intra")
 
 
 def given_choices(choices: dict[str, Any]) -> dict[str, Any]:

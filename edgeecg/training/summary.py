@@ -1,24 +1,48 @@
-"""What `train` prints when it is done."""
+"""What `train` prints when it is done, as lines and tables. Every figure stands under its protocol."""
 
-import numpy as np
-from rich.console import Console
+from typing import Any
+
+from rich.markup import escape
 
 from edgeecg.scoring.metrics import ClassMetrics
-from edgeecg.scoring.tables import class_table
+from edgeecg.scoring.tables import as_percent, class_table, figures_table
 from edgeecg.training.runs import Run
+from edgeecg.training.selection import pooled
+from edgeecg.training.settings import Settings
 
 
-def print_run(run: Run) -> None:
-    """Print a finished run's figures, each under the name of its protocol."""
-    console, results = Console(highlight=False, markup=False, soft_wrap=True), run.results
+def run_summary(run: Run) -> list[Any]:
+    results, blocks = run.results, []
     for side in ("validation", "test"):
         if side in results:
-            metrics = ClassMetrics(run.info.classes, np.array(results[side]["confusion"]))
-            console.print(
-                f"\n{side.capitalize()} beats, {run.info.protocol}-patient, {run.settings.peaks} peaks: "
-                f"accuracy {metrics.accuracy:.2f}, macro F1 {metrics.macro_f1:.2f}"
-            )
-            console.print(class_table(metrics))
-    console.print(f"\nSaved epoch {results['best_epoch']} of {len(results['history'])} in {run.path}")
-    if "test" not in results:
-        console.print(f"Score it on unseen patients: edgeecg evaluate {run.path}")
+            blocks += _scores(f"{side.capitalize()} beats", run.metrics(side), run.settings)
+    saved = (
+        f"epoch {results['best_epoch']} of {len(results['history'])}"
+        if "history" in results
+        else "the settings"
+    )
+    advice = "" if "test" in results else f"\nScore it on unseen patients: edgeecg evaluate {run.path}"
+    return [*blocks, f"Saved {saved} in {run.path}{advice}"]
+
+
+def folds_summary(scores: list[ClassMetrics], settings: Settings) -> list[Any]:
+    table = figures_table("fold", "beats", "accuracy %", "macro F1 %")
+    for number, each in enumerate(scores, 1):
+        table.add_row(
+            str(number), f"{each.confusion.sum():,}", as_percent(each.accuracy), as_percent(each.macro_f1)
+        )
+    return [*_scores(f"{len(scores)} folds of the training side, pooled", pooled(scores), settings), table]
+
+
+def search_summary(trials: list[tuple[dict[str, Any], float]], settings: Settings) -> list[Any]:
+    table = figures_table("options", "macro F1 %")
+    for options, score in trials:
+        table.add_row(
+            escape(" ".join(f"{name}={value}" for name, value in options.items())), as_percent(score)
+        )
+    return [f"Cross-validated search, {settings.protocol}-patient, best first", table]
+
+
+def _scores(title: str, metrics: ClassMetrics, settings: Settings) -> list[Any]:
+    overall = f"accuracy {as_percent(metrics.accuracy)}, macro F1 {as_percent(metrics.macro_f1)}"
+    return [f"{title}, {settings.protocol}-patient, {settings.peaks} peaks: {overall}", class_table(metrics)]

@@ -1,18 +1,21 @@
 """Training from start to finish: split, balance, fit, score, and save a run."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from edgeecg.balance import balance_beats, check_balance
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.training import runs
-from edgeecg.training.backend import keras
+from edgeecg.training.beats import BeatSet
 from edgeecg.training.devices import choose_device, precision_policy, running_on
+from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.fitting import fit
-from edgeecg.training.predicting import predictor, score_beats
-from edgeecg.training.prepare import frontend_of
+from edgeecg.training.predicting import Predict, predictor, score_beats
 from edgeecg.training.progress import say
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
@@ -21,72 +24,106 @@ from edgeecg.training.settings import PROTOCOLS, Settings, given_choices
 
 def train(settings: Settings, out: Path | None = None, device: str = "auto") -> Run:
     """Train a new run in `out`, by default a new folder under runs/."""
-    if out and out.exists() and (out.is_file() or any(out.iterdir())):
-        raise InputError(f"{out} is already there: choose another --out, or add --resume to carry on a run")
-    # All that can be refused is refused before the slow part, and before a folder is made.
-    device = choose_device(device)
-    check_balance(settings.recipe())
-    build_network(settings)
-    split = make_split(settings)
-    folder = out or runs.new_run_folder(settings.model)
-    with runs.training_alone(folder):
-        return _train_in(folder, settings, split, device)
+    runs.check_unused(out)
+    return _start(settings, out, device)
 
 
 def resume(folder: Path | None = None, device: str = "auto", **choices: Any) -> Run:
     """Carry on a run, by default the newest. Of its settings only `epochs` and `data` may change."""
-    run = Run(folder or runs.newest_run(runs.PLAN))
-    given = given_choices(choices)
-    for name, value in given.items():
-        if name not in ("epochs", "data") and value != (stored := getattr(run.settings, name)):
-            raise InputError(
-                f"{run.path} was started with {name} {stored}, not {value}: leave that option out"
-            )
+    run, given = Run(folder or runs.newest_run(runs.PLAN)), given_choices(choices)
+    _check_same(run, {name: value for name, value in given.items() if name not in ("epochs", "data")})
     device = choose_device(device)
     run.settings = replace(run.settings, **given)
     with runs.training_alone(run.path):
         return _train_in(run.path, run.settings, run.load_split(), device)
 
 
-def build_network(settings: Settings) -> Any:
-    """The untrained network. The same settings give the same first weights."""
-    recipe = settings.recipe()
-    keras.utils.set_random_seed(settings.seed)
-    return recipe.build(frontend_of(recipe).shapes, recipe.classes, **settings.options)
+def ensure_run(settings: Settings, folder: Path, device: str = "auto") -> Run:
+    """The finished run of these settings in `folder`: as it is, carried on, or trained from the start."""
+    if not (folder / runs.PLAN).exists():
+        return _start(settings, folder, device)
+    run = Run(folder)
+    _check_same(run, {name: value for name, value in vars(settings).items() if name != "data"})
+    return run if (folder / runs.RESULTS).exists() else resume(folder, device, data=settings.data)
+
+
+def _check_same(run: Run, choices: dict[str, Any]) -> None:
+    for name, value in choices.items():
+        if value != (stored := getattr(run.settings, name)):
+            raise InputError(
+                f"{run.path} was started with {name} {stored}, not {value}: keep that, or change --out"
+            )
+
+
+def _start(settings: Settings, out: Path | None, device: str) -> Run:
+    # All that can be refused is refused before the slow part, and before a folder is made.
+    device = choose_device(device)
+    check_balance(settings.recipe())
+    settings.build()
+    split = make_split(settings)
+    folder = out or runs.new_run_folder(settings.model)
+    with runs.training_alone(folder):
+        return _train_in(folder, settings, split, device)
 
 
 def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Run:
-    recipe, policy = settings.recipe(), precision_policy(device, settings.mixed_precision)
+    recipe, started = settings.recipe(), time.perf_counter()
+    device = device if recipe.network else "CPU:0"
+    policy = precision_policy(device, settings.mixed_precision and recipe.network)
     runs.write_plan(folder, settings, split)
     say(f"Training {recipe.name} on {device} in {policy}, into {folder}")
     say(f"Protocol {PROTOCOLS[settings.protocol]}")
-    for side, beats in (("Training", split.train), ("Validation", split.validation)):
-        counts = ", ".join(f"{name} {count:,}" for name, count in beats.counts(recipe.classes).items())
-        say(f"{side}: {len(beats):,} beats of {len(beats.records())} records ({counts})")
-
+    _describe("Training", split.train, recipe.classes)
+    _describe("Validation", split.validation, recipe.classes)
     beats, weights = balance_beats(split.train, recipe, settings.seed)
+    if beats is not split.train:
+        _describe(f"After {recipe.balance}", beats, recipe.classes)
+
+    results: dict[str, Any] = {"protocol": settings.protocol, "device": device, "policy": policy}
+    if recipe.network:
+        predict, progress = _fit_network(folder, settings, beats, split.validation, weights, device, policy)
+        results |= progress
+    else:
+        predict = fit_estimator(settings.build(), beats, weights, settings.seed)
+    results["validation"] = score_beats(
+        split.validation, predict(split.validation.inputs), recipe.classes
+    ).to_dict()
+    # Unseen patients are left to `evaluate`, so that trying things out does not wear the test set down.
+    if settings.protocol == "intra" or settings.fold:
+        test = split.load_test()
+        probabilities = predict(test.inputs)
+        results["test"] = score_beats(test, probabilities, recipe.classes).to_dict()
+        with written_whole(folder / runs.TEST) as scratch:
+            np.savez_compressed(scratch, label=test.label, probabilities=probabilities)
+    runs.write_json(folder / runs.RESULTS, results | {"seconds": time.perf_counter() - started})
+    return Run(folder)
+
+
+def _fit_network(
+    folder: Path,
+    settings: Settings,
+    beats: BeatSet,
+    validation: BeatSet,
+    weights: np.ndarray,
+    device: str,
+    policy: str,
+) -> tuple[Predict, dict[str, Any]]:
+    recipe, checkpoint = settings.recipe(), folder / runs.CHECKPOINT
     with running_on(device, policy):
-        fitted = build_network(settings)
-        checkpoint = folder / runs.CHECKPOINT
-        state = fit(
-            fitted, recipe, beats, split.validation, weights, seed=settings.seed, checkpoint=checkpoint
-        )
+        fitted = settings.build()
+        state = fit(fitted, recipe, beats, validation, weights, seed=settings.seed, checkpoint=checkpoint)
+    # Built again, so that what is saved is plain float32 and holds no optimiser.
     with running_on(device):
-        # Built again, so that what is saved is plain float32 and holds no optimiser.
-        model = build_network(settings)
+        model = settings.build()
         model.set_weights(fitted.get_weights())
         if recipe.finish:
-            recipe.finish(model, split.validation)
+            recipe.finish(model, validation)
         predict = predictor(model)
-        results: dict[str, Any] = {"protocol": settings.protocol, "device": device, "policy": policy}
-        results |= {"best_epoch": state.best_epoch, "history": state.history}
-        # Unseen patients are left to `evaluate`, so that trying things out does not wear the test set down.
-        sides = {"validation": split.validation}
-        if settings.protocol == "intra":
-            sides["test"] = split.load_test()
-        for side, beats in sides.items():
-            results[side] = score_beats(beats, predict(beats.inputs), recipe.classes).to_dict()
     with written_whole(folder / runs.MODEL) as scratch:
         model.save(scratch)
-    runs.write_json(folder / runs.RESULTS, results)
-    return Run(folder)
+    return predict, {"best_epoch": state.best_epoch, "history": state.history}
+
+
+def _describe(side: str, beats: BeatSet, classes: tuple[str, ...]) -> None:
+    counts = ", ".join(f"{name} {count:,}" for name, count in beats.counts(classes).items())
+    say(f"{side}: {len(beats):,} beats of {len(beats.records())} records ({counts})")

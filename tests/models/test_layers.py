@@ -75,3 +75,44 @@ def test_unrolled_lstm(through, step):
     np.testing.assert_allclose(
         out[:, ::step], np.stack([*lstm_outputs(x[:, ::step], *weights)], 1), atol=1e-5
     )
+
+
+def test_focal_modulation(through):
+    x = rng.normal(size=(2, 6, 4))
+    out, (w_in, b_in, narrow, wide, w_h, b_h, w_out, b_out) = through(layers.FocalModulation(2), x)
+    query, context, gates = np.split(x @ w_in + b_in, [4, 8], axis=-1)
+    contexts = []
+    for kernel in (narrow, wide):
+        padded = np.pad(context, [(0, 0), (len(kernel) // 2,) * 2, (0, 0)])
+        context = sum(padded[:, tap : tap + 6] * kernel[tap, :, 0] for tap in range(len(kernel)))
+        context = context * sigmoid(1.702 * context)
+        contexts.append(context)
+    contexts.append(context.mean(axis=1, keepdims=True))
+    gathered = sum(gates[..., [level]] * contexts[level] for level in range(3))
+    np.testing.assert_allclose(out, (query * (gathered @ w_h + b_h)) @ w_out + b_out, atol=1e-4)
+
+
+def test_central_lstm(through):
+    x = rng.normal(size=(2, 7, 3))
+    out, weights = through(layers.CentralLSTM(4), x)
+    *_, from_past = lstm_outputs(x[:, [0, 1, 2, 3]], *weights[:3])
+    *_, from_future = lstm_outputs(x[:, [6, 5, 4, 3]], *weights[3:])
+    np.testing.assert_allclose(out, np.hstack([from_past, from_future]), atol=1e-5)
+
+
+def test_central_lstm_needs_a_middle():
+    with pytest.raises(ValueError, match="an odd length, but got 4"):
+        layers.CentralLSTM(4)(np.zeros((1, 4, 1)))
+
+
+def test_rr_attention(through):
+    features, rr = rng.normal(size=(2, 9, 4)), np.array([[60.0], [130.0]])
+    out, (kernel, bias) = through(layers.RRAttention(0.02), features, rr)
+    mask = sigmoid(features.mean(axis=1) / (0.02 * rr) @ kernel + bias)
+    np.testing.assert_allclose(out, features * mask[:, None], atol=1e-5)
+
+
+@pytest.mark.parametrize(("names", "first"), [(("N+S", "V"), [0.8, 0.2]), (("N", "S", "V"), [0.7, 0.1, 0.2])])
+def test_second_step(through, names, first):
+    out, _ = through(layers.SecondStep(names, "NS", "NSV"), np.array([first]), np.array([[0.25, 0.75]]))
+    np.testing.assert_allclose(out, [[0.2, 0.6, 0.2]], atol=1e-6)

@@ -9,7 +9,7 @@ from synthetic import make_ecg
 
 import edgeecg
 from edgeecg.compress.export import export_run
-from edgeecg.models import RECIPES
+from edgeecg.models import RECIPES, load_recipe
 from edgeecg.runtime.model import load_model
 from edgeecg.runtime.stream import extract_beats
 from edgeecg.training.prepare import frontend_of
@@ -37,7 +37,7 @@ def run_in_tflite_micro(content, inputs):
 
 # After so little training, classes are near ties that rounding can turn; probabilities are compared instead.
 @pytest.mark.filterwarnings("ignore:int8 costs")
-@pytest.mark.parametrize("name", list(RECIPES))
+@pytest.mark.parametrize("name", [name for name in RECIPES if load_recipe(name).network])
 def test_a_recipe_reaches_the_device(name, clinic):
     train(choose_settings(name, databases=[clinic], epochs=1, limit=256), Path("run"))
     run = load_run("run")

@@ -47,6 +47,33 @@ def test_intra_puts_each_beat_on_one_side_and_each_class_on_all(clinic):
     assert all(set(side.label) == {0, 1, 2, 3} for side in sides)
 
 
+def test_a_beats_two_leads_stay_on_one_side(clinic, monkeypatch):
+    single = split_of(clinic, protocol="intra")
+    register(monkeypatch, extra_leads=("V5",))
+    both = split_of(clinic, protocol="intra")
+    assert len(both.train) == 2 * len(single.train)
+    assert identities(both.train).isdisjoint(identities(both.load_test()) | identities(both.validation))
+
+
+def test_paced_records_join_only_under_intra(tmp_path, monkeypatch):
+    for name in (*DS1[:2], "102"):
+        write_record(tmp_path / "mitdb", name, seconds=20)
+    register(monkeypatch, paced=True)
+    assert "mitdb/102" in split_of("mitdb", data=tmp_path, protocol="intra").train.records()
+    inter = split_of("mitdb", data=tmp_path)
+    assert "mitdb/102" not in inter.train.records() + inter.validation.records()
+
+
+def test_two_records_of_one_patient_stay_together(tmp_path):
+    for number, patient in enumerate([1, 2, 3, 1, 2, 3], 1):
+        header = write_record(tmp_path / "incartdb", f"I0{number}", seconds=20, seed=number).with_suffix(
+            ".hea"
+        )
+        header.write_text(f"{header.read_text()}# patient {patient}\n")
+    first, second = split_of("incartdb", data=tmp_path).validation.records()
+    assert int(second[-1]) - int(first[-1]) == 3
+
+
 def test_the_seed_decides_the_split(clinic):
     first, again, other = (identities(split_of(clinic, protocol="intra", seed=n).train) for n in (1, 1, 2))
     assert first == again != other
@@ -88,7 +115,7 @@ def test_validation_patients_leave_the_only_holder_of_a_class_in_training():
 
 def test_one_record_cannot_be_split_by_patient(tmp_path):
     write_record(tmp_path / "alone", "1", seconds=20)
-    with pytest.raises(InputError, match=r"needs two training records or more.*--protocol intra"):
+    with pytest.raises(InputError, match=r"needs two training patients or more.*--protocol intra"):
         split_of(tmp_path / "alone")
 
 

@@ -115,6 +115,7 @@ def test_intra_with_mixed_precision_names_both_and_saves_float32(clinic):
     ("arguments", "message"),
     [
         (["--model", "resnet"], "there is no model 'resnet': choose one of tiny, dualchannel"),
+        (["--model", "toy", "--oversample", "2"], "cannot oversample to 2 of the largest class"),
         (["--model", "toy", "--balance", "magic"], "there is no balancing method 'magic'"),
         (["--model", "toy", "--db", "nowhere"], "'nowhere' is neither a folder"),
         (["--model", "toy", "--device", "tpu"], "there is no device 'tpu' here"),

@@ -1,0 +1,88 @@
+"""Major-to-minor translation (Zubair et al., algorithm 1): move majority beats until they pass for rare ones.
+
+Differences from the paper:
+- The beats are made once before training, not for every batch.
+- It gives no step, step count, noise or threshold, so these are ours. A step has a fixed length, in each
+  input's own spread, and no input leaves the range that it has in training.
+- A class gets as many seeds as it lacks beats, and at most the majority's effective number (equation 2).
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgeecg.balance.oversampling import made_beats, shortfalls
+from edgeecg.frontends.base import Inputs
+from edgeecg.training.backend import keras, tf
+from edgeecg.training.beats import BeatSet, join
+from edgeecg.training.fitting import fit
+from edgeecg.training.predicting import arrange, predictor
+from edgeecg.training.prepare import frontend_of
+from edgeecg.training.progress import say
+from edgeecg.training.recipe import Recipe, Shapes
+
+THRESHOLD = 0.9
+_STEPS, _STEP_LENGTH, _NOISE = 6, 0.06, 0.01
+_BASE_EPOCHS, _BASE_CHECK_BEATS, _BATCH = 3, 2000, 256
+
+
+def objection(recipe: Recipe, shapes: Shapes) -> str | None:
+    return None if recipe.network else "it follows a network's gradient, and this model has none. Use smote"
+
+
+def translate(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:
+    """Train a base network on the beats as they are, and add the translations that it accepts."""
+    say("Training the base network for translation")
+    keras.utils.set_random_seed(seed)
+    base = recipe.build(frontend_of(recipe).shapes, recipe.classes)
+    brief, unweighted = replace(recipe, epochs=min(recipe.epochs, _BASE_EPOCHS)), np.ones(len(recipe.classes))
+    fit(base, brief, train, train.subset(_BASE_CHECK_BEATS, seed), unweighted, seed=seed)
+    return join([train, *translations(base, train, recipe.oversample, seed)])
+
+
+def translations(base: Any, train: BeatSet, fraction: float, seed: int) -> list[BeatSet]:
+    """For each rare class, the majority beats nearest to it, moved until `base` is sure of the class."""
+    rng, predict = np.random.default_rng(seed), predictor(base)
+    parent = int(np.bincount(train.label).argmax())
+    majority, move = train.take(train.label == parent), _mover(base, train)
+    before = predict(majority.inputs)
+    beta = 1 - 1 / len(train)
+    effective = int((1 - beta ** len(majority)) / (1 - beta))
+    made = []
+    for target, lacking in shortfalls(train.label, fraction).items():
+        nearest = np.argsort(-before[:, target], kind="stable")[: min(lacking, effective)]
+        for rows in np.array_split(nearest, -(-len(nearest) // _BATCH)):
+            moved = move(majority.take(rows).inputs, before[rows, parent], target, rng)
+            accepted = predict(moved)[:, target] >= THRESHOLD
+            made.append(made_beats(moved, np.full(len(rows), target)).take(accepted))
+    return made
+
+
+def _mover(base: Any, train: BeatSet) -> Callable[..., Inputs]:
+    spans = {name: (values.std(), values.min(), values.max()) for name, values in train.inputs.items()}
+
+    @tf.function(autograph=False, reduce_retracing=True)
+    def gradients(inputs: Any, as_parent: Any, target: Any) -> Any:
+        with tf.GradientTape() as tape:
+            tape.watch(inputs)
+            as_target = tf.gather(base(arrange(base, inputs), training=False), target, axis=1)
+            # Line 12: cross-entropy less the translation loss, whose margin m has no gradient.
+            loss = -tf.math.log(as_target + 1e-30) - tf.square(as_parent - as_target)
+        return tape.gradient(loss, inputs, unconnected_gradients="zero")
+
+    def move(seeds: Inputs, as_parent: np.ndarray, target: int, rng: np.random.Generator) -> Inputs:
+        moved = {
+            name: values + _NOISE * spans[name][0] * rng.standard_normal(values.shape, np.float32)
+            for name, values in seeds.items()
+        }
+        for _ in range(_STEPS):
+            for name, gradient in gradients(moved, as_parent, tf.constant(target)).items():
+                (spread, low, high), slope = spans[name], gradient.numpy().astype(np.float64)
+                size = np.sqrt(np.mean(slope**2, axis=tuple(range(1, slope.ndim)), keepdims=True))
+                step = _STEP_LENGTH * spread * slope / np.maximum(size, 1e-30)
+                moved[name] = np.clip(moved[name] - step, low, high).astype(np.float32)
+        return moved
+
+    return move

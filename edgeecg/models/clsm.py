@@ -1,0 +1,68 @@
+"""CLSM, the second step of He et al.: it tells S from N by rhythm alone, behind any other model.
+
+Differences from the paper:
+- It gives no NeRan, width or encoding. Here: 12 beats a side, and each interval's log both in seconds
+  and relative to the central one.
+- The steps are one network whose probabilities multiply, where it passes on hard decisions.
+"""
+
+from dataclasses import replace
+from functools import wraps
+from typing import Any
+
+from edgeecg.errors import InputError
+from edgeecg.models.blocks import keras, layers, probabilities
+from edgeecg.models.layers import CentralLSTM, SecondStep
+from edgeecg.training.recipe import Recipe, Shapes
+
+_RELATIVE_GAIN = 4.0  # a premature beat is about a quarter early
+
+
+def normal_and_premature(classes: tuple[str, ...]) -> tuple[str, str]:
+    """The two classes that rhythm tells apart: N and S, or N and A where classes are single symbols."""
+    for premature in ("S", "A"):
+        if {"N", premature} <= set(classes):
+            return "N", premature
+    raise InputError(f"CLSM tells N from S or A, and the classes {' '.join(classes)} hold no such pair")
+
+
+def attach_clsm(
+    model: Any,
+    classes: tuple[str, ...],
+    *,
+    window: int = 25,
+    units: int = 16,
+    own_classes: tuple[str, ...] = (),
+) -> Any:
+    """`model` with a CLSM behind it, which reads `window` intervals from the new input "rr".
+
+    The model is not changed. If its outputs are not `classes`, `own_classes` names them.
+    """
+    rr = keras.Input((window, 1), name="rr")
+    central = layers.Cropping1D(window // 2, name="clsm_central")(rr)
+    relative = layers.Rescaling(_RELATIVE_GAIN, name="clsm_gain")(
+        layers.Subtract(name="clsm_relative")([rr, central])
+    )
+    x = CentralLSTM(units, name="clsm")(layers.Concatenate(name="clsm_steps")([rr, relative]))
+    x = layers.Dense(units, activation="relu", name="clsm_hidden")(x)
+    joined = SecondStep(
+        own_classes or classes, normal_and_premature(classes), classes, name="clsm_second_step"
+    )
+    output = joined([model.output, probabilities(x, 2, "clsm_classes")])
+    return keras.Model({each.name: each for each in (*model.inputs, rr)}, output, name=f"{model.name}_clsm")
+
+
+def with_clsm(recipe: Recipe) -> Recipe:
+    """The recipe with a CLSM behind its network, both trained together."""
+    if not recipe.network or recipe.frontend == "with-rr":
+        reason = "has one already" if recipe.network else "is no network"
+        raise InputError(f"a CLSM cannot go behind {recipe.name}, which {reason}: leave out --clsm")
+
+    @wraps(recipe.build)
+    def build(shapes: Shapes, classes: tuple[str, ...], **options: Any) -> Any:
+        own = {name: shape for name, shape in shapes.items() if name != "rr"}
+        return attach_clsm(recipe.build(own, classes, **options), classes, window=shapes["rr"][0])
+
+    settings = {"inner": recipe.frontend, "inner_settings": dict(recipe.frontend_settings)}
+    # `finish` was written for the bare network's outputs.
+    return replace(recipe, frontend="with-rr", frontend_settings=settings, build=build, finish=None)

@@ -1,0 +1,55 @@
+"""The residual CNN with RR-normalised attention of Zubair et al., used twice: N or ectopic, then S or V.
+
+Differences from the paper:
+- It gives only the 32 maps of the first convolution. The rest of the sizes are ours.
+- The two steps are one network whose probabilities multiply, where it passes on hard decisions.
+- Dropout comes once, before the dense layer, and weight decay is decoupled as in AdamW.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from edgeecg.frontends.base import Inputs
+from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities, residual
+from edgeecg.models.layers import RRAttention, SecondStep
+from edgeecg.training.recipe import Recipe, Shapes
+
+STEPS = {"ectopic": ("N", "S+V"), "origin": ("S", "V")}
+
+
+def build(shapes: Shapes, classes: tuple[str, ...], *, alpha: float = 0.01, dropout: float = 0.5) -> Any:
+    inputs = named_inputs(shapes)
+    beat = patches(inputs["beat"], 4)
+    steps = [_step(beat, inputs["interval"], alpha, dropout, name) for name in STEPS]
+    output = SecondStep(STEPS["ectopic"], STEPS["origin"], classes, name="two_steps")(steps)
+    return keras.Model(inputs, output, name="rr_attention")
+
+
+def _step(beat: Any, interval: Any, alpha: float, dropout: float, name: str) -> Any:
+    x = RRAttention(alpha, name=f"{name}_attention")([conv_norm(beat, 32, 3, f"{name}_first"), interval])
+    for number in (1, 2):
+        x = residual(x, 32, 3, f"{name}_block{number}", stride=2)
+    x = layers.Dropout(dropout, name=f"{name}_dropout")(layers.Flatten(name=f"{name}_flat")(x))
+    return probabilities(x, 2, name)
+
+
+def attention_masks(model: Any, inputs: Inputs, step: str = "ectopic") -> np.ndarray:
+    """The weight that a step's attention gives each of its 32 maps, one row a beat."""
+    attention = model.get_layer(f"{step}_attention")
+    return np.asarray(attention.channel_mask(*keras.Model(model.input, attention.input)(inputs)))
+
+
+RECIPE = Recipe(
+    name="rr-attention",
+    frontend="rr-attention",
+    build=build,
+    classes=("N", "S", "V"),
+    balance="translate",
+    oversample=0.2,
+    weight_exponent=0.5,
+    class_cap=10_000,
+    weight_decay=0.001,
+    epochs=8,
+    search={"alpha": (0.003, 0.01, 0.03)},
+)

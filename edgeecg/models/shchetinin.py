@@ -1,0 +1,100 @@
+"""The three networks that Shchetinin et al. compare on 187-sample beats: `cnn`, `lstm` and `bilstm`.
+
+Differences from the paper:
+- The default widths are half those of its table 4, which the options restore, and batches hold 128, not 32.
+- The LSTMs take a patch of samples a step, since 187 steps would take a device too long.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities
+from edgeecg.models.layers import UnrolledLSTM
+from edgeecg.training.recipe import Recipe, Shapes
+
+
+def build_cnn(
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    filters: int = 64,
+    kernel: int = 6,
+    depth: int = 3,
+    dense: int = 64,
+) -> Any:
+    inputs = named_inputs(shapes)
+    x = inputs["beat"]
+    for number in range(1, depth + 1):
+        x = conv_norm(x, filters, kernel, f"conv{number}", stride=2)
+        x = layers.MaxPooling1D(2, padding="same", name=f"pool{number}")(x)
+    return keras.Model(inputs, _head(x, dense, classes), name="cnn")
+
+
+def build_lstm(
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    units: int = 64,
+    depth: int = 2,
+    dense: int = 64,
+    patch: int = 17,
+) -> Any:
+    inputs = named_inputs(shapes)
+    x = _steps(inputs["beat"], patch)
+    for number in range(1, depth + 1):
+        x = UnrolledLSTM(units, return_sequences=True, name=f"lstm{number}")(x)
+        x = layers.Dropout(0.1, name=f"dropout{number}")(x)
+    return keras.Model(inputs, _head(x, dense, classes), name="lstm")
+
+
+def build_bilstm(
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    units: int = 32,
+    depth: int = 2,
+    dense: int = 64,
+    patch: int = 17,
+) -> Any:
+    inputs = named_inputs(shapes)
+    x = _steps(inputs["beat"], patch)
+    for number in range(1, depth + 1):
+        both = [
+            UnrolledLSTM(units, return_sequences=True, backwards=way == "back", name=f"{way}{number}")(x)
+            for way in ("forth", "back")
+        ]
+        x = layers.Dropout(0.1, name=f"dropout{number}")(layers.Concatenate(name=f"both{number}")(both))
+    return keras.Model(inputs, _head(x, dense, classes), name="bilstm")
+
+
+def _steps(beat: Any, patch: int) -> Any:
+    # Values from 0 to 1 barely move an LSTM's gates: centre and widen them.
+    return patches(layers.Rescaling(6.0, -1.5, name="widen")(beat), patch)
+
+
+def _head(x: Any, dense: int, classes: tuple[str, ...]) -> Any:
+    x = layers.Flatten(name="flat")(x)
+    for number in (1, 2):
+        x = layers.Dense(dense, activation="relu", name=f"dense{number}")(x)
+    return probabilities(x, len(classes))
+
+
+CNN = Recipe(
+    name="cnn",
+    frontend="kachuee",
+    build=build_cnn,
+    classes=("N", "S", "V", "F", "Q"),
+    paced=True,
+    test_fraction=0.2,
+    balance="none",
+    weight_exponent=0.5,
+    class_cap=12_000,
+    learning_rate=3e-3,
+    epochs=10,
+    search={"filters": (32, 64, 128), "kernel": (3, 6), "depth": (2, 3, 4), "dense": (64, 128)},
+)
+_RECURRENT = replace(
+    CNN, learning_rate=5e-3, search={"units": (32, 64, 128), "depth": (2, 3, 5), "dense": (64, 128)}
+)
+LSTM = replace(_RECURRENT, name="lstm", build=build_lstm)
+BILSTM = replace(_RECURRENT, name="bilstm", build=build_bilstm)

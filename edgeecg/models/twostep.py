@@ -1,0 +1,57 @@
+"""He et al.'s deep dual-channel CNN, alone (`ddcnn`) and with a CLSM behind it (`twostep`).
+
+Differences from the paper: it gives no layer sizes or rhythm features, so these are ours. See also
+`clsm.py`, and `balance/rr_rules.py`.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
+from edgeecg.models.clsm import attach_clsm
+from edgeecg.training.recipe import Recipe, Shapes
+
+_KERNELS = {"small": 3, "large": 9}
+
+
+def build_ddcnn(
+    shapes: Shapes, classes: tuple[str, ...], *, concat: bool = True, dropout: float = 0.5
+) -> Any:
+    """`concat=False` is the paper's ablation without the rhythm features."""
+    inputs = named_inputs(shapes)
+    channels = [_channel(inputs["beat"], kernel, name) for name, kernel in _KERNELS.items()]
+    x = layers.Dropout(dropout, name="dropout")(layers.Concatenate(name="channels")(channels))
+    # Without them the input stays, as zeros, so that the network still fits its front end.
+    rhythm = layers.Rescaling(4.0 if concat else 0.0, name="rhythm_gain")(inputs["rhythm"])
+    x = layers.Concatenate(name="concat")([x, rhythm])
+    for number, units in enumerate((64, 32), 1):
+        x = layers.Dense(units, activation="relu", name=f"dense{number}")(x)
+    return keras.Model(inputs, probabilities(x, len(classes)), name="ddcnn")
+
+
+def build(shapes: Shapes, classes: tuple[str, ...], *, units: int = 16, dropout: float = 0.5) -> Any:
+    bundled = ("N+S", *(name for name in classes if name not in ("N", "S")))
+    first = build_ddcnn({name: shapes[name] for name in ("beat", "rhythm")}, bundled, dropout=dropout)
+    return attach_clsm(first, classes, window=shapes["rr"][0], units=units, own_classes=bundled)
+
+
+def _channel(x: Any, kernel: int, name: str) -> Any:
+    for number, filters in enumerate((8, 16, 16), 1):
+        x = conv_norm(x, filters, kernel, f"{name}{number}", stride=2)
+    return layers.Flatten(name=name)(layers.MaxPooling1D(4, name=f"{name}_pool")(x))
+
+
+DDCNN = Recipe(
+    name="ddcnn",
+    frontend="ddcnn",
+    build=build_ddcnn,
+    classes=("N", "S", "V", "F", "Q"),
+    balance="none",
+    weight_exponent=0.5,
+    class_cap=12_000,
+    learning_rate=3e-3,
+    weight_decay=0.1,
+    epochs=10,
+    search={"dropout": (0.2, 0.5)},
+)
+RECIPE = replace(DDCNN, name="twostep", frontend="with-rr", build=build, balance="rr-rules", oversample=0.2)

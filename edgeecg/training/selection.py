@@ -1,0 +1,61 @@
+"""Cross-validation, and the hyperparameter search built on it. Both stay within the training side."""
+
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edgeecg.errors import InputError
+from edgeecg.scoring.metrics import ClassMetrics
+from edgeecg.training import runs
+from edgeecg.training.predicting import steady_macro_f1
+from edgeecg.training.progress import say
+from edgeecg.training.settings import Settings
+from edgeecg.training.train import ensure_run
+
+#: As Shchetinin et al. search: a grid in five folds for baselines, random draws in three for networks.
+BASELINE_FOLDS, NETWORK_FOLDS, NETWORK_DRAWS = 5, 3, 8
+
+
+def cross_validate(settings: Settings, folds: int, folder: Path, device: str = "auto") -> list[ClassMetrics]:
+    """Each fold's metrics on what it held out. Each is a run in `folder`, and a finished one is reused."""
+    scores = [
+        ensure_run(replace(settings, fold=(fold, folds)), folder / f"fold-{fold + 1}", device).metrics("test")
+        for fold in range(folds)
+    ]
+    summary = {"protocol": settings.protocol, "pooled": pooled(scores).to_dict()}
+    runs.write_json(folder / "folds.json", summary | {"folds": [each.to_dict() for each in scores]})
+    return scores
+
+
+def pooled(scores: list[ClassMetrics]) -> ClassMetrics:
+    """The folds' beats together. Steadier than a mean, as a fold of a few patients may lack a class."""
+    return ClassMetrics(scores[0].classes, np.sum([each.confusion for each in scores], axis=0))
+
+
+def search(
+    settings: Settings, folds: int | None, folder: Path, device: str = "auto"
+) -> list[tuple[dict[str, Any], float]]:
+    """The options tried and their pooled macro F1, best first. Options already chosen stay as they are."""
+    recipe = settings.recipe()
+    space = {name: values for name, values in recipe.search.items() if name not in settings.options}
+    if not space:
+        raise InputError(f"{recipe.name} has no option left to search: leave out --search")
+    candidates = [dict(zip(space, values, strict=True)) for values in product(*space.values())]
+    if recipe.network:
+        drawn = np.random.default_rng(settings.seed).permutation(len(candidates))[:NETWORK_DRAWS]
+        candidates = [candidates[index] for index in sorted(drawn)]
+    folds, trials = folds or (NETWORK_FOLDS if recipe.network else BASELINE_FOLDS), []
+    for number, candidate in enumerate(candidates, 1):
+        say(f"Trial {number}/{len(candidates)}: {candidate}")
+        options = settings.options | candidate
+        scores = cross_validate(
+            replace(settings, options=options), folds, folder / "search" / f"trial-{number}", device
+        )
+        trials.append((options, steady_macro_f1(pooled(scores))))
+    trials.sort(key=lambda trial: -trial[1])
+    listed = [{"options": options, "macro_f1": score} for options, score in trials]
+    runs.write_json(folder / "search.json", {"protocol": settings.protocol, "folds": folds, "trials": listed})
+    return trials

@@ -27,6 +27,10 @@ def export(
     prune: Annotated[
         float, Option(metavar="FRACTION", help="Zero this share of the weights, and fine-tune.")
     ] = 0.0,
+    prune_channels: Annotated[
+        float, Option(metavar="FRACTION", help="Remove this share of the channels, and fine-tune.")
+    ] = 0.0,
+    qat: Annotated[bool, Option("--qat", help="Fine-tune under int8's rounding.")] = False,
     tune_epochs: Annotated[int, Option(min=1, metavar="N", help="Epochs of each fine-tuning.")] = 4,
     out: Annotated[Path, Option(metavar="FILE", help="Where to write the model.")] = Path("model.tflite"),
     as_json: JsonOption = False,
@@ -42,7 +46,15 @@ def export(
 
     source = load_run(run or newest_run())
     source.settings = replace(source.settings, **given_choices({"data": data}))
-    parity = export_run(source, tflite.value, out, prune_fraction=prune, tune_epochs=tune_epochs)
+    parity = export_run(
+        source,
+        tflite.value,
+        out,
+        prune_fraction=prune,
+        channel_fraction=prune_channels,
+        qat=qat,
+        tune_epochs=tune_epochs,
+    )
     if as_json:
         print_json({"run": str(source.path), "file": str(out), **parity.figures()})
     else:

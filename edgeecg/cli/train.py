@@ -24,7 +24,9 @@ class Peaks(StrEnum):
 
 
 _OWN = "the model's own"
-DeviceOption = Annotated[str, Option(metavar="NAME", help="auto, cpu, gpu or gpu:N.")]
+DeviceOption = Annotated[
+    str, Option(metavar="NAME", help="auto, cpu, gpu (all of them), gpu:N, or several with commas.")
+]
 MixedPrecisionOption = Annotated[
     bool, Option("--mixed-precision", help="Compute in 16 bits, and keep the weights in 32.")
 ]
@@ -86,6 +88,10 @@ def train(
     resume: Annotated[
         bool, Option("--resume", help="Carry on the run in --out, or the newest, from its last epoch.")
     ] = False,
+    jobs: Annotated[int, Option(min=1, metavar="N", help="Train this many folds at once.")] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Hand the folds to this Dask cluster.")
+    ] = None,
     device: DeviceOption = "auto",
     mixed_precision: MixedPrecisionOption = False,
     data: DataOption = None,
@@ -110,6 +116,8 @@ def train(
         "mixed_precision": mixed_precision or None,
         "data": data,
     }
+    if (jobs > 1 or scheduler) and not (folds or search):
+        raise typer.BadParameter("only folds run side by side: add --folds", param_hint="--jobs, --scheduler")
     if (folds or search) and resume and not (model and out):
         raise typer.BadParameter(
             "repeat the whole command, with its --model and --out", param_hint="--resume"
@@ -128,12 +136,12 @@ def train(
 
     if not resume:
         runs.check_unused(out)
-    folder = out or runs.new_run_folder(model)
+    folder, workers = out or runs.new_run_folder(model), selection.Workers(device, jobs, scheduler)
     if folds and not search:
         return print_blocks(
-            *summary.folds_summary(selection.cross_validate(settings, folds, folder, device), settings)
+            *summary.folds_summary(selection.cross_validate(settings, folds, folder, workers), settings)
         )
-    trials = selection.search(settings, folds, folder, device)
+    trials = selection.search(settings, folds, folder, workers)
     best = training.ensure_run(replace(settings, options=trials[0][0]), folder, device)
     return print_blocks(*summary.search_summary(trials, settings), *summary.run_summary(best))
 

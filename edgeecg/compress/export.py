@@ -5,14 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from edgeecg.balance import balance_beats
+from edgeecg.compress.channels import prune_channels
 from edgeecg.compress.convert import check_precision, convert
 from edgeecg.compress.parity import MOST_F1_COST, Parity, check_parity
 from edgeecg.compress.pruning import prune
+from edgeecg.compress.qat import simulate_int8
 from edgeecg.compress.tuning import Tuning
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.files import written_whole
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
+from edgeecg.training.backend import keras
 from edgeecg.training.beats import BeatSet
 from edgeecg.training.predicting import predictor
 from edgeecg.training.progress import say
@@ -22,30 +25,59 @@ _CALIBRATION_BEATS, _CALIBRATION_FLOOR = 600, 60
 
 
 def export_run(
-    run: Run, precision: str, out: Path, *, prune_fraction: float = 0.0, tune_epochs: int = 4
+    run: Run,
+    precision: str,
+    out: Path,
+    *,
+    prune_fraction: float = 0.0,
+    channel_fraction: float = 0.0,
+    qat: bool = False,
+    tune_epochs: int = 4,
 ) -> Parity:
     """Write the run's network to `out`, and report how well the file matches it. The run is not changed."""
     check_precision(precision)
-    if not 0 <= prune_fraction < 1:
-        raise InputError(
-            f"cannot prune {prune_fraction:g} of the weights: give a fraction below 1, such as 0.5"
-        )
+    for what, fraction in (("weights", prune_fraction), ("channels", channel_fraction)):
+        if not 0 <= fraction < 1:
+            raise InputError(f"cannot prune {fraction:g} of the {what}: give a fraction below 1, such as 0.5")
+    if qat and precision != "int8":
+        raise InputError(f"--qat prepares a network for int8, not for {precision}: leave one of them out")
     _check_target(out)
-    network, split, recipe = run.load_network(), run.load_split(), run.settings.recipe()
-    predict, seed = predictor(network), run.settings.seed
-    stages = {"Keras": predict(split.validation.inputs)}
-    details = dict(run.info.details)
+    network, split, recipe, seed = (
+        run.load_network(),
+        run.load_split(),
+        run.settings.recipe(),
+        run.settings.seed,
+    )
+    calibration, details = calibration_beats(split.train, seed).inputs, dict(run.info.details)
+    stages = {"Keras": predictor(network)(split.validation.inputs)}
 
-    if prune_fraction:
-        say(f"Pruning {prune_fraction:.0%} of the weights")
+    if prune_fraction or channel_fraction or qat:
         beats, weights = balance_beats(split.train, recipe, seed)
-        prune(network, prune_fraction, Tuning(recipe, beats, split.validation, weights, tune_epochs, seed))
+        tuning = Tuning(recipe, beats, split.validation, weights, tune_epochs, seed)
+        keras.utils.set_random_seed(seed)
+        if channel_fraction:
+            say(f"Removing {channel_fraction:.0%} of the channels")
+            network, details["pruned_channels"] = (
+                prune_channels(network, channel_fraction, calibration),
+                channel_fraction,
+            )
+            tuning.run(network)
+        if prune_fraction:
+            say(f"Pruning {prune_fraction:.0%} of the weights")
+            prune(network, prune_fraction, tuning)
+            details["pruned"] = prune_fraction
+        if qat:
+            say("Fine-tuning under int8 rounding")
+            tuning.run(simulate_int8(network))
+            details["qat"] = True
         if recipe.finish:
             recipe.finish(network, split.validation)
-        stages["pruned"], details["pruned"] = predict(split.validation.inputs), prune_fraction
+        stages["pruned" if prune_fraction or channel_fraction else "tuned"] = predictor(network)(
+            split.validation.inputs
+        )
 
     say(f"Converting to {precision}")
-    tflite = convert(network, precision, calibration_beats(split.train, seed).inputs)
+    tflite = convert(network, precision, calibration)
     content = embed_info(tflite, replace(run.info, precision=precision, details=details))
     parity = check_parity(Model(content, out), split.validation, stages)
     with written_whole(out) as scratch:

@@ -19,7 +19,10 @@ _MOST_SPARSITY = 0.99
 
 
 def prune(model: Any, fraction: float, tuning: Tuning) -> None:
-    """Zero `fraction` of the kernel weights, in place: step by step for half the epochs, then recover."""
+    """Zero `fraction` of the kernel weights, in place: step by step for half the epochs, then recover.
+
+    The masks stay on the kernels, so any later fine-tuning keeps the zeros.
+    """
     kernels = [weight for weight in model.trainable_weights if weight.name.endswith("kernel")]
     sizes = np.array([math.prod(kernel.shape) for kernel in kernels])
     chosen = sizes >= min(_LEAST_KERNEL_SIZE, sizes.max())
@@ -28,8 +31,6 @@ def prune(model: Any, fraction: float, tuning: Tuning) -> None:
     ramp_epochs = math.ceil(tuning.epochs / 2)
     masks = [_Mask(kernel) for kernel, is_chosen in zip(kernels, chosen, strict=True) if is_chosen]
     tuning.run(model, [_Pruner(masks, sparsity, ramp_epochs)], first_eligible=ramp_epochs)
-    for mask in masks:
-        mask.kernel.constraint = None
 
 
 class _Mask(keras.constraints.Constraint):

@@ -1,8 +1,8 @@
 """CLSM, the second step of He et al.: it tells S from N by rhythm alone, behind any other model.
 
 Differences from the paper:
-- It gives no NeRan, width or encoding. Here: 12 beats a side, and each interval's log both in seconds
-  and relative to the central one.
+- It gives no NeRan, width or encoding. Here: 12 beats a side, and each interval as the log of its ratio
+  to the central one. Given seconds as well, it learns that S beats are fast, and misses a slow wearer's.
 - The steps are one network whose probabilities multiply, where it passes on hard decisions.
 """
 
@@ -43,7 +43,7 @@ def attach_clsm(
     relative = layers.Rescaling(_RELATIVE_GAIN, name="clsm_gain")(
         layers.Subtract(name="clsm_relative")([rr, central])
     )
-    x = CentralLSTM(units, name="clsm")(layers.Concatenate(name="clsm_steps")([rr, relative]))
+    x = CentralLSTM(units, name="clsm")(relative)
     x = layers.Dense(units, activation="relu", name="clsm_hidden")(x)
     joined = SecondStep(
         own_classes or classes, normal_and_premature(classes), classes, name="clsm_second_step"

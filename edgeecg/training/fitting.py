@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.errors import InputError
-from edgeecg.training.backend import keras
+from edgeecg.training.backend import keras, tf
 from edgeecg.training.batches import Batches
 from edgeecg.training.beats import BeatSet
 from edgeecg.training.checkpoint import Checkpoint, restore_checkpoint
@@ -40,7 +40,9 @@ def fit(
     If the file `checkpoint` exists, training carries on from it.
     """
     batches = Batches(model, train, class_weights, recipe.batch_size, recipe.class_cap)
-    _compile(model, recipe, batches.steps, min(steps_per_execution, batches.steps))
+    # Keras cannot run several steps at once on mirrored devices.
+    at_once = 1 if tf.distribute.has_strategy() else min(steps_per_execution, batches.steps)
+    _compile(model, recipe, batches.steps, at_once)
     state = restore_checkpoint(checkpoint, model) if checkpoint and checkpoint.exists() else Checkpoint()
     if state.history:
         say(f"Resuming after epoch {len(state.history)}")
@@ -68,7 +70,7 @@ def fit(
             entry = _measure(epoch, logs.history["loss"][-1], validation, predict(validation.inputs), recipe)
             state.history.append(entry | {"seconds": time.perf_counter() - started})
             best = state.history[state.best_epoch - 1]["validation_macro_f1"] if state.best_epoch else 0
-            if epoch >= first_eligible and entry["validation_macro_f1"] >= best:
+            if recipe.keep_last or (epoch >= first_eligible and entry["validation_macro_f1"] >= best):
                 state.best_epoch, state.best_weights = epoch, model.get_weights()
             if checkpoint:
                 state.save(checkpoint, model)

@@ -65,5 +65,7 @@ class Recipe:
     epochs: int = 20
     #: Epochs without a better validation macro F1 before training stops.
     patience: int = 10
+    #: Run every epoch and keep the last, where cross-validation has already settled their number.
+    keep_last: bool = False
     #: `finish(model, validation)` may change the best epoch's weights in place before they are saved.
     finish: Callable[[Any, BeatSet], None] | None = None

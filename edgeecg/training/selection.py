@@ -1,6 +1,7 @@
 """Cross-validation, and the hyperparameter search built on it. Both stay within the training side."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.parallel import parallel_map
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training import runs
 from edgeecg.training.predicting import steady_macro_f1
@@ -19,15 +21,30 @@ from edgeecg.training.train import ensure_run
 BASELINE_FOLDS, NETWORK_FOLDS, NETWORK_DRAWS = 5, 3, 8
 
 
-def cross_validate(settings: Settings, folds: int, folder: Path, device: str = "auto") -> list[ClassMetrics]:
+@dataclass(frozen=True)
+class Workers:
+    """Where folds run: on `device`, in `jobs` processes or on a Dask cluster that shares our files."""
+
+    device: str = "auto"
+    jobs: int = 1
+    scheduler: str | None = None
+
+
+def cross_validate(settings: Settings, folds: int, folder: Path, workers: Workers) -> list[ClassMetrics]:
     """Each fold's metrics on what it held out. Each is a run in `folder`, and a finished one is reused."""
-    scores = [
-        ensure_run(replace(settings, fold=(fold, folds)), folder / f"fold-{fold + 1}", device).metrics("test")
+    each_fold = [
+        (replace(settings, fold=(fold, folds)), folder.absolute() / f"fold-{fold + 1}")
         for fold in range(folds)
     ]
+    score = partial(_score_fold, device=workers.device)
+    scores = list(parallel_map(score, each_fold, jobs=workers.jobs, scheduler=workers.scheduler))
     summary = {"protocol": settings.protocol, "pooled": pooled(scores).to_dict()}
     runs.write_json(folder / "folds.json", summary | {"folds": [each.to_dict() for each in scores]})
     return scores
+
+
+def _score_fold(fold: tuple[Settings, Path], device: str) -> ClassMetrics:
+    return ensure_run(*fold, device).metrics("test")
 
 
 def pooled(scores: list[ClassMetrics]) -> ClassMetrics:
@@ -36,7 +53,7 @@ def pooled(scores: list[ClassMetrics]) -> ClassMetrics:
 
 
 def search(
-    settings: Settings, folds: int | None, folder: Path, device: str = "auto"
+    settings: Settings, folds: int | None, folder: Path, workers: Workers
 ) -> list[tuple[dict[str, Any], float]]:
     """The options tried and their pooled macro F1, best first. Options already chosen stay as they are."""
     recipe = settings.recipe()
@@ -52,7 +69,7 @@ def search(
         say(f"Trial {number}/{len(candidates)}: {candidate}")
         options = settings.options | candidate
         scores = cross_validate(
-            replace(settings, options=options), folds, folder / "search" / f"trial-{number}", device
+            replace(settings, options=options), folds, folder / "search" / f"trial-{number}", workers
         )
         trials.append((options, steady_macro_f1(pooled(scores))))
     trials.sort(key=lambda trial: -trial[1])

@@ -12,7 +12,7 @@ from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.training import runs
 from edgeecg.training.beats import BeatSet
-from edgeecg.training.devices import choose_device, precision_policy, running_on
+from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.fitting import fit
 from edgeecg.training.predicting import Predict, predictor, score_beats
@@ -32,7 +32,7 @@ def resume(folder: Path | None = None, device: str = "auto", **choices: Any) -> 
     """Carry on a run, by default the newest. Of its settings only `epochs` and `data` may change."""
     run, given = Run(folder or runs.newest_run(runs.PLAN)), given_choices(choices)
     _check_same(run, {name: value for name, value in given.items() if name not in ("epochs", "data")})
-    device = choose_device(device)
+    device = choose_devices(device)
     run.settings = replace(run.settings, **given)
     with runs.training_alone(run.path):
         return _train_in(run.path, run.settings, run.load_split(), device)
@@ -57,7 +57,7 @@ def _check_same(run: Run, choices: dict[str, Any]) -> None:
 
 def _start(settings: Settings, out: Path | None, device: str) -> Run:
     # All that can be refused is refused before the slow part, and before a folder is made.
-    device = choose_device(device)
+    device = choose_devices(device)
     check_balance(settings.recipe())
     settings.build()
     split = make_split(settings)
@@ -113,7 +113,7 @@ def _fit_network(
         fitted = settings.build()
         state = fit(fitted, recipe, beats, validation, weights, seed=settings.seed, checkpoint=checkpoint)
     # Built again, so that what is saved is plain float32 and holds no optimiser.
-    with running_on(device):
+    with running_on(choose_device(device)):
         model = settings.build()
         model.set_weights(fitted.get_weights())
         if recipe.finish:

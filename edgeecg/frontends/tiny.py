@@ -25,6 +25,8 @@ from edgeecg.frontends.tiny_templates import (
     QRS_AT,
     QRS_LENGTH,
     SHARE,
+    T_AT,
+    T_LENGTH,
     WAVE,
     WIDTH,
     correlation,
@@ -33,11 +35,13 @@ from edgeecg.frontends.tiny_templates import (
     qrs_distance,
 )
 
-FEATURES = RHYTHM_FEATURES + 24
+FEATURES = RHYTHM_FEATURES + 34
 WAIT_S = 1.6
 
 # What is remembered besides the templates and the rhythm.
-BEATS, SPREAD, P_STEADINESS, P_SPREAD, LAST_DISTANCE, LAST_P, USUAL_RUN, LATE_BEATS, SIDE = range(9)
+BEATS, SPREAD, P_STEADINESS, P_SPREAD, LAST_DISTANCE, LAST_P, USUAL_RUN, LATE_BEATS, T_SPREAD, SIDE = range(
+    10
+)
 
 
 @inlined
@@ -49,8 +53,8 @@ def _p_likeness(waves: Floats, one: int, other: int) -> float:
 @inlined
 def _describe_shape(
     waves: Floats, tallies: Doubles, habits: Doubles, own: int, usual: int, features: Floats, row: int
-) -> tuple[float, float, float]:
-    """Write the shape features. Returns the QRS's distance, and the P wave's likeness and distance."""
+) -> tuple[float, float, float, float]:
+    """Write the shape features. Returns the QRS's distance, the P wave's likeness and distance, and the T wave's distance."""
     energy = covariance(waves, BEAT, BEAT, QRS_AT, QRS_LENGTH)
     usual_energy = abs(covariance(waves, usual, usual, QRS_AT, QRS_LENGTH)) + 1e-100
     shared = covariance(waves, BEAT, usual, QRS_AT, QRS_LENGTH)
@@ -59,7 +63,17 @@ def _describe_shape(
     p_shared = p_covariance(waves, BEAT, usual)
     p_likeness = correlation(p_shared, p_energy, usual_p_energy)
     p_distance = np.sqrt(abs(p_energy + usual_p_energy - 2 * p_shared) / usual_energy)
-    total_share = tallies[0, SHARE] + tallies[1, SHARE] + tallies[2, SHARE] + tallies[3, SHARE]
+    t_energy, usual_t_energy = (
+        abs(covariance(waves, BEAT, BEAT, T_AT, T_LENGTH)),
+        abs(covariance(waves, usual, usual, T_AT, T_LENGTH)),
+    )
+    t_shared = covariance(waves, BEAT, usual, T_AT, T_LENGTH)
+    t_distance = np.sqrt(abs(t_energy + usual_t_energy - 2 * t_shared) / usual_energy)
+    size = np.sqrt(abs(energy) / QRS_LENGTH) + 1e-50
+    # A ventricular beat's T wave points away from its QRS.
+    qrs_area = bank.area(waves, BEAT, QRS_AT, QRS_LENGTH) / size
+    t_area = bank.area(waves, BEAT, T_AT, T_LENGTH) / size
+    total_share = bank.sum_shares(tallies)
     values = (
         correlation(shared, energy, usual_energy),
         contrast(distance, 0.1),
@@ -85,10 +99,25 @@ def _describe_shape(
         _p_likeness(waves, NEXT, usual),
         _p_likeness(waves, BEAT, LATE),
         _p_likeness(waves, usual, LATE),
+        _p_likeness(waves, own, usual),
+        contrast(p_energy, usual_p_energy),
+        contrast(habits[P_SPREAD], 0.08),
+        correlation(t_shared, t_energy, usual_t_energy),
+        contrast(t_distance, 0.25),
+        contrast(t_distance, 2 * habits[T_SPREAD]),
+        clip(2 * qrs_area * t_area, -1.0, 1.0),
+        clip(
+            abs(qrs_area)
+            - abs(bank.area(waves, usual, QRS_AT, QRS_LENGTH)) / np.sqrt(usual_energy / QRS_LENGTH),
+            -1.0,
+            1.0,
+        ),
+        contrast(bank.distance_from_normal(waves, tallies, usual), 0.1),
+        contrast(bank.steepest(waves, BEAT), bank.steepest(waves, usual)),
     )
     for i, value in enumerate(values):
         features[row, RHYTHM_FEATURES + i] = value
-    return distance, p_likeness, p_distance
+    return distance, p_likeness, p_distance, t_distance
 
 
 @inlined
@@ -139,7 +168,9 @@ def _extract(
             bank.copy_wave(waves, usual, NEXT)
         if not has_before:
             bank.copy_wave(waves, usual, PREVIOUS)
-        distance, p_likeness, p_distance = _describe_shape(waves, tallies, habits, own, usual, features, row)
+        distance, p_likeness, p_distance, t_distance = _describe_shape(
+            waves, tallies, habits, own, usual, features, row
+        )
         _draw_waves(waves, habits, usual, wave, row)
 
         habits[BEATS] = min(habits[BEATS] + 1, 24)
@@ -149,6 +180,7 @@ def _extract(
         if own == usual:
             habits[P_STEADINESS] += (p_likeness - habits[P_STEADINESS]) / habits[BEATS]
             habits[P_SPREAD] += (min(p_distance, 1.0) - habits[P_SPREAD]) / habits[BEATS]
+            habits[T_SPREAD] += (min(t_distance, 1.0) - habits[T_SPREAD]) / habits[BEATS]
             # A beat that kept the heart waiting is the best sight of the sinus P wave.
             if before_s >= rhythm[MEAN] or not habits[LATE_BEATS]:
                 habits[LATE_BEATS] = min(habits[LATE_BEATS] + 1, 24)

@@ -9,7 +9,7 @@ RECENT = 16
 SEEN, SHORT_MEAN, MEAN, LONG_MEAN, STEADY, RESTLESS, LONG_RESTLESS, JITTER, RECENT_AT = range(9)
 SORTED_AT = RECENT_AT + RECENT
 MEMORY = SORTED_AT + RECENT
-RHYTHM_FEATURES = 28
+RHYTHM_FEATURES = 30
 # A longer interval says no more about the rhythm, and would swamp the means.
 LONGEST_RR_S = 2.5
 RESTING_RR_S = 0.8
@@ -86,6 +86,8 @@ def describe_rhythm(memory: Doubles, before_s: float, after_s: float, features: 
     features[row, 25] = 2 * memory[LONG_RESTLESS] - 1
     features[row, 26] = 2 * memory[JITTER] - 1
     features[row, 27] = _versus(before_s, memory[SORTED_AT + RECENT - 1])
+    features[row, 28] = np.sqrt(abs(_versus(before_s, memory[RECENT_AT + 1])))
+    features[row, 29] = np.sqrt(abs(_versus(after_s, previous_s)))
 
 
 def blank_rhythm() -> Doubles:

@@ -10,8 +10,9 @@ WAVE = len(OFFSETS)
 # Where each part starts in a wave, and its length.
 P_AT, P_LENGTH = 0, 16
 QRS_AT, QRS_LENGTH = 16, 24
+T_AT, T_LENGTH = 40, 16  # no further, or a fast heart's next beat would be in it
 
-TEMPLATES = 4
+TEMPLATES = 6
 # The rows of `waves`: the templates, then these.
 BEAT, NEXT, PREVIOUS, LATE = range(TEMPLATES, TEMPLATES + 4)
 ROWS = TEMPLATES + 4
@@ -19,7 +20,7 @@ ROWS = TEMPLATES + 4
 SHARE, EARLINESS, WIDTH, COUNT = range(4)
 
 SAME_SHAPE = 0.12  # the largest `qrs_distance` from a template that still counts as that shape
-SHARE_BEATS = 96
+SHARE_BEATS = 192
 SHAPE_BEATS = 16
 
 
@@ -61,6 +62,19 @@ def covariance(waves: Floats, one: int, other: int, at: int, length: int) -> flo
 
 
 @inlined
+def area(waves: Floats, row: int, at: int, length: int) -> float:
+    return dot(waves, row * WAVE + at, _ONES, 0, length) / length
+
+
+@compiled
+def steepest(waves: Floats, row: int) -> float:
+    slope = 0.0
+    for i in range(QRS_AT, QRS_AT + QRS_LENGTH - 1):
+        slope = max(slope, abs(waves[row, i + 1] - waves[row, i]))
+    return slope
+
+
+@inlined
 def p_covariance(waves: Floats, one: int, other: int) -> float:
     """The covariance of two P waves, without the slope that the T wave before or a drift gives them."""
     slope = np.float64(dot(waves, one * WAVE + P_AT, _P_RAMP, 0, P_LENGTH))
@@ -91,14 +105,22 @@ def qrs_width(waves: Floats, row: int) -> float:
     return clip(np.sqrt(energy / (abs(energy + lagged) + 1e-100)), 0.5, 8.0)
 
 
+@inlined
+def sum_shares(tallies: np.ndarray) -> float:
+    total = 1e-9
+    for template in range(TEMPLATES):
+        total += tallies[template, SHARE]
+    return total
+
+
 @compiled
 def file_beat(waves: Floats, tallies: np.ndarray, earliness: float) -> int:
     """Add the BEAT row to the template that it matches, or start one in place of the rarest."""
-    nearest, rarest, least = 0, 0, 2.0
+    nearest, rarest, least, total_share = 0, 0, 2.0, sum_shares(tallies)
     for template in range(TEMPLATES):
         distance = qrs_distance(waves, BEAT, template) if tallies[template, COUNT] else 2.0
         # A well-established shape keeps its beats, or noise would split it among the templates.
-        distance -= 0.1 * tallies[template, SHARE]
+        distance -= 0.15 * tallies[template, SHARE] / total_share
         if distance < least:
             nearest, least = template, distance
         if tallies[template, SHARE] < tallies[rarest, SHARE]:
@@ -115,6 +137,21 @@ def file_beat(waves: Floats, tallies: np.ndarray, earliness: float) -> int:
     tallies[nearest, EARLINESS] += rate * (earliness - tallies[nearest, EARLINESS])
     tallies[nearest, WIDTH] = qrs_width(waves, nearest)
     return nearest
+
+
+@compiled
+def distance_from_normal(waves: Floats, tallies: np.ndarray, usual: int) -> float:
+    """How far the BEAT row is from the nearest common, punctual, narrow shape. Posture can give several."""
+    least, total_share = qrs_distance(waves, BEAT, usual), sum_shares(tallies)
+    for template in range(TEMPLATES):
+        if (
+            template != usual
+            and tallies[template, SHARE] > 0.08 * total_share
+            and tallies[template, EARLINESS] < 0.04
+            and tallies[template, WIDTH] < 1.3 * tallies[usual, WIDTH]
+        ):
+            least = min(least, qrs_distance(waves, BEAT, template))
+    return least
 
 
 @inlined

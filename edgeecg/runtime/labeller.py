@@ -21,7 +21,7 @@ class Labelled(NamedTuple):
 
 
 @compiled
-def _choose(probabilities: Floats, damaged: NDArray[np.bool_], floor: float) -> tuple[Integers, Floats]:
+def _choose(probabilities: Floats, damaged: NDArray[np.bool_]) -> tuple[Integers, Floats]:
     count, classes = probabilities.shape
     choice, confidence = np.empty(count, np.int64), np.empty(count, np.float32)
     for beat in range(count):
@@ -29,9 +29,8 @@ def _choose(probabilities: Floats, damaged: NDArray[np.bool_], floor: float) -> 
         for other in range(1, classes):
             if probabilities[beat, other] > probabilities[beat, best]:
                 best = other
-        judged = probabilities[beat, best] >= floor and not damaged[beat]
-        choice[beat] = best if judged else classes
-        confidence[beat] = probabilities[beat, best] if judged else 0
+        choice[beat] = classes if damaged[beat] else best
+        confidence[beat] = 0 if damaged[beat] else probabilities[beat, best]
     return choice, confidence
 
 
@@ -41,8 +40,6 @@ class Labeller:
         info = self._model.info
         self.classes = info.classes
         self.labels = (*info.classes, UNJUDGED)
-        # A model that was taught to spread its bets on artefacts says below what probability it has.
-        self._floor = float(info.details.get("confidence_floor", 0))
         self._stream = BeatStream(fs, make_frontend(info.frontend, info.frontend_settings), peaks)
         self.finder = self._stream.finder
 
@@ -56,4 +53,4 @@ class Labeller:
         if batch is None:
             return None
         probabilities = np.ascontiguousarray(self._model.predict(batch.inputs), np.float32)
-        return Labelled(batch.sample, *_choose(probabilities, batch.damaged, self._floor))
+        return Labelled(batch.sample, *_choose(probabilities, batch.damaged))

@@ -9,7 +9,7 @@ from edgeecg.datasets import AnnotatedRecord
 from edgeecg.training import augment
 from edgeecg.training.rhythms import rearranged
 
-ALTERED_COPIES = 4
+ALTERED_COPIES = 6
 REARRANGED_COPIES = 6
 REARRANGED_S = 150
 
@@ -21,6 +21,8 @@ def views(
     yield from leads[:2]
     for copy in range(ALTERED_COPIES):
         lead = leads[0] if copy == 0 else augment.mix_leads(leads, rng)
+        if copy > 1:
+            lead = augment.reshape_ectopics(lead, rng)
         altered = augment.change_speed(augment.change_tone(lead, rng), rng, 0.8, 1.25)
         yield augment.add_noise(altered, rng, data, worst_db=3) if copy % 2 == 0 else altered
     for copy in range(REARRANGED_COPIES):

@@ -6,6 +6,7 @@ Differences from the paper:
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities
@@ -38,38 +39,18 @@ def build_lstm(
     depth: int = 2,
     dense: int = 64,
     patch: int = 17,
+    both_ways: bool = False,
 ) -> Any:
     inputs = named_inputs(shapes)
-    x = _steps(inputs["beat"], patch)
-    for number in range(1, depth + 1):
-        x = UnrolledLSTM(units, return_sequences=True, name=f"lstm{number}")(x)
-        x = layers.Dropout(0.1, name=f"dropout{number}")(x)
-    return keras.Model(inputs, _head(x, dense, classes), name="lstm")
-
-
-def build_bilstm(
-    shapes: Shapes,
-    classes: tuple[str, ...],
-    *,
-    units: int = 32,
-    depth: int = 2,
-    dense: int = 64,
-    patch: int = 17,
-) -> Any:
-    inputs = named_inputs(shapes)
-    x = _steps(inputs["beat"], patch)
-    for number in range(1, depth + 1):
-        both = [
-            UnrolledLSTM(units, return_sequences=True, backwards=way == "back", name=f"{way}{number}")(x)
-            for way in ("forth", "back")
-        ]
-        x = layers.Dropout(0.1, name=f"dropout{number}")(layers.Concatenate(name=f"both{number}")(both))
-    return keras.Model(inputs, _head(x, dense, classes), name="bilstm")
-
-
-def _steps(beat: Any, patch: int) -> Any:
     # Values from 0 to 1 barely move an LSTM's gates: centre and widen them.
-    return patches(layers.Rescaling(6.0, -1.5, name="widen")(beat), patch)
+    x = patches(layers.Rescaling(6.0, -1.5, name="widen")(inputs["beat"]), patch)
+    for number in range(1, depth + 1):
+        read = UnrolledLSTM(units, return_sequences=True, name=f"forth{number}")(x)
+        if both_ways:
+            back = UnrolledLSTM(units, return_sequences=True, backwards=True, name=f"back{number}")(x)
+            read = layers.Concatenate(name=f"both{number}")([read, back])
+        x = layers.Dropout(0.1, name=f"dropout{number}")(read)
+    return keras.Model(inputs, _head(x, dense, classes), name="bilstm" if both_ways else "lstm")
 
 
 def _head(x: Any, dense: int, classes: tuple[str, ...]) -> Any:
@@ -97,4 +78,4 @@ _RECURRENT = replace(
     CNN, learning_rate=5e-3, search={"units": (32, 64, 128), "depth": (2, 3, 5), "dense": (64, 128)}
 )
 LSTM = replace(_RECURRENT, name="lstm", build=build_lstm)
-BILSTM = replace(_RECURRENT, name="bilstm", build=build_bilstm)
+BILSTM = replace(_RECURRENT, name="bilstm", build=partial(build_lstm, units=32, both_ways=True))

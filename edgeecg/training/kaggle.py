@@ -1,7 +1,8 @@
 """The Kaggle heartbeat CSVs of Kachuee et al. 2018: MIT-BIH's beats, 187 samples and a class to a row."""
 
+import codecs
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +41,7 @@ def read_heartbeats(path: Path) -> BeatSet:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "loadtxt: input contained no data")
-            rows = np.loadtxt(path, np.float32, delimiter=",", quotechar='"', encoding="utf-8-sig", ndmin=2)
+            rows = np.loadtxt(_lines(path), np.float32, delimiter=",", quotechar='"', comments=None, ndmin=2)
     except ValueError as error:
         raise InputError(f"{path} is not a table of numbers ({str(error)[:80]}): {expected}") from error
     if not len(rows) or rows.shape[1] != LENGTH + 1:
@@ -51,3 +52,13 @@ def read_heartbeats(path: Path) -> BeatSet:
         raise InputError(f"row {np.argmin(sound) + 1} of {path} is out of range: {expected}")
     record = np.full(len(rows), f"kaggle/{path.stem}")
     return BeatSet({"beat": samples[..., None].copy()}, label.astype(np.int32), record, np.arange(len(rows)))
+
+
+def _lines(path: Path) -> Iterator[str]:
+    """The rows with commas between their cells, however a spreadsheet has saved them."""
+    with path.open("rb") as file:
+        wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    with path.open(encoding="utf-16" if wide else "utf-8-sig") as text:
+        for line in text:
+            if cells := line.replace(";", ",").replace("\t", ",").rstrip(", \n"):
+                yield cells

@@ -27,6 +27,17 @@ def test_the_files_own_split_is_kept(given):
     assert "mitdb/100" in load_run("run").info.trained_on  # so evaluate will not call DS2 unseen
 
 
+@pytest.mark.parametrize(("separator", "encoding"), [(";", "utf-8-sig"), ("\t", "utf-16")])
+def test_a_spreadsheets_copy_reads_the_same(separator, encoding):
+    plain = write("plain.csv", 5)
+    Path("saved.csv").write_text(
+        (plain.read_text().replace("\n", ",\n") + ",,\n").replace(",", separator), encoding
+    )
+    np.testing.assert_array_equal(
+        read_heartbeats(Path("saved.csv")).inputs["beat"], read_heartbeats(plain).inputs["beat"]
+    )
+
+
 def test_the_real_layout(shared):
     beats = read_heartbeats(shared / "data" / "kachuee" / "mitbih_train_sample.csv")
     assert beats.inputs["beat"].shape == (100, 187, 1)
@@ -41,10 +52,11 @@ def test_the_real_layout(shared):
         ("time,ecg\n", "not a table of numbers"),
         ("0.5," * 187 + "1\n" + "0.5," * 90, "not a table of numbers"),
         ("0.5," * 187 + "7\n", "row 1 of beats.csv is out of range"),
+        ("#N/A," * 187 + "1\n", "not a table of numbers"),
         ("nan," * 187 + "1\n", "row 1 of beats.csv is out of range"),
         ("900," * 187 + "1\n", "row 1 of beats.csv is out of range"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_another_table_is_refused(text, message):
     Path("beats.csv").write_text(text)

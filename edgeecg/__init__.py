@@ -11,6 +11,7 @@ from edgeecg.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from edgeecg.io import Recording, read
+    from edgeecg.report import plot
     from edgeecg.runtime.beats import Beat, Beats
     from edgeecg.runtime.classify import classify, detect
     from edgeecg.runtime.monitor import Monitor
@@ -25,6 +26,7 @@ __all__ = [
     "Recording",
     "classify",
     "detect",
+    "plot",
     "read",
 ]
 
@@ -36,6 +38,7 @@ _HOMES = {
     "Recording": "io",
     "classify": "runtime.classify",
     "detect": "runtime.classify",
+    "plot": "report",
     "read": "io",
 }
 

@@ -54,7 +54,7 @@ def _p_likeness(waves: Floats, one: int, other: int) -> float:
 def _describe_shape(
     waves: Floats, tallies: Doubles, habits: Doubles, own: int, usual: int, features: Floats, row: int
 ) -> tuple[float, float, float, float]:
-    """Write the shape features. Returns the QRS's distance, the P wave's likeness and distance, and the T wave's distance."""
+    """Write the shape features, and return those that feed the habits."""
     energy = covariance(waves, BEAT, BEAT, QRS_AT, QRS_LENGTH)
     usual_energy = abs(covariance(waves, usual, usual, QRS_AT, QRS_LENGTH)) + 1e-100
     shared = covariance(waves, BEAT, usual, QRS_AT, QRS_LENGTH)

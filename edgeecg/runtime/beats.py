@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from edgeecg.report.summary import Summary
 
 
 class Beat(NamedTuple):
@@ -37,6 +42,20 @@ class Beats:
     @property
     def time(self) -> NDArray[np.float64]:
         return self.sample / self.fs
+
+    def summary(self) -> "Summary":
+        """Readable time, heart rate, beats by class, and events. Print it, or read its fields."""
+        from edgeecg.report.summary import summarise
+
+        return summarise(self)
+
+    def to_frame(self) -> "DataFrame":
+        """One row a beat, with the columns of `STEM.beats.csv`."""
+        from pandas import DataFrame
+
+        return DataFrame(
+            {"sample": self.sample, "time_s": self.time, "label": self.label, "confidence": self.confidence}
+        )
 
     def __len__(self) -> int:
         return len(self.sample)

@@ -80,3 +80,14 @@ def test_a_low_rate_works_with_a_warning():
 def test_unusable_input_is_refused(arguments, message):
     with pytest.raises(edgeecg.InputError, match=message):
         edgeecg.classify(**{"signal": np.zeros(1000), "fs": 250} | arguments)
+
+
+def test_beats_as_a_table_a_summary_and_a_plot():
+    signal, peaks, symbols = make_ecg(30, 250, rhythm=RHYTHM)
+    beats = edgeecg.classify(signal, 250, peaks=peaks)
+    frame = beats.to_frame()
+    assert frame.columns.tolist() == ["sample", "time_s", "label", "confidence"]
+    assert frame["label"].tolist() == symbols.tolist()
+    assert frame["time_s"].tolist() == (peaks / 250).tolist()
+    assert beats.summary().mean_heart_rate_bpm == pytest.approx(60 * 250 / np.diff(peaks).mean())
+    assert edgeecg.plot(edgeecg.Recording(signal, 250, "II"), beats).axes

@@ -20,6 +20,7 @@ COMMANDS = {
     "download": "Make models",
     "train": "Make models",
     "export": "Make models",
+    "firmware": "Make models",
     "reproduce": "Make models",
     "info": "Judge models",
     "evaluate": "Judge models",

@@ -1,0 +1,47 @@
+"""`edgeecg firmware`."""
+
+import shlex
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from edgeecg.cli.failures import printable
+from edgeecg.errors import InputWarning
+
+
+def firmware(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.", show_default=False)],
+    model: Annotated[
+        Path | None, typer.Argument(help="A .tflite model.", show_default="the bundled one", readable=False)
+    ] = None,
+) -> None:
+    """Write C for a microcontroller: the whole chain for `tiny`, and the network alone for other models.
+
+    Example: `edgeecg firmware --out ecg && make -C ecg`
+    """
+    from edgeecg.firmware.generate import write_firmware
+    from edgeecg.firmware.tflite_micro import PRECISIONS
+    from edgeecg.runtime.model import load_model
+
+    loaded = load_model(model)
+    written, about = write_firmware(loaded, out), loaded.info
+    subject = f"{about.recipe} ({about.precision})"
+    if written.why_no_library:
+        lines = [
+            f"Wrote {subject} to {out} as a C array for TFLite Micro.",
+            f"Its front end is not included: {written.why_no_library}.",
+            f"  ops    {', '.join(written.ops)}",
+            f"  arena  {written.arena_bytes:,} bytes, estimated",
+        ]
+    else:
+        lines = [
+            f"Wrote the C library for {subject} to {out}. Its interface is edgeecg.h. To try it:",
+            f"  make -C {shlex.quote(str(out))}",
+            f"  {shlex.quote(str(out.absolute() / 'classify'))} 360 < samples.txt",
+        ]
+    print("\n".join(map(printable, lines)))
+    if about.precision not in PRECISIONS:
+        message = f"TFLite Micro cannot run a {about.precision} model: export the run with --tflite int8"
+        warnings.warn(message, InputWarning, stacklevel=1)

@@ -1,0 +1,1 @@
+"""The C library for microcontrollers: its sources, and the generator that binds them to a model."""

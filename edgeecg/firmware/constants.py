@@ -1,0 +1,69 @@
+"""The C library's constants and tables, taken from the Python modules so that the two cannot drift."""
+
+import math
+from types import ModuleType
+
+import numpy as np
+
+from edgeecg.dsp import conditioning, gaps, kernels, qrs, qrs_evidence, qrs_gate, quality, resample
+from edgeecg.frontends import tiny, tiny_rhythm, tiny_templates
+from edgeecg.runtime import checks, finder, stream
+
+# Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
+HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
+
+# In C they have the same names, without a leading underscore.
+_BORROWED = {
+    kernels: "LANES",
+    checks: "LOWEST_RATE_HZ",
+    gaps: "SHORTEST_GAP_S LARGEST_SAMPLE",
+    resample: "TIME_GRID_HZ ZERO_CROSSINGS KAISER_BETA",
+    conditioning: "RATE_HZ LOW_PASS_HZ HIGH_PASS_POLE REACH _TRICKLE",
+    qrs: "LAG REFRACTORY SOLITUDE PLAIN_LOG_ODDS FOLLOW_LOG_ODDS REPORT_LOG_ODDS",
+    qrs_evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE",
+    quality: "LONGEST_PAUSE_S",
+    stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
+    tiny: "FEATURES WAIT_S",
+    tiny_rhythm: "RECENT RHYTHM_FEATURES LONGEST_RR_S RESTING_RR_S",
+    tiny_templates: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH "
+    "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
+}
+
+
+def constants() -> dict[str, dict[str, float]]:
+    """Values by name, in groups under a heading each."""
+    groups = {module.__name__: _borrow(module, names) for module, names in _BORROWED.items()}
+    frontend, rate_hz = tiny.TinyFrontEnd, conditioning.RATE_HZ
+    # Halving a rate doubles the phases, so the tables are largest just below each power of two.
+    rates_hz = [2**power - 0.001 for power in range(6, HIGHEST_RATE_HZ.bit_length())] + [HIGHEST_RATE_HZ]
+    phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
+    return groups | {
+        "The widths of the gate's layers": dict(
+            zip(("GATE_FEATURES", "GATE_FIRST", "GATE_SECOND"), qrs_gate.WIDTHS[:-1], strict=True)
+        ),
+        "Room for the resampler at any rate": {
+            "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
+            "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),
+            "MOST_RESAMPLER_WEIGHTS": max(table.size for table in phases),
+        },
+        "The start and the end of a stream; OPENING and LONGEST_HOLD are in samples": {
+            "OPENING": round(qrs.OPENING_S * rate_hz),
+            "LEARNING_S": frontend.learning_s,
+            "LONGEST_HOLD": math.ceil((frontend.before_s + frontend.learning_s + frontend.wait_s) * rate_hz),
+            "TAIL_S": finder._DETECTOR_TAIL_S + 0.3,
+        },
+    }
+
+
+def tables() -> dict[str, np.ndarray]:
+    return {
+        "eecg_band_taps": conditioning.BAND_TAPS,
+        "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
+        "eecg_wave_offsets": tiny_templates.OFFSETS.astype(np.int8),
+        "eecg_p_ramp": tiny_templates._P_RAMP,
+        "eecg_gate_weights": qrs_gate.bundled_weights(),
+    }
+
+
+def _borrow(module: ModuleType, names: str) -> dict[str, float]:
+    return {name.lstrip("_"): getattr(module, name) for name in names.split()}

@@ -1,0 +1,101 @@
+/* Label a recording on a computer: reads one sample a line, and prints `sample,label` for each beat. */
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "edgeecg.h"
+#include "src/constants.h"
+
+enum { BAD_INPUT = 1, WRONG_CALL = 2, LONGEST_LINE = 255 };
+
+typedef struct {
+    char text[LONGEST_LINE + 1];
+    long long number;
+} input_line;
+
+static void print_beat(void *beat_count, const edgeecg_beat *beat) {
+    ++*(long long *)beat_count;
+    printf("%lld,%c\n", (long long)beat->sample, beat->label);
+    fflush(stdout); /* the input may be live */
+}
+
+static bool is_blank(const char *text) {
+    while (isspace((unsigned char)*text)) text++;
+    return !*text;
+}
+
+static bool parse_number(const char *text, double *number) {
+    char *rest;
+    *number = strtod(text, &rest);
+    return rest != text && is_blank(rest);
+}
+
+static void refuse(const input_line *line) {
+    fprintf(stderr, "error: line %lld is not a number: give one sample a line, and nan for a missing one\n",
+            line->number);
+    exit(BAD_INPUT);
+}
+
+/* False at the end of the input. */
+static bool read_line(input_line *line) {
+    int length = 0, character;
+    line->number++;
+    while ((character = getchar()) != EOF && character != '\n') {
+        if (!character || length == LONGEST_LINE) refuse(line);
+        line->text[length++] = (char)character;
+    }
+    line->text[length] = '\0';
+    return length || character != EOF;
+}
+
+/* Returns how many samples there were. */
+static long long push_input(edgeecg_monitor *monitor) {
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    input_line line = {"", 0};
+    long long count = 0;
+    double value, offset = NAN;
+    while (read_line(&line)) {
+        const char *text = line.text;
+        if (line.number == 1 && !strncmp(text, byte_order_mark, 3)) text += 3;
+        if (is_blank(text)) continue;
+        if (!parse_number(text, &value)) refuse(&line);
+        float sample = NAN;
+        if (fabs(value) <= (double)LARGEST_SAMPLE) {
+            /* The offset comes off in double precision, where it costs the signal no digits. */
+            if (isnan(offset)) offset = value;
+            sample = (float)(value - offset);
+        }
+        edgeecg_push(monitor, &sample, 1);
+        count++;
+    }
+    return count;
+}
+
+static int fail(const char *message) {
+    fprintf(stderr, "error: %s\n", message);
+    return BAD_INPUT;
+}
+
+int main(int argc, char **argv) {
+    edgeecg_monitor monitor;
+    long long beat_count = 0;
+    double rate_hz;
+    if (argc != 2 || !parse_number(argv[1], &rate_hz)) {
+        fputs("usage: classify RATE_HZ < samples.txt\n", stderr);
+        return WRONG_CALL;
+    }
+    if (!edgeecg_init(&monitor, (float)rate_hz, edgeecg_builtin_network, print_beat, &beat_count)) {
+        fprintf(stderr, "error: the rate must be from %d to %d Hz, not %g\n", EDGEECG_LOWEST_RATE_HZ,
+                EDGEECG_HIGHEST_RATE_HZ, rate_hz);
+        return BAD_INPUT;
+    }
+    const long long sample_count = push_input(&monitor);
+    edgeecg_flush(&monitor);
+    if (ferror(stdin)) return fail("cannot read the input");
+    if (ferror(stdout)) return fail("cannot write the beats");
+    if (!sample_count) return fail("there are no samples: give one a line on standard input");
+    if (!beat_count) fputs("warning: no heartbeat found: check the electrodes and the rate\n", stderr);
+    return 0;
+}

@@ -1,0 +1,31 @@
+/* The first stage: takes the offset off raw samples, bridges missing ones, and notes the gaps. */
+#ifndef EECG_GAPS_H
+#define EECG_GAPS_H
+
+#include "tape.h"
+
+/* If more come while a beat waits for its label, the oldest two count as one. */
+#define GAPS_KEPT 32
+
+typedef struct {
+    int64_t start, end; /* in raw samples */
+} eecg_gap;
+
+typedef struct {
+    eecg_gap gaps[GAPS_KEPT]; /* oldest first; the last one grows for as long as it lasts */
+    int gap_count;
+    int missing; /* how many samples in a row, counted up to `shortest_gap` */
+    int shortest_gap;
+    float offset, last;
+    bool started;
+} eecg_bridge;
+
+void eecg_bridge_init(eecg_bridge *bridge, float rate_hz);
+
+/* Put a sample on the RAW row. A missing one (NAN, infinite or absurd) repeats the one before it. */
+void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, float sample);
+
+/* Whether a gap falls between two times, which count raw samples. */
+bool eecg_gap_between(const eecg_bridge *bridge, eecg_time start, eecg_time end);
+
+#endif

@@ -1,0 +1,147 @@
+#include "layers.h"
+
+#include <string.h>
+
+#include "kernels.h"
+
+STATIC_ASSERT(right_shifts_keep_the_sign, -1 >> 1 == -1);
+
+/* The product of two numbers with 31 fractional bits. Halves round up. */
+static int32_t multiply(int32_t one, int32_t other) {
+    return (int32_t)(((int64_t)one * other + (1 << 30)) >> 31);
+}
+
+/* Divide by 2^bits. Halves round away from zero. */
+static int32_t shift_down(int32_t value, int bits) {
+    const int32_t mask = (int32_t)(((uint32_t)1 << bits) - 1);
+    return (value >> bits) + ((value & mask) > (mask >> 1) + (value < 0));
+}
+
+static int8_t saturate(int32_t level, int lowest) {
+    return (int8_t)(level < lowest ? lowest : level > INT8_MAX ? INT8_MAX : level);
+}
+
+void eecg_quantise(const float *values, int count, float inverse_scale, int zero_point, int8_t *levels) {
+    for (int i = 0; i < count; i++)
+        levels[i] =
+            saturate(nearest_whole(clip(values[i] * inverse_scale, -256, 256)) + zero_point, INT8_MIN);
+}
+
+#if defined(__ARM_FEATURE_SIMD32) && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN) && \
+    !defined(EDGEECG_PORTABLE)
+
+static inline int32_t load_word(const void *address) {
+    int32_t word;
+    memcpy(&word, address, sizeof word);
+    return word;
+}
+
+/* The DSP instructions work on pairs of 16 bits, and unpack a word into its even and its odd bytes. */
+static inline void unpack(const int8_t *bytes, int32_t *even, int32_t *odd) {
+    const int32_t word = load_word(bytes);
+    __asm__("sxtb16 %0, %1" : "=r"(*even) : "r"(word));
+    __asm__("sxtb16 %0, %1, ror #8" : "=r"(*odd) : "r"(word));
+}
+
+static inline void widen_block(const int8_t *input, int16_t *wide) {
+    int32_t even, odd;
+    unpack(input, &even, &odd);
+    memcpy(wide, &even, sizeof even);
+    memcpy(wide + 2, &odd, sizeof odd);
+}
+
+static inline int32_t accumulate(int32_t sum, const int8_t *weights, const int16_t *inputs) {
+    int32_t even, odd;
+    unpack(weights, &even, &odd);
+    __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(even), "r"(load_word(inputs)));
+    __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(odd), "r"(load_word(inputs + 2)));
+    return sum;
+}
+
+#else
+
+static inline void widen_block(const int8_t *input, int16_t *wide) {
+    for (int i = 0; i < BLOCK; i++) wide[i] = input[i];
+}
+
+static inline int32_t accumulate(int32_t sum, const int8_t *weights, const int16_t *inputs) {
+    return sum + weights[0] * inputs[0] + weights[1] * inputs[1] + weights[2] * inputs[2] +
+           weights[3] * inputs[3];
+}
+
+#endif
+
+/* Returns the end of the last block. */
+static int16_t *widen(const int8_t *input, int count, int16_t *wide) {
+    for (; count >= BLOCK; count -= BLOCK, input += BLOCK, wide += BLOCK) widen_block(input, wide);
+    if (!count) return wide;
+    int8_t padded[BLOCK] = {0};
+    memcpy(padded, input, (size_t)count);
+    widen_block(padded, wide);
+    return wide + BLOCK;
+}
+
+/* The sums of BLOCK units. Returns the weights of the next ones. */
+static const int8_t *sum_block(const int8_t *weights, const int16_t *inputs, const int16_t *end,
+                               int32_t *sums) {
+    int32_t first = 0, second = 0, third = 0, fourth = 0;
+    for (; inputs != end; inputs += BLOCK, weights += BLOCK * BLOCK) {
+        first = accumulate(first, weights, inputs);
+        second = accumulate(second, weights + BLOCK, inputs);
+        third = accumulate(third, weights + 2 * BLOCK, inputs);
+        fourth = accumulate(fourth, weights + 3 * BLOCK, inputs);
+    }
+    sums[0] = first;
+    sums[1] = second;
+    sums[2] = third;
+    sums[3] = fourth;
+    return weights;
+}
+
+static int8_t activate(const eecg_dense_layer *layer, int unit, int32_t sum) {
+    const int32_t total = sum + layer->biases[unit], multiplier = layer->multipliers[unit];
+    const int shift = layer->shifts[unit];
+    const int32_t scaled = shift <= 0 ? shift_down(multiply(total, multiplier), -shift)
+                                      : multiply((int32_t)((uint32_t)total << shift), multiplier);
+    return saturate(scaled + layer->zero_point, layer->lowest);
+}
+
+void eecg_dense(const eecg_dense_layer *layer, const int8_t *input, int8_t *restrict output,
+                int16_t *scratch) {
+    const int16_t *end = widen(input, layer->inputs, scratch);
+    const int8_t *weights = layer->weights;
+    for (int unit = 0; unit < layer->units;) {
+        int32_t sums[BLOCK];
+        weights = sum_block(weights, scratch, end, sums);
+        for (int i = 0; i < BLOCK && unit < layer->units; i++, unit++)
+            output[unit] = activate(layer, unit, sums[i]);
+    }
+}
+
+void eecg_convolve(const eecg_dense_layer *layer, int positions, int stride, const int8_t *input,
+                   int8_t *output, int16_t *scratch) {
+    for (int i = 0; i < positions; i++)
+        eecg_dense(layer, input + i * stride, output + i * layer->units, scratch);
+}
+
+/* 1 / (2 * half), for `half` from 0.5 to 1, by three of Newton's steps. Both have 31 fractional bits. */
+static int32_t reciprocal(int32_t half) {
+    const int32_t one = 1 << 29; /* the estimate has 29 */
+    int32_t estimate = (int32_t)((48LL * one + 8) / 17) + multiply(half, -(int32_t)((32LL * one + 8) / 17));
+    for (int step = 0; step < 3; step++) estimate += 4 * multiply(estimate, one - multiply(half, estimate));
+    return estimate > INT32_MAX / 2 ? INT32_MAX : 2 * estimate;
+}
+
+void eecg_softmax(const int32_t *exponentials, int count, const int8_t *input, int8_t *output) {
+    int highest = INT8_MIN;
+    for (int i = 0; i < count; i++) highest = input[i] > highest ? input[i] : highest;
+    uint32_t total = 0; /* with 19 fractional bits, and at least 1 */
+    for (int i = 0; i < count; i++) total += (uint32_t)shift_down(exponentials[highest - input[i]], 12);
+    int whole_bits = 12;
+    for (; total <= INT32_MAX; total <<= 1) whole_bits--;
+    const int32_t share = reciprocal((int32_t)(total / 2));
+    for (int i = 0; i < count; i++) {
+        const int32_t probability = multiply(share, exponentials[highest - input[i]]);
+        output[i] = saturate(shift_down(probability, whole_bits + 31 - 8) + INT8_MIN, INT8_MIN);
+    }
+}

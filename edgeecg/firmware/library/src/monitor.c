@@ -1,0 +1,110 @@
+/* The public functions: a stream of beats, joined to the front end and a network. */
+#include "../edgeecg.h"
+#include "network.h"
+#include "queue.h"
+
+#define END_OF_TIME (-LONG_AGO)
+
+typedef struct {
+    edgeecg_network *network;
+    edgeecg_on_beat *on_beat;
+    void *context;
+    int tail; /* how many raw samples carry the last beat through the filters and the detector */
+    bool running, knows_wearer;
+    eecg_queue queue;
+    eecg_finder finder;
+    eecg_frontend frontend;
+} stream;
+
+STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
+STATIC_ASSERT(the_tables_fit_every_rate,
+              EDGEECG_LOWEST_RATE_HZ >= LOWEST_RATE_HZ && EDGEECG_HIGHEST_RATE_HZ <= HIGHEST_RATE_HZ);
+
+/* The front end learns from every beat that it is shown. */
+static void extract(stream *self, int place, int8_t *input) {
+    const eecg_beat_context context = eecg_queue_context(&self->queue, &self->finder, place);
+    eecg_inputs inputs;
+    eecg_extract(&self->frontend, &self->finder.tape, &context, &inputs);
+    eecg_quantise_inputs(&inputs, input);
+}
+
+static void learn_wearer(stream *self, int opening) {
+    int8_t unused[MODEL_INPUTS];
+    for (int place = 0; place < opening; place++) extract(self, place, unused);
+    self->knows_wearer = true;
+}
+
+static void choose_label(const int8_t *output, edgeecg_beat *beat) {
+    int best = 0;
+    for (int other = 1; other < MODEL_CLASSES; other++)
+        if (output[other] > output[best]) best = other;
+    beat->label = MODEL_LABELS[best];
+    beat->confidence = (float)(output[best] - INT8_MIN) / 256;
+}
+
+static void report_oldest(stream *self) {
+    const eecg_waiting_beat *oldest = &self->queue.beats[0];
+    edgeecg_beat beat = {eecg_finder_sample_at(&self->finder, oldest->time), 0, UNJUDGED};
+    int8_t input[MODEL_INPUTS], output[MODEL_CLASSES];
+    extract(self, 0, input);
+    if (!oldest->damaged && self->network(self->context, input, output)) choose_label(output, &beat);
+    eecg_queue_remove_oldest(&self->queue);
+    self->on_beat(self->context, &beat);
+}
+
+static void release(stream *self, eecg_time horizon) {
+    if (!self->knows_wearer) {
+        const int opening = eecg_queue_opening(&self->queue, horizon);
+        if (!opening) return;
+        learn_wearer(self, opening);
+    }
+    for (int ready = eecg_queue_ready(&self->queue, horizon); ready; ready--) report_oldest(self);
+}
+
+static void advance(stream *self) {
+    eecg_progress progress;
+    eecg_time time;
+    while ((progress = eecg_finder_step(&self->finder, &time)) != NEEDS_SAMPLE) {
+        if (progress == FOUND_BEAT) eecg_queue_add(&self->queue, &self->finder, time);
+        release(self, detector_horizon(&self->finder.detector));
+    }
+}
+
+bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *network, edgeecg_on_beat *on_beat,
+                  void *context) {
+    stream *self = (stream *)monitor;
+    self->running =
+        network && on_beat && rate_hz >= EDGEECG_LOWEST_RATE_HZ && rate_hz <= EDGEECG_HIGHEST_RATE_HZ;
+    if (!self->running) return false;
+    self->network = network;
+    self->on_beat = on_beat;
+    self->context = context;
+    self->tail = (int)(TAIL_S * rate_hz) + 1;
+    self->knows_wearer = false;
+    eecg_queue_init(&self->queue);
+    eecg_finder_init(&self->finder, rate_hz);
+    eecg_frontend_init(&self->frontend);
+    return true;
+}
+
+void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count) {
+    stream *self = (stream *)monitor;
+    if (!self->running) return;
+    for (size_t i = 0; i < count; i++) {
+        eecg_finder_push(&self->finder, samples[i]);
+        advance(self);
+    }
+}
+
+void edgeecg_flush(edgeecg_monitor *monitor) {
+    stream *self = (stream *)monitor;
+    if (!self->running) return;
+    self->running = false;
+    for (int i = 0; i < self->tail; i++) {
+        eecg_finder_hold(&self->finder);
+        advance(self);
+    }
+    eecg_finder_end_opening(&self->finder);
+    advance(self);
+    release(self, END_OF_TIME);
+}

@@ -1,0 +1,73 @@
+#include "qrs.h"
+
+/* The gate's weights go layer after layer: one row a unit, then the biases. Returns the next layer's. */
+static const float *hidden_layer(const float *weights, const float *values, int inputs, float *out,
+                                 int units) {
+    const float *biases = weights + inputs * units;
+    for (int unit = 0; unit < units; unit++)
+        out[unit] = most(eecg_dot(weights + unit * inputs, values, inputs) + biases[unit], 0);
+    return biases + units;
+}
+
+static float log_odds(const float *features) {
+    float first[GATE_FIRST], second[GATE_SECOND];
+    const float *weights = hidden_layer(eecg_gate_weights, features, GATE_FEATURES, first, GATE_FIRST);
+    weights = hidden_layer(weights, first, GATE_FIRST, second, GATE_SECOND);
+    return eecg_dot(weights, second, GATE_SECOND) + weights[GATE_SECOND];
+}
+
+static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top) {
+    const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
+    if (!(height > envelope[-1] && height >= envelope[1])) return false;
+    const float since = samples_between(memory->last_beat, top * ONE_SAMPLE);
+    if (height < 0.15f * memory->level && since < 0.8f * memory->mean_rr) return false;
+    if (height < 0.05f * memory->level && since < 1.5f * memory->mean_rr) return false;
+    for (int step = 2; step <= SOLITUDE; step++)
+        if (envelope[-step] > height || envelope[step] > height) return false;
+    /* Below this floor there is only the rounding of a flat line. */
+    return height > 2e-6f * fabsf(*tape_around(tape, RESAMPLED, top, 0, 0)) + 1e-15f;
+}
+
+static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time) {
+    eecg_candidate candidate;
+    candidate.ecg = tape_around(tape, ECG, top, LOOK_BEHIND, LAG);
+    candidate.band = tape_around(tape, BAND, top, SEARCH + SHAPE / 2 + 1, LAG - REACH);
+    candidate.envelope = tape_around(tape, ENVELOPE, top, LOOK_BEHIND, LOOK_AHEAD);
+    eecg_locate(memory, &candidate, top);
+    if (candidate.since < REFRACTORY) return false;
+
+    /* Most beats are so plain that the gate is not asked. */
+    float odds = PLAIN_LOG_ODDS;
+    if (!eecg_glance(memory, &candidate)) {
+        eecg_describe(memory, &candidate);
+        odds = log_odds(candidate.features);
+    }
+    /* With no good run of beats behind it, the detector follows even unlikely candidates, to see whether
+     * they make a rhythm, but reports only very likely ones. */
+    const float doubt = most(0, 1 - memory->trust / 0.6f);
+    if (odds > FOLLOW_LOG_ODDS * doubt)
+        eecg_remember(memory, &candidate, odds);
+    else
+        eecg_remember_clutter(memory, &candidate);
+    *time = candidate.time;
+    return odds > REPORT_LOG_ODDS * doubt;
+}
+
+void eecg_detector_init(eecg_detector *detector) {
+    eecg_forget(&detector->memory);
+    detector->scanned = 0;
+    detector->learning = true;
+}
+
+bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time) {
+    if (tape_end(tape, RESAMPLED) <= LAG) return false;
+    const int64_t top = detector->scanned++;
+    return is_candidate(&detector->memory, tape, top) && judge(&detector->memory, tape, top, time) &&
+           !detector->learning;
+}
+
+void eecg_detector_rewind(eecg_detector *detector) {
+    detector->memory.last_beat = LONG_AGO;
+    detector->scanned = 0;
+    detector->learning = false;
+}

@@ -1,0 +1,212 @@
+#include "qrs_evidence.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+STATIC_ASSERT(every_feature_is_filled, GATE_FEATURES == 48);
+
+typedef struct {
+    float highest, lowest, mean;
+} survey;
+
+void eecg_forget(eecg_qrs_memory *memory) {
+    memset(memory, 0, sizeof *memory);
+    memory->last_beat = LONG_AGO;
+    memory->mean_rr = memory->last_rr = 100;
+}
+
+/* BAND alone would favour the side lobes of a wide QRS, and ECG alone the slope of a drift. */
+static float deflection(const eecg_candidate *candidate, int at) {
+    return candidate->band[at] + 0.2f * candidate->ecg[at];
+}
+
+/* The tallest deflection near `top`, leaning to the usual side so that R and S do not take turns. */
+static OUT_OF_LINE int locate_r(const eecg_candidate *candidate, int top, float polarity) {
+    const float level = 0.1f * (candidate->ecg[top - 2 * SEARCH] + candidate->ecg[top + 2 * SEARCH]);
+    const float lean = 0.2f * polarity;
+    int best = top;
+    float tallest = -1;
+    for (int i = top - SEARCH; i <= top + SEARCH; i++) {
+        const float value = deflection(candidate, i) - level, height = fabsf(value) + lean * value;
+        if (height > tallest) {
+            best = i;
+            tallest = height;
+        }
+    }
+    return best;
+}
+
+/* Where between samples the peak lies, from -0.5 to 0.5: the top of a parabola through three. */
+static float refine_r(const eecg_candidate *candidate, int peak) {
+    const float before = deflection(candidate, peak - 1), at = deflection(candidate, peak);
+    const float after = deflection(candidate, peak + 1), bend = (before - at) + (after - at);
+    return bend != 0 ? clip(0.5f * (before - after) / bend, -0.5f, 0.5f) : 0;
+}
+
+static float likeness(const float *one, const float *other) { return eecg_dot(one, other, SHAPE); }
+
+static OUT_OF_LINE void cut_shape(const eecg_candidate *candidate, int peak, float *shape) {
+    const float shift = refine_r(candidate, peak), weight = shift < 0 ? shift + 1 : shift;
+    const float *band = &candidate->band[peak - SHAPE / 2 - (shift < 0)];
+    const float scale = 1 / sqrtf(likeness(band, band) + 1e-36f);
+    for (int i = 0; i < SHAPE; i++) shape[i] = (band[i] + weight * (band[i + 1] - band[i])) * scale;
+}
+
+/* The envelope is smooth, so a few samples will do. */
+static OUT_OF_LINE survey survey_envelope(const eecg_candidate *candidate, int start, int stop, int step) {
+    survey found = {0, INFINITY, 0};
+    for (int i = start; i < stop; i += step) {
+        found.highest = most(found.highest, candidate->envelope[i]);
+        found.lowest = least(found.lowest, candidate->envelope[i]);
+        found.mean += candidate->envelope[i];
+    }
+    found.mean *= (float)step / (float)(stop - start);
+    return found;
+}
+
+void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64_t top) {
+    const int peak = locate_r(candidate, 0, memory->polarity);
+    candidate->peak = peak;
+    candidate->time = (top + peak) * ONE_SAMPLE + (int32_t)(refine_r(candidate, peak) * ONE_SAMPLE);
+    candidate->height = candidate->envelope[0];
+    candidate->since = samples_between(memory->last_beat, candidate->time);
+}
+
+bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
+    const float height = candidate->height, since = candidate->since;
+    const float *r = &candidate->band[candidate->peak];
+    float *features = candidate->features;
+    cut_shape(candidate, candidate->peak, candidate->shape);
+    features[LIKE_USUAL] = likeness(candidate->shape, memory->usual);
+    features[OWN_SHARPNESS] = least(fabsf(2 * r[0] - r[-1] - r[1]) / height, 4) / 2;
+    const bool familiar = least(least(memory->trust, memory->likeness + 0.2f), features[LIKE_USUAL]) > 0.95f;
+    const bool usual_size = 0.75f * memory->level < height && height < 1.35f * memory->level;
+    const bool due = 0.75f * memory->mean_rr < since && since < 1.6f * memory->mean_rr;
+    return familiar && usual_size && due;
+}
+
+static void describe_surroundings(const eecg_candidate *candidate, float *features) {
+    const float height = candidate->height;
+    const survey close_ahead = survey_envelope(candidate, 12, 28, 4);
+    const survey near_ahead = survey_envelope(candidate, 28, 48, 4);
+    const survey far_ahead = survey_envelope(candidate, 48, LOOK_AHEAD, 4);
+    const survey close_behind = survey_envelope(candidate, -24, -8, 4);
+    const survey near_behind = survey_envelope(candidate, -48, -24, 4);
+    const survey far_behind = survey_envelope(candidate, -LOOK_BEHIND, -48, 8);
+    const float floor_ahead = least(least(close_ahead.lowest, near_ahead.lowest), far_ahead.lowest);
+    const float mean_ahead = (16 * close_ahead.mean + 20 * near_ahead.mean + 40 * far_ahead.mean) / 76;
+    const float neighbours[] = {close_ahead.highest,  near_ahead.highest,  far_ahead.highest,
+                                close_behind.highest, near_behind.highest, far_behind.highest};
+    float tallest = 0;
+    for (int i = 0; i < 6; i++) {
+        features[7 + i] = contrast(height, neighbours[i]);
+        tallest = most(tallest, neighbours[i]);
+    }
+    features[VERSUS_NEIGHBOURS] = contrast(height, tallest);
+    features[13] = contrast(height, 3 * far_behind.mean);
+    features[14] = contrast(height, 3 * mean_ahead);
+    features[15] = contrast(height, 8 * most(far_behind.lowest, floor_ahead));
+    features[16] = contrast(height, 3 * (close_ahead.lowest + close_behind.lowest));
+}
+
+/* The wave itself, coarsely, turned so that its peak points up. */
+static void describe_wave(const eecg_candidate *candidate, float *features) {
+    const float *r = &candidate->ecg[candidate->peak];
+    const float scale = (candidate->band[candidate->peak] >= 0 ? 1.0f : -1.0f) / (6 * candidate->height);
+    for (int step = -7; step <= 7; step++) {
+        const float value = (r[step * (2 + abs(step) / 2)] - r[step == 0 ? 8 : 0]) * scale;
+        features[40 + step] = value / (1 + fabsf(value));
+    }
+}
+
+void eecg_describe(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
+    float *features = candidate->features;
+    describe_surroundings(candidate, features);
+    describe_wave(candidate, features);
+
+    /* The rival is the likeliest beat still to come. If it fits the rhythm better, this one is suspect. */
+    int rival_top = 20;
+    for (int i = rival_top; i < LOOK_AHEAD - SHAPE / 2; i += 3)
+        if (candidate->envelope[i] > candidate->envelope[rival_top]) rival_top = i;
+    const int rival = locate_r(candidate, rival_top, memory->polarity);
+    const float until_rival = (float)(rival - candidate->peak);
+    float rival_shape[SHAPE];
+    cut_shape(candidate, rival, rival_shape);
+
+    const float height = candidate->height, since = least(candidate->since, LONG_SILENCE);
+    const float known = memory->seen > 0 ? 1.0f : 0.0f;
+    features[3] = contrast(features[OWN_SHARPNESS], memory->sharpness) * known;
+    features[4] = contrast(height, memory->level) * known;
+    features[5] = contrast(height, memory->last_height) * known;
+    features[6] = contrast(height, 2 * memory->clutter) * known;
+    features[17] = since / LONG_SILENCE;
+    features[18] = least(since, 64) / 32 - 1;
+    features[19] = contrast(since, memory->mean_rr);
+    features[20] = least(4 * fabsf(contrast(since, memory->mean_rr)), 1);
+    features[21] = contrast(since, memory->last_rr);
+    features[22] = least(4 * fabsf(contrast(since + until_rival, memory->mean_rr)), 1);
+    features[23] = until_rival / LOOK_AHEAD;
+    features[24] = contrast(candidate->envelope[rival_top], memory->level) * known;
+    features[25] = likeness(rival_shape, memory->usual);
+    features[26] = likeness(candidate->shape, rival_shape);
+    features[27] = likeness(candidate->shape, memory->unusual);
+    features[28] = likeness(candidate->shape, memory->previous);
+    features[29] = 4 * memory->irregularity;
+    features[30] = memory->likeness;
+    features[31] = memory->trust;
+    features[32] = contrast(memory->mean_rr, 100);
+}
+
+static OUT_OF_LINE void blend_shape(float *shape, const eecg_candidate *candidate, float weight) {
+    for (int i = 0; i < SHAPE; i++) follow(&shape[i], candidate->shape[i], weight);
+    const float scale = 1 / sqrtf(likeness(shape, shape) + 1e-12f);
+    for (int i = 0; i < SHAPE; i++) shape[i] *= scale;
+}
+
+void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, float odds) {
+    const float height = candidate->height, since = candidate->since, *features = candidate->features;
+    if (since > LONG_SILENCE || (height < 0.25f * memory->level && since > 1.5f * memory->mean_rr)) {
+        memory->seen = least(memory->seen, 1); /* the electrode may have moved: learn quickly again */
+        memory->level = least(memory->level, 6 * height);
+    }
+    memory->seen = least(memory->seen + 1, 8);
+    const float rate = 1 / memory->seen;
+    /* A doubtful beat teaches less, so that noise does not become the thing looked for. */
+    const float sureness = clip(odds / 5, 0.05f, 1);
+    const float weight = rate > 0.3f ? rate : rate * sureness;
+
+    if (rate == 1) memory->level = height;
+    follow(&memory->level, least(height, 2 * memory->level), weight);
+    follow(&memory->sharpness, features[OWN_SHARPNESS], weight);
+    follow(&memory->polarity, sign(candidate->band[candidate->peak]), weight);
+    follow(&memory->likeness, features[LIKE_USUAL], 1.0f / 6);
+    follow(&memory->trust, sureness, sureness == 1 ? 1.0f / 4 : 1.0f / 6);
+    if (since < LONG_SILENCE) {
+        follow(&memory->irregularity, fabsf(contrast(since, memory->last_rr)), 1.0f / 8);
+        follow(&memory->mean_rr, since, rate);
+        memory->last_rr = since;
+    }
+    memory->last_beat = candidate->time;
+    memory->last_height = height;
+
+    if (features[LIKE_USUAL] > 0.7f) {
+        blend_shape(memory->usual, candidate, weight);
+    } else {
+        blend_shape(memory->usual, candidate, rate > 0.3f ? weight : weight / 3);
+        blend_shape(memory->unusual, candidate, 0.4f * sureness);
+    }
+    memcpy(memory->previous, candidate->shape, sizeof memory->previous);
+}
+
+void eecg_remember_clutter(eecg_qrs_memory *memory, const eecg_candidate *candidate) {
+    const float height = candidate->height;
+    follow(&memory->clutter, memory->clutter > 0 ? least(height, 4 * memory->clutter) : height, 1.0f / 8);
+    if (candidate->since > 256) {
+        /* A true pause holds only small ripples. Anything else may be beats that no longer fit the memory. */
+        const bool ripple = height < 0.1f * memory->level && candidate->since < 3 * LONG_SILENCE;
+        const bool shrunken_beat = candidate->features[LIKE_USUAL] > 0.9f &&
+                                   height > 3 * survey_envelope(candidate, 12, 48, 4).highest;
+        memory->trust *= shrunken_beat ? 0.5f : ripple ? 0.97f : 0.85f;
+        if (memory->trust < 0.3f) eecg_forget(memory);
+    }
+}

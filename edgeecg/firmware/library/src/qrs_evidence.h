@@ -1,0 +1,47 @@
+/* What the detector knows about a candidate beat, and what it remembers of the beats before it.
+ *
+ * Every feature is a ratio or a correlation, so the unit and the polarity of the signal drop out.
+ * Positions and lengths are in samples at RATE_HZ.
+ */
+#ifndef EECG_QRS_EVIDENCE_H
+#define EECG_QRS_EVIDENCE_H
+
+#include "kernels.h"
+
+typedef struct {
+    eecg_time last_beat;
+    float level, clutter, last_height, mean_rr, last_rr;
+    float irregularity, likeness, trust, sharpness, polarity, seen;
+    float usual[SHAPE], unusual[SHAPE], previous[SHAPE]; /* QRS shapes, each of unit length */
+} eecg_qrs_memory;
+
+typedef struct {
+    const float *ecg, *band, *envelope; /* the rows, with the top of the envelope at index 0 */
+    int peak;                           /* the index of R */
+    eecg_time time;
+    float height, since; /* `since` is the distance from the last beat */
+    float shape[SHAPE];
+    float features[GATE_FEATURES];
+} eecg_candidate;
+
+/* The features that are read back. */
+enum { VERSUS_NEIGHBOURS, LIKE_USUAL, OWN_SHARPNESS };
+
+void eecg_forget(eecg_qrs_memory *memory);
+
+/* Given the rows, find R near `top`, their position in the stream, and fill all but shape and features. */
+void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64_t top);
+
+/* Fill the shape and the first features, and say whether this is plainly the usual beat, when it was due. */
+bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate);
+
+/* Fill the rest of the features. */
+void eecg_describe(const eecg_qrs_memory *memory, eecg_candidate *candidate);
+
+/* Learn from a candidate taken as a beat with these log odds. */
+void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, float odds);
+
+/* Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory. */
+void eecg_remember_clutter(eecg_qrs_memory *memory, const eecg_candidate *candidate);
+
+#endif

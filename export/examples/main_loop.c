@@ -1,0 +1,41 @@
+/* The C library in firmware: an interrupt queues the ADC's samples, and the main loop labels them. */
+#include <math.h>
+
+#include "board.h"
+#include "edgeecg.h"
+
+#define RATE_HZ 250
+/* A power of two, with room for the samples that come during the longest push, when the opening is labelled.
+ */
+#define QUEUE_LENGTH 64u
+
+static volatile float queue[QUEUE_LENGTH];
+static volatile uint32_t written; /* only the interrupt changes this */
+
+void on_adc_sample(int32_t counts, bool lead_off) {
+    queue[written % QUEUE_LENGTH] = lead_off ? NAN : (float)counts;
+    written++;
+}
+
+static void on_beat(void *context, const edgeecg_beat *beat) {
+    (void)context;
+    board_show_beat(beat);
+}
+
+int main(void) {
+    static edgeecg_monitor monitor; /* too large for most stacks */
+    if (!edgeecg_init(&monitor, RATE_HZ, edgeecg_builtin_network, on_beat, NULL)) return 1;
+    board_start_adc(RATE_HZ);
+
+    uint32_t taken = 0;
+    while (board_sleep()) {
+        for (; taken != written; taken++) {
+            float sample = queue[taken % QUEUE_LENGTH];
+            /* If the loop fell behind, this one was overwritten. As a missing sample, it keeps its time. */
+            if (written - taken > QUEUE_LENGTH) sample = NAN;
+            edgeecg_push(&monitor, &sample, 1);
+        }
+    }
+    edgeecg_flush(&monitor);
+    return 0;
+}

@@ -1,0 +1,18 @@
+/* The firmware that emulate.py runs: one monitor, fed a sample at a time, as from an ADC. */
+#include "edgeecg.h"
+
+static edgeecg_monitor monitor;
+
+static void keep_beat(void *context, const edgeecg_beat *beat) {
+    edgeecg_beat **next = context;
+    *(*next)++ = *beat;
+}
+
+/* Returns how many beats were written. */
+size_t label_signal(const float *rate_hz, const float *samples, size_t count, edgeecg_beat *beats) {
+    edgeecg_beat *next = beats;
+    edgeecg_init(&monitor, *rate_hz, edgeecg_builtin_network, keep_beat, &next);
+    for (size_t i = 0; i < count; i++) edgeecg_push(&monitor, &samples[i], 1);
+    edgeecg_flush(&monitor);
+    return (size_t)(next - beats);
+}

@@ -1,0 +1,130 @@
+import ctypes
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from edgeecg.firmware.generate import write_firmware
+from edgeecg.firmware.graph import read_graph
+from edgeecg.runtime.model import load_model
+
+sys.path.append(str(Path(__file__).parents[2] / "firmware_bench"))
+
+SANITIZED = "-O1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DEDGEECG_ASSERTS"
+
+
+class Beat(ctypes.Structure):
+    _fields_ = (("sample", ctypes.c_int64), ("confidence", ctypes.c_float), ("label", ctypes.c_char))
+
+
+ON_BEAT = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.POINTER(Beat))
+NETWORK = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_void_p, *[ctypes.POINTER(ctypes.c_int8)] * 2)
+
+
+class Monitor:
+    """One stream through a shared library. `network` maps an array of input levels to the output, or None."""
+
+    def __init__(self, library, fs, network=None):
+        def on_beat(_, beat):
+            self.beats.append((beat[0].sample, beat[0].label.decode(), beat[0].confidence))
+
+        def hook(_, levels, output):
+            result = network(np.array(levels[: library.input_size], np.int8))
+            if result is not None:
+                ctypes.memmove(output, result.tobytes(), result.size)
+            return result is not None
+
+        self.beats, self._c = [], library.c
+        # Filled with rubbish: edgeecg_init must not count on zeros.
+        self._state = (ctypes.c_int64 * 4096)(*[-1] * 4096)
+        self._callbacks = NETWORK(hook) if network else self._c.edgeecg_builtin_network, ON_BEAT(on_beat)
+        self.started = self._c.edgeecg_init(self._state, ctypes.c_float(fs), *self._callbacks, None)
+
+    def push(self, samples):
+        floats = np.ascontiguousarray(samples, np.float32)
+        self._c.edgeecg_push(self._state, floats.ctypes, ctypes.c_size_t(len(floats)))
+        return self
+
+    def flush(self):
+        self._c.edgeecg_flush(self._state)
+        return self.beats
+
+
+class SharedLibrary:
+    """A model's C, loaded into this process."""
+
+    def __init__(self, model, folder, sources="src/*.c"):
+        assert write_firmware(model, folder).why_no_library is None
+        flags = ["-std=c99", "-O2", "-shared", "-fPIC"]
+        subprocess.run(["cc", *flags, *folder.glob(sources), "-lm", "-o", folder / "lib.so"], check=True)
+        self.folder, self.c = folder, ctypes.CDLL(str(folder / "lib.so"))
+        self.input_size = sum(tensor.size for tensor in read_graph(model.content).inputs.values())
+        self._classes = len(model.info.classes)
+        if hasattr(self.c, "edgeecg_init"):
+            self.c.edgeecg_init.restype = ctypes.c_bool
+
+    def monitor(self, fs, network=None):
+        return Monitor(self, fs, network)
+
+    def run_network(self, levels):
+        output = np.zeros(self._classes, np.int8)
+        self.c.edgeecg_builtin_network(None, levels.ctypes, output.ctypes)
+        return output
+
+
+@pytest.fixture(scope="session")
+def compile_model(tmp_path_factory):
+    if not (shutil.which("cc") and shutil.which("make")):
+        pytest.skip("needs a C compiler and make")
+    return lambda model, **options: SharedLibrary(model, tmp_path_factory.mktemp("library"), **options)
+
+
+@pytest.fixture(scope="session")
+def library(compile_model):
+    """The bundled model's."""
+    return compile_model(load_model())
+
+
+@pytest.fixture(scope="session")
+def program(library):
+    """`classify`, built by the Makefile with the sanitizers and the library's own assertions."""
+    subprocess.run(["make", "--silent", "-C", library.folder, f"CFLAGS={SANITIZED}"], check=True)
+    return library.folder / "classify"
+
+
+@pytest.fixture(scope="session")
+def in_tflite_micro():
+    """From a model to a function that runs it, like `SharedLibrary.run_network`."""
+    runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="needs tflite-micro")
+
+    def open_model(model, arena_bytes=1 << 20):
+        interpreter = runtime.Interpreter.from_bytes(model.content, arena_size=arena_bytes)
+        inputs = list(read_graph(model.content).inputs.values())
+        ends = np.cumsum([tensor.size for tensor in inputs])
+
+        def run(levels):
+            for place, part in enumerate(np.split(levels, ends[:-1])):
+                interpreter.set_input(part.reshape(inputs[place].shape).astype(inputs[place].dtype), place)
+            interpreter.invoke()
+            return interpreter.get_output(0)[0].copy()
+
+        return run
+
+    return open_model
+
+
+@pytest.fixture(scope="session")
+def trial_inputs(library):
+    """Rows of input levels: those of real beats, noisy copies that split the vote, and extremes."""
+    import edgeecg
+    from edgeecg.demo import RECORD
+
+    recording, real, random = edgeecg.read(RECORD), [], np.random.default_rng(0)
+    library.monitor(recording.fs, real.append).push(recording.signal).flush()
+    real = np.array(real)
+    blends = (real.astype(int) + random.permutation(real)) // 2 + random.integers(-20, 21, real.shape)
+    extremes = random.choice([-128, 127], (50, real.shape[1]))
+    return np.concatenate([real, blends.clip(-128, 127), extremes]).astype(np.int8)

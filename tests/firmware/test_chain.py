@@ -1,0 +1,198 @@
+"""The C library against the Python that it was ported from."""
+
+import subprocess
+import warnings
+
+import numpy as np
+import pytest
+from agreement import classify_in_c, compare
+from synthetic import make_ecg
+
+import edgeecg
+from edgeecg import datasets
+from edgeecg.demo import RECORD
+from edgeecg.firmware.graph import read_graph
+from edgeecg.frontends import make_frontend
+from edgeecg.runtime.model import load_model
+from edgeecg.runtime.stream import extract_beats
+
+
+def in_python(signal, fs):
+    with warnings.catch_warnings(action="ignore", category=edgeecg.InputWarning):  # low rates, and no beats
+        return edgeecg.classify(signal, fs)
+
+
+def real_ecg(seconds=300):
+    return edgeecg.read(RECORD).signal[: seconds * 360].copy()
+
+
+def troubled_ecg():
+    """Gaps of many lengths, a jump, a pause, a flat line, noise, and an electrode that moves."""
+    signal, random = real_ecg(), np.random.default_rng(1)
+    for start in random.integers(0, 100 * 360, 40):
+        signal[start : start + random.choice([1, 5, 21, 22, 60, 400])] = np.nan
+    signal[110 * 360 : 125 * 360] = np.inf
+    signal[125 * 360 :] += 40
+    signal[140 * 360 : 142 * 360 + 180] = signal[140 * 360]
+    signal[160 * 360 : 180 * 360] = 45
+    signal[200 * 360 : 220 * 360] += random.normal(0, 0.4, 20 * 360)
+    signal[250 * 360 :] = 40 - 0.2 * (signal[250 * 360 :] - 40)
+    return signal
+
+
+@pytest.mark.parametrize("make_signal", [real_ecg, troubled_ecg])
+def test_the_network_gets_the_same_inputs(library, make_signal):
+    signal, seen = make_signal().astype(np.float32), []
+    beats = library.monitor(360, seen.append).push(signal).flush()
+    batch = extract_beats(signal, 360, make_frontend("tiny"))
+    assert [sample for sample, _, _ in beats] == batch.sample.tolist()
+    expected = np.hstack(
+        [
+            np.rint(batch.inputs[name].reshape(len(beats), -1) / tensor.scales) + tensor.zero_point
+            for name, tensor in read_graph(load_model().content).inputs.items()
+        ]
+    ).clip(-128, 127)[~batch.damaged]
+    errors = np.abs(np.array(seen) - expected)
+    assert errors.max() <= 1
+    assert errors.mean() < 0.001
+
+
+@pytest.mark.parametrize("fs", [50, 63.9, 100, 128, 130.04, 255.9, 512, 1000, 4095.9, 4096])
+def test_every_rate_agrees(program, fs):
+    signal, peaks, _ = make_ecg(20, fs)
+    either, _, same = compare(classify_in_c(program, signal, fs), in_python(signal, fs))
+    assert same == either >= len(peaks) - 1
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(1e-9, 0), (-1e-3, 0), (1e3, 1e12), (1e14, 0)])
+def test_unit_polarity_and_offset_change_nothing(program, gain, offset):
+    signal = real_ecg(40)
+    either, _, same = compare(classify_in_c(program, signal * gain + offset, 360), in_python(signal, 360))
+    assert same == either > 60
+
+
+@pytest.mark.parametrize("seconds", [0.01, 1, 3, 5.2, 5.4, 6, 6.8, 6.9, 8.5])
+def test_a_stream_may_end_within_the_opening(program, seconds):
+    signal = real_ecg(10)[: round(seconds * 360)]
+    either, _, same = compare(classify_in_c(program, signal, 360), in_python(signal, 360))
+    assert same == either >= int(seconds) - 1
+
+
+def test_a_troubled_signal_agrees(program):
+    signal = troubled_ecg()
+    beats = classify_in_c(program, signal, 360)
+    either, same_sample, same = compare(beats, in_python(signal, 360))
+    assert same_sample == either > 300
+    assert same >= either - 1
+    assert "Q" in dict(beats).values()
+
+
+@pytest.mark.parametrize(
+    "signal",
+    [
+        np.zeros(5000),
+        np.full(5000, np.nan),
+        np.r_[np.zeros(200), np.full(5000, 4095.0)],
+        np.r_[np.full(4000, np.nan), make_ecg(20, 250)[0]],
+        make_ecg(30, 250, rhythm="N", rr_s=0.21)[0],
+        # The opening is held longest when its last beat comes just in time, and no other follows.
+        np.r_[make_ecg(6.9, 250, rhythm="N", rr_s=0.745)[0], np.zeros(5000)],
+    ],
+    ids=["flat", "missing", "saturated", "late start", "286 a minute", "stopping"],
+)
+def test_odd_signals_agree(program, signal):
+    either, _, same = compare(classify_in_c(program, signal, 250), in_python(signal, 250))
+    assert same == either
+
+
+def test_more_gaps_than_are_remembered_lose_no_later_beat(program):
+    signal = make_ecg(40, 250)[0]
+    signal[:2500].reshape(-1, 25)[:, :16] = np.nan
+    python = in_python(signal, 250).sample
+    later = [sample for sample, _ in classify_in_c(program, signal, 250) if sample > 2500]
+    assert later == python[python > 2500].tolist() != []
+
+
+def test_wild_values_upset_no_sanitizer_and_the_stream_recovers(program):
+    random = np.random.default_rng(2)
+    wild = random.choice([1e15, -1e15, 1e300, np.nan, 1e-40, 0], 3000).repeat(random.integers(1, 30, 3000))
+    signal, peaks, _ = make_ecg(60, 250)
+    beats = classify_in_c(program, np.r_[0, wild, signal], 250)
+    np.testing.assert_allclose([sample - len(wild) - 1 for sample, _ in beats[-30:]], peaks[-30:], atol=5)
+
+
+def test_chunks_change_nothing_and_monitors_share_nothing(library):
+    signal, other = real_ecg(40), library.monitor(250)
+    whole, chunked = library.monitor(360).push(signal).flush(), library.monitor(360)
+    for chunk in np.split(signal, np.sort(np.random.default_rng(0).integers(0, len(signal), 500))):
+        chunked.push(chunk)
+        other.push(-chunk[::2])
+    assert chunked.flush() == whole != []
+
+
+def test_labels_come_within_three_seconds(library):
+    monitor, signal = library.monitor(100), make_ecg(60, 100, rr_s=1.9)[0]
+    delays = []
+    for at, sample in enumerate(signal):
+        delays += [at - beat[0] for beat in monitor.push([sample]).beats[len(delays) :]]
+    assert len(delays) > 25
+    assert max(delays[5:]) <= 300
+
+
+def test_time_stays_exact_past_what_a_float_can_count(library):
+    minute, monitor = make_ecg(60, 128)[0], library.monitor(128)
+    for _ in range(2**24 // len(minute) + 10):
+        monitor.beats.clear()
+        monitor.push(minute)
+    early = library.monitor(128).push(np.tile(minute, 9))
+    early.beats.clear()
+    early.push(minute)
+    assert monitor.beats[0][0] > 2**24
+    late_beats, early_beats = (
+        [(at % len(minute), label) for at, label, _ in each.beats] for each in (monitor, early)
+    )
+    assert late_beats == early_beats
+
+
+@pytest.mark.parametrize("fs", [49.9, 4097, 0, -360, np.nan, np.inf])
+def test_a_refused_rate_leaves_a_monitor_that_does_nothing(library, fs):
+    monitor = library.monitor(fs)
+    assert not monitor.started
+    assert monitor.push(real_ecg(10)).flush() == []
+
+
+def test_a_flushed_monitor_does_nothing(library):
+    monitor = library.monitor(360).push(real_ecg(10))
+    beats = list(monitor.flush())
+    assert monitor.push(real_ecg(10)).flush() == beats != []
+
+
+@pytest.mark.parametrize(
+    ("db", "name"), [("mitdb", "105"), ("mitdb", "222"), ("mitdb", "232"), ("svdb", "801")]
+)
+def test_whole_records_agree(library, data, db, name):
+    if name not in datasets.list_records(db, data):
+        pytest.skip(f"needs {db}/{name}")
+    record = datasets.load_record(db, name, data)
+    beats = library.monitor(record.fs).push(record.signal).flush()
+    either, _, same = compare((beat[:2] for beat in beats), in_python(record.signal, record.fs))
+    assert same >= 0.998 * either > 1500
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text", "status", "message"),
+    [
+        ([], "", 2, "usage: classify RATE_HZ"),
+        (["360Hz"], "", 2, "usage: classify RATE_HZ"),
+        (["20"], "1\n", 1, "the rate must be from 50 to 4096 Hz, not 20"),
+        (["360"], "", 1, "there are no samples"),
+        (["360"], "1\n2\n0.1,3\n", 1, "line 3 is not a number"),
+        (["360"], "1\x002\n", 1, "line 1 is not a number"),
+        (["360"], "1" * 1000, 1, "line 1 is not a number"),
+        (["360"], "\ufeff1\r\n\r\n nan \r\n2", 0, "no heartbeat found"),
+    ],
+)
+def test_classify_explains_bad_input(program, arguments, text, status, message):
+    done = subprocess.run([program, *arguments], input=text, capture_output=True, encoding="utf-8")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (status, "", 1)
+    assert message in done.stderr

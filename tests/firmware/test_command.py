@@ -1,0 +1,93 @@
+import ctypes
+import re
+import subprocess
+from dataclasses import replace
+
+import pytest
+from command_line import run
+
+from edgeecg.runtime.metadata import embed_info
+from edgeecg.runtime.model import load_model
+
+
+def relabelled(path, **changes):
+    model = load_model()
+    path.write_bytes(embed_info(model.content, replace(model.info, **changes)))
+    return path
+
+
+@pytest.mark.usefixtures("compile_model")
+def test_the_library_builds_and_needs_no_heap_no_globals_and_only_libm(tmp_path):
+    status, out, err = run("firmware", "--out", tmp_path)
+    assert (status, err) == (0, "")
+    assert f"make -C {tmp_path}" in out
+    subprocess.run(["make", "--silent", "-C", tmp_path, "CFLAGS=-O2 -fno-pic", "libedgeecg.a"], check=True)
+    listing = subprocess.run(["nm", "-P", tmp_path / "libedgeecg.a"], capture_output=True, text=True).stdout
+    symbols = re.findall(r"^(\w+) (\w)\b", listing, re.MULTILINE)
+    assert ("edgeecg_push", "T") in symbols
+    assert [name for name, kind in symbols if kind in "bBdDC"] == []
+    foreign = {
+        name for name, kind in symbols if kind.isupper() and not name.startswith(("eecg_", "edgeecg_", "__"))
+    }
+    assert foreign <= {"memcpy", "memmove", "memset", "sqrtf"}
+
+
+def test_the_array_is_the_model(library):
+    folder, content = library.folder, load_model().content
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    subprocess.run(["cc", *flags, "edgeecg_model.c", "-o", "model.so"], cwd=folder, check=True)
+    array = (ctypes.c_ubyte * len(content)).in_dll(ctypes.CDLL(str(folder / "model.so")), "edgeecg_model")
+    assert (bytes(array), ctypes.addressof(array) % 16) == (content, 0)
+    header = (folder / "edgeecg_model.h").read_text()
+    assert f"#define EDGEECG_MODEL_BYTES {len(content)}\n" in header
+    assert "(resolver).AddConv2D() == kTfLiteOk" in header
+
+
+def test_fast_math_is_refused(library):
+    command = ["cc", "-ffast-math", "-fsyntax-only", library.folder / "src" / "gaps.c"]
+    assert "build it without -ffast-math" in subprocess.run(command, capture_output=True, text=True).stderr
+
+
+def test_another_model_gets_the_array_and_is_told_what_is_missing(tmp_path):
+    model = relabelled(tmp_path / "m.tflite", precision="float16", recipe="a */ b")
+    status, out, err = run("firmware", model, "--out", tmp_path / "c")
+    assert status == 0
+    assert "front end is not included: the library needs an int8 export, and this is float16" in out
+    assert re.search(r"ops +CONCATENATION, CONV_2D, .*\n +arena +[\d,]+ bytes, estimated", out)
+    assert "TFLite Micro cannot run a float16 model" in err
+    files = {path.name: path.read_text() for path in (tmp_path / "c").iterdir()}
+    assert sorted(files) == ["README.md", "edgeecg_model.c", "edgeecg_model.h"]
+    assert "front end is not included" in files["README.md"]
+    assert "a */ b" not in files["edgeecg_model.h"]
+
+
+def test_a_folder_may_be_written_again_but_not_left_with_two_models(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    assert [run("firmware", "--out", tmp_path).status for _ in range(2)] == [0, 0]
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+    status, _, err = run(
+        "firmware", relabelled(tmp_path / "m.tflite", precision="float32"), "--out", tmp_path
+    )
+    assert status == 1
+    assert "holds the library of another model" in err
+
+
+@pytest.mark.parametrize("name", ["Makefile", "README.md", "src"])
+def test_a_project_of_the_users_is_not_overwritten(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    status, _, err = run("firmware", "--out", tmp_path)
+    assert status == 1
+    assert f"already has a {name} of its own" in err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_bad_paths_get_one_line(tmp_path):
+    (tmp_path / "file").write_text("no model")
+    for arguments, message in (
+        (["--out", tmp_path / "file"], "is a file: give --out a folder"),
+        ([tmp_path / "file", "--out", tmp_path / "c"], "is not a TFLite model"),
+    ):
+        status, out, err = run("firmware", *arguments)
+        assert (status, out, err.count("\n")) == (1, "", 1)
+        assert message in err
+    assert not (tmp_path / "c").exists()

@@ -1,0 +1,124 @@
+"""The generated network against TFLite Micro, to the bit."""
+
+from pathlib import Path
+
+import flatbuffers
+import numpy as np
+import pytest
+from ai_edge_litert import schema_py_generated as schema
+from synthetic import make_ecg
+
+from edgeecg.firmware.generate import write_firmware
+from edgeecg.firmware.graph import read_graph
+from edgeecg.firmware.tflite_micro import PRECISIONS, arena_bytes
+from edgeecg.runtime.model import BUNDLED_MODEL, Model, load_model
+
+NETWORK_ONLY = "src/[ln]*.c"  # layers.c and network.c
+EXPORTS = sorted((Path(__file__).parents[2] / "export").glob("*.tflite"))
+
+
+def altered(change):
+    """The bundled model after `change(tensors, ops)`, where `ops` maps an op's name to those of that kind."""
+    content = load_model().content
+    model = schema.ModelT.InitFromPackedBuf(content, 0)
+    graph, ops = model.subgraphs[0], {}
+    for named, stored in zip(read_graph(content).ops, graph.operators, strict=True):
+        ops.setdefault(named.name, []).append(stored)
+    change(graph.tensors, ops)
+    builder = flatbuffers.Builder()
+    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
+    return Model(bytes(builder.Output()))
+
+
+def assert_same_outputs(ours, theirs, inputs, variety=20):
+    outputs = np.array([ours(row) for row in inputs])
+    np.testing.assert_array_equal(outputs, [theirs(row) for row in inputs])
+    assert len(np.unique(outputs)) >= variety
+
+
+def test_the_bundled_network_is_exact(library, in_tflite_micro, trial_inputs):
+    assert_same_outputs(library.run_network, in_tflite_micro(load_model()), trial_inputs, variety=200)
+
+
+def one_scale_a_layer(tensors, ops):
+    for op in ops["FULLY_CONNECTED"]:
+        for tensor in (tensors[index].quantization for index in op.inputs[1:]):
+            tensor.scale, tensor.zeroPoint = [np.median(tensor.scale)], [0]
+
+
+def a_gain_above_one(tensors, ops):
+    for index in ops["CONV_2D"][0].inputs[1:]:
+        tensors[index].quantization.scale = tensors[index].quantization.scale * 2000
+
+
+def a_blunt_softmax(tensors, ops):
+    ops["SOFTMAX"][0].builtinOptions.beta = 0.07
+
+
+def a_sharp_softmax(tensors, ops):
+    ops["SOFTMAX"][0].builtinOptions.beta = 9.0
+
+
+@pytest.mark.parametrize("change", [one_scale_a_layer, a_gain_above_one, a_blunt_softmax, a_sharp_softmax])
+def test_other_quantisations_are_exact(compile_model, in_tflite_micro, trial_inputs, change):
+    model = altered(change)
+    ours = compile_model(model, sources=NETWORK_ONLY).run_network
+    assert_same_outputs(ours, in_tflite_micro(model), trial_inputs)
+
+
+@pytest.mark.filterwarnings("ignore:int8 costs")
+def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_micro, trial_inputs, tmp_path):
+    pytest.importorskip("tensorflow", reason="needs the train extra")
+    from training_data import write_database
+
+    from edgeecg.compress.export import export_run
+    from edgeecg.training.runs import load_run
+    from edgeecg.training.settings import choose_settings
+    from edgeecg.training.train import train
+
+    train(
+        choose_settings("tiny", databases=[write_database(tmp_path, 40)], epochs=1, limit=256),
+        tmp_path / "run",
+    )
+    export_run(
+        load_run(tmp_path / "run"),
+        "int8",
+        tmp_path / "m.tflite",
+        channel_fraction=0.4,
+        qat=True,
+        tune_epochs=1,
+    )
+    model = load_model(tmp_path / "m.tflite")
+    assert len(model.content) < len(load_model().content)
+    assert_same_outputs(
+        compile_model(model, sources=NETWORK_ONLY).run_network, in_tflite_micro(model), trial_inputs
+    )
+
+
+def test_tflite_micro_can_be_plugged_in(library, in_tflite_micro):
+    signal, interpreter = make_ecg(30, 250)[0], in_tflite_micro(load_model())
+    own = library.monitor(250).push(signal).flush()
+    assert library.monitor(250, interpreter).push(signal).flush() == own
+    assert {"N", "V"} <= {label for _, label, _ in own}
+    failing = library.monitor(250, lambda levels: None).push(signal).flush()
+    assert failing == [(sample, "Q", 0) for sample, _, _ in own]
+
+
+def test_what_cannot_be_generated_is_named(tmp_path):
+    def relu6(tensors, ops):
+        ops["CONV_2D"][0].builtinOptions.fusedActivationFunction = schema.ActivationFunctionType.RELU6
+
+    assert "an activation other than ReLU" in write_firmware(altered(relu6), tmp_path).why_no_library
+    assert not (tmp_path / "edgeecg.h").exists()
+
+
+@pytest.mark.parametrize("path", [BUNDLED_MODEL, *EXPORTS], ids=lambda path: path.stem)
+def test_the_arena_is_enough_and_not_twice_that(in_tflite_micro, path):
+    model = load_model(path)
+    if model.info.precision not in PRECISIONS:
+        pytest.skip("not for TFLite Micro")
+    graph = read_graph(model.content)
+    levels = np.zeros(sum(tensor.size for tensor in graph.inputs.values()))
+    assert len(in_tflite_micro(model, arena_bytes(graph))(levels)) == len(model.info.classes)
+    with pytest.raises(RuntimeError, match="allocate"):
+        in_tflite_micro(model, arena_bytes(graph) // 2)

@@ -25,7 +25,9 @@ EXCERPTS_AN_HOUR = 12
 CLASSIFY = ("-m", "edgeecg", "classify")
 # A child's peak memory starts from its parent's, so the measuring is left to a small process in between.
 _MEASURE = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+    "import resource, subprocess, sys; "
+    "run = subprocess.run(sys.argv[1:], capture_output=True, text=True); "
+    "run.returncode and sys.exit(run.stderr); "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 
@@ -39,7 +41,7 @@ def run_python(*arguments: object) -> tuple[float, float]:
     """The seconds that a new Python process takes, and its peak memory in MB."""
     command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, *map(str, arguments)]
     start = time.perf_counter()
-    peak_kb = subprocess.run(command, check=True, capture_output=True).stdout
+    peak_kb = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
     return time.perf_counter() - start, int(peak_kb) / 1024
 
 

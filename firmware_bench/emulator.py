@@ -75,13 +75,13 @@ def _sources(library: Path) -> list[Path]:
     return [HARNESS.resolve(), *sorted(library.resolve().glob("src/*.c"))]
 
 
-def build_with_zig(core: Core, library: Path, folder: Path, *flags: str) -> Path:
+def build_with_zig(core: Core, library: Path, folder: Path) -> Path:
     """Zig has C headers only for an operating system, so it compiles with Linux's, and links without."""
     compiler = [sys.executable, "-m", "ziglang", "cc", f"-mcpu={core.cpu}", *FLAGS]
     hosted = ["-target", f"{core.architecture}-linux-musl{core.abi}", "-fno-pic", "-fomit-frame-pointer"]
     bare = ["-target", f"{core.architecture}-freestanding-{core.abi or 'none'}"]
     objects = {f"{source.stem}.o": source for source in _sources(library)}
-    compiling = [*compiler, *hosted, *WARNINGS, *flags, f"-I{library.resolve()}", "-c"]
+    compiling = [*compiler, *hosted, *WARNINGS, f"-I{library.resolve()}", "-c"]
     for name, source in objects.items():
         subprocess.run([*compiling, str(source), "-o", name], cwd=folder, check=True)
     subprocess.run([*compiler, *bare, *LINKING, *objects, "-o", "firmware.elf"], cwd=folder, check=True)

@@ -39,17 +39,17 @@ class Monitor:
 
         self.beats, self._c = [], library.c
         # Filled with rubbish: edgeecg_init must not count on zeros.
-        self._state = (ctypes.c_int64 * 4096)(*[-1] * 4096)
+        self.state = (ctypes.c_int64 * 4096)(*[-1] * 4096)
         self._callbacks = NETWORK(hook) if network else self._c.edgeecg_builtin_network, ON_BEAT(on_beat)
-        self.started = self._c.edgeecg_init(self._state, ctypes.c_float(fs), *self._callbacks, None)
+        self.started = self._c.edgeecg_init(self.state, ctypes.c_float(fs), *self._callbacks, None)
 
     def push(self, samples):
         floats = np.ascontiguousarray(samples, np.float32)
-        self._c.edgeecg_push(self._state, floats.ctypes, ctypes.c_size_t(len(floats)))
+        self._c.edgeecg_push(self.state, floats.ctypes, ctypes.c_size_t(len(floats)))
         return self
 
     def flush(self):
-        self._c.edgeecg_flush(self._state)
+        self._c.edgeecg_flush(self.state)
         return self.beats
 
 

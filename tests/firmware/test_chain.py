@@ -1,7 +1,9 @@
 """The C library against the Python that it was ported from."""
 
+import ctypes
 import subprocess
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -139,19 +141,19 @@ def test_labels_come_within_three_seconds(library):
     assert max(delays[5:]) <= 300
 
 
-def test_time_stays_exact_past_what_a_float_can_count(library):
-    minute, monitor = make_ecg(60, 128)[0], library.monitor(128)
-    for _ in range(2**24 // len(minute) + 10):
-        monitor.beats.clear()
-        monitor.push(minute)
-    early = library.monitor(128).push(np.tile(minute, 9))
-    early.beats.clear()
-    early.push(minute)
-    assert monitor.beats[0][0] > 2**24
-    late_beats, early_beats = (
-        [(at % len(minute), label) for at, label, _ in each.beats] for each in (monitor, early)
-    )
-    assert late_beats == early_beats
+def test_nothing_changes_after_eight_years(library, tmp_path):
+    source = Path(__file__).with_name("fast_forward.c")
+    command = ["cc", "-shared", "-fPIC", f"-I{library.folder}", source, library.folder / "lib.so"]
+    subprocess.run([*command, "-o", tmp_path / "clock.so"], check=True)
+    opening, rest = np.split(make_ecg(60, 256)[0], [20 * 256])
+    rest[3000:3100] = np.nan
+    young, old = (library.monitor(256).push(opening) for _ in range(2))
+    skipped = 2**35 - 30 * 128  # the counters then pass a power of two on the way
+    ctypes.CDLL(str(tmp_path / "clock.so")).fast_forward(old.state, ctypes.c_int64(skipped))
+    young.beats.clear()
+    old.beats.clear()
+    expected = [(sample + 2 * skipped, *others) for sample, *others in young.push(rest).flush()]
+    assert old.push(rest).flush() == expected != []
 
 
 @pytest.mark.parametrize("fs", [49.9, 4097, 0, -360, np.nan, np.inf])
@@ -186,9 +188,9 @@ def test_whole_records_agree(library, data, db, name):
         (["360Hz"], "", 2, "usage: classify RATE_HZ"),
         (["20"], "1\n", 1, "the rate must be from 50 to 4096 Hz, not 20"),
         (["360"], "", 1, "there are no samples"),
-        (["360"], "1\n2\n0.1,3\n", 1, "line 3 is not a number"),
-        (["360"], "1\x002\n", 1, "line 1 is not a number"),
-        (["360"], "1" * 1000, 1, "line 1 is not a number"),
+        (["360"], "1\r\n2\r0.1,3\n", 1, "line 3 is not a number"),
+        (["360"], "1\x002\n", 1, "line 1 is binary or UTF-16"),
+        (["360"], "1" * 1000, 1, "line 1 is too long"),
         (["360"], "\ufeff1\r\n\r\n nan \r\n2", 0, "no heartbeat found"),
     ],
 )

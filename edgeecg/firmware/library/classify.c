@@ -13,6 +13,7 @@ enum { BAD_INPUT = 1, WRONG_CALL = 2, LONGEST_LINE = 255 };
 typedef struct {
     char text[LONGEST_LINE + 1];
     long long number;
+    int ended_with;
 } input_line;
 
 static void print_beat(void *beat_count, const edgeecg_beat *beat) {
@@ -32,35 +33,38 @@ static bool parse_number(const char *text, double *number) {
     return rest != text && is_blank(rest);
 }
 
-static void refuse(const input_line *line) {
-    fprintf(stderr, "error: line %lld is not a number: give one sample a line, and nan for a missing one\n",
-            line->number);
+static void refuse(const input_line *line, const char *complaint) {
+    fprintf(stderr, "error: line %lld %s\n", line->number, complaint);
     exit(BAD_INPUT);
 }
 
-/* False at the end of the input. */
+/* A line ends with LF, CR or both. False at the end of the input. */
 static bool read_line(input_line *line) {
-    int length = 0, character;
+    int length = 0, character = getchar();
+    if (line->ended_with == '\r' && character == '\n') character = getchar();
     line->number++;
-    while ((character = getchar()) != EOF && character != '\n') {
-        if (!character || length == LONGEST_LINE) refuse(line);
+    for (; character != EOF && character != '\n' && character != '\r'; character = getchar()) {
+        if (!character) refuse(line, "is binary or UTF-16: save the samples as plain text");
+        if (length == LONGEST_LINE) refuse(line, "is too long: give one sample a line");
         line->text[length++] = (char)character;
     }
     line->text[length] = '\0';
+    line->ended_with = character;
     return length || character != EOF;
 }
 
 /* Returns how many samples there were. */
 static long long push_input(edgeecg_monitor *monitor) {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
-    input_line line = {"", 0};
+    input_line line = {"", 0, 0};
     long long count = 0;
     double value, offset = NAN;
     while (read_line(&line)) {
         const char *text = line.text;
         if (line.number == 1 && !strncmp(text, byte_order_mark, 3)) text += 3;
         if (is_blank(text)) continue;
-        if (!parse_number(text, &value)) refuse(&line);
+        if (!parse_number(text, &value))
+            refuse(&line, "is not a number: give one sample a line, such as -0.25 or nan, and no header");
         float sample = NAN;
         if (fabs(value) <= (double)LARGEST_SAMPLE) {
             /* The offset comes off in double precision, where it costs the signal no digits. */

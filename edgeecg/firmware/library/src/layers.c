@@ -27,8 +27,7 @@ void eecg_quantise(const float *values, int count, float inverse_scale, int zero
             saturate(nearest_whole(clip(values[i] * inverse_scale, -256, 256)) + zero_point, INT8_MIN);
 }
 
-#if defined(__ARM_FEATURE_SIMD32) && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN) && \
-    !defined(EDGEECG_PORTABLE)
+#if defined(__ARM_FEATURE_SIMD32) && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN)
 
 static inline int32_t load_word(const void *address) {
     int32_t word;

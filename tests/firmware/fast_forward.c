@@ -1,0 +1,17 @@
+/* Stands in for monitor.c, and adds a way to move every clock on, as if the stream had begun long before. */
+#include "src/monitor.c"
+
+/* For a stream without gaps at twice RATE_HZ. */
+void fast_forward(edgeecg_monitor *monitor, int64_t samples) {
+    stream *self = (stream *)monitor;
+    eecg_finder *finder = &self->finder;
+    for (int row = 0; row < TAPE_ROWS; row++)
+        finder->tape.rows[row].end += row == RAW ? 2 * samples : samples;
+    finder->sample_count += 2 * samples;
+    finder->resampler.whole += 2 * samples;
+    finder->resampler.count += samples;
+    finder->detector.scanned += samples;
+    finder->detector.memory.last_beat += samples * ONE_SAMPLE;
+    self->queue.newest += samples * ONE_SAMPLE;
+    for (int i = 0; i < self->queue.count; i++) self->queue.beats[i].time += samples * ONE_SAMPLE;
+}

@@ -2,6 +2,7 @@
 
 Without these, a network learns that the commoner interval is the normal one. That is wrong where runs of
 S beats outnumber the sinus beats, and right where some sinus beats are blocked. The P wave tells which.
+It would also call every short interval of atrial fibrillation an S beat.
 """
 
 from collections.abc import Iterator
@@ -17,24 +18,31 @@ Generator = np.random.Generator
 BEFORE_S, AFTER_S = 0.32, 0.5
 P_END_S = 0.06  # before R
 FADE_S = 0.06
+# How often each is drawn.
 SCENES = {
-    "single": 0.15,
-    "patterned": 0.15,
-    "runs": 0.25,
-    "block": 0.2,
+    "single": 0.1,
+    "patterned": 0.12,
+    "runs": 0.16,
+    "block": 0.12,
     "breathing": 0.1,
-    "ventricular": 0.15,
+    "ventricular": 0.1,
+    "fibrillation": 0.3,
 }
 
 
 def _scene(name: str, sinus_s: float, rng: Generator) -> Iterator[tuple[str, float]]:
-    """Beats without end, as (class, interval before it in seconds). A P is a P wave that was blocked."""
+    """Beats without end, as (class, interval before it in seconds).
+
+    P stands for a P wave that was blocked, and A for a normal beat in atrial fibrillation.
+    """
     early_s = max(0.36, sinus_s * rng.uniform(0.35 if sinus_s > 1 else 0.5, 0.85))
     period, mean_run, sinus_run = rng.integers(1, 4), rng.uniform(1.5, 9), rng.choice([1.2, 2, 8])
     depth, breath_s, wobble = rng.uniform(0.04, 0.2), rng.uniform(3, 10), rng.uniform(0.01, 0.08)
     if name == "breathing":
         for beat in range(10**6):
             yield "N", sinus_s * (1 + depth * np.sin(2 * np.pi * beat * sinus_s / breath_s))
+    if name == "fibrillation":
+        yield from _fibrillation(sinus_s, rng)
     while name == "block":
         conducted_s = min(sinus_s, 1.1) * rng.uniform(0.97, 1.03)
         yield from [("N", conducted_s)] * rng.geometric(1 / (period * mean_run))
@@ -52,6 +60,22 @@ def _scene(name: str, sinus_s: float, rng: Generator) -> Iterator[tuple[str, flo
         between = {"single": rng.geometric(0.1), "runs": rng.geometric(1 / sinus_run) - 1}
         for _ in range(between.get(name, period - 1)):
             yield "N", sinus_s * rng.normal(1, wobble / 2)
+
+
+def _fibrillation(sinus_s: float, rng: Generator) -> Iterator[tuple[str, float]]:
+    yield from [("N", min(sinus_s, 1.2))] * rng.choice([0, 0, 30])
+    spare_s, spread, ventricular = rng.uniform(0.2, 0.8), rng.uniform(0.2, 0.55), rng.choice([0, 0.08])
+    while True:
+        if rng.random() < ventricular:
+            yield "V", rng.uniform(0.42, 0.55)
+        yield "A", 0.28 + spare_s * rng.lognormal(0, spread)
+
+
+def _fibrillatory_waves(count: int, fs: float, rng: Generator) -> np.ndarray:
+    """A ripple of 4 to 9 Hz that wanders in rate and size, about 1 high."""
+    knots = np.arange(0, count + fs, 0.3 * fs)
+    rate, size = (np.interp(np.arange(count), knots, rng.normal(1, by, len(knots))) for by in (0.15, 0.4))
+    return 0.5 * size * np.sin(2 * np.pi * rng.uniform(4, 9) * np.cumsum(rate) / fs)
 
 
 def _beat_pools(record: AnnotatedRecord) -> dict[str, np.ndarray]:
@@ -97,15 +121,20 @@ def rearranged(
         now_s += interval_s * rng.normal(1, 0.012)
         if now_s > seconds - 1:
             break
+        kind = "A" if kind == "V" and "V" not in pools else kind
         pool = pools["V" if kind == "V" else "N"]
         beat = pool[rng.integers(len(pool))]
         if kind == "S":
             beat = beat * (1 - p_wave) + focus_gain * np.roll(beat * p_wave, focus_shift)
+        elif kind == "A":
+            beat = beat * (1 - p_wave)
         start = round(now_s * fs) - before
         signal[start : start + len(beat)] += beat * p_wave if kind == "P" else beat
         if kind != "P":
             peaks.append(start + before)
-            symbols.append(kind)
+            symbols.append("N" if kind == "A" else kind)
+    if name == "fibrillation":
+        signal += _fibrillatory_waves(len(signal), fs, rng) * np.ptp(pools["N"][0]) * rng.uniform(0, 0.12)
     return replace(
         record,
         signal=signal,

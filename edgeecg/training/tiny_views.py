@@ -10,7 +10,7 @@ from edgeecg.training import augment
 from edgeecg.training.rhythms import rearranged
 
 ALTERED_COPIES = 6
-REARRANGED_COPIES = 6
+REARRANGED_COPIES = 14
 REARRANGED_S = 150
 
 
@@ -24,7 +24,7 @@ def views(
         if copy > 1:
             lead = augment.reshape_ectopics(lead, rng)
         altered = augment.change_speed(augment.change_tone(lead, rng), rng, 0.8, 1.25)
-        yield augment.add_noise(altered, rng, data, worst_db=3) if copy % 2 == 0 else altered
+        yield augment.add_noise(altered, rng, data, worst_db=0) if copy % 3 != 1 else altered
     for copy in range(REARRANGED_COPIES):
         lead = leads[0] if copy % 2 == 0 else augment.mix_leads(leads, rng)
         if rebuilt := rearranged(lead, rng, min(REARRANGED_S, lead.length / lead.fs)):

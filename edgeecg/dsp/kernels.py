@@ -1,12 +1,13 @@
 """What the compiled stages share: the compiler settings, and a few small routines."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -15,6 +16,26 @@ Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 LANES = 8
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _FirstRunNotice(event.Listener):
+    """Says once why the first run is slow. numba raises this event only for what is not in its cache."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("edgeecg."):
+            self.given = True
+            logging.getLogger("edgeecg").warning(
+                "edgeecg is compiling for this machine; later runs start at once"
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _FirstRunNotice())
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -24,14 +45,16 @@ def compiled(function: Callable[..., Any]) -> Any:
     length of a chunk could change a label.
     """
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # a read-only install and a read-only home
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, **_OPTIONS)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a small helper into its callers, which spares the call and its reference counting."""
-    return numba.njit(function, inline="always", error_model="numpy")
+    return numba.njit(
+        function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
+    )
 
 
 @intrinsic

@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import reduce
+from operator import add
 
 import numpy as np
 from scipy.signal import resample_poly
@@ -77,6 +79,10 @@ def score(record: AnnotatedRecord, model: Model, start_s: float = 300) -> Tally:
     return score_record(record, beats.sample, beats.label, start_s=start_s)
 
 
+def total(tallies: Iterable[Tally]) -> Tally:
+    return reduce(add, tallies)
+
+
 def figures(tally: Tally) -> list[float | None]:
     classes = [(each.sensitivity, each.positive_predictivity, each.f1) for each in (tally.veb, tally.sveb)]
     return [tally.qrs.sensitivity, tally.qrs.positive_predictivity, *classes[0], *classes[1]]
@@ -89,7 +95,7 @@ def row(name: str, tally: Tally) -> list[str]:
 def interval_row(tallies: list[Tally]) -> list[str]:
     """95% intervals, by drawing whole records with replacement."""
     draws = np.random.default_rng(0).integers(len(tallies), size=(2000, len(tallies)))
-    drawn = np.array([figures(sum(tallies[i] for i in draw)) for draw in draws], dtype=float)
+    drawn = np.array([figures(total(tallies[i] for i in draw)) for draw in draws], dtype=np.float64)
     bounds = np.nanpercentile(drawn, [2.5, 97.5], axis=0).T
     digits = [2, 2, 0, 0, 0, 0, 0, 0]
     return ["95% interval", *(f"{a:.{d}f} to {b:.{d}f}" for (a, b), d in zip(bounds, digits, strict=True))]
@@ -131,22 +137,22 @@ def main() -> None:
         for record in ds2
     ]
     rows = [
-        row("DS2, MLII", sum(on_ds2.values())),
+        row("DS2, MLII", total(on_ds2.values())),
         interval_row(list(on_ds2.values())),
-        row("DS2 without 232", sum(tally for name, tally in on_ds2.items() if name != "mitdb/232")),
-        row("DS2, chest lead", sum(score(record, model) for record in second_leads)),
-        row(f"svdb, {len(svdb)} unseen patients", sum(on_svdb.values())),
+        row("DS2 without 232", total(tally for name, tally in on_ds2.items() if name != "mitdb/232")),
+        row("DS2, chest lead", total(score(record, model) for record in second_leads)),
+        row(f"svdb, {len(svdb)} unseen patients", total(on_svdb.values())),
         interval_row(list(on_svdb.values())),
     ]
     for lead in ("i", "ii"):
         strips = [load_record("ludb", name, lead=lead) for name in list_records("ludb")]
         # Its beats are marked, but not classed.
         rows.append(
-            row(f"LUDB, lead {lead.upper()}", sum(score(each, model, 0) for each in strips))[:3] + ["-"] * 6
+            row(f"LUDB, lead {lead.upper()}", total(score(each, model, 0) for each in strips))[:3] + ["-"] * 6
         )
     print_table(["test set", *HEADINGS], rows)
     rows = [
-        row(name, sum(score(change(record), model) for record in ds2)) for name, change in CHANGES.items()
+        row(name, total(score(change(record), model) for record in ds2)) for name, change in CHANGES.items()
     ]
     print_table(["DS2, changed", *HEADINGS], rows)
     rows = [calibration_row("DS2", ds2, model), calibration_row("svdb, unseen patients", svdb, model)]

@@ -63,8 +63,9 @@ def write_wfdb(path: Path, hours: int) -> Path:
 
 
 def write_edf(path: Path, hours: int) -> Path:
-    values = (0, "X", "X", "01.01.25", "00.00.00", 512, "", hours * 3600, 1, 1)
-    values += ("ECG", "", "mV", -10, 10, -2000, 2000, "", FS, "")
+    file_fields = (0, "X", "X", "01.01.25", "00.00.00", 512, "", hours * 3600, 1, 1)
+    signal_fields = ("ECG", "", "mV", -10, 10, -2000, 2000, "", FS, "")
+    values = file_fields + signal_fields
     widths = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4, 16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
     header = "".join(f"{value:<{width}}" for value, width in zip(values, widths, strict=True))
     return write_repeated(path, header.encode(), excerpt().tobytes(), hours)

@@ -17,6 +17,7 @@ Integers = NDArray[np.int64]
 
 LANES = 8
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 class _FirstRunNotice(event.Listener):
@@ -51,10 +52,8 @@ def compiled(function: Callable[..., Any]) -> Any:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """Compile a small helper into its callers, which spares the call and its reference counting."""
-    return numba.njit(
-        function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
-    )
+    """Compile a small helper into its callers; Python cannot call it."""
+    return numba.njit(function, forceinline=True, **_INLINE_OPTIONS)
 
 
 @intrinsic

@@ -8,7 +8,7 @@ from pathlib import Path
 import edgeecg
 
 PACKAGE = Path(edgeecg.__file__).parent
-TRAINING_PACKAGES = ("models", "balance", "training", "compress")
+TRAINING_PACKAGES = ("models", "balance", "training", "compress", "reproduce")
 TRAINING_LIBRARIES = (
     "tensorflow",
     "tensorflow_model_optimization",
@@ -34,6 +34,24 @@ def imports_of(source):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def modules_loaded_by(commands, folder):
+    script = f"""
+import sys
+from pathlib import Path
+from edgeecg.cli import main
+
+for command in {commands!r}:
+    try:
+        main(command)
+    except SystemExit as ending:
+        assert not ending.code, command
+Path("modules.txt").write_text(" ".join(sys.modules))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return (folder / "modules.txt").read_text().split()
+
+
 def test_the_check_sees_lazy_imports():
     source = "def later():\n    from edgeecg import training\n    import keras.layers, numpy"
     assert forbidden_among(imports_of(source)) == ["edgeecg.training", "keras.layers"]
@@ -56,28 +74,20 @@ def test_the_device_commands_load_nothing_of_the_training_half(tmp_path):
 
     record = write_record(tmp_path / "db", "a")
     commands = [
-        ["--help"],
         ["demo", "--out", "demo"],
         ["info"],
         ["classify", str(record), "--out", "out"],
         ["score", str(record), "--test", "out/a.edge", "--start", "0"],
         ["evaluate", "--db", str(record.parent), "--start", "0"],
         ["bench", "--beats", "50"],
+        ["firmware", "--out", "c"],
     ]
-    script = f"""
-import sys
-from pathlib import Path
-from edgeecg.cli import main
-
-for command in {commands!r}:
-    try:
-        main(command)
-    except SystemExit as ending:
-        assert not ending.code, command
-Path("modules.txt").write_text(" ".join(sys.modules))
-"""
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    modules = (tmp_path / "modules.txt").read_text().split()
+    modules = modules_loaded_by(commands, tmp_path)
     assert "ai_edge_litert" in modules
     assert forbidden_among(modules) == []
+
+
+def test_help_names_the_training_commands_without_loading_their_libraries(tmp_path):
+    modules = modules_loaded_by([["--help"]], tmp_path)
+    assert "edgeecg.cli.train" in modules
+    assert set(modules) & set(TRAINING_LIBRARIES) == set()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.runtime.inspection import _names_of
+from edgeecg.runtime.inspection import names_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def read_graph(content: bytes) -> Graph:
     model = schema.ModelT.InitFromPackedBuf(content, 0)
     signature = model.signatureDefs[0]
     stored = model.subgraphs[signature.subgraphIndex]
-    op_names, type_names = _names_of(schema.BuiltinOperator), _names_of(schema.TensorType)
+    op_names, type_names = names_of(schema.BuiltinOperator), names_of(schema.TensorType)
     tensors = [
         _read_tensor(tensor, np.dtype(type_names[tensor.type].lower()), model.buffers[tensor.buffer].data)
         for tensor in stored.tensors

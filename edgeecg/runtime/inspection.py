@@ -33,7 +33,7 @@ def inspect_network(content: bytes) -> Network:
     if content[4:8] != b"TFL3":
         raise InputError("This is not a .tflite model. Make one with: edgeecg export")
     model = schema.ModelT.InitFromPackedBuf(content, 0)
-    op_names, type_names = _names_of(schema.BuiltinOperator), _names_of(schema.TensorType)
+    op_names, type_names = names_of(schema.BuiltinOperator), names_of(schema.TensorType)
     ops: Counter[str] = Counter()
     float_ops = set()
     macs = 0
@@ -66,7 +66,7 @@ def inspect_network(content: bytes) -> Network:
     return Network(dict(sorted(ops.items())), tuple(sorted(float_ops)), macs, sum(learned.values()), sparsity)
 
 
-def _names_of(enumeration: type) -> dict[int, str]:
+def names_of(enumeration: type) -> dict[int, str]:
     return {value: name for name, value in vars(enumeration).items() if not name.startswith("_")}
 
 

@@ -31,7 +31,7 @@ def simulate_int8(model: Any) -> Any:
     return keras.models.clone_model(model, clone_function=wrapped)
 
 
-class _Rounded(layers.Layer):
+class _Rounded(keras.layers.Layer):
     def __init__(self, inner: Any, rounds_input: bool, rounds_output: bool) -> None:
         super().__init__(name=inner.name)
         self.inner, self._rounds_input, self._rounds_output = inner, rounds_input, rounds_output

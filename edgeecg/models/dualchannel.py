@@ -26,8 +26,10 @@ VARIANTS = ("full", "unweighted", "cnn-lstm", "cnn", "transformer")
 _WIDTH, _HEADS, _DROPOUT = 128, 8, 0.2
 
 
-def build(shapes: Shapes, classes: tuple[str, ...], *, variant: str = "full", patch: int = 30) -> Any:
-    """`patch` is the number of samples in each of the Transformer's tokens."""
+def build(
+    shapes: Shapes, classes: tuple[str, ...], *, variant: str = "full", patch: int = 30, filters: int = 8
+) -> Any:
+    """`patch` is the samples in each of the Transformer's tokens, `filters` the first block's width."""
     if variant not in VARIANTS:
         raise InputError(f"dualchannel has no variant {variant!r}: choose one of {', '.join(VARIANTS)}")
     inputs = named_inputs(shapes)
@@ -35,9 +37,9 @@ def build(shapes: Shapes, classes: tuple[str, ...], *, variant: str = "full", pa
     if variant == "transformer":
         x = _global_channel(beat, patch)
     elif variant == "cnn":
-        x = layers.Flatten(name="local")(_local_blocks(beat))
+        x = layers.Flatten(name="local")(_local_blocks(beat, filters))
     else:
-        x = UnrolledLSTM(64, name="local")(_local_blocks(beat))
+        x = UnrolledLSTM(64, name="local")(_local_blocks(beat, filters))
     if variant in ("full", "unweighted"):
         x = WeightedFusion(0.9 if variant == "full" else 1.0, name="fusion")(
             [x, _global_channel(beat, patch)]
@@ -47,9 +49,9 @@ def build(shapes: Shapes, classes: tuple[str, ...], *, variant: str = "full", pa
     return keras.Model(inputs, probabilities(x, len(classes)), name="dualchannel")
 
 
-def _local_blocks(x: Any) -> Any:
-    for number, (filters, kernel, stride) in enumerate([(8, 5, 3), (16, 5, 3), (32, 7, 3)], 1):
-        name = f"local{number}"
+def _local_blocks(x: Any, first_filters: int) -> Any:
+    for number, (kernel, stride) in enumerate([(5, 3), (5, 3), (7, 3)], 1):
+        name, filters = f"local{number}", first_filters * 2 ** (number - 1)
         shortcut = layers.MaxPooling1D(stride, padding="same", name=f"{name}_pool")(x)
         shortcut = layers.Conv1D(2 * filters, 1, name=f"{name}_shortcut")(shortcut)
         x = conv_norm(x, filters, kernel, name, stride=stride)

@@ -1,9 +1,13 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
 os.environ["EDGEECG_MIRROR"] = "off"  # no test, and nothing that a test starts, may download
+# A shell starts background jobs with Ctrl-C ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 _DATA = os.environ.get("EDGEECG_DATA")
 # Resolved now, because tests change folder.
 DATA = Path(_DATA).resolve() if _DATA else None

@@ -19,6 +19,7 @@ EXTRA_OF_MODULE = {
     "dask": "cluster",
     "distributed": "cluster",
     "keras": "train",
+    "lightgbm": "train",
     "sklearn": "train",
     "imblearn": "train",
     "tensorflow": "train",

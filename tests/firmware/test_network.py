@@ -1,9 +1,10 @@
 """The generated network against TFLite Micro, to the bit."""
 
-from pathlib import Path
+from pathlib import re
 
 import flatbuffers
 import numpy as np
+import Path
 import pytest
 from ai_edge_litert import schema_py_generated as schema
 from synthetic import make_ecg
@@ -113,12 +114,16 @@ def test_what_cannot_be_generated_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("path", [BUNDLED_MODEL, *EXPORTS], ids=lambda path: path.stem)
-def test_the_arena_is_enough_and_not_twice_that(in_tflite_micro, path):
+def test_the_arena_is_enough_and_not_twice_that(in_tflite_micro, path, capfd):
     model = load_model(path)
     if model.info.precision not in PRECISIONS:
         pytest.skip("not for TFLite Micro")
     graph = read_graph(model.content)
     levels = np.zeros(sum(tensor.size for tensor in graph.inputs.values()))
     assert len(in_tflite_micro(model, arena_bytes(graph))(levels)) == len(model.info.classes)
-    with pytest.raises(RuntimeError, match="allocate"):
-        in_tflite_micro(model, arena_bytes(graph) // 2)
+    # Ask what it used. Given too small an arena, TFLite Micro may crash in place of reporting it.
+    from tflite_micro.python.tflite_micro.runtime import Interpreter
+
+    Interpreter.from_bytes(model.content, arena_size=1 << 20).print_allocations()
+    used = re.search(r"Arena allocation total (\d+) bytes", "".join(capfd.readouterr()))
+    assert arena_bytes(graph) < 2 * int(used[1])

@@ -1,10 +1,10 @@
 """The generated network against TFLite Micro, to the bit."""
 
-from pathlib import re
+import re
+from pathlib import Path
 
 import flatbuffers
 import numpy as np
-import Path
 import pytest
 from ai_edge_litert import schema_py_generated as schema
 from synthetic import make_ecg

@@ -68,6 +68,7 @@ def test_other_quantisations_are_exact(compile_model, in_tflite_micro, trial_inp
 
 
 @pytest.mark.filterwarnings("ignore:int8 costs")
+@pytest.mark.filterwarnings("ignore:training with made-up noise only")  # nstdb may be absent
 def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_micro, trial_inputs, tmp_path):
     pytest.importorskip("tensorflow", reason="needs the train extra")
     from training_data import write_database

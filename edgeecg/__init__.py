@@ -12,7 +12,7 @@ from edgeecg.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from edgeecg.io import Recording, read
     from edgeecg.report import plot
-    from edgeecg.runtime.beats import Beat, Beats
+    from edgeecg.results.beats import Beat, Beats
     from edgeecg.runtime.classify import classify, detect
     from edgeecg.runtime.monitor import Monitor
 
@@ -32,8 +32,8 @@ __all__ = [
 
 # Imported on first use, so that `edgeecg --help` does not wait for numba.
 _HOMES = {
-    "Beat": "runtime.beats",
-    "Beats": "runtime.beats",
+    "Beat": "results.beats",
+    "Beats": "results.beats",
     "Monitor": "runtime.monitor",
     "Recording": "io",
     "classify": "runtime.classify",

@@ -16,10 +16,10 @@ from scipy.signal import resample_poly
 
 import edgeecg
 from edgeecg.datasets import AnnotatedRecord, list_records, load_noise, load_record, split_records
+from edgeecg.results.classes import beat_classes
+from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.model import Model, load_model
 from edgeecg.scoring.ec57 import Tally, score_record
-from edgeecg.scoring.labels import beat_classes
-from edgeecg.scoring.matching import match_beats, match_window
 
 Change = Callable[[AnnotatedRecord], AnnotatedRecord]
 HEADINGS = ["QRS Se", "QRS +P", "V Se", "V +P", "V F1", "S Se", "S +P", "S F1"]

@@ -15,7 +15,7 @@ import numpy as np
 import edgeecg
 from edgeecg import datasets
 from edgeecg.firmware.generate import write_firmware
-from edgeecg.runtime.beats import Beats
+from edgeecg.results.beats import Beats
 from edgeecg.runtime.model import load_model
 
 

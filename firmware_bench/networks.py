@@ -17,10 +17,10 @@ import numpy as np
 from edgeecg.datasets import DS2, AnnotatedRecord, load_record
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
+from edgeecg.results.classes import CLASSES, beat_classes
 from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.model import Model, Predictor, load_model
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.scoring.labels import CLASSES, beat_classes
 from edgeecg.scoring.metrics import class_metrics
 
 JUDGED = ("N", "S", "V")

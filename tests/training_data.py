@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from synthetic import write_record
 
+from edgeecg.base.recipe import Recipe
 from edgeecg.models import RECIPES
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
-from edgeecg.training.recipe import Recipe
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 

@@ -5,10 +5,10 @@ from importlib import import_module
 import numpy as np
 
 from edgeecg.balance.weighted import class_weights
+from edgeecg.base.beats import BeatSet
+from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
-from edgeecg.training.beats import BeatSet
 from edgeecg.training.prepare import frontend_of
-from edgeecg.training.recipe import Recipe
 
 #: Name -> "module:function". The function is `(train, recipe, seed) -> BeatSet`, with made beats last.
 #: Its module's `objection(recipe, shapes)`, if it has one, says why it does not suit a model.

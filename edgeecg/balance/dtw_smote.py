@@ -13,9 +13,9 @@ from sklearn.utils import check_random_state
 from sklearn.utils._param_validation import Interval
 
 from edgeecg.balance.oversampling import NEIGHBOURS, made_beats, remembered, smote_totals
+from edgeecg.base.beats import BeatSet, join
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.dsp.dtw import nearest_neighbours, warping_path
-from edgeecg.training.beats import BeatSet, join
-from edgeecg.training.recipe import Recipe, Shapes
 
 BAND = 20
 

@@ -7,10 +7,10 @@ from functools import wraps
 
 import numpy as np
 
+from edgeecg.base.beats import SYNTHETIC, BeatSet
+from edgeecg.base.recipe import Recipe
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.beats import SYNTHETIC, BeatSet
 from edgeecg.training.cache import cached, code_version
-from edgeecg.training.recipe import Recipe
 
 Oversampler = Callable[[BeatSet, Recipe, int], BeatSet]
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from edgeecg.balance.oversampling import made_beats, shortfalls
+from edgeecg.base.beats import BeatSet, join
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.frontends.with_rr import encode_intervals
 from edgeecg.models.clsm import normal_and_premature
-from edgeecg.training.beats import BeatSet, join
-from edgeecg.training.recipe import Recipe, Shapes
 
 _VARIATION_QUANTILE = 0.75
 

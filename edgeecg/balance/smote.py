@@ -7,8 +7,8 @@ from imblearn.over_sampling import SMOTE
 from imblearn.under_sampling import EditedNearestNeighbours, TomekLinks
 
 from edgeecg.balance.oversampling import NEIGHBOURS, made_beats, remembered, smote_totals
-from edgeecg.training.beats import BeatSet, as_vectors, join
-from edgeecg.training.recipe import Recipe
+from edgeecg.base.beats import BeatSet, as_vectors, join
+from edgeecg.base.recipe import Recipe
 
 
 @remembered

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from edgeecg.balance.oversampling import made_beats, shortfalls
+from edgeecg.base.backend import keras, tf
+from edgeecg.base.beats import BeatSet, join
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.backend import keras, tf
-from edgeecg.training.beats import BeatSet, join
 from edgeecg.training.fitting import fit
 from edgeecg.training.predicting import arrange, predictor
 from edgeecg.training.prepare import frontend_of
 from edgeecg.training.progress import say
-from edgeecg.training.recipe import Recipe, Shapes
 
 THRESHOLD = 0.9
 _STEPS, _STEP_LENGTH, _NOISE = 6, 0.06, 0.01

@@ -13,7 +13,7 @@ from edgeecg.errors import describe_os_error
 from edgeecg.files import written_whole
 from edgeecg.io.writers import as_text_cell
 from edgeecg.parallel import parallel_map
-from edgeecg.report.events import EVENT_KINDS
+from edgeecg.results.events import EVENT_KINDS
 
 SUMMARY_NAME = "cohort.summary.csv"
 

@@ -15,9 +15,9 @@ from edgeecg.io.formats import open_sources
 from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import write_annotations, write_beat_table
 from edgeecg.report import write_report
-from edgeecg.report.rhythm import intervals_s
-from edgeecg.report.summary import summarise
-from edgeecg.runtime.beats import Beats
+from edgeecg.results.beats import Beats
+from edgeecg.results.intervals import intervals_s
+from edgeecg.results.summary import summarise
 from edgeecg.runtime.classify import classify_blocks
 from edgeecg.runtime.model import Model
 

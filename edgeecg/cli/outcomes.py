@@ -10,8 +10,8 @@ from typing import Any
 
 from edgeecg.batch.labelling import Outcome
 from edgeecg.cli.failures import complain, printable
-from edgeecg.report.summary import describe_events
-from edgeecg.report.wording import CLASS_NAMES, as_duration, as_share, counted
+from edgeecg.results.summary import describe_events
+from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
 
 FORMAT_VERSION = 1
 

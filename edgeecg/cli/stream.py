@@ -12,7 +12,7 @@ from edgeecg.cli.options import ModelOption
 from edgeecg.errors import InputError
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beat
+    from edgeecg.results.beats import Beat
 
 
 def stream(

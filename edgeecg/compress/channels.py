@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.backend import keras
 from edgeecg.errors import InputError
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import UnrolledLSTM, WeightedFusion
-from edgeecg.training.backend import keras
 from edgeecg.training.predicting import arrange
 
 layers = keras.layers

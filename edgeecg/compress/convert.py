@@ -8,10 +8,10 @@ from typing import Any
 import flatbuffers
 from ai_edge_litert import schema_py_generated as schema
 
+from edgeecg.base.backend import keras, quiet, tf
 from edgeecg.errors import InputError
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import SelfAttention, UnrolledLSTM
-from edgeecg.training.backend import keras, quiet, tf
 from edgeecg.training.predicting import arrange, input_specs
 
 PRECISIONS = ("int8", "int16x8", "dynamic", "float16", "float32")

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from edgeecg.balance import balance_beats
+from edgeecg.base.backend import keras
+from edgeecg.base.beats import BeatSet
 from edgeecg.compress.channels import prune_channels
 from edgeecg.compress.convert import check_precision, convert
 from edgeecg.compress.parity import MOST_F1_COST, Parity, check_parity
@@ -15,8 +17,6 @@ from edgeecg.errors import InputError, InputWarning
 from edgeecg.files import written_whole
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
-from edgeecg.training.backend import keras
-from edgeecg.training.beats import BeatSet
 from edgeecg.training.predicting import predictor
 from edgeecg.training.progress import say
 from edgeecg.training.runs import Run

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.backend import keras, quiet, tf
 from edgeecg.compress.tuning import Tuning
-from edgeecg.training.backend import keras, quiet, tf
 
 # A smaller kernel saves next to nothing, and each of its weights matters.
 _LEAST_KERNEL_SIZE = 512

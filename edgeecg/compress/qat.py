@@ -6,7 +6,7 @@ straight through the rounding. What happens inside a recurrent or attention laye
 
 from typing import Any
 
-from edgeecg.training.backend import keras, tf
+from edgeecg.base.backend import keras, tf
 
 layers, ops = keras.layers, keras.ops
 

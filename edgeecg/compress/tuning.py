@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.training.beats import BeatSet
+from edgeecg.base.beats import BeatSet
+from edgeecg.base.recipe import Recipe
 from edgeecg.training.fitting import fit
-from edgeecg.training.recipe import Recipe
 
 _RATE_FRACTION = 0.3
 _STEPS_PER_EXECUTION = 10  # few, since a pruning mask can change only between executions

@@ -7,8 +7,8 @@ import numpy as np
 
 from edgeecg.datasets.wfdb_files import reading
 from edgeecg.errors import InputError
-from edgeecg.scoring.labels import BEAT_SYMBOLS
-from edgeecg.scoring.matching import match_window
+from edgeecg.results.classes import BEAT_SYMBOLS
+from edgeecg.results.matching import match_window
 
 Stretches = tuple[tuple[int, int], ...]  # first and last sample of each
 

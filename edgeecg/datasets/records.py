@@ -9,7 +9,7 @@ from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotati
 from edgeecg.datasets.folders import Location, database_folder, layout_of, record_id
 from edgeecg.datasets.wfdb_files import reading
 from edgeecg.errors import InputError
-from edgeecg.scoring.matching import match_window
+from edgeecg.results.matching import match_window
 
 NOISE_KINDS = ("bw", "em", "ma")  # baseline wander, electrode motion, muscle artefact
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3}

@@ -5,8 +5,10 @@ from types import ModuleType
 
 import numpy as np
 
-from edgeecg.dsp import conditioning, gaps, kernels, qrs, qrs_evidence, qrs_gate, quality, resample
-from edgeecg.frontends import tiny, tiny_rhythm, tiny_templates
+from edgeecg.detector import evidence, gate, qrs, quality
+from edgeecg.dsp import conditioning, gaps, kernels, resample
+from edgeecg.frontends.tiny import frontend as tiny
+from edgeecg.frontends.tiny import rhythm, templates
 from edgeecg.runtime import checks, finder, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
@@ -20,12 +22,12 @@ _BORROWED = {
     resample: "TIME_GRID_HZ ZERO_CROSSINGS KAISER_BETA",
     conditioning: "RATE_HZ LOW_PASS_HZ HIGH_PASS_POLE REACH _TRICKLE",
     qrs: "LAG REFRACTORY SOLITUDE PLAIN_LOG_ODDS FOLLOW_LOG_ODDS REPORT_LOG_ODDS",
-    qrs_evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE",
+    evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE",
     quality: "LONGEST_PAUSE_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
     tiny: "FEATURES WAIT_S",
-    tiny_rhythm: "RECENT RHYTHM_FEATURES LONGEST_RR_S RESTING_RR_S",
-    tiny_templates: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH "
+    rhythm: "RECENT RHYTHM_FEATURES LONGEST_RR_S RESTING_RR_S",
+    templates: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH "
     "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
 }
 
@@ -39,7 +41,7 @@ def constants() -> dict[str, dict[str, float]]:
     phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
     return groups | {
         "The widths of the gate's layers": dict(
-            zip(("GATE_FEATURES", "GATE_FIRST", "GATE_SECOND"), qrs_gate.WIDTHS[:-1], strict=True)
+            zip(("GATE_FEATURES", "GATE_FIRST", "GATE_SECOND"), gate.WIDTHS[:-1], strict=True)
         ),
         "Room for the resampler at any rate": {
             "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
@@ -59,9 +61,9 @@ def tables() -> dict[str, np.ndarray]:
     return {
         "eecg_band_taps": conditioning.BAND_TAPS,
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
-        "eecg_wave_offsets": tiny_templates.OFFSETS.astype(np.int8),
-        "eecg_p_ramp": tiny_templates._P_RAMP,
-        "eecg_gate_weights": qrs_gate.bundled_weights(),
+        "eecg_wave_offsets": templates.OFFSETS.astype(np.int8),
+        "eecg_p_ramp": templates._P_RAMP,
+        "eecg_gate_weights": gate.bundled_weights(),
     }
 
 

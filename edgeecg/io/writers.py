@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from edgeecg.files import written_whole
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 # WFDB's annotation codes.
 _BEAT_CODES = {symbol: code for code, symbol in enumerate("NLRaVFJASEj/Q", 1)} | {"e": 34, "f": 38}

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
+from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
-from edgeecg.training.recipe import Recipe
 
 #: Name -> "module:attribute". A module is imported only when its recipe is asked for.
 RECIPES = {
@@ -29,6 +29,6 @@ def load_recipe(name: str) -> Recipe:
     """The recipe registered under `name`."""
     if name not in RECIPES:
         raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}")
-    import_module("edgeecg.training.backend")
+    import_module("edgeecg.base.backend")
     module, attribute = RECIPES[name].split(":")
     return getattr(import_module(module, __name__), attribute)

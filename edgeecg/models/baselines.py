@@ -11,8 +11,8 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
+from edgeecg.base.recipe import Shapes
 from edgeecg.models import focal, shchetinin
-from edgeecg.training.recipe import Shapes
 
 
 def build_svm(shapes: Shapes, classes: tuple[str, ...], *, gamma: float = 0.1, c: float = 1.0) -> Any:

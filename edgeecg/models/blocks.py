@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from edgeecg.training.backend import keras
-from edgeecg.training.recipe import Shapes
+from edgeecg.base.backend import keras
+from edgeecg.base.recipe import Shapes
 
 layers = keras.layers
 

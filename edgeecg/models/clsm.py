@@ -10,10 +10,10 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any
 
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.errors import InputError
 from edgeecg.models.blocks import keras, layers, probabilities
 from edgeecg.models.layers import CentralLSTM, SecondStep
-from edgeecg.training.recipe import Recipe, Shapes
 
 _RELATIVE_GAIN = 4.0  # a premature beat is about a quarter early
 

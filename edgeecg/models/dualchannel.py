@@ -10,6 +10,7 @@ Differences from the paper:
 
 from typing import Any
 
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.errors import InputError
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities
 from edgeecg.models.layers import (
@@ -19,7 +20,6 @@ from edgeecg.models.layers import (
     UnrolledLSTM,
     WeightedFusion,
 )
-from edgeecg.training.recipe import Recipe, Shapes
 
 #: The full model, then the paper's four ablations.
 VARIANTS = ("full", "unweighted", "cnn-lstm", "cnn", "transformer")

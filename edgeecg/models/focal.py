@@ -10,9 +10,9 @@ Differences from the paper:
 from dataclasses import replace
 from typing import Any
 
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities, residual
 from edgeecg.models.layers import FocalModulation, SelfAttention, UnrolledLSTM
-from edgeecg.training.recipe import Recipe, Shapes
 
 _PADDED_LENGTH = 512
 _BLOCKS = [(16, 5, 2), (32, 3, 2), (32, 3, 2), (48, 3, 2), (48, 3, 1)]  # filters, kernel, stride

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities, residual
 from edgeecg.models.layers import RRAttention, SecondStep
-from edgeecg.training.recipe import Recipe, Shapes
 
 STEPS = {"ectopic": ("N", "S+V"), "origin": ("S", "V")}
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities
 from edgeecg.models.layers import UnrolledLSTM
-from edgeecg.training.recipe import Recipe, Shapes
 
 
 def build_cnn(

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from edgeecg.training.backend import keras
-from edgeecg.training.beats import BeatSet
-from edgeecg.training.recipe import Recipe, Shapes
-from edgeecg.training.tiny_views import views
+from edgeecg.base.backend import keras
+from edgeecg.base.beats import BeatSet
+from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.synthesis.tiny_views import views
 
 layers = keras.layers
 

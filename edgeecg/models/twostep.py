@@ -7,9 +7,9 @@ Differences from the paper: it gives no layer sizes or rhythm features, so these
 from dataclasses import replace
 from typing import Any
 
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
 from edgeecg.models.clsm import attach_clsm
-from edgeecg.training.recipe import Recipe, Shapes
 
 _KERNELS = {"small": 3, "large": 9}
 

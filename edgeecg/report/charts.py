@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from edgeecg.report.rhythm import RATE_INTERVALS, intervals_s, running_rate_bpm
-from edgeecg.report.wording import as_clock, group_of
+from edgeecg.results.intervals import RATE_INTERVALS, intervals_s, running_rate_bpm
+from edgeecg.results.wording import as_clock, group_of
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 _TREND_COLUMNS = 240
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 21_600, 43_200)

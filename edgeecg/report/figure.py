@@ -9,13 +9,13 @@ import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.report.excerpts import Excerpt, Lead, cut_excerpts
-from edgeecg.report.wording import CLASS_NAMES, colour_of, group_of
+from edgeecg.results.wording import CLASS_NAMES, colour_of, group_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 _ROW_S = 10.0
 _LONGEST_S = 600.0

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from edgeecg import __version__
 from edgeecg.files import written_whole
-from edgeecg.report import charts, paper, selection, wording
-from edgeecg.report.events import EVENT_KINDS, PAUSE_S, Event
+from edgeecg.report import charts, paper, selection
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
-from edgeecg.report.rhythm import RATE_INTERVALS
-from edgeecg.report.summary import summarise
+from edgeecg.results import wording
+from edgeecg.results.events import EVENT_KINDS, PAUSE_S, Event
+from edgeecg.results.intervals import RATE_INTERVALS
+from edgeecg.results.summary import summarise
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
     from edgeecg.runtime.metadata import ModelInfo
 
 

@@ -12,7 +12,7 @@ from edgeecg.report.excerpts import Excerpt
 from edgeecg.report.selection import STRIP_S, Strip
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 MM_PER_S, MM_PER_MV = 25, 10
 BEAT_SPAN_S = (-0.32, 0.48)

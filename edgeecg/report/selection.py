@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from edgeecg.report.events import EVENT_KINDS, Event
-from edgeecg.report.rhythm import RATE_INTERVALS, running_rate_bpm
-from edgeecg.report.wording import CLASS_NAMES, group_of
+from edgeecg.results.events import EVENT_KINDS, Event
+from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm
+from edgeecg.results.wording import CLASS_NAMES, group_of
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 STRIP_S = 7.0  # with its calibration pulse, the width of an A4 or Letter page
 WHOLE_TRACE_S = 120.0

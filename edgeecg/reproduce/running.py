@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.beats import join
 from edgeecg.datasets import database_folder, list_records
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.reproduce.delineation import delineation_errors
@@ -14,7 +15,6 @@ from edgeecg.reproduce.figures import named_figures
 from edgeecg.reproduce.papers import Experiment, Paper
 from edgeecg.reproduce.pictures import draw
 from edgeecg.scoring.tables import as_percent, figures_table
-from edgeecg.training.beats import join
 from edgeecg.training.progress import clock
 from edgeecg.training.runs import Run, write_json
 from edgeecg.training.settings import PROTOCOLS, choose_settings

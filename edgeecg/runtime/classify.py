@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from edgeecg.dsp.kernels import Integers
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.runtime.beats import Beats
+from edgeecg.results.beats import Beats
 from edgeecg.runtime.checks import check_peaks, check_rate, check_samples
 from edgeecg.runtime.finder import BeatFinder, in_blocks
 from edgeecg.runtime.labeller import Labelled, Labeller

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from edgeecg.detector.qrs import Detector, KnownPeaks
+from edgeecg.detector.quality import LONGEST_PAUSE_S, SilenceJudge, Span, merge_spans
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
 from edgeecg.dsp.kernels import Doubles, Integers
-from edgeecg.dsp.qrs import Detector, KnownPeaks
-from edgeecg.dsp.quality import LONGEST_PAUSE_S, SilenceJudge, Span, merge_spans
 
 # Long inputs are worked through in blocks that stay in the processor's cache.
 BLOCK_SAMPLES = 1 << 16

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from edgeecg.errors import InputError
-from edgeecg.runtime.beats import Beat
+from edgeecg.results.beats import Beat
 from edgeecg.runtime.checks import check_rate, check_samples
 from edgeecg.runtime.finder import in_blocks
 from edgeecg.runtime.labeller import Labelled, Labeller

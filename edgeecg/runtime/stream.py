@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edgeecg.detector.quality import LONGEST_PAUSE_S
 from edgeecg.dsp.kernels import Doubles, Integers, compiled
-from edgeecg.dsp.quality import LONGEST_PAUSE_S
 from edgeecg.dsp.resample import Resampler
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs

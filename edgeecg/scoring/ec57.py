@@ -13,8 +13,8 @@ from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotati
 from edgeecg.datasets.catalogue import LEARNING_PERIOD_S
 from edgeecg.datasets.wfdb_files import read_header
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.scoring.labels import beat_classes
-from edgeecg.scoring.matching import match_beats, match_window
+from edgeecg.results.classes import beat_classes
+from edgeecg.results.matching import match_beats, match_window
 from edgeecg.scoring.metrics import Counts, class_metrics, mean_of_defined
 
 KINDS = ("qrs", "veb", "sveb")

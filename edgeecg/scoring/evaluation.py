@@ -8,13 +8,13 @@ import numpy as np
 
 from edgeecg.datasets import DS2, AnnotatedRecord, list_records, record_id
 from edgeecg.datasets.folders import Location
-from edgeecg.dsp import qrs_gate
+from edgeecg.detector import gate
 from edgeecg.errors import InputError
+from edgeecg.results.classes import CLASSES, beat_classes
 from edgeecg.runtime.classify import classify
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Predictor
 from edgeecg.scoring.ec57 import Tally, average_figures, check_something_scored, score_record
-from edgeecg.scoring.labels import CLASSES, beat_classes
 from edgeecg.scoring.metrics import ClassMetrics, class_metrics
 
 
@@ -40,7 +40,7 @@ def select_records(
     left_out = {}
     for learner, seen in (
         ("model", info.trained_on),
-        ("detector", qrs_gate.trained_on() if detected else ()),
+        ("detector", gate.trained_on() if detected else ()),
     ):
         left_out[learner] = [name for name in candidates if ids[name] in seen]
         candidates = [name for name in candidates if name not in left_out[learner]]

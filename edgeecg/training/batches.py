@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.training.backend import tf
-from edgeecg.training.beats import BeatSet
+from edgeecg.base.backend import tf
+from edgeecg.base.beats import BeatSet
 from edgeecg.training.predicting import arrange
 
 

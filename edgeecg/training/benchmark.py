@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.backend import tf
 from edgeecg.runtime.benchmark import Latency, benchmark_model, in_batches, network_inputs, time_calls
 from edgeecg.runtime.model import Predictor
-from edgeecg.training.backend import tf
 from edgeecg.training.devices import choose_device, running_on
 
 BATCH = 128

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.beats import BeatSet
 from edgeecg.errors import InputWarning
 from edgeecg.files import cache_folder, written_whole
-from edgeecg.training.beats import BeatSet
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _INPUT = "input_"

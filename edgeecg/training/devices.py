@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
-from edgeecg.training.backend import keras, tf
 
 
 def choose_devices(wanted: str = "auto") -> str:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
+from edgeecg.base.beats import BeatSet, as_vectors
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.beats import BeatSet, as_vectors
 from edgeecg.training.predicting import Predict
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.backend import keras, tf
+from edgeecg.base.beats import BeatSet
+from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
-from edgeecg.training.backend import keras, tf
 from edgeecg.training.batches import Batches
-from edgeecg.training.beats import BeatSet
 from edgeecg.training.checkpoint import Checkpoint, restore_checkpoint
 from edgeecg.training.predicting import predictor, score_beats, steady_macro_f1
 from edgeecg.training.progress import clock, progress_bar, say
-from edgeecg.training.recipe import Recipe
 
 # Steps run inside TensorFlow between two visits to Python. For a small network the visit is the dearer.
 STEPS_PER_EXECUTION = 50

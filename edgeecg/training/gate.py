@@ -11,17 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from edgeecg.base.backend import keras, tf
 from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_record, split_records
 from edgeecg.datasets.annotations import within
+from edgeecg.detector.evidence import FEATURES, VERSUS_NEIGHBOURS
+from edgeecg.detector.gate import GATE_FILE, WIDTHS
+from edgeecg.detector.qrs import Detector
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
-from edgeecg.dsp.qrs import Detector
-from edgeecg.dsp.qrs_evidence import FEATURES, VERSUS_NEIGHBOURS
-from edgeecg.dsp.qrs_gate import GATE_FILE, WIDTHS
 from edgeecg.files import written_whole
-from edgeecg.training import augment
-from edgeecg.training.backend import keras, tf
-from edgeecg.training.rhythms import rearranged
+from edgeecg.synthesis import augment
+from edgeecg.synthesis.rhythms import rearranged
 
 DATABASES = ("mitdb", "svdb")
 ROUNDS = 4

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from edgeecg.base.beats import BeatSet
 from edgeecg.datasets.folders import chosen_data_folder
 from edgeecg.errors import InputError
 from edgeecg.frontends.kachuee import LENGTH
-from edgeecg.scoring.labels import CLASSES
-from edgeecg.training.beats import BeatSet
+from edgeecg.results.classes import CLASSES
 
 
 def heartbeat_files(databases: Sequence[str], data: Path | None) -> list[Path]:

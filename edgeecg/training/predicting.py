@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.backend import tf
+from edgeecg.base.beats import BeatSet
 from edgeecg.frontends.base import Inputs
 from edgeecg.scoring.metrics import ClassMetrics, class_metrics
-from edgeecg.training.backend import tf
-from edgeecg.training.beats import BeatSet
 
 Predict = Callable[[Inputs], np.ndarray]
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from edgeecg.base.beats import BeatSet, join
+from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import AnnotatedRecord, load_record
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import FrontEnd
+from edgeecg.results.classes import beat_classes
+from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.scoring.labels import beat_classes
-from edgeecg.scoring.matching import match_beats, match_window
-from edgeecg.training.beats import BeatSet, join
 from edgeecg.training.cache import cached, code_version
-from edgeecg.training.recipe import Recipe
 
 
 def frontend_of(recipe: Recipe) -> FrontEnd:

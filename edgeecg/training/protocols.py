@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from edgeecg.base.beats import BeatSet, join
+from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import patient_of
 from edgeecg.errors import InputError
-from edgeecg.training.beats import BeatSet, join
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
-from edgeecg.training.recipe import Recipe
 from edgeecg.training.settings import Settings
 from edgeecg.training.sources import load_beats, record_sources
 

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.balance import balance_beats
+from edgeecg.base.backend import keras
 from edgeecg.datasets import DS1, DS2, PACED
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
@@ -24,7 +25,6 @@ from edgeecg.frontends.base import Inputs
 from edgeecg.models import load_recipe
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
-from edgeecg.training.backend import keras
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.predicting import Predict, predictor
 from edgeecg.training.prepare import frontend_of

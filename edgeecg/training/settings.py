@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from edgeecg.base.backend import keras
+from edgeecg.base.recipe import Recipe
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 from edgeecg.models import load_recipe
 from edgeecg.models.clsm import with_clsm
-from edgeecg.training.backend import keras
 from edgeecg.training.kaggle import heartbeat_files
 from edgeecg.training.prepare import frontend_of
-from edgeecg.training.recipe import Recipe
 
 PROTOCOLS = {
     "inter": "inter-patient: no patient is on two sides",

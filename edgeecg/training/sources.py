@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from edgeecg.base.beats import BeatSet
+from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import list_records, record_id, split_records
 from edgeecg.errors import InputError
-from edgeecg.training.beats import BeatSet
 from edgeecg.training.prepare import record_beats
 from edgeecg.training.progress import track
-from edgeecg.training.recipe import Recipe
 
 
 class Source(NamedTuple):

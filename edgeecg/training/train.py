@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from edgeecg.balance import balance_beats, check_balance
+from edgeecg.base.beats import BeatSet
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.training import runs
-from edgeecg.training.beats import BeatSet
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.fitting import fit

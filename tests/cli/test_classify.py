@@ -10,7 +10,7 @@ from command_line import run
 from synthetic import make_ecg, write_record
 
 import edgeecg
-from edgeecg.report.summary import summarise
+from edgeecg.results.summary import summarise
 
 
 def write_text(path, seconds=30, **options):

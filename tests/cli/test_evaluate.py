@@ -7,7 +7,6 @@ import pytest
 from command_line import run
 from synthetic import make_ecg, write_record
 
-from edgeecg.dsp import qrs_gate
 from edgeecg.runtime.model import load_model
 
 RHYTHM = "NLNjNVNNANN/"
@@ -66,7 +65,7 @@ def test_a_models_own_classes_are_kept_for_the_papers_and_grouped_for_ec57(evalu
 
 
 def test_records_seen_in_training_are_left_out_and_named(evaluate, monkeypatch):
-    monkeypatch.setattr(qrs_gate, "trained_on", lambda: ("ward/a", "ward/b"))
+    monkeypatch.setattr(gate, "trained_on", lambda: ("ward/a", "ward/b"))
     result, err = evaluate(trained_on=("ward/a", "other/c"))
     assert (result["records"], result["left_out"]) == (["c"], {"model": ["a"], "detector": ["b"]})
     assert "the model was trained on them: a\n" in err

@@ -12,10 +12,10 @@ from synthetic import make_ecg
 from training_data import TRAINING_RECORDS
 
 import edgeecg
+from edgeecg.base.beats import BeatSet
 from edgeecg.compress import export, pruning
 from edgeecg.compress.convert import PRECISIONS
 from edgeecg.runtime.model import load_model
-from edgeecg.training.beats import BeatSet
 
 STORED_AS = {
     "int8": np.int8,

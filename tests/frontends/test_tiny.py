@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from synthetic import make_ecg
 
-from edgeecg.frontends import make_frontend, tiny_rhythm
+from edgeecg.frontends import make_frontend
+from edgeecg.frontends.tiny import rhythm
 from edgeecg.runtime.stream import extract_beats
 
 
@@ -32,7 +33,7 @@ def test_the_usual_beat_stays_the_normal_one_through_a_ventricular_run():
 
 
 def test_the_sorted_intervals_are_the_latest_sixteen():
-    memory, intervals_s = tiny_rhythm.blank_rhythm(), np.random.default_rng(0).uniform(0.4, 1.2, 100).round(1)
+    memory, intervals_s = rhythm.blank_rhythm(), np.random.default_rng(0).uniform(0.4, 1.2, 100).round(1)
     for interval_s in intervals_s:
-        tiny_rhythm.remember_interval(memory, interval_s, True)
-    assert memory[tiny_rhythm.SORTED_AT :].tolist() == sorted(intervals_s[-16:])
+        rhythm.remember_interval(memory, interval_s, True)
+    assert memory[rhythm.SORTED_AT :].tolist() == sorted(intervals_s[-16:])

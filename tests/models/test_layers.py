@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from edgeecg.base.backend import keras
 from edgeecg.models import layers
-from edgeecg.training.backend import keras
 
 rng = np.random.default_rng(0)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from edgeecg.runtime.beats import Beats
+from edgeecg.results.beats import Beats
 
 
 @pytest.fixture(scope="session")

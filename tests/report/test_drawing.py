@@ -13,9 +13,9 @@ from edgeecg.errors import InputError
 from edgeecg.io import Recording
 from edgeecg.io.recording import Source
 from edgeecg.report import plot, write_report
-from edgeecg.report.events import EVENT_KINDS, find_events
 from edgeecg.report.excerpts import cut_excerpts
 from edgeecg.report.selection import STRIP_S, anchor_of, choose_strips
+from edgeecg.results.events import EVENT_KINDS, find_events
 from edgeecg.runtime.model import load_model
 
 matplotlib.use("agg")

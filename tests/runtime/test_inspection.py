@@ -8,7 +8,7 @@ from edgeecg.runtime.model import load_model
 @pytest.fixture(scope="module")
 def convert():
     """Convert a network whose sums are easily done on paper. Half of its dense kernel is zero."""
-    pytest.importorskip("edgeecg.training.backend", reason="needs the train extra")
+    pytest.importorskip("edgeecg.base.backend", reason="needs the train extra")
     import numpy as np
     import tensorflow as tf
 

@@ -6,8 +6,8 @@ import pytest
 from edgeecg.datasets import load_record
 from edgeecg.datasets.annotations import Annotations, read_annotations
 from edgeecg.errors import InputError
+from edgeecg.results.matching import match_beats, match_window
 from edgeecg.scoring.ec57 import Tally, average_figures, score_record
-from edgeecg.scoring.matching import match_beats, match_window
 
 
 def reference(samples, symbols=None, **stretches):

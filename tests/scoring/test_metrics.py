@@ -1,7 +1,7 @@
 import pytest
 
 from edgeecg.errors import InputError
-from edgeecg.scoring.labels import beat_classes
+from edgeecg.results.classes import beat_classes
 from edgeecg.scoring.metrics import class_metrics
 
 

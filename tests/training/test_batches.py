@@ -3,8 +3,8 @@ import pytest
 from training_data import keras
 
 from edgeecg.balance.weighted import class_weights
+from edgeecg.base.beats import BeatSet
 from edgeecg.training.batches import Batches
-from edgeecg.training.beats import BeatSet
 
 LABEL = np.repeat(np.arange(2, dtype=np.int32), [900, 100])
 BEATS = BeatSet(

@@ -3,8 +3,8 @@ import json
 import pytest
 from command_line import run
 
+from edgeecg.base.backend import tf
 from edgeecg.runtime.model import BUNDLED_MODEL
-from edgeecg.training.backend import tf
 
 
 def test_a_run_is_timed_at_batch_one_and_over_a_batch(toy_run):

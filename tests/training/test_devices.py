@@ -11,7 +11,7 @@ from edgeecg.training.runs import load_run
 # In a process of its own, since the CPU can be split only before TensorFlow first uses it.
 ON_TWO_LOGICAL_CPUS = """
 import sys
-from edgeecg.training.backend import tf
+from edgeecg.base.backend import tf
 (cpu,) = tf.config.list_physical_devices("CPU")
 tf.config.set_logical_device_configuration(cpu, [tf.config.LogicalDeviceConfiguration()] * 2)
 from edgeecg.models import RECIPES

@@ -13,9 +13,9 @@ from synthetic import make_ecg
 from training_data import TRAINING_RECORDS, register
 
 import edgeecg
+from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
 from edgeecg.training import fitting
-from edgeecg.training.backend import keras, tf
 from edgeecg.training.runs import load_run, newest_run, training_alone
 
 # Trains as the command does, and is killed, with no chance to tidy up, once two epochs are reported.

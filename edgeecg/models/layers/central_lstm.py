@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from edgeecg.base.backend import keras
 from edgeecg.models.layers.lstm import UnrolledLSTM
-from edgeecg.training.backend import keras
 
 
 @keras.saving.register_keras_serializable("edgeecg")

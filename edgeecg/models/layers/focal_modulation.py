@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from edgeecg.base.backend import keras
 from edgeecg.models.layers.projection import project
-from edgeecg.training.backend import keras
 
 ops = keras.ops
 

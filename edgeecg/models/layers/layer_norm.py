@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from edgeecg.training.backend import keras, tf
+from edgeecg.base.backend import keras, tf
 
 
 @keras.saving.register_keras_serializable("edgeecg")

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.base.backend import keras
 from edgeecg.models.layers.projection import project
-from edgeecg.training.backend import keras
 
 ops = keras.ops
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.training.backend import keras
+from edgeecg.base.backend import keras
 
 
 @keras.saving.register_keras_serializable("edgeecg")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from edgeecg.training.backend import keras
+from edgeecg.base.backend import keras
 
 ops = keras.ops
 

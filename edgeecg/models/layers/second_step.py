@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from edgeecg.training.backend import keras
+from edgeecg.base.backend import keras
 
 ops = keras.ops
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from edgeecg.datasets import AnnotatedRecord
-from edgeecg.training import augment
-from edgeecg.training.rhythms import rearranged
+from edgeecg.synthesis import augment
+from edgeecg.synthesis.rhythms import rearranged
 
 ALTERED_COPIES = 6
 REARRANGED_COPIES = 14

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 RATE_INTERVALS = 8
 

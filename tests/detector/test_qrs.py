@@ -4,7 +4,7 @@ from synthetic import make_ecg
 
 import edgeecg
 from edgeecg.datasets import DS2
-from edgeecg.dsp.qrs_gate import trained_on
+from edgeecg.detector.gate import trained_on
 
 
 @pytest.mark.parametrize("fs", [100, 128, 130, 249.89, 360, 513.625, 1000, 4000])

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from edgeecg.datasets import AnnotatedRecord
-from edgeecg.scoring.labels import beat_classes
+from edgeecg.results.classes import beat_classes
 
 Generator = np.random.Generator
 

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 import pytest
 
-from edgeecg.report.events import Event, find_events
-from edgeecg.report.summary import summarise
+from edgeecg.results.events import Event, find_events
+from edgeecg.results.summary import summarise
 
 
 @pytest.mark.parametrize(
@@ -75,6 +75,6 @@ def test_too_few_beats_give_no_rate(beats_of, labels, mean_bpm):
 
 def test_the_summary_loads_no_drawing_library():
     script = (
-        "import sys, edgeecg.report.summary; print({'matplotlib', 'jinja2', 'pandas'} & set(sys.modules))"
+        "import sys, edgeecg.results.summary; print({'matplotlib', 'jinja2', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from edgeecg.scoring.labels import BEAT_SYMBOLS, beat_classes
+from edgeecg.results.classes import BEAT_SYMBOLS, beat_classes
 
 CLASS_NAMES = {
     "N": "normal",

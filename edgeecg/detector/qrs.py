@@ -7,10 +7,8 @@ import math
 
 import numpy as np
 
-from edgeecg.dsp import qrs_evidence as evidence
-from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
-from edgeecg.dsp.kernels import Doubles, Floats, compiled, inlined
-from edgeecg.dsp.qrs_evidence import (
+from edgeecg.detector import evidence
+from edgeecg.detector.evidence import (
     FEATURES,
     LAST_BEAT,
     LEVEL,
@@ -25,7 +23,9 @@ from edgeecg.dsp.qrs_evidence import (
     remember,
     remember_clutter,
 )
-from edgeecg.dsp.qrs_gate import SCRATCH, bundled_weights, log_odds
+from edgeecg.detector.gate import SCRATCH, bundled_weights, log_odds
+from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
+from edgeecg.dsp.kernels import Doubles, Floats, compiled, inlined
 from edgeecg.dsp.tape import Tape
 
 # The opening is scanned twice: once to learn the wearer, and then to find the beats.

@@ -1,7 +1,7 @@
 """The default model's front end: each beat set against the wearer's own usual beat and rhythm.
 
 `wave` holds the beat and the usual beat, scaled and turned by the usual QRS, so unit and polarity drop out.
-`features` holds the timing (see `tiny_rhythm`), and then how alike the shapes are. All lie within -1 to 1.
+`features` holds the timing (see `rhythm`), and then how alike the shapes are. All lie within -1 to 1.
 """
 
 from dataclasses import dataclass
@@ -12,11 +12,11 @@ import numpy as np
 from edgeecg.dsp.conditioning import RATE_HZ
 from edgeecg.dsp.kernels import Doubles, Floats, clip, compiled, contrast, inlined
 from edgeecg.dsp.tape import Tape
-from edgeecg.frontends import tiny_rhythm as timing
-from edgeecg.frontends import tiny_templates as bank
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
-from edgeecg.frontends.tiny_rhythm import LONGEST_RR_S, MEAN, RHYTHM_FEATURES, SHORT_MEAN
-from edgeecg.frontends.tiny_templates import (
+from edgeecg.frontends.tiny import rhythm as timing
+from edgeecg.frontends.tiny import templates as bank
+from edgeecg.frontends.tiny.rhythm import LONGEST_RR_S, MEAN, RHYTHM_FEATURES, SHORT_MEAN
+from edgeecg.frontends.tiny.templates import (
     BEAT,
     EARLINESS,
     LATE,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from edgeecg.report.summary import Summary
+    from edgeecg.results.summary import Summary
 
 
 class Beat(NamedTuple):
@@ -45,7 +45,7 @@ class Beats:
 
     def summary(self) -> "Summary":
         """Readable time, heart rate, beats by class, and events. Print it, or read its fields."""
-        from edgeecg.report.summary import summarise
+        from edgeecg.results.summary import summarise
 
         return summarise(self)
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edgeecg.report.events import EVENT_KINDS, Event, find_events
-from edgeecg.report.rhythm import running_rate_bpm, trusted_intervals_s
-from edgeecg.report.wording import CLASS_NAMES, as_duration, as_share, counted
+from edgeecg.results.events import EVENT_KINDS, Event, find_events
+from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
+from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.detector.evidence import FEATURES
 from edgeecg.dsp.kernels import Floats, dot, inlined
-from edgeecg.dsp.qrs_evidence import FEATURES
 
-GATE_FILE = Path(__file__).with_name("qrs_gate.json")
+GATE_FILE = Path(__file__).with_name("gate.json")
 WIDTHS = (FEATURES, 64, 16, 1)
 _FIRST, _SECOND = WIDTHS[1:3]
 SCRATCH = FEATURES + _FIRST + _SECOND

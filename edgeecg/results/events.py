@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from edgeecg.report.rhythm import intervals_s
-from edgeecg.report.wording import CLASS_NAMES, group_of
+from edgeecg.results.intervals import intervals_s
+from edgeecg.results.wording import CLASS_NAMES, group_of
 
 if TYPE_CHECKING:
-    from edgeecg.runtime.beats import Beats
+    from edgeecg.results.beats import Beats
 
 PAUSE_S = 2.0
 # Each is a pattern over the beats' classes, where X stands for V or for S.

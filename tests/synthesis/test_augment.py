@@ -4,9 +4,10 @@ from synthetic import write_record
 
 import edgeecg
 from edgeecg.datasets import load_record
-from edgeecg.dsp.qrs_gate import bundled_weights
-from edgeecg.training import augment, gate
-from edgeecg.training.rhythms import SCENES, rearranged
+from edgeecg.detector.gate import bundled_weights
+from edgeecg.synthesis import augment
+from edgeecg.synthesis.rhythms import SCENES, rearranged
+from edgeecg.training import gate
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""What `synthesis`, `models` and `balance` build on: `Recipe`, `BeatSet` and the Keras import."""

@@ -1,0 +1,71 @@
+"""A recipe: everything that makes one model what it is, as data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from edgeecg.base.beats import BeatSet
+    from edgeecg.datasets import AnnotatedRecord
+
+    Views = Callable[[list[AnnotatedRecord], np.random.Generator, Path | None], Iterable[AnnotatedRecord]]
+
+Shapes = Mapping[str, tuple[int, ...]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """A front end, a builder, classes, and the defaults to train them with."""
+
+    name: str
+    frontend: str
+    frontend_settings: Mapping[str, Any] = field(default_factory=dict)
+    #: `build(shapes, classes, **options)`: inputs named as in `shapes`, one output of probabilities.
+    build: Callable[..., Any]
+    #: False if `build` returns a scikit-learn estimator, which has no epochs and no TFLite form.
+    network: bool = True
+    #: The values that `train --search` tries for options of `build`.
+    search: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    #: Beats of any other class are left out.
+    classes: tuple[str, ...] = ("N", "S", "V", "F")
+    #: How annotation symbols become classes: "ec57", "papers", or "symbols" for each its own.
+    grouping: str = "papers"
+
+    databases: tuple[str, ...] = ("mitdb",)
+    #: "reference", or "detected": placed by our detector and labelled by matching, unmatched ones dropped.
+    peaks: str = "reference"
+    #: `views(leads, rng, data)` yields what to train on in place of one record, given each of its leads,
+    #: the first choice first. Validation and test records are never passed to it.
+    views: Views | None = None
+    #: Leads that, where a record has them, give further examples beside the first choice. Not with `views`.
+    extra_leads: tuple[str, ...] = ()
+    #: Whether `intra` takes MIT-BIH's four paced records too. `inter` never does.
+    paced: bool = False
+    #: Share of the training patients set aside for validation under `inter`.
+    validation_fraction: float = 0.2
+    #: Share of the beats set aside for testing under `intra`.
+    test_fraction: float = 0.3
+
+    balance: str = "weighted"
+    #: `weighted` gives a class its inverse frequency to this power: 1 evens the classes, 0 does nothing.
+    weight_exponent: float = 1.0
+    #: An oversampler raises each rare class to this share of the largest.
+    oversample: float = 1.0
+    #: The most beats of one class in an epoch. They are drawn afresh each time, and weighted up to match.
+    class_cap: int | None = None
+    batch_size: int = 128
+    #: The peak rate, which decays to nothing along a cosine.
+    learning_rate: float = 1e-3
+    weight_decay: float = 0.0
+    epochs: int = 20
+    #: Epochs without a better validation macro F1 before training stops.
+    patience: int = 10
+    #: Run every epoch and keep the last, where cross-validation has already settled their number.
+    keep_last: bool = False
+    #: `finish(model, validation)` may change the best epoch's weights in place before they are saved.
+    finish: Callable[[Any, BeatSet], None] | None = None

@@ -1,0 +1,1 @@
+"""Finding the beats: candidates, the evidence for each, the gate that decides, and signal quality."""

@@ -7,6 +7,7 @@ import pytest
 from command_line import run
 from synthetic import make_ecg, write_record
 
+from edgeecg.detector import gate
 from edgeecg.runtime.model import load_model
 
 RHYTHM = "NLNjNVNNANN/"

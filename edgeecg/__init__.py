@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from edgeecg.errors import InputError, InputWarning
+from edgeecg.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from edgeecg.io import Recording, read
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from edgeecg.runtime.classify import classify, detect
     from edgeecg.runtime.monitor import Monitor
 
-__version__ = "0.1.0"
 __all__ = [
     "Beat",
     "Beats",

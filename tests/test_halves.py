@@ -1,14 +1,12 @@
-"""The device half must install and run without the training half."""
+"""The device half must install and run without the training half.
 
-import ast
+`lint-imports` reads the source. These watch what the command line, which serves both halves, really loads.
+"""
+
 import subprocess
 import sys
-from pathlib import Path
 
-import edgeecg
-
-PACKAGE = Path(edgeecg.__file__).parent
-TRAINING_PACKAGES = ("models", "balance", "training", "compress", "reproduce")
+TRAINING_PACKAGES = ("base", "fitting", "synthesis", "models", "balance", "training", "compress", "reproduce")
 TRAINING_LIBRARIES = (
     "tensorflow",
     "tensorflow_model_optimization",
@@ -22,16 +20,6 @@ FORBIDDEN = (*TRAINING_LIBRARIES, *(f"edgeecg.{name}" for name in TRAINING_PACKA
 
 def forbidden_among(modules):
     return sorted(name for name in modules if any(f"{name}.".startswith(f"{each}.") for each in FORBIDDEN))
-
-
-def imports_of(source):
-    """Every module named in an import, lazy ones included."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, "use absolute imports, so that this check can follow them"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def modules_loaded_by(commands, folder):
@@ -50,23 +38,6 @@ Path("modules.txt").write_text(" ".join(sys.modules))
     done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return (folder / "modules.txt").read_text().split()
-
-
-def test_the_check_sees_lazy_imports():
-    source = "def later():\n    from edgeecg import training\n    import keras.layers, numpy"
-    assert forbidden_among(imports_of(source)) == ["edgeecg.training", "keras.layers"]
-
-
-def test_no_file_of_the_device_half_names_the_training_half():
-    # The command line serves both halves, so the next test watches what it really loads.
-    files = [
-        path
-        for path in PACKAGE.rglob("*.py")
-        if path.relative_to(PACKAGE).parts[0] not in (*TRAINING_PACKAGES, "cli")
-    ]
-    assert PACKAGE / "runtime" / "monitor.py" in files
-    found = {path: forbidden_among(imports_of(path.read_text(encoding="utf-8"))) for path in files}
-    assert {path: names for path, names in found.items() if names} == {}
 
 
 def test_the_device_commands_load_nothing_of_the_training_half(tmp_path):
@@ -91,3 +62,10 @@ def test_help_names_the_training_commands_without_loading_their_libraries(tmp_pa
     modules = modules_loaded_by([["--help"]], tmp_path)
     assert "edgeecg.cli.train" in modules
     assert set(modules) & set(TRAINING_LIBRARIES) == set()
+
+
+def test_a_recipe_can_be_named_without_the_training_libraries():
+    script = "import sys; from edgeecg.training import Recipe; print(Recipe.__name__, *sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    name, *modules = done.stdout.split()
+    assert (name, set(modules) & set(TRAINING_LIBRARIES)) == ("Recipe", set())

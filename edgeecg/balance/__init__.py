@@ -6,9 +6,8 @@ import numpy as np
 
 from edgeecg.balance.weighted import class_weights
 from edgeecg.base.beats import BeatSet
-from edgeecg.base.recipe import Recipe
+from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.errors import InputError
-from edgeecg.training.prepare import frontend_of
 
 #: Name -> "module:function". The function is `(train, recipe, seed) -> BeatSet`, with made beats last.
 #: Its module's `objection(recipe, shapes)`, if it has one, says why it does not suit a model.

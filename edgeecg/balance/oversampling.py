@@ -8,9 +8,9 @@ from functools import wraps
 import numpy as np
 
 from edgeecg.base.beats import SYNTHETIC, BeatSet
+from edgeecg.base.cache import cached, code_version
 from edgeecg.base.recipe import Recipe
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.cache import cached, code_version
 
 Oversampler = Callable[[BeatSet, Recipe, int], BeatSet]
 

@@ -16,12 +16,11 @@ import numpy as np
 from edgeecg.balance.oversampling import made_beats, shortfalls
 from edgeecg.base.backend import keras, tf
 from edgeecg.base.beats import BeatSet, join
-from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.base.recipe import Recipe, Shapes, frontend_of
+from edgeecg.fitting.loop import fit
+from edgeecg.fitting.predicting import arrange, predictor
+from edgeecg.fitting.progress import say
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.fitting import fit
-from edgeecg.training.predicting import arrange, predictor
-from edgeecg.training.prepare import frontend_of
-from edgeecg.training.progress import say
 
 THRESHOLD = 0.9
 _STEPS, _STEP_LENGTH, _NOISE = 6, 0.06, 0.01

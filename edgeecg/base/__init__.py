@@ -1,1 +1,1 @@
-"""What `synthesis`, `models` and `balance` build on: `Recipe`, `BeatSet` and the Keras import."""
+"""What the training half builds on: `Recipe`, `BeatSet` and its cache, and the Keras import."""

@@ -3,39 +3,17 @@
 import logging
 import os
 import platform
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-__all__ = ["keras", "quiet", "tf"]
+from edgeecg.stderr import stderr_held_back
 
-
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Hold back what native code writes to stderr, which no setting silences. Show it if the block fails."""
-    sys.stderr.flush()
-    screen = os.dup(2)
-    with tempfile.TemporaryFile() as held:
-        os.dup2(held.fileno(), 2)
-        try:
-            yield
-        except Exception as error:
-            held.seek(0)
-            error.add_note(held.read().decode(errors="replace"))
-            raise
-        finally:
-            sys.stderr.flush()
-            os.dup2(screen, 2)
-            os.close(screen)
-
+__all__ = ["keras", "tf"]
 
 os.environ["KERAS_BACKEND"] = "tensorflow"
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 if platform.machine().lower() in ("x86_64", "amd64"):
     # Off by default on some processors where it trains half as fast again.
     os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")
-with quiet():
+with stderr_held_back():
     import keras
     import tensorflow as tf
 

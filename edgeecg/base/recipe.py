@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgeecg.frontends import make_frontend
+
 if TYPE_CHECKING:
     from edgeecg.base.beats import BeatSet
     from edgeecg.datasets import AnnotatedRecord
+    from edgeecg.frontends.base import FrontEnd
 
     Views = Callable[[list[AnnotatedRecord], np.random.Generator, Path | None], Iterable[AnnotatedRecord]]
 
@@ -69,3 +72,8 @@ class Recipe:
     keep_last: bool = False
     #: `finish(model, validation)` may change the best epoch's weights in place before they are saved.
     finish: Callable[[Any, BeatSet], None] | None = None
+
+
+def frontend_of(recipe: Recipe) -> FrontEnd:
+    """A fresh front end, as the recipe sets it up."""
+    return make_frontend(recipe.frontend, dict(recipe.frontend_settings))

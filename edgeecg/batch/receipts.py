@@ -6,10 +6,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from edgeecg import __version__
 from edgeecg.batch.labelling import Job, Outcome
 from edgeecg.files import written_whole
 from edgeecg.io.formats import files_of, locate
+from edgeecg.version import __version__
 
 FORMAT_VERSION = 1
 _FOLDER = ".finished"

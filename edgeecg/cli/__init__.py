@@ -9,8 +9,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from edgeecg import __version__
 from edgeecg.cli.failures import ending_plainly
+from edgeecg.version import __version__
 
 # In the order of --help, each with the heading it stands under.
 COMMANDS = {

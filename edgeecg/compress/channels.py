@@ -11,9 +11,9 @@ import numpy as np
 
 from edgeecg.base.backend import keras
 from edgeecg.errors import InputError
+from edgeecg.fitting.predicting import arrange
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import UnrolledLSTM, WeightedFusion
-from edgeecg.training.predicting import arrange
 
 layers = keras.layers
 

@@ -8,11 +8,12 @@ from typing import Any
 import flatbuffers
 from ai_edge_litert import schema_py_generated as schema
 
-from edgeecg.base.backend import keras, quiet, tf
+from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
+from edgeecg.fitting.predicting import arrange, input_specs
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import SelfAttention, UnrolledLSTM
-from edgeecg.training.predicting import arrange, input_specs
+from edgeecg.stderr import stderr_held_back
 
 PRECISIONS = ("int8", "int16x8", "dynamic", "float16", "float32")
 _FIXED_BATCH_LAYERS = (keras.layers.RNN, keras.layers.MultiHeadAttention, SelfAttention, UnrolledLSTM)
@@ -26,7 +27,7 @@ def check_precision(precision: str) -> None:
 def convert(model: Any, precision: str, calibration: Inputs) -> bytes:
     """The network as a `.tflite` file without metadata. `calibration` sets the integer ranges."""
     check_precision(precision)
-    with tempfile.TemporaryDirectory() as folder, quiet(), warnings.catch_warnings():
+    with tempfile.TemporaryDirectory() as folder, stderr_held_back(), warnings.catch_warnings():
         # The converter warns of its own doings: statistics it is about to gather, an interpreter it uses.
         warnings.filterwarnings("ignore", r"Statistics for quantized inputs|\s*Warning: tf.lite.Interpreter")
         _save_for_inference(model, folder)

@@ -15,10 +15,10 @@ from edgeecg.compress.qat import simulate_int8
 from edgeecg.compress.tuning import Tuning
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.files import written_whole
+from edgeecg.fitting.predicting import predictor
+from edgeecg.fitting.progress import say
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
-from edgeecg.training.predicting import predictor
-from edgeecg.training.progress import say
 from edgeecg.training.runs import Run
 
 _CALIBRATION_BEATS, _CALIBRATION_FLOOR = 600, 60

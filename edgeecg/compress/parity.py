@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from edgeecg.base.beats import BeatSet
+from edgeecg.fitting.predicting import LEAST_SUPPORT, score_beats, steady_classes, steady_macro_f1
 from edgeecg.runtime.inspection import Network, inspect_network
 from edgeecg.runtime.model import Model
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, figures_table
-from edgeecg.training.predicting import LEAST_SUPPORT, score_beats, steady_classes, steady_macro_f1
 
 #: The points of macro F1 that conversion may cost before it earns a warning.
 MOST_F1_COST = 1.0

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.base.backend import keras, quiet, tf
+from edgeecg.base.backend import keras, tf
 from edgeecg.compress.tuning import Tuning
+from edgeecg.stderr import stderr_held_back
 
 # A smaller kernel saves next to nothing, and each of its weights matters.
 _LEAST_KERNEL_SIZE = 512
@@ -82,7 +83,7 @@ def _import_tfmot() -> Any:
     """Importing tfmot sets a variable that turns `tf.keras` into Keras 2, here and in child processes."""
     before = os.environ.get("TF_USE_LEGACY_KERAS")
     try:
-        with quiet(), warnings.catch_warnings():
+        with stderr_held_back(), warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             import tensorflow_model_optimization
     finally:

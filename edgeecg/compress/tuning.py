@@ -8,7 +8,7 @@ import numpy as np
 
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe
-from edgeecg.training.fitting import fit
+from edgeecg.fitting.loop import fit
 
 _RATE_FRACTION = 0.3
 _STEPS_PER_EXECUTION = 10  # few, since a pruning mask can change only between executions

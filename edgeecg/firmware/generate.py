@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg import __version__
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.firmware import tflite_micro
@@ -19,6 +18,7 @@ from edgeecg.frontends.tiny import TinyFrontEnd
 from edgeecg.runtime.labeller import UNJUDGED
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Model
+from edgeecg.version import __version__
 
 LIBRARY = Path(__file__).with_name("library")
 TEMPLATES = Path(__file__).with_name("templates")

@@ -6,7 +6,6 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from edgeecg import __version__
 from edgeecg.files import written_whole
 from edgeecg.report import charts, paper, selection
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
@@ -14,6 +13,7 @@ from edgeecg.results import wording
 from edgeecg.results.events import EVENT_KINDS, PAUSE_S, Event
 from edgeecg.results.intervals import RATE_INTERVALS
 from edgeecg.results.summary import summarise
+from edgeecg.version import __version__
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beats

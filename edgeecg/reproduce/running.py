@@ -10,12 +10,12 @@ import numpy as np
 from edgeecg.base.beats import join
 from edgeecg.datasets import database_folder, list_records
 from edgeecg.errors import InputError, InputWarning
+from edgeecg.fitting.progress import clock
 from edgeecg.reproduce.delineation import delineation_errors
 from edgeecg.reproduce.figures import named_figures
 from edgeecg.reproduce.papers import Experiment, Paper
 from edgeecg.reproduce.pictures import draw
 from edgeecg.scoring.tables import as_percent, figures_table
-from edgeecg.training.progress import clock
 from edgeecg.training.runs import Run, write_json
 from edgeecg.training.settings import PROTOCOLS, choose_settings
 from edgeecg.training.sources import Source, load_beats

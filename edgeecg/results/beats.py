@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from edgeecg.results.series import BeatSeries
+from edgeecg.results.summary import Summary, summarise
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from edgeecg.results.summary import Summary
 
 
 class Beat(NamedTuple):
@@ -26,27 +26,11 @@ class Beat(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Beats:
+class Beats(BeatSeries):
     """A recording's beats, as arrays with the same meaning as the fields of `Beat`."""
 
-    sample: NDArray[np.int64]
-    label: NDArray[np.str_]
-    confidence: NDArray[np.float32]
-    unreadable: list[tuple[float, float]]
-    """Stretches without a usable signal, as (start, end) in seconds."""
-    fs: float
-    duration_s: float
-    classes: tuple[str, ...]
-    """The model's classes. A beat that cannot be judged is Q, whether or not that is one of them."""
-
-    @property
-    def time(self) -> NDArray[np.float64]:
-        return self.sample / self.fs
-
-    def summary(self) -> "Summary":
+    def summary(self) -> Summary:
         """Readable time, heart rate, beats by class, and events. Print it, or read its fields."""
-        from edgeecg.results.summary import summarise
-
         return summarise(self)
 
     def to_frame(self) -> "DataFrame":
@@ -56,9 +40,6 @@ class Beats:
         return DataFrame(
             {"sample": self.sample, "time_s": self.time, "label": self.label, "confidence": self.confidence}
         )
-
-    def __len__(self) -> int:
-        return len(self.sample)
 
     def __iter__(self) -> Iterator[Beat]:
         columns = (self.sample, self.time, self.label, self.confidence)

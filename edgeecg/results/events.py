@@ -1,18 +1,14 @@
 """Couplets, runs, bigeminy, trigeminy and pauses. docs/report.md defines each."""
 
-from __future__ import annotations
-
 import re
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from edgeecg.results.intervals import intervals_s
+from edgeecg.results.series import BeatSeries
 from edgeecg.results.wording import CLASS_NAMES, group_of
-
-if TYPE_CHECKING:
-    from edgeecg.results.beats import Beats
 
 PAUSE_S = 2.0
 # Each is a pattern over the beats' classes, where X stands for V or for S.
@@ -43,7 +39,7 @@ class Event(NamedTuple):
         return self.end_s - self.start_s
 
 
-def find_events(beats: Beats) -> list[Event]:
+def find_events(beats: BeatSeries) -> list[Event]:
     """Every event, in time order. None spans an unreadable stretch."""
     time_s, rr_s = beats.time, intervals_s(beats)
     labels, position = np.unique(beats.label, return_inverse=True)

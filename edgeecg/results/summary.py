@@ -1,19 +1,15 @@
 """The figures of a Holter summary."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from edgeecg.results.events import EVENT_KINDS, Event, find_events
 from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
+from edgeecg.results.series import BeatSeries
 from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
-
-if TYPE_CHECKING:
-    from edgeecg.results.beats import Beats
 
 
 @dataclass(frozen=True)
@@ -67,7 +63,7 @@ def describe_events(counts: dict[str, int]) -> str:
     return ", ".join(found) or "none"
 
 
-def summarise(beats: Beats) -> Summary:
+def summarise(beats: BeatSeries) -> Summary:
     """Readable time, heart rate, beats by class, and events."""
     rr_s, rates_bpm = (
         values[~np.isnan(values)] for values in (trusted_intervals_s(beats), running_rate_bpm(beats))

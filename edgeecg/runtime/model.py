@@ -1,11 +1,7 @@
 """A `.tflite` model, run by LiteRT on one thread."""
 
 import os
-import sys
-import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
@@ -17,6 +13,7 @@ from edgeecg.errors import InputError
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
 from edgeecg.runtime.metadata import ModelInfo, read_info
+from edgeecg.stderr import stderr_held_back
 
 BUNDLED_MODEL = Path(__file__).with_name("tiny.tflite")
 LARGEST_MODEL_BYTES = 1 << 29
@@ -44,25 +41,6 @@ def _quantise(values: Floats, scale: float, zero_point: int, limit: int, out: np
         out[i] = min(max(level, np.float32(-limit - 1)), np.float32(limit))
 
 
-@contextmanager
-def _native_chatter_hidden() -> Iterator[None]:
-    """LiteRT announces its CPU delegate straight on file descriptor 2, and has no switch for that."""
-    try:
-        sys.stderr.flush()
-        sink = tempfile.TemporaryFile()  # noqa: SIM115 (closed below)
-        saved = os.dup(2)
-    except (AttributeError, OSError, ValueError):  # no stderr, or nowhere to divert it
-        yield
-        return
-    with sink:
-        os.dup2(sink.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)
-
-
 class _Session:
     """One interpreter, sized for a fixed number of beats."""
 
@@ -82,7 +60,7 @@ class _Session:
         if _Session._announced:
             interpreter.allocate_tensors()
         else:
-            with _native_chatter_hidden():
+            with stderr_held_back():  # LiteRT announces its CPU delegate, once
                 interpreter.allocate_tensors()
             _Session._announced = True
         self.output = interpreter.get_output_details()[0]

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import softmax
 
 from edgeecg.base.beats import BeatSet, as_vectors
+from edgeecg.fitting.predicting import Predict
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.predicting import Predict
 
 
 def fit_estimator(estimator: Any, train: BeatSet, class_weights: np.ndarray, seed: int) -> Predict:

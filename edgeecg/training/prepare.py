@@ -8,19 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from edgeecg.base.beats import BeatSet, join
-from edgeecg.base.recipe import Recipe
+from edgeecg.base.cache import cached, code_version
+from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.datasets import AnnotatedRecord, load_record
-from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import FrontEnd
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.training.cache import cached, code_version
-
-
-def frontend_of(recipe: Recipe) -> FrontEnd:
-    """A fresh front end, as the recipe sets it up."""
-    return make_frontend(recipe.frontend, dict(recipe.frontend_settings))
 
 
 def class_indices(record: AnnotatedRecord, recipe: Recipe) -> np.ndarray:

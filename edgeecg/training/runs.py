@@ -17,18 +17,18 @@ import numpy as np
 
 from edgeecg.balance import balance_beats
 from edgeecg.base.backend import keras
+from edgeecg.base.recipe import frontend_of
 from edgeecg.datasets import DS1, DS2, PACED
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
+from edgeecg.fitting.predicting import Predict, predictor
+from edgeecg.fitting.progress import say
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
 from edgeecg.models import load_recipe
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.predicting import Predict, predictor
-from edgeecg.training.prepare import frontend_of
-from edgeecg.training.progress import say
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 

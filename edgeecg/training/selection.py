@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.fitting.predicting import steady_macro_f1
+from edgeecg.fitting.progress import say
 from edgeecg.parallel import parallel_map
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training import runs
-from edgeecg.training.predicting import steady_macro_f1
-from edgeecg.training.progress import say
 from edgeecg.training.settings import Settings
 from edgeecg.training.train import ensure_run
 

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from edgeecg.base.backend import keras
-from edgeecg.base.recipe import Recipe
+from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 from edgeecg.models import load_recipe
 from edgeecg.models.clsm import with_clsm
 from edgeecg.training.kaggle import heartbeat_files
-from edgeecg.training.prepare import frontend_of
 
 PROTOCOLS = {
     "inter": "inter-patient: no patient is on two sides",

@@ -8,8 +8,8 @@ from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import list_records, record_id, split_records
 from edgeecg.errors import InputError
+from edgeecg.fitting.progress import track
 from edgeecg.training.prepare import record_beats
-from edgeecg.training.progress import track
 
 
 class Source(NamedTuple):

@@ -11,12 +11,12 @@ from edgeecg.balance import balance_beats, check_balance
 from edgeecg.base.beats import BeatSet
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
+from edgeecg.fitting.loop import fit
+from edgeecg.fitting.predicting import Predict, predictor, score_beats
+from edgeecg.fitting.progress import say
 from edgeecg.training import runs
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.fitting import fit
-from edgeecg.training.predicting import Predict, predictor, score_beats
-from edgeecg.training.progress import say
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import PROTOCOLS, Settings, given_choices

@@ -11,8 +11,8 @@ from edgeecg.balance.rr_rules import Rules, estimate_rules, make_sequences
 from edgeecg.balance.translate import THRESHOLD, translations
 from edgeecg.base.backend import keras
 from edgeecg.base.beats import SYNTHETIC, BeatSet, as_vectors
+from edgeecg.fitting.predicting import predictor
 from edgeecg.training import train as training
-from edgeecg.training.predicting import predictor
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import choose_settings
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from edgeecg.errors import InputError
+from edgeecg.fitting.predicting import predictor
 from edgeecg.models import RECIPES, load_recipe
 from edgeecg.models.clsm import attach_clsm
 from edgeecg.models.rr_attention import attention_masks
-from edgeecg.training.predicting import predictor
 from edgeecg.training.settings import choose_settings
 
 

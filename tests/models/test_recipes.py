@@ -8,11 +8,11 @@ from ai_edge_litert.interpreter import Interpreter
 from synthetic import make_ecg
 
 import edgeecg
+from edgeecg.base.recipe import frontend_of
 from edgeecg.compress.export import export_run
 from edgeecg.models import RECIPES, load_recipe
 from edgeecg.runtime.model import load_model
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.training.prepare import frontend_of
 from edgeecg.training.runs import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train

@@ -4,7 +4,7 @@ from training_data import keras
 
 from edgeecg.balance.weighted import class_weights
 from edgeecg.base.beats import BeatSet
-from edgeecg.training.batches import Batches
+from edgeecg.fitting.batches import Batches
 
 LABEL = np.repeat(np.arange(2, dtype=np.int32), [900, 100])
 BEATS = BeatSet(

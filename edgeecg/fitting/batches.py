@@ -6,7 +6,7 @@ import numpy as np
 
 from edgeecg.base.backend import tf
 from edgeecg.base.beats import BeatSet
-from edgeecg.training.predicting import arrange
+from edgeecg.fitting.predicting import arrange
 
 
 class Batches:

@@ -12,10 +12,10 @@ from edgeecg.base.backend import keras, tf
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
-from edgeecg.training.batches import Batches
-from edgeecg.training.checkpoint import Checkpoint, restore_checkpoint
-from edgeecg.training.predicting import predictor, score_beats, steady_macro_f1
-from edgeecg.training.progress import clock, progress_bar, say
+from edgeecg.fitting.batches import Batches
+from edgeecg.fitting.checkpoint import Checkpoint, restore_checkpoint
+from edgeecg.fitting.predicting import predictor, score_beats, steady_macro_f1
+from edgeecg.fitting.progress import clock, progress_bar, say
 
 # Steps run inside TensorFlow between two visits to Python. For a small network the visit is the dearer.
 STEPS_PER_EXECUTION = 50

@@ -8,8 +8,9 @@ import pytest
 from synthetic import write_record
 from training_data import TOY
 
+from edgeecg.base import cache
 from edgeecg.errors import InputWarning
-from edgeecg.training import cache, prepare
+from edgeecg.training import prepare
 
 
 @pytest.fixture
@@ -56,7 +57,7 @@ def test_a_changed_record_is_prepared_anew(extractions, tmp_path):
 
 @pytest.mark.parametrize(
     ("edited", "expected"),
-    [("dualchannel.py", 1), ("denoise.py", 1), ("resample.py", 1), ("test_cache.py", 1), ("fitting.py", 0)],
+    [("dualchannel.py", 1), ("denoise.py", 1), ("resample.py", 1), ("test_cache.py", 1), ("loop.py", 0)],
 )
 def test_an_edit_to_the_code_that_made_the_beats_replaces_them(
     extractions, monkeypatch, tmp_path, edited, expected

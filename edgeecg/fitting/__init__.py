@@ -1,0 +1,1 @@
+"""Fitting one Keras network to beats, and running it on them. It knows nothing of splits or runs."""

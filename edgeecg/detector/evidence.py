@@ -8,39 +8,58 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.detector.features import GATE_FEATURES, WAVE_POINTS
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
-from edgeecg.dsp.kernels import Doubles, Floats, clip, compiled, contrast, dot, inlined
+from edgeecg.dsp.kernels import Floats, Record, clip, compiled, contrast, dot, inlined
+from edgeecg.dsp.records import clear
 
 LOOK_AHEAD = 88
 LOOK_BEHIND = 256
 SEARCH = 7  # how far R may lie from the top of the envelope
 SHAPE = 24  # the length of a QRS shape
-FEATURES = 48
-
-# The numbers remembered.
-LAST_BEAT, LEVEL, CLUTTER, LAST_HEIGHT, MEAN_RR, LAST_RR = range(6)
-IRREGULARITY, LIKENESS, TRUST, SHARPNESS, POLARITY, SEEN = range(6, 12)
-# The shapes remembered, each of unit length, and two that are scratch.
-USUAL, UNUSUAL, PREVIOUS, CANDIDATE, RIVAL = range(5)
-# The features that `remember` and the fitting read back.
-VERSUS_NEIGHBOURS, LIKE_USUAL, OWN_SHARPNESS = range(3)
-
 _LONG_SILENCE = 384.0
 
+MEMORY = np.dtype(
+    [
+        ("last_beat", "f8"),  # its position in the stream
+        ("level", "f8"),  # the running mean of the beats' heights
+        ("clutter", "f8"),  # and of the rejected candidates'
+        ("last_height", "f8"),
+        ("mean_rr", "f8"),
+        ("last_rr", "f8"),
+        ("irregularity", "f8"),  # the mean change from one interval to the next
+        ("likeness", "f8"),  # of recent beats to the usual one
+        ("trust", "f8"),  # how sure the gate has been, from 0 to 1
+        ("sharpness", "f8"),
+        ("polarity", "f8"),  # the side that R is usually on, from -1 to 1
+        ("seen", "f8"),  # beats, counted up to 8
+        ("usual", "f4", SHAPE),  # QRS shapes, each of unit length
+        ("unusual", "f4", SHAPE),
+        ("previous", "f4", SHAPE),
+    ],
+    align=True,
+)
+CANDIDATE = np.dtype(
+    [
+        ("top", "i8"),  # the tape's column where the envelope tops
+        ("peak", "i8"),  # and the column of R
+        ("time", "f8"),  # R's position in the stream
+        ("height", "f4"),
+        ("since", "f8"),  # the distance from the last beat
+        ("shape", "f4", SHAPE),
+        ("rival_shape", "f4", SHAPE),
+        ("features", GATE_FEATURES.dtype),
+    ],
+    align=True,
+)
 
-def blank_memory() -> tuple[Doubles, Floats]:
-    """The numbers and the shapes of a detector that has seen nothing."""
-    memory, shapes = np.zeros(SEEN + 1), np.zeros((RIVAL + 1, SHAPE), np.float32)
-    _forget(memory, shapes)
-    return memory, shapes
 
-
-@compiled
-def _forget(memory: Doubles, shapes: Floats) -> None:
-    memory[:] = 0
-    shapes[:] = 0
-    memory[LAST_BEAT] = -np.inf
-    memory[MEAN_RR] = memory[LAST_RR] = 100
+@inlined
+def forget(memory: Record) -> None:
+    """Make this the memory of a detector that has seen nothing."""
+    clear(memory)
+    memory.last_beat = -np.inf
+    memory.mean_rr = memory.last_rr = 100
 
 
 @inlined
@@ -71,7 +90,7 @@ def refine_r(tape: Floats, peak: int) -> float:
 
 
 @inlined
-def _cut_shape(tape: Floats, peak: int, shapes: Floats, row: int) -> None:
+def _cut_shape(tape: Floats, peak: int, shape: Floats) -> None:
     shift = refine_r(tape, peak)
     first = peak - SHAPE // 2 - (shift < 0)
     weight = np.float32(shift + (shift < 0))
@@ -79,12 +98,12 @@ def _cut_shape(tape: Floats, peak: int, shapes: Floats, row: int) -> None:
     scale = np.float32(1 / np.sqrt(dot(tape, at, tape, at, SHAPE) + 1e-36))
     for i in range(SHAPE):
         here, following = tape[BAND, np.uint64(first + i)], tape[BAND, np.uint64(first + i + 1)]
-        shapes[row, i] = (here + weight * (following - here)) * scale
+        shape[i] = (here + weight * (following - here)) * scale
 
 
 @inlined
-def _likeness(shapes: Floats, one: int, other: int) -> float:
-    return dot(shapes, one * SHAPE, shapes, other * SHAPE, SHAPE)
+def _likeness(one: Floats, other: Floats) -> float:
+    return dot(one, 0, other, 0, SHAPE)
 
 
 @inlined
@@ -97,29 +116,34 @@ def _survey(tape: Floats, start: int, stop: int, step: int) -> tuple[Any, Any, A
     return highest, lowest, total * step / (stop - start)
 
 
+@inlined
+def locate(memory: Record, candidate: Record, tape: Floats, start: int, top: int) -> None:
+    """Find R near column `top` of a tape that begins at sample `start`. Fill all but shapes and features."""
+    peak = locate_r(tape, top, memory.polarity)
+    candidate.top, candidate.peak, candidate.height = top, peak, tape[ENVELOPE, top]
+    candidate.time = start + peak + refine_r(tape, peak)
+    candidate.since = candidate.time - memory.last_beat
+
+
 @compiled
-def glance(
-    tape: Floats, top: int, peak: int, since: float, memory: Doubles, shapes: Floats, features: Floats
-) -> bool:
-    """Fill the first features, and say whether this is plainly a beat: the usual one, when it was due."""
-    height = tape[ENVELOPE, top]
-    _cut_shape(tape, peak, shapes, CANDIDATE)
+def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
+    """Fill the shape and two features, and say whether this is plainly the usual beat, when it was due."""
+    peak, height, since, features = candidate.peak, candidate.height, candidate.since, candidate.features
+    _cut_shape(tape, peak, candidate.shape)
     sharpness = abs(2 * tape[BAND, peak] - tape[BAND, peak - 1] - tape[BAND, peak + 1]) / height
-    features[LIKE_USUAL] = _likeness(shapes, CANDIDATE, USUAL)
-    features[OWN_SHARPNESS] = min(sharpness, 4.0) / 2
+    features.like_usual = _likeness(candidate.shape, memory.usual)
+    features.sharpness = min(sharpness, 4.0) / 2
     return (
-        min(memory[TRUST], memory[LIKENESS] + 0.2, features[LIKE_USUAL]) > 0.95
-        and 0.75 * memory[LEVEL] < height < 1.35 * memory[LEVEL]
-        and 0.75 * memory[MEAN_RR] < since < 1.6 * memory[MEAN_RR]
+        min(memory.trust, memory.likeness + 0.2, features.like_usual) > 0.95
+        and 0.75 * memory.level < height < 1.35 * memory.level
+        and 0.75 * memory.mean_rr < since < 1.6 * memory.mean_rr
     )
 
 
 @compiled
-def describe(
-    tape: Floats, top: int, peak: int, since: float, memory: Doubles, shapes: Floats, features: Floats
-) -> None:
-    """Fill the rest for the candidate whose envelope tops at `top`, `since` samples after the last beat."""
-    height = tape[ENVELOPE, top]
+def describe(memory: Record, candidate: Record, tape: Floats) -> None:
+    """Fill the features that `glance` left."""
+    top, peak, height, features = candidate.top, candidate.peak, candidate.height, candidate.features
     close_ahead, dip_ahead, close_mean = _survey(tape, top + 12, top + 28, 4)
     near_ahead, near_floor, near_mean = _survey(tape, top + 28, top + 48, 4)
     far_ahead, far_floor, far_mean = _survey(tape, top + 48, top + LOOK_AHEAD, 4)
@@ -135,116 +159,106 @@ def describe(
         value = tape[ENVELOPE, np.uint64(i)]
         rival = i if value > rival_height else rival
         rival_height = max(value, rival_height)
-    rival = locate_r(tape, rival, memory[POLARITY])
-    _cut_shape(tape, rival, shapes, RIVAL)
+    rival = locate_r(tape, rival, memory.polarity)
+    _cut_shape(tape, rival, candidate.rival_shape)
 
-    since = min(since, _LONG_SILENCE)
-    known = 1.0 if memory[SEEN] else 0.0
+    since = min(candidate.since, _LONG_SILENCE)
+    known = 1.0 if memory.seen else 0.0
     tallest = max(close_ahead, near_ahead, far_ahead, close_behind, near_behind, far_behind)
-    features[VERSUS_NEIGHBOURS] = contrast(height, tallest)
-    features[3] = contrast(features[OWN_SHARPNESS], memory[SHARPNESS]) * known
-    features[4] = contrast(height, memory[LEVEL]) * known
-    features[5] = contrast(height, memory[LAST_HEIGHT]) * known
-    features[6] = contrast(height, 2 * memory[CLUTTER]) * known
-    features[7] = contrast(height, close_ahead)
-    features[8] = contrast(height, near_ahead)
-    features[9] = contrast(height, far_ahead)
-    features[10] = contrast(height, close_behind)
-    features[11] = contrast(height, near_behind)
-    features[12] = contrast(height, far_behind)
-    features[13] = contrast(height, 3 * mean_behind)
-    features[14] = contrast(height, 3 * mean_ahead)
-    features[15] = contrast(height, 8 * max(floor_behind, floor_ahead))
-    features[16] = contrast(height, 3 * (dip_ahead + dip_behind))
-    features[17] = since / _LONG_SILENCE
-    features[18] = min(since, 64.0) / 32 - 1
-    features[19] = contrast(since, memory[MEAN_RR])
-    features[20] = min(4 * abs(contrast(since, memory[MEAN_RR])), 1.0)
-    features[21] = contrast(since, memory[LAST_RR])
-    features[22] = min(4 * abs(contrast(since + rival - peak, memory[MEAN_RR])), 1.0)
-    features[23] = (rival - peak) / LOOK_AHEAD
-    features[24] = contrast(rival_height, memory[LEVEL]) * known
-    features[25] = _likeness(shapes, RIVAL, USUAL)
-    features[26] = _likeness(shapes, CANDIDATE, RIVAL)
-    features[27] = _likeness(shapes, CANDIDATE, UNUSUAL)
-    features[28] = _likeness(shapes, CANDIDATE, PREVIOUS)
-    features[29] = 4 * memory[IRREGULARITY]
-    features[30] = memory[LIKENESS]
-    features[31] = memory[TRUST]
-    features[32] = contrast(memory[MEAN_RR], 100.0)
+    features.height_vs_neighbours = contrast(height, tallest)
+    features.sharpness_vs_usual = contrast(features.sharpness, memory.sharpness) * known
+    features.height_vs_level = contrast(height, memory.level) * known
+    features.height_vs_last = contrast(height, memory.last_height) * known
+    features.height_vs_clutter = contrast(height, 2 * memory.clutter) * known
+    features.height_vs_close_ahead = contrast(height, close_ahead)
+    features.height_vs_near_ahead = contrast(height, near_ahead)
+    features.height_vs_far_ahead = contrast(height, far_ahead)
+    features.height_vs_close_behind = contrast(height, close_behind)
+    features.height_vs_near_behind = contrast(height, near_behind)
+    features.height_vs_far_behind = contrast(height, far_behind)
+    features.height_vs_mean_behind = contrast(height, 3 * mean_behind)
+    features.height_vs_mean_ahead = contrast(height, 3 * mean_ahead)
+    features.height_vs_floor = contrast(height, 8 * max(floor_behind, floor_ahead))
+    features.height_vs_dips = contrast(height, 3 * (dip_ahead + dip_behind))
+    features.since = since / _LONG_SILENCE
+    features.since_short = min(since, 64.0) / 32 - 1
+    features.since_vs_mean_rr = contrast(since, memory.mean_rr)
+    features.off_rhythm = min(4 * abs(contrast(since, memory.mean_rr)), 1.0)
+    features.since_vs_last_rr = contrast(since, memory.last_rr)
+    features.rival_off_rhythm = min(4 * abs(contrast(since + rival - peak, memory.mean_rr)), 1.0)
+    features.until_rival = (rival - peak) / LOOK_AHEAD
+    features.rival_vs_level = contrast(rival_height, memory.level) * known
+    features.rival_like_usual = _likeness(candidate.rival_shape, memory.usual)
+    features.like_rival = _likeness(candidate.shape, candidate.rival_shape)
+    features.like_unusual = _likeness(candidate.shape, memory.unusual)
+    features.like_previous = _likeness(candidate.shape, memory.previous)
+    features.irregularity = 4 * memory.irregularity
+    features.likeness = memory.likeness
+    features.trust = memory.trust
+    features.mean_rr_vs_resting = contrast(memory.mean_rr, 100.0)
 
     # The wave itself, coarsely, turned so that its peak points up.
     scale = (1.0 if tape[BAND, peak] >= 0 else -1.0) / (6 * height)
-    for i in range(15):
-        step = i - 7
+    for i in range(WAVE_POINTS):
+        step = i - WAVE_POINTS // 2
         offset = step * (2 + abs(step) // 2)
         value = (tape[ECG, np.uint64(peak + offset)] - tape[ECG, peak + (8 if step == 0 else 0)]) * scale
-        features[33 + i] = value / (1 + abs(value))
+        features.wave[i] = value / (1 + abs(value))
 
 
 @inlined
-def _blend(shapes: Floats, row: int, weight: float) -> None:
+def _blend(shape: Floats, target: Floats, weight: float) -> None:
     for i in range(SHAPE):
-        shapes[row, i] += np.float32(weight) * (shapes[CANDIDATE, i] - shapes[row, i])
-    scale = np.float32(1 / np.sqrt(_likeness(shapes, row, row) + 1e-12))
+        shape[i] += np.float32(weight) * (target[i] - shape[i])
+    scale = np.float32(1 / np.sqrt(_likeness(shape, shape) + 1e-12))
     for i in range(SHAPE):
-        shapes[row, i] *= scale
+        shape[i] *= scale
 
 
 @compiled
-def remember(
-    position: float,
-    height: float,
-    side: float,
-    odds: float,
-    features: Floats,
-    memory: Doubles,
-    shapes: Floats,
-) -> None:
-    """Learn from the candidate just described, now taken as a beat with these log odds."""
-    since = position - memory[LAST_BEAT]
-    if since > _LONG_SILENCE or (height < 0.25 * memory[LEVEL] and since > 1.5 * memory[MEAN_RR]):
-        memory[SEEN] = min(memory[SEEN], 1)  # the electrode may have moved: learn quickly again
-        memory[LEVEL] = min(memory[LEVEL], 6 * height)
-    memory[SEEN] = min(memory[SEEN] + 1, 8)
-    rate = 1 / memory[SEEN]
+def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
+    """Learn from a candidate taken as a beat with these log odds."""
+    height, since, features = candidate.height, candidate.since, candidate.features
+    if since > _LONG_SILENCE or (height < 0.25 * memory.level and since > 1.5 * memory.mean_rr):
+        memory.seen = min(memory.seen, 1)  # the electrode may have moved: learn quickly again
+        memory.level = min(memory.level, 6 * height)
+    memory.seen = min(memory.seen + 1, 8)
+    rate = 1 / memory.seen
     # A doubtful beat teaches less, so that noise does not become the thing looked for.
     sureness = clip(odds / 5, 0.05, 1.0)
     weight = rate if rate > 0.3 else rate * sureness
 
     if rate == 1:
-        memory[LEVEL] = height
-    memory[LEVEL] += weight * (min(height, 2 * memory[LEVEL]) - memory[LEVEL])
-    memory[SHARPNESS] += weight * (features[OWN_SHARPNESS] - memory[SHARPNESS])
-    memory[POLARITY] += weight * (side - memory[POLARITY])
-    memory[LIKENESS] += (features[LIKE_USUAL] - memory[LIKENESS]) / 6
-    memory[TRUST] += (sureness - memory[TRUST]) / (4 if sureness == 1 else 6)
+        memory.level = height
+    memory.level += weight * (min(height, 2 * memory.level) - memory.level)
+    memory.sharpness += weight * (features.sharpness - memory.sharpness)
+    memory.polarity += weight * (np.sign(tape[BAND, candidate.peak]) - memory.polarity)
+    memory.likeness += (features.like_usual - memory.likeness) / 6
+    memory.trust += (sureness - memory.trust) / (4 if sureness == 1 else 6)
     if since < _LONG_SILENCE:
-        memory[IRREGULARITY] += (abs(contrast(since, memory[LAST_RR])) - memory[IRREGULARITY]) / 8
-        memory[MEAN_RR] += rate * (since - memory[MEAN_RR])
-        memory[LAST_RR] = since
-    memory[LAST_BEAT], memory[LAST_HEIGHT] = position, height
+        memory.irregularity += (abs(contrast(since, memory.last_rr)) - memory.irregularity) / 8
+        memory.mean_rr += rate * (since - memory.mean_rr)
+        memory.last_rr = since
+    memory.last_beat, memory.last_height = candidate.time, height
 
-    if features[LIKE_USUAL] > 0.7:
-        _blend(shapes, USUAL, weight)
+    if features.like_usual > 0.7:
+        _blend(memory.usual, candidate.shape, weight)
     else:
-        _blend(shapes, USUAL, weight if rate > 0.3 else weight / 3)
-        _blend(shapes, UNUSUAL, 0.4 * sureness)
+        _blend(memory.usual, candidate.shape, weight if rate > 0.3 else weight / 3)
+        _blend(memory.unusual, candidate.shape, 0.4 * sureness)
     for i in range(SHAPE):
-        shapes[PREVIOUS, i] = shapes[CANDIDATE, i]
+        memory.previous[i] = candidate.shape[i]
 
 
 @compiled
-def remember_clutter(
-    tape: Floats, top: int, since: float, features: Floats, memory: Doubles, shapes: Floats
-) -> None:
+def remember_clutter(memory: Record, candidate: Record, tape: Floats) -> None:
     """Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory."""
-    height = tape[ENVELOPE, top]
-    memory[CLUTTER] += (min(height, 4 * memory[CLUTTER] or height) - memory[CLUTTER]) / 8
+    top, height, since, features = candidate.top, candidate.height, candidate.since, candidate.features
+    memory.clutter += (min(height, 4 * memory.clutter or height) - memory.clutter) / 8
     if since > 256:
         # A true pause holds only small ripples. Anything else may be beats that no longer fit the memory.
-        ripple = height < 0.1 * memory[LEVEL] and since < 3 * _LONG_SILENCE
-        shrunken_beat = features[LIKE_USUAL] > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
-        memory[TRUST] *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
-        if memory[TRUST] < 0.3:
-            _forget(memory, shapes)
+        ripple = height < 0.1 * memory.level and since < 3 * _LONG_SILENCE
+        shrunken_beat = features.like_usual > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
+        memory.trust *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
+        if memory.trust < 0.3:
+            forget(memory)

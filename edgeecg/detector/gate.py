@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.detector.evidence import FEATURES
-from edgeecg.dsp.kernels import Floats, dot, inlined
+from edgeecg.detector.features import GATE_FEATURES
+from edgeecg.dsp.kernels import LANES, Floats, Record, dot, inlined
+from edgeecg.dsp.records import as_floats
 
 GATE_FILE = Path(__file__).with_name("gate.json")
-WIDTHS = (FEATURES, 64, 16, 1)
-_FIRST, _SECOND = WIDTHS[1:3]
-SCRATCH = FEATURES + _FIRST + _SECOND
+WIDTHS = (len(GATE_FEATURES), 64, 16, 1)
+_INPUTS, _FIRST, _SECOND = WIDTHS[:-1]
+assert not any(width % LANES for width in WIDTHS[:-1]), "`dot` needs widths that are multiples of LANES"
+HIDDEN = np.dtype([("first", "f4", _FIRST), ("second", "f4", _SECOND)], align=True)
 
 
 @cache
@@ -33,17 +35,18 @@ def trained_on() -> tuple[str, ...]:
 
 
 @inlined
-def _hidden_layer(weights: Floats, at: int, values: Floats, first: int, inputs: int, units: int) -> int:
+def _hidden_layer(weights: Floats, at: int, values: Floats, inputs: int, out: Floats, units: int) -> int:
+    """Run the layer whose weights begin at `at`, and return where the next one's do."""
     biases = at + inputs * units
     for unit in range(units):
-        total = dot(weights, at + unit * inputs, values, first, inputs) + weights[biases + unit]
-        values[first + inputs + unit] = max(total, np.float32(0))
+        total = dot(weights, at + unit * inputs, values, 0, inputs) + weights[biases + unit]
+        out[unit] = max(total, np.float32(0))
     return biases + units
 
 
 @inlined
-def log_odds(weights: Floats, values: Floats) -> float:
-    """The log odds of a beat. `values` starts with the features, and has room for SCRATCH numbers."""
-    at = _hidden_layer(weights, 0, values, 0, FEATURES, _FIRST)
-    at = _hidden_layer(weights, at, values, FEATURES, _FIRST, _SECOND)
-    return dot(weights, at, values, FEATURES + _FIRST, _SECOND) + weights[at + _SECOND]
+def log_odds(weights: Floats, features: Record, hidden: Record) -> float:
+    """The log odds that the candidate with these features is a beat. `hidden` is room to work in."""
+    at = _hidden_layer(weights, 0, as_floats(features), _INPUTS, hidden.first, _FIRST)
+    at = _hidden_layer(weights, at, hidden.first, _FIRST, hidden.second, _SECOND)
+    return dot(weights, at, hidden.second, 0, _SECOND) + weights[at + _SECOND]

@@ -7,31 +7,31 @@ import math
 
 import numpy as np
 
-from edgeecg.detector import evidence
 from edgeecg.detector.evidence import (
-    FEATURES,
-    LAST_BEAT,
-    LEVEL,
-    MEAN_RR,
-    POLARITY,
+    CANDIDATE,
+    LOOK_AHEAD,
+    MEMORY,
     SEARCH,
-    TRUST,
     describe,
+    forget,
     glance,
+    locate,
     locate_r,
     refine_r,
     remember,
     remember_clutter,
 )
-from edgeecg.detector.gate import SCRATCH, bundled_weights, log_odds
+from edgeecg.detector.features import GATE_FEATURES
+from edgeecg.detector.gate import HIDDEN, bundled_weights, log_odds
 from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
-from edgeecg.dsp.kernels import Doubles, Floats, compiled, inlined
+from edgeecg.dsp.kernels import Doubles, Floats, Records, compiled, inlined
+from edgeecg.dsp.records import as_floats
 from edgeecg.dsp.tape import Tape
 
 # The opening is scanned twice: once to learn the wearer, and then to find the beats.
 OPENING_S = 6.0
 # The rest is in samples at 128 Hz.
-LAG = evidence.LOOK_AHEAD + 2 * REACH
+LAG = LOOK_AHEAD + 2 * REACH
 REFRACTORY = 25
 SOLITUDE = 10  # a candidate is the highest point this far either way
 
@@ -41,7 +41,9 @@ PLAIN_LOG_ODDS = 8.0
 # make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
 FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -1.5, 6.6
 
-_NO_LOG = np.zeros((0, FEATURES + 1), np.float32)
+# Only the memory lasts from one candidate to the next.
+_STATE = np.dtype([("memory", MEMORY), ("candidate", CANDIDATE), ("hidden", HIDDEN)], align=True)
+_NO_LOG = np.zeros((0, 1 + len(GATE_FEATURES)), np.float32)
 _NO_BEATS = np.zeros(0)
 
 
@@ -56,19 +58,17 @@ def _is_candidate(tape: Floats, top: int) -> bool:
 
 
 @compiled
+def _reset(state: Records) -> None:
+    forget(state[0].memory)
+
+
+@compiled
 def _scan(
-    tape: Floats,
-    start: int,
-    first: int,
-    stop: int,
-    memory: Doubles,
-    shapes: Floats,
-    weights: Floats,
-    log: Floats,
+    tape: Floats, start: int, first: int, stop: int, state: Records, weights: Floats, log: Floats
 ) -> Doubles:
     """Judge the candidates from sample `first` up to `stop`, and return the beats' times in seconds."""
     times_s = np.empty((stop - first + 2 * SEARCH) // REFRACTORY + 2)
-    values = np.empty(SCRATCH, np.float32)
+    memory, candidate, hidden = state[0].memory, state[0].candidate, state[0].hidden
     found = logged = 0
     envelope = tape[ENVELOPE, first - start - 1 : stop - start + 1]
     for i in range(stop - first):
@@ -76,33 +76,32 @@ def _scan(
         if not ((height > envelope[i]) & (height >= envelope[i + 2])):
             continue
         top = first - start + i
-        since = first + i - memory[LAST_BEAT]
-        if height < 0.15 * memory[LEVEL] and since < 0.8 * memory[MEAN_RR]:
+        since = first + i - memory.last_beat
+        if height < 0.15 * memory.level and since < 0.8 * memory.mean_rr:
             continue
-        if (height < 0.05 * memory[LEVEL] and since < 1.5 * memory[MEAN_RR]) or not _is_candidate(tape, top):
+        if (height < 0.05 * memory.level and since < 1.5 * memory.mean_rr) or not _is_candidate(tape, top):
             continue
-        peak = locate_r(tape, top, memory[POLARITY])
-        position = start + peak + refine_r(tape, peak)
-        since = position - memory[LAST_BEAT]
-        if since < REFRACTORY:
+        locate(memory, candidate, tape, start, top)
+        if candidate.since < REFRACTORY:
             continue
-        plain = glance(tape, top, peak, since, memory, shapes, values)
+        plain = glance(memory, candidate, tape)
         if not plain or len(log):
-            describe(tape, top, peak, since, memory, shapes, values)
+            describe(memory, candidate, tape)
         if logged < len(log):
-            log[logged, 0] = position / RATE_HZ
-            for feature in range(FEATURES):
+            log[logged, 0] = candidate.time / RATE_HZ
+            values = as_floats(candidate.features)
+            for feature in range(len(values)):
                 log[logged, 1 + feature] = values[feature]
             logged += 1
-        odds = PLAIN_LOG_ODDS if plain else log_odds(weights, values)
-        doubt = max(0.0, 1 - memory[TRUST] / 0.6)
+        odds = PLAIN_LOG_ODDS if plain else log_odds(weights, candidate.features, hidden)
+        doubt = max(0.0, 1 - memory.trust / 0.6)
         if odds > FOLLOW_LOG_ODDS * doubt:
             if odds > REPORT_LOG_ODDS * doubt:
-                times_s[found] = position / RATE_HZ
+                times_s[found] = candidate.time / RATE_HZ
                 found += 1
-            remember(position, height, np.sign(tape[BAND, peak]), odds, values, memory, shapes)
+            remember(memory, candidate, tape, odds)
         else:
-            remember_clutter(tape, top, since, values, memory, shapes)
+            remember_clutter(memory, candidate, tape)
     return times_s[:found]
 
 
@@ -119,7 +118,8 @@ class Detector:
         self._tape = tape
         self._weights = bundled_weights() if weights is None else weights
         self._opening_log, self._log = np.split(log, 2)
-        self._memory, self._shapes = evidence.blank_memory()
+        self._state = np.zeros(1, _STATE)
+        _reset(self._state)
         self._scanned = 0
 
     def advance(self, last: bool = False) -> Doubles:
@@ -130,7 +130,7 @@ class Detector:
             if stop < opening and not last:
                 return _NO_BEATS
             self._scan_to(min(stop, opening), self._opening_log)
-            self._memory[LAST_BEAT] = -math.inf
+            self._state["memory"]["last_beat"] = -math.inf
         times_s = self._scan_to(stop, self._log)
         self._scanned = stop
         self.horizon_s = (stop - SEARCH - 1) / RATE_HZ
@@ -138,17 +138,16 @@ class Detector:
 
     def _scan_to(self, stop: int, log: Floats) -> Doubles:
         tape = self._tape
-        return _scan(
-            tape.data, tape.start, self._scanned, stop, self._memory, self._shapes, self._weights, log
-        )
+        return _scan(tape.data, tape.start, self._scanned, stop, self._state, self._weights, log)
 
 
 @compiled
-def _snap(tape: Floats, start: int, times_s: Doubles, memory: Doubles) -> Doubles:
+def _snap(tape: Floats, start: int, times_s: Doubles, state: Records) -> Doubles:
+    memory = state[0]
     snapped_s = np.empty_like(times_s)
     for beat in range(len(times_s)):
-        peak = locate_r(tape, round(times_s[beat] * RATE_HZ) - start, memory[POLARITY])
-        memory[POLARITY] += (np.sign(tape[BAND, peak]) - memory[POLARITY]) / 8
+        peak = locate_r(tape, round(times_s[beat] * RATE_HZ) - start, memory.polarity)
+        memory.polarity += (np.sign(tape[BAND, peak]) - memory.polarity) / 8
         snapped_s[beat] = (start + peak + refine_r(tape, peak)) / RATE_HZ
     return snapped_s
 
@@ -162,7 +161,7 @@ class KnownPeaks:
     def __init__(self, tape: Tape, times_s: Doubles, snap: bool) -> None:
         self.horizon_s = -math.inf
         self._tape, self._waiting_s, self._snap = tape, times_s, snap
-        self._memory, _ = evidence.blank_memory()
+        self._memory = np.zeros(1, MEMORY)  # only its polarity is used
 
     def advance(self, last: bool = False) -> Doubles:
         stop = self._tape.end - LAG

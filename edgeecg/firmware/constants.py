@@ -8,7 +8,8 @@ import numpy as np
 from edgeecg.detector import evidence, gate, qrs, quality
 from edgeecg.dsp import conditioning, gaps, kernels, resample
 from edgeecg.frontends.tiny import frontend as tiny
-from edgeecg.frontends.tiny import rhythm, templates
+from edgeecg.frontends.tiny import rhythm, templates, waves
+from edgeecg.frontends.tiny.features import RHYTHM_FEATURES, TINY_FEATURES
 from edgeecg.runtime import checks, finder, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
@@ -25,10 +26,10 @@ _BORROWED = {
     evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE",
     quality: "LONGEST_PAUSE_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
-    tiny: "FEATURES WAIT_S",
-    rhythm: "RECENT RHYTHM_FEATURES LONGEST_RR_S RESTING_RR_S",
-    templates: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH "
-    "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
+    tiny: "WAIT_S",
+    rhythm: "RECENT LONGEST_RR_S RESTING_RR_S",
+    waves: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH",
+    templates: "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
 }
 
 
@@ -43,6 +44,7 @@ def constants() -> dict[str, dict[str, float]]:
         "The widths of the gate's layers": dict(
             zip(("GATE_FEATURES", "GATE_FIRST", "GATE_SECOND"), gate.WIDTHS[:-1], strict=True)
         ),
+        "The front end's features": {"FEATURES": len(TINY_FEATURES), "RHYTHM_FEATURES": len(RHYTHM_FEATURES)},
         "Room for the resampler at any rate": {
             "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
             "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),
@@ -61,8 +63,8 @@ def tables() -> dict[str, np.ndarray]:
     return {
         "eecg_band_taps": conditioning.BAND_TAPS,
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
-        "eecg_wave_offsets": templates.OFFSETS.astype(np.int8),
-        "eecg_p_ramp": templates._P_RAMP,
+        "eecg_wave_offsets": waves.OFFSETS.astype(np.int8),
+        "eecg_p_ramp": waves.P_RAMP,
         "eecg_gate_weights": gate.bundled_weights(),
     }
 

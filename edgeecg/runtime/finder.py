@@ -55,7 +55,7 @@ class BeatFinder:
     def push(self, block: Doubles) -> Doubles:
         """Take one non-empty block, and return the times of the beats newly decided, in seconds."""
         if self.bridge.gaps:
-            self._retire_gaps(self.duration_s - self.keep_s)
+            self._closed_spans += self.bridge.take_gaps_before(self.duration_s - self.keep_s)
         self.sample_count += len(block)
         self.bridge.push(block)
         return self._advance()
@@ -90,7 +90,3 @@ class BeatFinder:
                 times_s = times_s[~self.bridge.overlaps(times_s - 0.02, times_s + 0.02)]
             self._closed_spans += self._judge.judge(times_s)
         return times_s
-
-    def _retire_gaps(self, time_s: float) -> None:
-        self._closed_spans += [gap for gap in self.bridge.gaps if gap[1] < time_s]
-        self.bridge.forget_before(time_s)

@@ -14,7 +14,7 @@ import numpy as np
 from edgeecg.base.backend import keras, tf
 from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_record, split_records
 from edgeecg.datasets.annotations import within
-from edgeecg.detector.evidence import FEATURES, VERSUS_NEIGHBOURS
+from edgeecg.detector.features import GATE_FEATURES
 from edgeecg.detector.gate import GATE_FILE, WIDTHS
 from edgeecg.detector.qrs import Detector
 from edgeecg.dsp.conditioning import Conditioner
@@ -33,7 +33,7 @@ WORST_MISS_RATE = 0.1
 
 def _network() -> keras.Model:
     hidden = [keras.layers.Dense(width, "relu") for width in WIDTHS[1:-1]]
-    return keras.Sequential([keras.Input((FEATURES,)), *hidden, keras.layers.Dense(1)])
+    return keras.Sequential([keras.Input((len(GATE_FEATURES),)), *hidden, keras.layers.Dense(1)])
 
 
 def _flatten(layers: list[np.ndarray]) -> np.ndarray:
@@ -43,7 +43,7 @@ def _flatten(layers: list[np.ndarray]) -> np.ndarray:
 def _first_guess(network: keras.Model) -> np.ndarray:
     """Weights that accept a candidate if it is more than half as tall as its tallest neighbour."""
     layers = [np.zeros_like(values) for values in network.get_weights()]
-    layers[0][VERSUS_NEIGHBOURS, 0] = layers[1][0] = layers[2][0, 0] = 1
+    layers[0][GATE_FEATURES.names.index("height_vs_neighbours"), 0] = layers[1][0] = layers[2][0, 0] = 1
     layers[4][0, 0], layers[5][0] = 30, -20
     return _flatten(layers)
 
@@ -52,7 +52,7 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.n
     """The features of the candidates that the detector meets, which are beats, and the share it misses."""
     bridge = GapBridge(record.fs, 10)
     conditioner = Conditioner(bridge.tape, 10)
-    log = np.full((2 * round(12 * record.length / record.fs), 1 + FEATURES), np.nan, np.float32)
+    log = np.full((2 * round(12 * record.length / record.fs), 1 + len(GATE_FEATURES)), np.nan, np.float32)
     bridge.push(np.ascontiguousarray(record.signal, np.float64))
     conditioner.advance()
     found_s = Detector(conditioner.tape, weights, log).advance(last=True)
@@ -137,7 +137,10 @@ def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
         network.compile(keras.optimizers.AdamW(schedule, weight_decay=0.01), loss, steps_per_execution=100)
         for _ in range(epochs):
             order = rng.permutation(len(features))[: len(features) // batch * batch]
-            batches = features[order].reshape(-1, batch, FEATURES), is_beat[order].reshape(-1, batch, 1)
+            batches = (
+                features[order].reshape(-1, batch, len(GATE_FEATURES)),
+                is_beat[order].reshape(-1, batch, 1),
+            )
             history = network.fit(tf.data.Dataset.from_tensor_slices(batches), verbose=0, shuffle=False)
         weights = _flatten(network.get_weights())
         print(

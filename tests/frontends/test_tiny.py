@@ -33,7 +33,9 @@ def test_the_usual_beat_stays_the_normal_one_through_a_ventricular_run():
 
 
 def test_the_sorted_intervals_are_the_latest_sixteen():
-    memory, intervals_s = rhythm.blank_rhythm(), np.random.default_rng(0).uniform(0.4, 1.2, 100).round(1)
+    memory = np.zeros(1, rhythm.RHYTHM)[0]
+    rhythm.reset_rhythm(memory)
+    intervals_s = np.random.default_rng(0).uniform(0.4, 1.2, 100).round(1)
     for interval_s in intervals_s:
         rhythm.remember_interval(memory, interval_s, True)
-    assert memory[rhythm.SORTED_AT :].tolist() == sorted(intervals_s[-16:])
+    assert memory["sorted"].tolist() == sorted(intervals_s[-16:])

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import edgeecg
-from edgeecg.datasets import AnnotatedRecord, list_records, load_noise, load_record, split_records
+from edgeecg.datasets import AnnotatedRecord, list_records, load_leads, load_noise, load_record, split_records
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.model import Model, load_model
@@ -132,10 +132,7 @@ def main() -> None:
     if seen := {record.id for record in ds2 + svdb} & set(model.info.trained_on):
         parser.error(f"the model was trained on test records: {', '.join(sorted(seen))}")
     on_ds2, on_svdb = ({record.id: score(record, model) for record in side} for side in (ds2, svdb))
-    second_leads = [
-        load_record("mitdb", record.id[-3:], lead=next(lead for lead in record.leads if lead != record.lead))
-        for record in ds2
-    ]
+    second_leads = [load_leads("mitdb", record.id[-3:])[1] for record in ds2]
     rows = [
         row("DS2, MLII", total(on_ds2.values())),
         interval_row(list(on_ds2.values())),

@@ -50,24 +50,32 @@ def evaluate(
     ] = None,
     data: DataOption = None,
     json: JsonOption = False,
+    allow_seen: Annotated[
+        bool, typer.Option("--allow-seen", help="Also score patients used in training, and say so.")
+    ] = False,
 ) -> None:
     """Score a model on patients that it has never seen.
 
-    Records that the model or the detector was trained on are left out, and named.
+    Patients that the model or the detector was trained on, in any database, are left out, and named.
 
     Example: `edgeecg evaluate model.tflite --db svdb`
     """
     from rich.console import Console
     from rich.progress import track
 
+    from edgeecg.datasets.catalogue import Labels
     from edgeecg.datasets.folders import database_folder, layout_of
     from edgeecg.datasets.records import load_record
+    from edgeecg.datasets.uses import labels_of
     from edgeecg.scoring import evaluation
 
     predictor, detected = open_model(model), peaks is Peaks.detected
-    selection = evaluation.select_records(predictor.info, db, data, detected=detected, names=record or ())
+    selection = evaluation.select_records(
+        predictor.info, db, data, detected=detected, names=record or (), allow_seen=allow_seen
+    )
     _explain_selection(selection)
     folder = database_folder(db, data)
+    labels = labels_of(folder)
     if start is None:
         start = layout_of(folder).scored_from_s if detected else 0.0
     grouping = grouping or (Grouping.ec57 if detected else Grouping.papers)
@@ -77,38 +85,47 @@ def evaluate(
     names = track(
         selection.records, "Evaluating", console=console, transient=True, disable=not console.is_terminal
     )
-    run = evaluation.score_detected if detected else evaluation.score_reference
-    scores = run(
-        predictor, (load_record(folder, name, lead=lead) for name in names), start_s=start, grouping=grouping
+    records = (load_record(folder, name, lead=lead) for name in names)
+    classed = not detected or labels is Labels.CLASSES
+    scores = (
+        evaluation.score_detected(predictor, records, start_s=start, grouping=grouping, classed=classed)
+        if detected
+        else evaluation.score_reference(predictor, records, start_s=start, grouping=grouping)
     )
     protocol = {
         "model": str(model or "bundled"),
         "recipe": predictor.info.recipe,
         "precision": predictor.info.precision,
         "training_protocol": predictor.info.protocol,
-        "protocol": "inter",
+        "protocol": "seen" if selection.seen else "inter",
         "database": folder.name,
         "lead": lead,
         "peaks": peaks,
         "grouping": None if ungrouped else grouping,
+        "classes_scored": classed,
         "start_s": start,
         **vars(selection),
     }
     if json:
         print_json(protocol | scores.to_dict())
     else:
-        print_blocks(_heading(protocol), *_tables(scores))
+        print_blocks(_heading(protocol, labels.value), *_tables(scores, classed))
 
 
 def _explain_selection(selection: "Selection") -> None:
     for learner, names in selection.left_out.items():
         if names:
             complain("note", f"left out, because the {learner} was trained on them: {' '.join(names)}")
+    if selection.seen:
+        complain(
+            "warning",
+            f"these patients were used in training, and flatter the score: {' '.join(selection.seen)}",
+        )
     if selection.absent:
         complain("warning", f"this is not the whole of DS2. Missing: {' '.join(selection.absent)}")
 
 
-def _heading(protocol: dict[str, Any]) -> str:
+def _heading(protocol: dict[str, Any], what_is_marked: str) -> str:
     from edgeecg.datasets import DS2
 
     records, left_out = protocol["records"], sum(map(len, protocol["left_out"].values()))
@@ -118,22 +135,28 @@ def _heading(protocol: dict[str, Any]) -> str:
     if protocol["lead"]:
         which += f", lead {protocol['lead']}"
     method = "detected peaks, EC57 beat by beat" if protocol["peaks"] is Peaks.detected else "reference peaks"
+    patients = "patients seen in training" if protocol["seen"] else "inter-patient"
+    grouping = GROUPING_MEANS.get(protocol["grouping"], "none: the classes are single beat symbols")
+    if not protocol["classes_scored"]:
+        grouping = f"none: only QRS is scored, since {protocol['database']} {what_is_marked}"
     return (
         "Model     {model}: {recipe}, {precision}, trained under protocol {training_protocol}\n".format(
             **protocol
         )
         + f"Records   {protocol['database']}, {which}\n"
-        f"Protocol  inter-patient, {method}, from {protocol['start_s']:g} s\n"
-        f"Grouping  {GROUPING_MEANS.get(protocol['grouping'], 'none: the classes are single beat symbols')}"
+        f"Protocol  {patients}, {method}, from {protocol['start_s']:g} s\n"
+        f"Grouping  {grouping}"
     )
 
 
-def _tables(scores: "DetectedScores | ReferenceScores") -> list[object]:
+def _tables(scores: "DetectedScores | ReferenceScores", classed: bool) -> list[object]:
     from edgeecg.scoring import tables
     from edgeecg.scoring.evaluation import DetectedScores
 
     if isinstance(scores, DetectedScores):
         gross = scores.gross
+        if not classed:
+            return [tables.records_table(scores.tallies, ("qrs",)), tables.ec57_table(gross, ("qrs",))]
         return [
             tables.records_table(scores.tallies),
             tables.ec57_matrix_table(gross),

@@ -1,6 +1,7 @@
 """What is known about each PhysioNet database before it is opened."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 from edgeecg.errors import InputError
 
@@ -18,6 +19,22 @@ DS2 = (
 PACED = ("102", "104", "107", "217")
 
 LEARNING_PERIOD_S = 300.0  # EC57 scores nothing in the first five minutes
+NOISE_KINDS = ("bw", "em", "ma")  # nstdb's baseline wander, electrode motion and muscle artefact
+STRIP_LABELS_FILE = "REFERENCE-v3.csv"
+
+
+class Labels(Enum):
+    """What a database's makers marked, from the most to the least. A value follows its name in a sentence."""
+
+    CLASSES = "gives each beat a class"
+    NEARLY_ALL_NORMAL = "marks every beat N, and a few of them are not"
+    POSITIONS = "marks every beat N, whatever it is"
+    RHYTHMS = "marks rhythms and no beats"
+    STRIPS = "labels whole strips and no beats"
+
+    @property
+    def has_beats(self) -> bool:
+        return self not in (Labels.RHYTHMS, Labels.STRIPS)
 
 
 @dataclass(frozen=True)
@@ -27,26 +44,86 @@ class Database:
     name: str
     version: str = ""
     record_pattern: str = ".+"
+    # In a folder of another name, a record is recognised by its name, this rate, and any length given here.
     fs: float | None = None
-    length: int | None = None  # samples in each record
-    leads: tuple[str, ...] = ("MLII", "II")  # in order of preference; failing these, the first signal
-    annotators: tuple[str, ...] = ("atr",)  # extensions of the annotation files
+    length: int | None = None
+    labels: Labels = Labels.CLASSES
+    annotators: tuple[str, ...] = ("atr",)  # extensions of the files of beats
+    rhythm_annotator: str | None = None  # where rhythms have a file of their own
     annotated_by_lead: bool = False  # one file a lead, marking the waves of the inner beats only
+    longest_pause_s: float | None = None  # in healthy people, a longer one is a stretch that went unmarked
     scored_from_s: float = LEARNING_PERIOD_S
+    signal_extension: str | None = "dat"  # None: only the annotations are downloaded
+    useful_without_signal: bool = False  # for the timing of its beats
+    patient_in_header: bool = False
+    test_every: int = 4  # a patient whose number this divides is for testing
+    project: str | None = None  # PhysioNet's name for it, if that differs
 
 
 _TWELVE_LEADS = ("ii", "i", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
+_NSRDB_RECORDS = "16(?:265|272|273|420|483|539|773|786|795)|17052|17453|18177|18184|19(?:088|090|093|140|830)"
 
 DATABASES = {
     database.name: database
     for database in (
         Database("mitdb", "1.0.0", r"[12]\d\d", fs=360, length=650_000),
-        Database("svdb", "1.0.0", r"8\d\d", fs=128, length=230_400, leads=("ECG1",)),
-        Database("incartdb", "1.0.0", r"I\d\d", fs=257, length=462_600),
-        Database("nstdb", "1.0.0", "bw|em|ma", annotators=()),
-        Database("ludb", "1.0.1", r"\d+", annotators=_TWELVE_LEADS, annotated_by_lead=True, scored_from_s=0),
+        Database("svdb", "1.0.0", r"8\d\d", fs=128, length=230_400),
+        Database("incartdb", "1.0.0", r"I\d\d", fs=257, length=462_600, patient_in_header=True),
+        Database("nstdb", "1.0.0", "|".join((*NOISE_KINDS, r"11[89]e[\d_]\d")), fs=360, length=650_000),
+        Database(
+            "ludb",
+            "1.0.1",
+            r"\d+",
+            labels=Labels.NEARLY_ALL_NORMAL,
+            annotators=_TWELVE_LEADS,
+            annotated_by_lead=True,
+            scored_from_s=0,
+        ),
+        Database("nsrdb", "1.0.0", _NSRDB_RECORDS, fs=128, longest_pause_s=2, useful_without_signal=True),
+        Database("qtdb", "1.0.0", r"sele?\d+", fs=250),
+        Database("cudb", "1.0.0", r"cu\d\d", fs=250, length=127_232, labels=Labels.POSITIONS),
+        Database("vfdb", "1.0.0", r"[46]\d\d", fs=250, length=525_000, labels=Labels.RHYTHMS),
+        Database("ltafdb", "1.0.0", r"\d{2,3}", signal_extension=None, useful_without_signal=True),
+        Database(
+            "nsr2db",
+            "1.0.0",
+            r"nsr\d{3}",
+            annotators=("ecg",),
+            longest_pause_s=2,
+            signal_extension=None,
+            useful_without_signal=True,
+        ),
+        Database(
+            "afdb",
+            "1.0.0",
+            r"\d{5}",
+            labels=Labels.POSITIONS,
+            annotators=("qrs",),
+            rhythm_annotator="atr",
+            signal_extension=None,
+            useful_without_signal=True,
+        ),
+        Database(
+            "cinc2017",
+            "1.0.0",
+            r"A\d{5}",
+            fs=300,
+            labels=Labels.STRIPS,
+            annotators=(),
+            signal_extension="mat",
+            test_every=5,
+            project="challenge-2017",
+        ),
     )
 }
+# The European ST-T Database is recognised too, since qtdb holds excerpts of a third of its records.
+RECOGNISED = (*DATABASES.values(), Database("edb", record_pattern=r"e\d{4}", fs=250, length=1_800_000))
+
+
+def origin_of(record_id: str) -> Database:
+    """The known database that a record such as "mitdb/101" is from, or the plain layout."""
+    name = record_id.partition("/")[0]
+    return DATABASES.get(name) or Database(name)
 
 
 def known_database(name: str) -> Database:

@@ -1,12 +1,12 @@
-"""Finding a database on disk, listing the records that are there, and splitting them by patient."""
+"""Finding a database on disk, and listing and naming the records that are there."""
 
 import os
 import re
 from pathlib import Path
 
-from edgeecg.datasets.catalogue import DATABASES, DS1, DS2, Database
+from edgeecg.datasets.catalogue import DATABASES, RECOGNISED, Database, origin_of
 from edgeecg.datasets.download import CHECKSUMS, download_database
-from edgeecg.datasets.wfdb_files import read_header
+from edgeecg.datasets.reading import record_header
 from edgeecg.errors import InputError
 from edgeecg.files import cache_folder
 
@@ -23,17 +23,19 @@ def database_folder(db: Location, data: Location | None = None) -> Path:
     """The folder of `db`, a known name or a path. Only the user's cache is ever filled unasked."""
     root = chosen_data_folder(data)
     if isinstance(db, str) and db in DATABASES:
-        if root is None:
-            folder = cache_folder() / db
-            if not (folder / CHECKSUMS).exists():
-                download_database(DATABASES[db], folder)
+        folder = (root or cache_folder()) / db
+        if folder.is_dir() if root else (folder / CHECKSUMS).exists():
             return folder
-        if not (root / db).is_dir():
+        if any(Path(db).glob("*.hea")):
+            return Path(db).absolute()
+        if root:
             raise InputError(f"{root} has no folder {db}. Fetch it: edgeecg download {db} --data {root}")
-        return root / db
+        download_database(DATABASES[db], folder)
+        return folder
     for folder in (Path(db).expanduser(), *([root / db] if root else [])):
         if folder.is_dir():
-            return folder.resolve()
+            # A link named after a database is that database, whatever the folder that it leads to is called.
+            return folder.absolute() if folder.name in DATABASES else folder.resolve()
     raise InputError(f"'{db}' is neither a folder of WFDB records nor one of {', '.join(DATABASES)}.")
 
 
@@ -54,39 +56,41 @@ def find_record(record: Path, data: Location | None = None) -> Path:
 
 def layout_of(folder: Path) -> Database:
     """The known database that a folder is named after, or the plain layout."""
-    return DATABASES.get(folder.name) or Database(folder.name)
+    return origin_of(folder.name)
 
 
 def list_records(db: Location, data: Location | None = None) -> list[str]:
     """Names of the records that are present with their annotations. A partial copy gives fewer."""
     folder = database_folder(db, data)
-    annotators = layout_of(folder).annotators
+    layout = layout_of(folder)
+    files = {path.name for path in folder.iterdir()}
+    stems = (
+        file.removesuffix(".hea") for file in files if file.endswith(".hea") and not file.startswith(".")
+    )
     names = [
-        header.stem
-        for header in folder.glob("*.hea")
-        if not header.name.startswith(".")
-        and (not annotators or any(header.with_suffix(f".{each}").exists() for each in annotators))
-        and _has_signal_files(header)
+        name
+        for name in stems
+        if (not layout.annotators or any(f"{name}.{each}" in files for each in layout.annotators))
+        and (not layout.rhythm_annotator or f"{name}.{layout.rhythm_annotator}" in files)
+        and (
+            layout.useful_without_signal
+            or f"{name}.{layout.signal_extension}" in files
+            or has_signal(folder / name)
+        )
     ]
     if not names:
-        raise InputError(f"{folder} holds no annotated WFDB record: each needs its .hea, .dat and .atr file.")
+        remedy = "Each needs its .hea, .dat and .atr file."
+        if folder.name in DATABASES:
+            remedy = f"Fetch them: edgeecg download {folder.name} --data {folder.parent}"
+        raise InputError(f"{folder} holds no annotated WFDB record. {remedy}")
     return sorted(names, key=lambda name: (len(name), name))
 
 
-def split_records(db: Location, data: Location | None = None) -> tuple[list[str], list[str]]:
-    """Training and test records: DS1 and DS2 for MIT-BIH, otherwise every fourth patient is for testing."""
-    folder = database_folder(db, data)
-    names = list_records(folder)
-    if all(record_id(folder, name).startswith("mitdb/") for name in names):
-        return [name for name in names if name in DS1], [name for name in names if name in DS2]
-    # By the patient's own number where there is one, so that a partial copy splits as a whole one does.
-    test = [name for place, name in enumerate(names, 1) if _patient_number(folder, name, place) % 4 == 0]
-    if folder.name not in DATABASES and len(test) in (
-        0,
-        len(names),
-    ):  # numbered so that one side would be empty
-        test = names[3::4]
-    return [name for name in names if name not in test], test
+def has_signal(record: Path) -> bool:
+    """Whether the signal files of a record, given without an extension, are there."""
+    header = record_header(record)
+    files = [signal.file for signal in header.signals]
+    return bool(files or header.segments) and all((record.parent / file).exists() for file in files)
 
 
 def record_id(db: Location, name: str, data: Location | None = None) -> str:
@@ -96,29 +100,9 @@ def record_id(db: Location, name: str, data: Location | None = None) -> str:
     """
     folder = database_folder(db, data)
     if folder.name not in DATABASES:
-        header = read_header(folder / name)
-        for known in DATABASES.values():
-            same_shape = (header.fs, header.sig_len) == (known.fs, known.length)
+        header = record_header(folder / name)
+        for known in RECOGNISED:
+            same_shape = header.frame_rate == known.fs and known.length in (None, header.frames)
             if same_shape and re.fullmatch(known.record_pattern, name):
                 return f"{known.name}/{name}"
     return f"{folder.name}/{name}"
-
-
-def patient_of(db: Location, name: str, data: Location | None = None) -> str:
-    """The record's id, or its patient's where a header comment numbers the patient, as INCART's do."""
-    folder = database_folder(db, data)
-    identifier = record_id(folder, name)
-    found = re.search(r"(?m)^\s*patient \d+", "\n".join(read_header(folder / name).comments))
-    return f"{identifier.partition('/')[0]}/{found[0].strip()}" if found else identifier
-
-
-def _has_signal_files(header: Path) -> bool:
-    if header.with_suffix(".dat").exists():
-        return True
-    files = getattr(read_header(header.with_suffix("")), "file_name", None) or ()
-    return all((header.parent / name).exists() for name in files)
-
-
-def _patient_number(folder: Path, name: str, place: int) -> int:
-    found = re.search(r"\d+$", patient_of(folder, name))
-    return int(found[0]) if found else place

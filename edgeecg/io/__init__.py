@@ -27,7 +27,7 @@ def read(
     among the several that a Withings or Fitbit file may hold.
     """
     try:
-        return _load(_choose(open_sources(Path(path), fs=fs, lead=lead), recording))
+        return load_source(_choose(open_sources(Path(path), fs=fs, lead=lead), recording))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -42,7 +42,7 @@ def _choose(sources: list[Source], number: int | None) -> Source:
     return sources[(number or 1) - 1]
 
 
-def _load(source: Source) -> Recording:
+def load_source(source: Source) -> Recording:
     if source.expected_samples > MAX_SAMPLES_IN_MEMORY:
         raise InputError("it is too long to hold in memory. `edgeecg classify` reads it in blocks")
     signal = np.concatenate([np.empty(0), *source.blocks()])

@@ -51,6 +51,16 @@ class Header:
     frames: int | None  # None: as many as the signal file holds
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]  # of a multi-segment record: each one's name and frames
+    patient_number: int | None = None  # from a comment such as "# patient 7", as INCART's records have
+
+    @property
+    def fastest_rate(self) -> float:
+        """In Hz, that of the signal with the most samples a frame."""
+        return self.frame_rate * max((signal.per_frame for signal in self.signals), default=1)
+
+    def samples_at(self, fs: float) -> int | None:
+        """The record's length in samples of that rate, if the header gives one."""
+        return round(self.frames * fs / self.frame_rate) if self.frames else None
 
     def beside(self, name: str) -> Path:
         """The file of that name which the header refers to."""
@@ -64,7 +74,8 @@ class Header:
 def read_header(path: Path) -> Header:
     if path.stat().st_size > MAX_HEADER_BYTES:
         raise InputError(f"{path.name} is over {MAX_HEADER_BYTES >> 20} MB, too long for a WFDB header")
-    lines = _content_lines(path.read_bytes())
+    content = path.read_bytes()
+    lines = _content_lines(content)
     if not lines:
         raise InputError(f"{path.name} has no record line, so it is no WFDB header")
     record = _parse(_RECORD_LINE, lines[0], path)
@@ -74,12 +85,14 @@ def read_header(path: Path) -> Header:
         raise InputError(f"{path.name} is cut short: {count} lines should follow the first")
     pattern = _SEGMENT_LINE if record["segments"] else _SIGNAL_LINE
     parts = [_parse(pattern, line, path) for line in lines[1 : count + 1]]
+    patient = re.search(rb"(?m)^[ \t]*#[ \t#]*patient (\d{1,18})", content)
     return Header(
         path,
         frame_rate=float(record["rate"] or _DEFAULT_RATE),
         frames=int(record["frames"] or 0) or None,
         signals=() if record["segments"] else tuple(map(_signal, parts)),
         segments=tuple((part["name"], int(part["frames"])) for part in parts) if record["segments"] else (),
+        patient_number=int(patient[1]) if patient else None,
     )
 
 

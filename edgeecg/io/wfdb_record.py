@@ -11,44 +11,58 @@ from edgeecg.io.leads import Channel, choose_lead, voltage_unit
 from edgeecg.io.limits import check_claim, check_gaps
 from edgeecg.io.recording import MV_PER_UNIT, Request, Source, missing_blocks
 from edgeecg.io.wfdb_header import Header, Signal, read_header
-from edgeecg.io.wfdb_signal import SignalFile
+from edgeecg.io.wfdb_signal import Decoded, SignalFile
 
 _GAP = "~"
 
 
+class WfdbRecord:
+    """The channels that a header lists, each of which can be opened."""
+
+    def __init__(self, header: Header) -> None:
+        self._header = header
+        self._segments = {name: _segment_header(header, name) for name, _ in header.segments if name != _GAP}
+        # The first segment lists every signal, whether it is a layout header or has samples of its own.
+        self._signals = next(iter(self._segments.values()), header).signals
+        self.channels = [
+            Channel(number, each.name, each.unit) for number, each in enumerate(self._signals, 1)
+        ]
+
+    def rate(self, channel: Channel) -> float:
+        return self._header.frame_rate * self._signals[channel.number - 1].per_frame
+
+    def source(self, channel: Channel, request: Request, decoded: Decoded | None = None) -> Source:
+        fs, parts = request.rate(self.rate(channel)), self._parts(channel.number - 1)
+        total = sum(count for _, count in parts)
+        present = sum(count for part, count in parts if part)
+        check_gaps(total - present, present)
+
+        def blocks() -> Iterator[np.ndarray]:
+            for part, count in parts:
+                if part is None:
+                    yield from missing_blocks(count)
+                else:
+                    scale = _mv_per_unit(part.signal) / _mv_per_unit(self._signals[channel.number - 1])
+                    yield from (block if scale == 1 else block * scale for block in part.blocks(decoded))
+
+        return Source(blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals)
+
+    def _parts(self, index: int) -> list[tuple[SignalFile | None, int]]:
+        """A signal's file in each segment, or None for a gap, and its number of samples there."""
+        signal = self._signals[index]
+        if not self._header.segments:
+            file = SignalFile(self._header, index)
+            return [(file, file.frames * signal.per_frame)]
+        return [
+            (_segment_file(self._segments.get(name), frames, signal, index), frames * signal.per_frame)
+            for name, frames in self._header.segments
+            if frames
+        ]
+
+
 def open_wfdb(request: Request) -> list[Source]:
-    header = read_header(request.path)
-    segments = {name: _segment_header(header, name) for name, _ in header.segments if name != _GAP}
-    # The first segment lists every signal, whether it is a layout header or has samples of its own.
-    signals = next(iter(segments.values()), header).signals
-    channels = [Channel(number, signal.name, signal.unit) for number, signal in enumerate(signals, 1)]
-    channel = choose_lead(channels, request.lead)
-    index = channel.number - 1
-    signal = signals[index]
-    fs = request.rate(header.frame_rate * signal.per_frame)
-    if not header.segments:
-        file = SignalFile(header, index)
-        total = file.frames * signal.per_frame
-        return [Source(file.blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals)]
-
-    parts = [
-        (_segment_file(segments.get(name), frames, signal, index), frames * signal.per_frame)
-        for name, frames in header.segments
-        if frames
-    ]
-    total = sum(count for _, count in parts)
-    present = sum(count for part, count in parts if part)
-    check_gaps(total - present, present)
-
-    def blocks() -> Iterator[np.ndarray]:
-        for part, count in parts:
-            if part is None:
-                yield from missing_blocks(count)
-            else:
-                scale = _mv_per_unit(part.signal) / _mv_per_unit(signal)
-                yield from (block * scale for block in part.blocks())
-
-    return [Source(blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals)]
+    record = WfdbRecord(read_header(request.path))
+    return [record.source(choose_lead(record.channels, request.lead), request)]
 
 
 def record_files(path: Path) -> list[Path]:

@@ -1,7 +1,8 @@
 """One signal of a WFDB signal file, read in blocks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from edgeecg.io.wfdb_header import Header
 
 _DIFFERENCES = 8
 _FLAC_BITS = {508: 8, 516: 16, 524: 24}
+
+#: The blocks of counts of each file that has been read, by its path and its number of frames.
+Decoded = dict[tuple[Path, int], list[np.ndarray]]
 
 
 class SignalFile:
@@ -32,13 +36,16 @@ class SignalFile:
         self.frames = header.frames or stored
         check_claim(self.frames, stored, f"samples in {signal.file}")
 
-    def blocks(self) -> Iterator[np.ndarray]:
-        """The signal in its physical unit, with NaN for the samples marked invalid."""
+    def blocks(self, decoded: Decoded | None = None) -> Iterator[np.ndarray]:
+        """The signal in its physical unit, with NaN for the samples marked invalid.
+
+        Signals that are given the same `decoded` unpack their file once, and hold it in memory.
+        """
         signal = self.signal
         bits = _FLAC_BITS.get(signal.format) or PACKINGS[signal.format].bits
         to_skip = skewed = min(signal.skew, self.frames) * signal.per_frame
         level = signal.first
-        for counts in self._flac_counts() if signal.format in _FLAC_BITS else self._packed_counts():
+        for counts in self._counts(decoded):
             if signal.format == _DIFFERENCES:
                 values = level + np.cumsum(counts, dtype=np.float64)
                 level = values[-1]
@@ -48,6 +55,19 @@ class SignalFile:
                 yield (values[to_skip:] - signal.baseline) / signal.gain
             to_skip = max(0, to_skip - len(values))
         yield from missing_blocks(skewed)
+
+    def _counts(self, decoded: Decoded | None) -> Iterator[np.ndarray]:
+        is_flac = self.signal.format in _FLAC_BITS
+        blocks: Iterable[np.ndarray] = self._flac_counts() if is_flac else self._packed_counts()
+        if decoded is not None:
+            if (key := (self._path, self.frames)) not in decoded:
+                decoded[key] = list(blocks)
+            blocks = decoded[key]
+        first, width = (self._channel, 1) if is_flac else (self._column, self.signal.per_frame)
+        for block in blocks:
+            if first >= block.shape[1]:
+                raise InputError(f"{self.signal.file} has fewer channels than the header lists")
+            yield block[:, first : first + width].ravel()
 
     def _stored_frames(self) -> int:
         if self.signal.format in _FLAC_BITS:
@@ -66,14 +86,11 @@ class SignalFile:
             for start in range(0, self.frames, step):
                 count = min(step, self.frames - start) * self._frame_size
                 counts = packing.unpack(file.read(-(-count // packing.samples) * packing.size))
-                frames = counts[:count].reshape(-1, self._frame_size)
-                yield frames[:, self._column : self._column + self.signal.per_frame].ravel()
+                yield counts[:count].reshape(-1, self._frame_size)
 
     def _flac_counts(self) -> Iterator[np.ndarray]:
         total = self.frames * self.signal.per_frame
         with self._open_flac() as sound:
-            if self._channel >= sound.channels:
-                raise InputError(f"{self.signal.file} has fewer channels than the header lists")
             # libsndfile widens every sample to fill 32 bits.
             shift = 32 - {"PCM_S8": 8, "PCM_16": 16}.get(sound.subtype, 24)
             sound.seek(self.signal.offset)
@@ -81,7 +98,7 @@ class SignalFile:
                 count = min(BLOCK_SAMPLES, total - start)
                 block = sound.read(count, dtype="int32", always_2d=True)
                 check_claim(start + count, start + len(block), f"samples in {self.signal.file}")
-                yield block[:, self._channel] >> shift
+                yield block >> shift
 
     @contextmanager
     def _open_flac(self) -> Iterator[Any]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotations, within
 from edgeecg.datasets.catalogue import LEARNING_PERIOD_S
-from edgeecg.datasets.wfdb_files import read_header
+from edgeecg.datasets.reading import record_header
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
@@ -135,14 +135,14 @@ def score_files(
     grouping: str = "ec57",
 ) -> Tally:
     """Compare a WFDB annotation file with the reference of a record, given without an extension."""
-    header = read_header(record)
-    fs, length = float(header.fs), header.sig_len or END_OF_TIME
+    header = record_header(record)
+    fs, length = header.fastest_rate, header.samples_at(header.fastest_rate) or END_OF_TIME
     truth = read_annotations(record.with_name(f"{record.name}.{reference}"), fs, length)
-    beats = read_annotations(test, fs, length)
+    beats = read_annotations(test, fs, length, header=header)
     if beyond := int(np.sum(beats.sample > length + match_window(fs))):
         warnings.warn(
             f"{beyond} beats of {test} lie past the record's end and are not counted. "
-            f"Check that it belongs to this record, and counts samples at {fs:g} Hz.",
+            f"Check that it belongs to this record, and counts samples at {header.frame_rate:g} Hz.",
             InputWarning,
             stacklevel=2,
         )

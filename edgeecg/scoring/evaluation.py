@@ -1,13 +1,14 @@
 """Running a model over a database's unseen records, and scoring what it says."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from edgeecg.datasets import DS2, AnnotatedRecord, list_records, record_id
+from edgeecg.datasets import DS2, AnnotatedRecord, record_id, seen_records
 from edgeecg.datasets.folders import Location
+from edgeecg.datasets.uses import records_with_beats
 from edgeecg.detector import gate
 from edgeecg.errors import InputError
 from edgeecg.results.classes import CLASSES, beat_classes
@@ -23,38 +24,50 @@ class Selection:
     """Which records may be scored, and why the others may not."""
 
     records: list[str]
-    left_out: dict[str, list[str]]  # "model" or "detector" -> the records that it was trained on
+    left_out: dict[str, list[str]]  # "model" or "detector" -> the records whose patients it was trained on
     absent: list[str]  # of DS2, in a partial copy
+    seen: list[str] = field(default_factory=list)  # of `records`, those let in although they were trained on
 
 
 def select_records(
-    info: ModelInfo, db: Location, data: Location | None, *, detected: bool, names: Sequence[str] = ()
+    info: ModelInfo,
+    db: Location,
+    data: Location | None,
+    *,
+    detected: bool,
+    names: Sequence[str] = (),
+    allow_seen: bool = False,
 ) -> Selection:
-    """Of `names`, or DS2 for MIT-BIH, or else all records, those that nothing in the chain has seen."""
-    ids = {name: record_id(db, name, data) for name in list_records(db, data)}
+    """Of `names`, or DS2 for MIT-BIH, or else all records, those of patients new to the whole chain."""
+    ids = {name: record_id(db, name, data) for name in records_with_beats(db, data, classed=not detected)}
     if unknown := [name for name in names if name not in ids]:
         raise InputError(f"{db} has no record {unknown[0]}. Choose from {' '.join(ids)}.")
     candidates, absent = list(dict.fromkeys(names or ids)), []
     if not names and all(each.startswith("mitdb/") for each in ids.values()) and set(ids) & set(DS2):
         candidates, absent = [name for name in DS2 if name in ids], [name for name in DS2 if name not in ids]
-    left_out = {}
-    for learner, seen in (
+    left_out, unseen = {}, candidates
+    for learner, trained_on in (
         ("model", info.trained_on),
         ("detector", gate.trained_on() if detected else ()),
     ):
-        left_out[learner] = [name for name in candidates if ids[name] in seen]
-        candidates = [name for name in candidates if name not in left_out[learner]]
-    if not candidates and left_out["detector"]:
+        seen = seen_records(trained_on, db, data)
+        left_out[learner] = [name for name in unseen if name in seen]
+        unseen = [name for name in unseen if name not in seen]
+    if allow_seen:
+        let_in = [name for name in candidates if name not in unseen]
+        return Selection(candidates, {learner: [] for learner in left_out}, absent, let_in)
+    remedy = "other patients with --db, or pass --allow-seen."
+    if not unseen and left_out["detector"]:
         raise InputError(
-            f"The detector or the model was trained on every record chosen from {db}. "
-            "Use --peaks reference, or choose other patients with --db."
+            f"The detector or the model was trained on every record chosen from {db}, or on its patient. "
+            f"Use --peaks reference, choose {remedy}"
         )
-    if not candidates:
+    if not unseen:
         raise InputError(
-            f"The model was trained on every record chosen from {db} (protocol {info.protocol}), "
-            "so a score would flatter it. Choose other patients with --db."
+            f"The model was trained on every record chosen from {db}, or on its patient "
+            f"(protocol {info.protocol}), so a score would flatter it. Choose {remedy}"
         )
-    return Selection(candidates, left_out, absent)
+    return Selection(unseen, left_out, absent)
 
 
 @dataclass(frozen=True)
@@ -87,14 +100,24 @@ class ReferenceScores:
 
 
 def score_detected(
-    model: Predictor, records: Iterable[AnnotatedRecord], *, start_s: float, grouping: str = "ec57"
+    model: Predictor,
+    records: Iterable[AnnotatedRecord],
+    *,
+    start_s: float,
+    grouping: str = "ec57",
+    classed: bool = True,
 ) -> DetectedScores:
-    """Find and label the beats of each record, and compare by EC57. A model's own classes are grouped."""
+    """Find and label the beats of each record, and compare by EC57. A model's own classes are grouped.
+
+    Unless the reference beats are `classed`, every beat on both sides counts as Q, which leaves only QRS.
+    """
     tallies = {}
     for record in records:
         beats = classify(record.signal, record.fs, model=model)
+        labels = beats.label if classed else np.full(len(beats), "Q")
+        reference = record if classed else replace(record, symbol=np.full(len(record.sample), "Q"))
         tallies[record.id.partition("/")[2]] = score_record(
-            record, beats.sample, beats.label, beats.unreadable, start_s=start_s, grouping=grouping
+            reference, beats.sample, labels, beats.unreadable, start_s=start_s, grouping=grouping
         )
     check_something_scored(sum(tallies.values(), Tally()), start_s)
     return DetectedScores(tallies)

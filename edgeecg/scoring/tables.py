@@ -25,10 +25,10 @@ def as_percent(value: float | None) -> str:
     return "-" if value is None else f"{value:.2f}"
 
 
-def ec57_table(tally: Tally) -> Table:
+def ec57_table(tally: Tally, kinds: tuple[str, ...] = KINDS) -> Table:
     """Counts and ratios for QRS detection and for the two kinds of ectopic beat."""
     table = figures_table("", "true", "missed", "false", "Se %", "+P %", "F1 %")
-    for kind in KINDS:
+    for kind in kinds:
         counts: Counts = getattr(tally, kind)
         table.add_row(_KIND_NAMES[kind], *(f"{count:,}" for count in vars(counts).values()), *_ratios(counts))
     return table
@@ -43,16 +43,16 @@ def ec57_matrix_table(tally: Tally) -> Table:
     return table
 
 
-def records_table(tallies: Mapping[str, Tally]) -> Table:
+def records_table(tallies: Mapping[str, Tally], kinds: tuple[str, ...] = KINDS) -> Table:
     """Se and +P for each record, then gross and average."""
-    names = [f"{_KIND_NAMES[kind]} {ratio}" for kind in KINDS for ratio in ("Se", "+P")]
+    names = [f"{_KIND_NAMES[kind]} {ratio}" for kind in kinds for ratio in ("Se", "+P")]
     table = figures_table("record", *names)
     rows = {escape(name): tally.to_dict() for name, tally in tallies.items()}
     totals = {"gross": sum(tallies.values(), Tally()).to_dict(), "average": average_figures(tallies.values())}
     for section in (rows, totals):
         for name, figures in section.items():
             ratios = (
-                figures[kind][ratio] for kind in KINDS for ratio in ("sensitivity", "positive_predictivity")
+                figures[kind][ratio] for kind in kinds for ratio in ("sensitivity", "positive_predictivity")
             )
             table.add_row(name, *map(as_percent, ratios))
         table.add_section()

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from edgeecg.base.backend import keras, tf
-from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_record, split_records
+from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_leads, split_records
 from edgeecg.datasets.annotations import within
 from edgeecg.detector.features import GATE_FEATURES
 from edgeecg.detector.gate import GATE_FILE, WIDTHS
@@ -154,10 +154,7 @@ def main() -> None:
     records = []
     for database in DATABASES:
         paced = [name for name in list_records(database) if database == "mitdb" and name in PACED]
-        for name in [*split_records(database)[0], *paced]:
-            first = load_record(database, name)
-            others = [load_record(database, name, lead=lead) for lead in first.leads if lead != first.lead]
-            records.append([first, *others])
+        records += [load_leads(database, name) for name in [*split_records(database)[0], *paced]]
     weights = [float(f"{weight:.5g}") for weight in fit_gate(records)]
     stored = {"format_version": 1, "trained_on": [leads[0].id for leads in records], "weights": weights}
     with written_whole(GATE_FILE) as path:

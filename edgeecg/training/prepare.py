@@ -10,7 +10,7 @@ import numpy as np
 from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.cache import cached, code_version
 from edgeecg.base.recipe import Recipe, frontend_of
-from edgeecg.datasets import AnnotatedRecord, load_record
+from edgeecg.datasets import AnnotatedRecord, load_leads, load_record
 from edgeecg.frontends.base import FrontEnd
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
@@ -28,11 +28,9 @@ def class_indices(record: AnnotatedRecord, recipe: Recipe) -> np.ndarray:
 
 def record_beats(recipe: Recipe, db: str, name: str, data: Path | None, *, augmented: bool) -> BeatSet:
     """The beats of a record's first-choice lead, or if `augmented`, of the recipe's views or extra leads."""
-    first = load_record(db, name, data)
     views = recipe.views if augmented else None
-    wanted = first.leads if views else recipe.extra_leads if augmented else ()
-    others = [lead for lead in first.leads if lead in wanted and lead != first.lead]
-    leads = [first, *(load_record(db, name, data, lead) for lead in others)]
+    first, *others = load_leads(db, name, data) if augmented else [load_record(db, name, data)]
+    leads = [first, *(other for other in others if views or other.lead in recipe.extra_leads)]
 
     def prepare() -> BeatSet:
         # Seeded by the record and not by the run, so that every run can share what is cached.
@@ -45,7 +43,7 @@ def record_beats(recipe: Recipe, db: str, name: str, data: Path | None, *, augme
     modules = [__name__, type(frontend).__module__]
     modules += [type(part).__module__ for part in vars(frontend).values() if isinstance(part, FrontEnd)]
     settings = {
-        "record": [first.id, *others],
+        "record": [first.id, *(other.lead for other in leads[1:])],
         "frontend": [recipe.frontend, frontend.settings],
         "labels": [recipe.classes, recipe.grouping, recipe.peaks],
     }

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe
-from edgeecg.datasets import list_records, record_id, split_records
+from edgeecg.datasets import patient_of, record_id, split_records
+from edgeecg.datasets.uses import records_with_beats
 from edgeecg.errors import InputError
 from edgeecg.fitting.progress import track
 from edgeecg.training.prepare import record_beats
@@ -24,9 +25,10 @@ def record_sources(
     sides: tuple[list[Source], list[Source]] = ([], [])
     holder: dict[str, str] = {}
     for db in databases:
-        train, test = split_records(db, data)
+        usable = records_with_beats(db, data, classed=True)
+        train, test = ([name for name in side if name in usable] for side in split_records(db, data))
         if paced:
-            train = [name for name in list_records(db, data) if name not in test]
+            train = [name for name in usable if name not in test]
         for side, names in zip(sides, (train, test), strict=True):
             for name in names:
                 identity = record_id(db, name, data)
@@ -36,7 +38,10 @@ def record_sources(
                     )
                 holder[identity] = db
                 side.append(Source(db, name))
-    return sides
+    # Catalogued databases agree on every patient's side. A folder of one's own may not.
+    tested = {patient_of(*source, data) for source in sides[1]}
+    shared = [source for source in sides[0] if patient_of(*source, data) in tested]
+    return [source for source in sides[0] if source not in shared], sides[1] + shared
 
 
 def load_beats(

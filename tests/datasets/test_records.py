@@ -113,7 +113,7 @@ def test_errors_name_the_cause(tmp_path):
         "cut is not a readable WFDB record": lambda: load_record("ward", "cut", tmp_path),
         "'clinic' is neither a folder": lambda: list_records("clinic", tmp_path),
         "holds no annotated WFDB record": lambda: list_records(tmp_path),
-        "holds noise and no beats": lambda: load_record("nstdb", "em", tmp_path),
+        "em holds noise and no beats": lambda: load_record("nstdb", "em", tmp_path),
         "no noise 'hum'": lambda: load_noise("hum", "train", tmp_path),
         "no half 'all'": lambda: load_noise("em", "all", tmp_path),
     }

@@ -37,7 +37,7 @@ class FeatureList:
             else:
                 fields.append((name, np.float32, holds))
                 self.names += [f"{name}[{place}]" for place in range(holds)]
-        self.dtype = np.dtype(fields, align=True)
+        self.dtype: np.dtype = np.dtype(fields, align=True)
 
     def __len__(self) -> int:
         return len(self.names)

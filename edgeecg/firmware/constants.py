@@ -6,14 +6,23 @@ from types import ModuleType
 import numpy as np
 
 from edgeecg.detector import evidence, gate, qrs, quality
+from edgeecg.detector import features as gate_features
 from edgeecg.dsp import conditioning, gaps, kernels, resample
+from edgeecg.frontends.tiny import features as tiny_features
 from edgeecg.frontends.tiny import frontend as tiny
 from edgeecg.frontends.tiny import rhythm, templates, waves
-from edgeecg.frontends.tiny.features import RHYTHM_FEATURES, TINY_FEATURES
 from edgeecg.runtime import checks, finder, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
 HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
+
+# Each becomes a struct, so a list comes after those that it embeds.
+FEATURE_LISTS = (
+    gate_features.GATE_FEATURES,
+    tiny_features.RHYTHM_FEATURES,
+    tiny_features.SHAPE_FEATURES,
+    tiny_features.TINY_FEATURES,
+)
 
 # In C they have the same names, without a leading underscore.
 _BORROWED = {
@@ -24,9 +33,11 @@ _BORROWED = {
     conditioning: "RATE_HZ LOW_PASS_HZ HIGH_PASS_POLE REACH _TRICKLE",
     qrs: "LAG REFRACTORY SOLITUDE PLAIN_LOG_ODDS FOLLOW_LOG_ODDS REPORT_LOG_ODDS",
     evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE",
+    gate_features: "WAVE_POINTS",
     quality: "LONGEST_PAUSE_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
     tiny: "WAIT_S",
+    tiny_features: "EARLIER_INTERVALS",
     rhythm: "RECENT LONGEST_RR_S RESTING_RR_S",
     waves: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH",
     templates: "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
@@ -41,10 +52,10 @@ def constants() -> dict[str, dict[str, float]]:
     rates_hz = [2**power - 0.001 for power in range(6, HIGHEST_RATE_HZ.bit_length())] + [HIGHEST_RATE_HZ]
     phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
     return groups | {
-        "The widths of the gate's layers": dict(
-            zip(("GATE_FEATURES", "GATE_FIRST", "GATE_SECOND"), gate.WIDTHS[:-1], strict=True)
-        ),
-        "The front end's features": {"FEATURES": len(TINY_FEATURES), "RHYTHM_FEATURES": len(RHYTHM_FEATURES)},
+        "The widths of the gate's hidden layers": {
+            "GATE_FIRST": gate.WIDTHS[1],
+            "GATE_SECOND": gate.WIDTHS[2],
+        },
         "Room for the resampler at any rate": {
             "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
             "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),

@@ -11,7 +11,7 @@ import numpy as np
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.firmware import tflite_micro
-from edgeecg.firmware.constants import constants, tables
+from edgeecg.firmware.constants import FEATURE_LISTS, constants, tables
 from edgeecg.firmware.graph import Graph, read_graph
 from edgeecg.firmware.network import UnsupportedError, translate
 from edgeecg.frontends.tiny import TinyFrontEnd
@@ -24,7 +24,9 @@ LIBRARY = Path(__file__).with_name("library")
 TEMPLATES = Path(__file__).with_name("templates")
 # The first line of README.md, by which a folder is known to be one that may be written again.
 _MARK = "# edgeecg for firmware"
-_LIBRARY_TEMPLATES = ("constants.h", "tables.c", "network.h", "network.c")
+_LIBRARY_TEMPLATES = ("constants.h", "tables.c", "feature_lists.h", "network.h", "network.c")
+# What earlier releases wrote in src/ and this one does not. Left there, it would be built in too.
+_FORMER_SOURCES = ("qrs", "qrs_evidence", "tiny")
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
     for name in sorted(files, key=lambda name: name != "README.md"):
         with written_whole(folder / name) as scratch:
             scratch.write_text(files[name], encoding="utf-8", newline="\n")
+    if why_no_library is None:
+        _remove_former_sources(folder / "src")
     return Firmware(why_no_library, tuple(methods), arena_bytes)
 
 
@@ -71,7 +75,9 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
         raise UnsupportedError(f"the network cannot be generated as C, as {error}") from None
     facts = {"info": info, "graph": graph, "program": program, "unjudged": UNJUDGED}
     files = {
-        f"src/{name}": _render(name, constants=constants(), tables=tables(), **facts)
+        f"src/{name}": _render(
+            name, constants=constants(), tables=tables(), feature_lists=FEATURE_LISTS, **facts
+        )
         for name in _LIBRARY_TEMPLATES
     }
     for path in (LIBRARY / "Makefile", *LIBRARY.rglob("*.[ch]")):
@@ -91,6 +97,15 @@ def _check_folder(folder: Path, files: dict[str, str]) -> None:
             raise InputError(f"{folder} already has a {taken[0]} of its own: give --out a new folder")
     elif "edgeecg.h" not in files and (folder / "edgeecg.h").exists():
         raise InputError(f"{folder} holds the library of another model: give --out a new folder")
+
+
+def _remove_former_sources(folder: Path) -> None:
+    for name in _FORMER_SOURCES:
+        header = folder / f"{name}.h"
+        # The include guard tells ours from a file of the user's that has the same name.
+        if header.is_file() and f"#define EECG_{name.upper()}_H".encode() in header.read_bytes():
+            for suffix in (".o", ".c", ".h"):
+                header.with_suffix(suffix).unlink(missing_ok=True)
 
 
 def _render(name: str, **facts: Any) -> str:

@@ -72,6 +72,22 @@ def test_a_folder_may_be_written_again_but_not_left_with_two_models(tmp_path):
     assert "holds the library of another model" in err
 
 
+@pytest.mark.usefixtures("compile_model")
+def test_a_folder_of_an_earlier_release_keeps_none_of_its_code(tmp_path):
+    make, source = ["make", "--silent", "-C", tmp_path, "CFLAGS=-O0", "libedgeecg.a"], tmp_path / "src"
+    run("firmware", "--out", tmp_path)
+    (source / "qrs.h").write_text("#define EECG_QRS_H\n")
+    (source / "qrs.c").write_text("int eecg_outdated;\n")
+    (source / "tiny.h").write_text("/* mine */\n")
+    subprocess.run(make, check=True)
+    assert b"eecg_outdated" in (tmp_path / "libedgeecg.a").read_bytes()
+    assert run("firmware", "--out", tmp_path).status == 0
+    subprocess.run(make, check=True)
+    assert b"eecg_outdated" not in (tmp_path / "libedgeecg.a").read_bytes()
+    assert list(source.glob("qrs.*")) == []
+    assert (source / "tiny.h").exists()
+
+
 @pytest.mark.parametrize("name", ["Makefile", "README.md", "src"])
 def test_a_project_of_the_users_is_not_overwritten(tmp_path, name):
     (tmp_path / name).write_text("mine")

@@ -12,6 +12,7 @@ classify: classify.o libedgeecg.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lm -o $@
 
 libedgeecg.a: $(OBJECTS)
+	rm -f $@
 	$(AR) rcs $@ $^
 
 %.o: %.c edgeecg.h $(wildcard src/*.h)

@@ -32,18 +32,25 @@ from edgeecg.frontends.tiny.waves import WAVE, copy_wave, cut_wave
 WAIT_S = 1.6
 
 # It starts as zeros, but for `reset_rhythm`.
-STATE = np.dtype(
-    [("rhythm", RHYTHM), ("bank", TEMPLATE, TEMPLATES), ("habits", HABITS), ("seen", COMPARISON)], align=True
-)
+STATE = np.dtype([("rhythm", RHYTHM), ("bank", TEMPLATE, TEMPLATES), ("habits", HABITS)], align=True)
+# The comparison lasts for one beat only. C keeps it on the stack.
+_WORKSPACE = np.dtype([("tiny", STATE), ("seen", COMPARISON)], align=True)
 _FEATURES = TINY_FEATURES.dtype
 
 
 @compiled
 def compare_beat(
-    tiny: Record, tape: Floats, start: int, position: float, before_s: float, after_s: float, overdue: bool
+    tiny: Record,
+    tape: Floats,
+    start: int,
+    position: float,
+    before_s: float,
+    after_s: float,
+    overdue: bool,
+    seen: Record,
 ) -> None:
-    """Cut the next beat, file it under a template, and set `tiny.seen` up. An unknown interval is NaN."""
-    rhythm, bank, seen = tiny.rhythm, tiny.bank, tiny.seen
+    """Cut the next beat, file it under a template, and set `seen` up. An unknown interval is NaN."""
+    rhythm, bank = tiny.rhythm, tiny.bank
     # An unknown interval is taken to be an ordinary one, and an unknown neighbour the usual beat.
     seen.has_before, has_after = not np.isnan(before_s), not np.isnan(after_s)
     seen.before_s = min(before_s, LONGEST_RR_S) if seen.has_before else rhythm.short_mean
@@ -63,9 +70,8 @@ def compare_beat(
 
 
 @compiled
-def learn_beat(tiny: Record) -> None:
+def learn_beat(tiny: Record, seen: Record) -> None:
     """Learn the habits and the rhythm from the beat just described."""
-    seen = tiny.seen
     learn_shape(tiny.habits, seen, seen.before_s >= tiny.rhythm.mean)
     if seen.has_before:
         remember_interval(tiny.rhythm, seen.before_s, tiny.habits.usual_run >= 3)
@@ -75,15 +81,15 @@ def learn_beat(tiny: Record) -> None:
 def _extract(
     tape: Floats, positions: Doubles, rr_s: Doubles, overdue: np.ndarray, state: Records, start: int
 ) -> tuple[Floats, Records]:
-    tiny = state[0]
+    tiny, seen = state[0].tiny, state[0].seen
     wave = np.empty((len(positions), WAVE, 2), np.float32)
     features = np.empty(len(positions), _FEATURES)
     for row in range(len(positions)):
-        compare_beat(tiny, tape, start, positions[row], rr_s[row, 0], rr_s[row, 1], overdue[row])
-        describe_rhythm(tiny.rhythm, tiny.seen.before_s, tiny.seen.after_s, features[row].rhythm)
-        describe_shape(tiny.bank, tiny.habits, tiny.seen, features[row].shape)
-        draw_waves(tiny.bank, tiny.habits, tiny.seen, wave[row])
-        learn_beat(tiny)
+        compare_beat(tiny, tape, start, positions[row], rr_s[row, 0], rr_s[row, 1], overdue[row], seen)
+        describe_rhythm(tiny.rhythm, seen.before_s, seen.after_s, features[row].rhythm)
+        describe_shape(tiny.bank, tiny.habits, seen, features[row].shape)
+        draw_waves(tiny.bank, tiny.habits, seen, wave[row])
+        learn_beat(tiny, seen)
     return wave, features
 
 
@@ -100,8 +106,8 @@ class TinyFrontEnd(FrontEnd):
     learning_s: ClassVar[float] = 6.0
 
     def __post_init__(self) -> None:
-        self._state = np.zeros(1, STATE)
-        reset_rhythm(self._state[0]["rhythm"])
+        self._state = np.zeros(1, _WORKSPACE)
+        reset_rhythm(self._state[0]["tiny"]["rhythm"])
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:

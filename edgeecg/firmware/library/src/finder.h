@@ -3,7 +3,7 @@
 #define EECG_FINDER_H
 
 #include "gaps.h"
-#include "qrs.h"
+#include "detector_qrs.h"
 #include "resample.h"
 
 typedef struct {

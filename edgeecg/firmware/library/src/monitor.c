@@ -13,7 +13,7 @@ typedef struct {
     bool running, knows_wearer;
     eecg_queue queue;
     eecg_finder finder;
-    eecg_frontend frontend;
+    eecg_tiny frontend;
 } stream;
 
 STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
@@ -83,7 +83,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     self->knows_wearer = false;
     eecg_queue_init(&self->queue);
     eecg_finder_init(&self->finder, rate_hz);
-    eecg_frontend_init(&self->frontend);
+    eecg_tiny_init(&self->frontend);
     return true;
 }
 

@@ -3,7 +3,7 @@
 #define EECG_QUEUE_H
 
 #include "finder.h"
-#include "tiny.h"
+#include "tiny_frontend.h"
 
 #define QUEUE_LENGTH (LONGEST_HOLD / REFRACTORY + 2)
 

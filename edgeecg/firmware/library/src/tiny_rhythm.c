@@ -1,7 +1,5 @@
 #include "tiny_rhythm.h"
 
-STATIC_ASSERT(every_feature_is_filled, RHYTHM_FEATURES == 30);
-
 static void fill_recent(eecg_rhythm *rhythm, float interval_s) {
     for (int i = 0; i < RECENT; i++) rhythm->recent[i] = rhythm->sorted[i] = interval_s;
     rhythm->steady = interval_s;
@@ -49,28 +47,36 @@ void eecg_remember_interval(eecg_rhythm *rhythm, float interval_s, bool between_
     replace_oldest(rhythm, interval_s);
 }
 
-void eecg_describe_rhythm(const eecg_rhythm *rhythm, float before_s, float after_s, float *features) {
+void eecg_describe_rhythm(const eecg_rhythm *rhythm, float before_s, float after_s,
+                          eecg_rhythm_features *features) {
     const float *sorted = rhythm->sorted, *recent = rhythm->recent;
     const float median_s = sorted[RECENT / 2], long_s = sorted[RECENT - 3], short_s = sorted[2];
-    const float references[] = {rhythm->short_mean, rhythm->mean, rhythm->long_mean,
-                                rhythm->steady,     median_s,     long_s};
-    for (int i = 0; i < 6; i++) {
-        features[i] = versus(before_s, references[i]);
-        features[6 + i] = versus(after_s, references[i]);
-    }
-    features[12] = versus(before_s, recent[0]);
-    features[13] = versus(before_s, after_s);
-    features[14] = versus(before_s, short_s);
-    features[15] = versus(before_s + after_s, 2 * rhythm->steady);
-    for (int i = 0; i < 4; i++) features[16 + i] = versus(recent[i], rhythm->mean);
-    features[20] = versus(before_s, RESTING_RR_S);
-    features[21] = versus(rhythm->mean, RESTING_RR_S);
-    features[22] = sqrtf(versus(long_s, short_s));
-    features[23] = sqrtf(versus(sorted[10], sorted[5]));
-    features[24] = 2 * rhythm->restless - 1;
-    features[25] = 2 * rhythm->long_restless - 1;
-    features[26] = 2 * rhythm->jitter - 1;
-    features[27] = versus(before_s, sorted[RECENT - 1]);
-    features[28] = sqrtf(fabsf(versus(before_s, recent[1])));
-    features[29] = sqrtf(fabsf(versus(after_s, recent[0])));
+    features->before_vs_short_mean = versus(before_s, rhythm->short_mean);
+    features->before_vs_mean = versus(before_s, rhythm->mean);
+    features->before_vs_long_mean = versus(before_s, rhythm->long_mean);
+    features->before_vs_steady = versus(before_s, rhythm->steady);
+    features->before_vs_median = versus(before_s, median_s);
+    features->before_vs_long = versus(before_s, long_s);
+    features->after_vs_short_mean = versus(after_s, rhythm->short_mean);
+    features->after_vs_mean = versus(after_s, rhythm->mean);
+    features->after_vs_long_mean = versus(after_s, rhythm->long_mean);
+    features->after_vs_steady = versus(after_s, rhythm->steady);
+    features->after_vs_median = versus(after_s, median_s);
+    features->after_vs_long = versus(after_s, long_s);
+    features->before_vs_previous = versus(before_s, recent[0]);
+    features->before_vs_after = versus(before_s, after_s);
+    features->before_vs_short = versus(before_s, short_s);
+    features->pair_vs_steady = versus(before_s + after_s, 2 * rhythm->steady);
+    for (int i = 0; i < EARLIER_INTERVALS; i++)
+        features->earlier_vs_mean[i] = versus(recent[i], rhythm->mean);
+    features->before_vs_resting = versus(before_s, RESTING_RR_S);
+    features->mean_vs_resting = versus(rhythm->mean, RESTING_RR_S);
+    features->outer_spread = sqrtf(versus(long_s, short_s));
+    features->inner_spread = sqrtf(versus(sorted[10], sorted[5]));
+    features->restless = 2 * rhythm->restless - 1;
+    features->long_restless = 2 * rhythm->long_restless - 1;
+    features->jitter = 2 * rhythm->jitter - 1;
+    features->before_vs_longest = versus(before_s, sorted[RECENT - 1]);
+    features->before_off_pattern = sqrtf(fabsf(versus(before_s, recent[1])));
+    features->after_off_pattern = sqrtf(fabsf(versus(after_s, recent[0])));
 }

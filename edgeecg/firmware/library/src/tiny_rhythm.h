@@ -2,7 +2,7 @@
 #ifndef EECG_TINY_RHYTHM_H
 #define EECG_TINY_RHYTHM_H
 
-#include "kernels.h"
+#include "feature_lists.h"
 
 typedef struct {
     float seen, short_mean, mean, long_mean, steady, restless, long_restless, jitter;
@@ -18,8 +18,9 @@ float eecg_earliness(const eecg_rhythm *rhythm, float before_s, float after_s);
 
 void eecg_remember_interval(eecg_rhythm *rhythm, float interval_s, bool between_usual_beats);
 
-/* Write the RHYTHM_FEATURES features of a beat, from the intervals on either side of it. */
-void eecg_describe_rhythm(const eecg_rhythm *rhythm, float before_s, float after_s, float *features);
+/* Describe a beat's timing, from the intervals on either side of it. */
+void eecg_describe_rhythm(const eecg_rhythm *rhythm, float before_s, float after_s,
+                          eecg_rhythm_features *features);
 
 /* Compare two positive sizes, twice as keenly as `contrast` does. */
 static OUT_OF_LINE float versus(float value, float reference) {

@@ -6,7 +6,7 @@ float eecg_sum_shares(const eecg_template *bank) {
     return total;
 }
 
-const eecg_template *eecg_file_beat(eecg_template *bank, const float *beat, float earliness) {
+int eecg_file_beat(eecg_template *bank, const float *beat, float earliness) {
     const float total_share = eecg_sum_shares(bank);
     eecg_template *nearest = bank, *rarest = bank;
     float least_distance = 2;
@@ -30,10 +30,10 @@ const eecg_template *eecg_file_beat(eecg_template *bank, const float *beat, floa
     eecg_blend_wave(nearest->wave, beat, 1 / nearest->count);
     follow(&nearest->earliness, earliness, 1 / nearest->count);
     nearest->width = eecg_qrs_width(nearest->wave);
-    return nearest;
+    return (int)(nearest - bank);
 }
 
-const eecg_template *eecg_usual_template(const eecg_template *bank) {
+int eecg_usual_template(const eecg_template *bank) {
     const eecg_template *usual = bank;
     float best = -1;
     for (const eecg_template *each = bank; each < bank + TEMPLATES; each++) {
@@ -45,16 +45,16 @@ const eecg_template *eecg_usual_template(const eecg_template *bank) {
             best = merit;
         }
     }
-    return usual;
+    return (int)(usual - bank);
 }
 
-float eecg_distance_from_normal(const eecg_template *bank, const eecg_template *usual, const float *beat) {
+float eecg_distance_from_normal(const eecg_template *bank, int usual, const float *beat) {
     const float common_share = 0.08f * eecg_sum_shares(bank);
     float distance = 2;
     for (const eecg_template *each = bank; each < bank + TEMPLATES; each++) {
         const bool normal =
-            each->share > common_share && each->earliness < 0.04f && each->width < 1.3f * usual->width;
-        if (normal || each == usual) distance = least(distance, eecg_qrs_distance(beat, each->wave));
+            each->share > common_share && each->earliness < 0.04f && each->width < 1.3f * bank[usual].width;
+        if (normal || each == bank + usual) distance = least(distance, eecg_qrs_distance(beat, each->wave));
     }
     return distance;
 }

@@ -1,20 +1,6 @@
-#include "qrs.h"
+#include "detector_qrs.h"
 
-/* The gate's weights go layer after layer: one row a unit, then the biases. Returns the next layer's. */
-static const float *hidden_layer(const float *weights, const float *values, int inputs, float *out,
-                                 int units) {
-    const float *biases = weights + inputs * units;
-    for (int unit = 0; unit < units; unit++)
-        out[unit] = most(eecg_dot(weights + unit * inputs, values, inputs) + biases[unit], 0);
-    return biases + units;
-}
-
-static float log_odds(const float *features) {
-    float first[GATE_FIRST], second[GATE_SECOND];
-    const float *weights = hidden_layer(eecg_gate_weights, features, GATE_FEATURES, first, GATE_FIRST);
-    weights = hidden_layer(weights, first, GATE_FIRST, second, GATE_SECOND);
-    return eecg_dot(weights, second, GATE_SECOND) + weights[GATE_SECOND];
-}
+#include "detector_gate.h"
 
 static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top) {
     const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
@@ -40,7 +26,7 @@ static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, e
     float odds = PLAIN_LOG_ODDS;
     if (!eecg_glance(memory, &candidate)) {
         eecg_describe(memory, &candidate);
-        odds = log_odds(candidate.features);
+        odds = eecg_log_odds(&candidate.features);
     }
     /* With no good run of beats behind it, the detector follows even unlikely candidates, to see whether
      * they make a rhythm, but reports only very likely ones. */

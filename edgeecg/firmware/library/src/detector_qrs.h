@@ -1,9 +1,9 @@
 /* The QRS detector. Every top of the QRS envelope is a candidate, and a learned gate says which are beats.
  * It decides each candidate once, LAG samples after it. */
-#ifndef EECG_QRS_H
-#define EECG_QRS_H
+#ifndef EECG_DETECTOR_QRS_H
+#define EECG_DETECTOR_QRS_H
 
-#include "qrs_evidence.h"
+#include "detector_evidence.h"
 #include "tape.h"
 
 typedef struct {

@@ -1,9 +1,7 @@
-#include "qrs_evidence.h"
+#include "detector_evidence.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-STATIC_ASSERT(every_feature_is_filled, GATE_FEATURES == 48);
 
 typedef struct {
     float highest, lowest, mean;
@@ -75,17 +73,17 @@ void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64
 bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
     const float height = candidate->height, since = candidate->since;
     const float *r = &candidate->band[candidate->peak];
-    float *features = candidate->features;
+    eecg_gate_features *features = &candidate->features;
     cut_shape(candidate, candidate->peak, candidate->shape);
-    features[LIKE_USUAL] = likeness(candidate->shape, memory->usual);
-    features[OWN_SHARPNESS] = least(fabsf(2 * r[0] - r[-1] - r[1]) / height, 4) / 2;
-    const bool familiar = least(least(memory->trust, memory->likeness + 0.2f), features[LIKE_USUAL]) > 0.95f;
+    features->like_usual = likeness(candidate->shape, memory->usual);
+    features->sharpness = least(fabsf(2 * r[0] - r[-1] - r[1]) / height, 4) / 2;
+    const bool familiar = least(least(memory->trust, memory->likeness + 0.2f), features->like_usual) > 0.95f;
     const bool usual_size = 0.75f * memory->level < height && height < 1.35f * memory->level;
     const bool due = 0.75f * memory->mean_rr < since && since < 1.6f * memory->mean_rr;
     return familiar && usual_size && due;
 }
 
-static void describe_surroundings(const eecg_candidate *candidate, float *features) {
+static void describe_surroundings(const eecg_candidate *candidate, eecg_gate_features *features) {
     const float height = candidate->height;
     const survey close_ahead = survey_envelope(candidate, 12, 28, 4);
     const survey near_ahead = survey_envelope(candidate, 28, 48, 4);
@@ -95,32 +93,34 @@ static void describe_surroundings(const eecg_candidate *candidate, float *featur
     const survey far_behind = survey_envelope(candidate, -LOOK_BEHIND, -48, 8);
     const float floor_ahead = least(least(close_ahead.lowest, near_ahead.lowest), far_ahead.lowest);
     const float mean_ahead = (16 * close_ahead.mean + 20 * near_ahead.mean + 40 * far_ahead.mean) / 76;
-    const float neighbours[] = {close_ahead.highest,  near_ahead.highest,  far_ahead.highest,
-                                close_behind.highest, near_behind.highest, far_behind.highest};
-    float tallest = 0;
-    for (int i = 0; i < 6; i++) {
-        features[7 + i] = contrast(height, neighbours[i]);
-        tallest = most(tallest, neighbours[i]);
-    }
-    features[VERSUS_NEIGHBOURS] = contrast(height, tallest);
-    features[13] = contrast(height, 3 * far_behind.mean);
-    features[14] = contrast(height, 3 * mean_ahead);
-    features[15] = contrast(height, 8 * most(far_behind.lowest, floor_ahead));
-    features[16] = contrast(height, 3 * (close_ahead.lowest + close_behind.lowest));
+    const float tallest_ahead = most(most(close_ahead.highest, near_ahead.highest), far_ahead.highest);
+    const float tallest_behind = most(most(close_behind.highest, near_behind.highest), far_behind.highest);
+    features->height_vs_neighbours = contrast(height, most(tallest_ahead, tallest_behind));
+    features->height_vs_close_ahead = contrast(height, close_ahead.highest);
+    features->height_vs_near_ahead = contrast(height, near_ahead.highest);
+    features->height_vs_far_ahead = contrast(height, far_ahead.highest);
+    features->height_vs_close_behind = contrast(height, close_behind.highest);
+    features->height_vs_near_behind = contrast(height, near_behind.highest);
+    features->height_vs_far_behind = contrast(height, far_behind.highest);
+    features->height_vs_mean_behind = contrast(height, 3 * far_behind.mean);
+    features->height_vs_mean_ahead = contrast(height, 3 * mean_ahead);
+    features->height_vs_floor = contrast(height, 8 * most(far_behind.lowest, floor_ahead));
+    features->height_vs_dips = contrast(height, 3 * (close_ahead.lowest + close_behind.lowest));
 }
 
 /* The wave itself, coarsely, turned so that its peak points up. */
-static void describe_wave(const eecg_candidate *candidate, float *features) {
+static void describe_wave(const eecg_candidate *candidate, eecg_gate_features *features) {
     const float *r = &candidate->ecg[candidate->peak];
     const float scale = (candidate->band[candidate->peak] >= 0 ? 1.0f : -1.0f) / (6 * candidate->height);
-    for (int step = -7; step <= 7; step++) {
+    for (int i = 0; i < WAVE_POINTS; i++) {
+        const int step = i - WAVE_POINTS / 2;
         const float value = (r[step * (2 + abs(step) / 2)] - r[step == 0 ? 8 : 0]) * scale;
-        features[40 + step] = value / (1 + fabsf(value));
+        features->wave[i] = value / (1 + fabsf(value));
     }
 }
 
 void eecg_describe(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
-    float *features = candidate->features;
+    eecg_gate_features *features = &candidate->features;
     describe_surroundings(candidate, features);
     describe_wave(candidate, features);
 
@@ -130,31 +130,30 @@ void eecg_describe(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
         if (candidate->envelope[i] > candidate->envelope[rival_top]) rival_top = i;
     const int rival = locate_r(candidate, rival_top, memory->polarity);
     const float until_rival = (float)(rival - candidate->peak);
-    float rival_shape[SHAPE];
-    cut_shape(candidate, rival, rival_shape);
+    cut_shape(candidate, rival, candidate->rival_shape);
 
     const float height = candidate->height, since = least(candidate->since, LONG_SILENCE);
     const float known = memory->seen > 0 ? 1.0f : 0.0f;
-    features[3] = contrast(features[OWN_SHARPNESS], memory->sharpness) * known;
-    features[4] = contrast(height, memory->level) * known;
-    features[5] = contrast(height, memory->last_height) * known;
-    features[6] = contrast(height, 2 * memory->clutter) * known;
-    features[17] = since / LONG_SILENCE;
-    features[18] = least(since, 64) / 32 - 1;
-    features[19] = contrast(since, memory->mean_rr);
-    features[20] = least(4 * fabsf(contrast(since, memory->mean_rr)), 1);
-    features[21] = contrast(since, memory->last_rr);
-    features[22] = least(4 * fabsf(contrast(since + until_rival, memory->mean_rr)), 1);
-    features[23] = until_rival / LOOK_AHEAD;
-    features[24] = contrast(candidate->envelope[rival_top], memory->level) * known;
-    features[25] = likeness(rival_shape, memory->usual);
-    features[26] = likeness(candidate->shape, rival_shape);
-    features[27] = likeness(candidate->shape, memory->unusual);
-    features[28] = likeness(candidate->shape, memory->previous);
-    features[29] = 4 * memory->irregularity;
-    features[30] = memory->likeness;
-    features[31] = memory->trust;
-    features[32] = contrast(memory->mean_rr, 100);
+    features->sharpness_vs_usual = contrast(features->sharpness, memory->sharpness) * known;
+    features->height_vs_level = contrast(height, memory->level) * known;
+    features->height_vs_last = contrast(height, memory->last_height) * known;
+    features->height_vs_clutter = contrast(height, 2 * memory->clutter) * known;
+    features->since = since / LONG_SILENCE;
+    features->since_short = least(since, 64) / 32 - 1;
+    features->since_vs_mean_rr = contrast(since, memory->mean_rr);
+    features->off_rhythm = least(4 * fabsf(contrast(since, memory->mean_rr)), 1);
+    features->since_vs_last_rr = contrast(since, memory->last_rr);
+    features->rival_off_rhythm = least(4 * fabsf(contrast(since + until_rival, memory->mean_rr)), 1);
+    features->until_rival = until_rival / LOOK_AHEAD;
+    features->rival_vs_level = contrast(candidate->envelope[rival_top], memory->level) * known;
+    features->rival_like_usual = likeness(candidate->rival_shape, memory->usual);
+    features->like_rival = likeness(candidate->shape, candidate->rival_shape);
+    features->like_unusual = likeness(candidate->shape, memory->unusual);
+    features->like_previous = likeness(candidate->shape, memory->previous);
+    features->irregularity = 4 * memory->irregularity;
+    features->likeness = memory->likeness;
+    features->trust = memory->trust;
+    features->mean_rr_vs_resting = contrast(memory->mean_rr, 100);
 }
 
 static OUT_OF_LINE void blend_shape(float *shape, const eecg_candidate *candidate, float weight) {
@@ -164,7 +163,8 @@ static OUT_OF_LINE void blend_shape(float *shape, const eecg_candidate *candidat
 }
 
 void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, float odds) {
-    const float height = candidate->height, since = candidate->since, *features = candidate->features;
+    const float height = candidate->height, since = candidate->since;
+    const eecg_gate_features *features = &candidate->features;
     if (since > LONG_SILENCE || (height < 0.25f * memory->level && since > 1.5f * memory->mean_rr)) {
         memory->seen = least(memory->seen, 1); /* the electrode may have moved: learn quickly again */
         memory->level = least(memory->level, 6 * height);
@@ -177,9 +177,9 @@ void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, flo
 
     if (rate == 1) memory->level = height;
     follow(&memory->level, least(height, 2 * memory->level), weight);
-    follow(&memory->sharpness, features[OWN_SHARPNESS], weight);
+    follow(&memory->sharpness, features->sharpness, weight);
     follow(&memory->polarity, sign(candidate->band[candidate->peak]), weight);
-    follow(&memory->likeness, features[LIKE_USUAL], 1.0f / 6);
+    follow(&memory->likeness, features->like_usual, 1.0f / 6);
     follow(&memory->trust, sureness, sureness == 1 ? 1.0f / 4 : 1.0f / 6);
     if (since < LONG_SILENCE) {
         follow(&memory->irregularity, fabsf(contrast(since, memory->last_rr)), 1.0f / 8);
@@ -189,7 +189,7 @@ void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, flo
     memory->last_beat = candidate->time;
     memory->last_height = height;
 
-    if (features[LIKE_USUAL] > 0.7f) {
+    if (features->like_usual > 0.7f) {
         blend_shape(memory->usual, candidate, weight);
     } else {
         blend_shape(memory->usual, candidate, rate > 0.3f ? weight : weight / 3);
@@ -204,7 +204,7 @@ void eecg_remember_clutter(eecg_qrs_memory *memory, const eecg_candidate *candid
     if (candidate->since > 256) {
         /* A true pause holds only small ripples. Anything else may be beats that no longer fit the memory. */
         const bool ripple = height < 0.1f * memory->level && candidate->since < 3 * LONG_SILENCE;
-        const bool shrunken_beat = candidate->features[LIKE_USUAL] > 0.9f &&
+        const bool shrunken_beat = candidate->features.like_usual > 0.9f &&
                                    height > 3 * survey_envelope(candidate, 12, 48, 4).highest;
         memory->trust *= shrunken_beat ? 0.5f : ripple ? 0.97f : 0.85f;
         if (memory->trust < 0.3f) eecg_forget(memory);

@@ -3,10 +3,10 @@
  * Every feature is a ratio or a correlation, so the unit and the polarity of the signal drop out.
  * Positions and lengths are in samples at RATE_HZ.
  */
-#ifndef EECG_QRS_EVIDENCE_H
-#define EECG_QRS_EVIDENCE_H
+#ifndef EECG_DETECTOR_EVIDENCE_H
+#define EECG_DETECTOR_EVIDENCE_H
 
-#include "kernels.h"
+#include "feature_lists.h"
 
 typedef struct {
     eecg_time last_beat;
@@ -20,19 +20,16 @@ typedef struct {
     int peak;                           /* the index of R */
     eecg_time time;
     float height, since; /* `since` is the distance from the last beat */
-    float shape[SHAPE];
-    float features[GATE_FEATURES];
+    float shape[SHAPE], rival_shape[SHAPE];
+    eecg_gate_features features;
 } eecg_candidate;
-
-/* The features that are read back. */
-enum { VERSUS_NEIGHBOURS, LIKE_USUAL, OWN_SHARPNESS };
 
 void eecg_forget(eecg_qrs_memory *memory);
 
-/* Given the rows, find R near `top`, their position in the stream, and fill all but shape and features. */
+/* Given the rows, find R near `top`, their position in the stream, and fill all but shapes and features. */
 void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64_t top);
 
-/* Fill the shape and the first features, and say whether this is plainly the usual beat, when it was due. */
+/* Fill the shape and two features, and say whether this is plainly the usual beat, when it was due. */
 bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate);
 
 /* Fill the rest of the features. */

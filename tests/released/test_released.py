@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from released.stored import output_of
 
 import edgeecg
 
@@ -30,3 +31,11 @@ def test_a_released_run_gives_what_its_export_gave(folder):
     from edgeecg.training.runs import load_run
 
     check(folder, load_run(folder / "run"), tolerance=0.015)
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_a_released_run_exports_with_the_front_end_that_it_had(folder, data, tmp_path):
+    if not (data / "svdb").is_dir():
+        pytest.skip("needs svdb")
+    output_of("export", folder / "run", "--data", data, "--out", tmp_path / "model.tflite")
+    check(folder, tmp_path / "model.tflite", tolerance=0.015)

@@ -1,0 +1,39 @@
+"""Where the releases' files are, and the made-up database that those of 0.1.0 came from."""
+
+import json
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from command_line import run
+from synthetic import write_record
+
+import edgeecg
+
+CHECKOUT = Path(edgeecg.__file__).parents[1]  # of the edgeecg under test, or of the one being recorded
+FORMAT_1 = Path(__file__).with_name("format-1")
+RELEASE = Path(__file__).with_name("0.1.0")
+# Not the bundled model, which a release may replace.
+MODEL = FORMAT_1 / "tiny.tflite"
+
+
+def recorded(name):
+    return json.loads((RELEASE / f"{name}.json").read_text())
+
+
+@contextmanager
+def beside_made_up_mitdb(folder):
+    """Work in `folder`, where `mitdb` means four made-up training records and one test record."""
+    for seed, name in enumerate(("100", "101", "106", "108", "109")):
+        write_record(folder / "mitdb", name, seconds=60, seed=seed)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        patch.setenv("EDGEECG_DATA", str(folder))
+        yield folder
+
+
+def output_of(command, *more):
+    """What `edgeecg COMMAND` prints. It must succeed."""
+    status, out, err = run(*command.split(), *more)
+    assert status == 0, err
+    return out

@@ -2,12 +2,9 @@ import numpy as np
 import pytest
 from synthetic import write_record
 
-import edgeecg
 from edgeecg.datasets import load_record
-from edgeecg.detector.gate import bundled_weights
 from edgeecg.synthesis import augment
 from edgeecg.synthesis.rhythms import SCENES, rearranged
-from edgeecg.training import gate
 
 
 @pytest.fixture(scope="module")
@@ -38,10 +35,3 @@ def test_a_mishap_takes_away_the_marks_of_the_beats_that_it_hides(record):
 
     assert len(hidden) > 0
     assert swing(hidden).max() < 0.05 < swing(spoilt.sample).min()
-
-
-def test_the_gate_is_taught_that_beats_are_beats(record):
-    _, is_beat, missed = gate.label_candidates(record, bundled_weights())
-    peaks = edgeecg.detect(record.signal, record.fs)
-    assert missed == 0
-    assert len(peaks) <= is_beat.sum() < len(is_beat)

@@ -9,7 +9,12 @@ from edgeecg.cli.judging import DataOption
 
 def download(
     databases: Annotated[
-        list[str], typer.Argument(metavar="DB...", help="Any of mitdb, svdb, incartdb, nstdb and ludb.")
+        list[str],
+        typer.Argument(
+            metavar="DB...",
+            help="Any of mitdb, svdb, incartdb, nstdb, ludb, nsrdb, qtdb, cudb, vfdb and cinc2017, "
+            "or the annotations of ltafdb, nsr2db and afdb.",
+        ),
     ],
     data: DataOption = None,
     mirror: Annotated[
@@ -19,7 +24,7 @@ def download(
         ),
     ] = None,
 ) -> None:
-    """Fetch PhysioNet databases, checking each file's SHA-256.
+    """Fetch PhysioNet databases, checking each file.
 
     Run it again to finish an interrupted download or to mend a damaged copy.
 

@@ -58,6 +58,7 @@ class Database:
     patient_in_header: bool = False
     test_every: int = 4  # a patient whose number this divides is for testing
     project: str | None = None  # PhysioNet's name for it, if that differs
+    archive: str | None = None  # the zip file of its records, where PhysioNet lists no checksums
 
 
 _TWELVE_LEADS = ("ii", "i", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
@@ -113,6 +114,7 @@ DATABASES = {
             signal_extension="mat",
             test_every=5,
             project="challenge-2017",
+            archive="training2017.zip",
         ),
     )
 }

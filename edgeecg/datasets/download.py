@@ -1,11 +1,14 @@
-"""Fetching a database from PhysioNet or a mirror of it, each file checked against its SHA-256."""
+"""Fetching a database from PhysioNet or a mirror of it, each file checked before it is kept."""
 
+import hashlib
 import os
 import re
 import tempfile
+import zipfile
+import zlib
 from pathlib import Path, PurePosixPath
 
-from edgeecg.datasets.catalogue import Database
+from edgeecg.datasets.catalogue import STRIP_LABELS_FILE, Database
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 
@@ -19,46 +22,93 @@ def download_database(database: Database, folder: Path, mirror: str | None = Non
 
     `mirror`, or else `EDGEECG_MIRROR`, replaces PhysioNet's base URL; "off" forbids downloads.
     """
-    import pooch
-    from rich.console import Console
-    from rich.progress import track
-
-    name = database.name
     base = mirror or os.environ.get("EDGEECG_MIRROR") or _PHYSIONET
     if base == "off":
-        raise InputError(f"{name} is needed, but downloads are turned off. {_local_copy_advice(database)}")
-    url = f"{base.rstrip('/')}/{name}/{database.version}"
-
+        raise InputError(
+            f"{database.name} is needed, but downloads are turned off. {_local_copy_advice(database)}"
+        )
+    url = f"{base.rstrip('/')}/{database.project or database.name}/{database.version}"
     with tempfile.TemporaryDirectory() as scratch:
-        _fetch(f"{url}/{CHECKSUMS}", Path(scratch, CHECKSUMS), database)
-        listing = Path(scratch, CHECKSUMS).read_bytes()
-    wanted = _record_files(listing.decode(errors="replace"), database)
-    if not wanted:
-        raise InputError(f"{url}/{CHECKSUMS} lists no record of {name}. {_local_copy_advice(database)}")
-    needed = [
-        (folder / file, remote, digest)
-        for file, (remote, digest) in wanted.items()
-        if not (folder / file).is_file() or pooch.file_hash(folder / file) != digest
-    ]
-    for target, remote, digest in track(needed, f"Downloading {name}", console=Console(stderr=True)):
-        with written_whole(target) as partial:
-            _fetch(f"{url}/{remote}", partial, database)
-            if pooch.file_hash(partial) != digest:
-                raise InputError(f"{url}/{remote} failed its SHA-256 check and was not kept. Try again.")
+        download = _download_archive if database.archive else _download_listed
+        listing, fetched = download(database, url, folder, Path(scratch))
     # Written last, so that its presence means that the copy is complete.
     with written_whole(folder / CHECKSUMS) as partial:
         partial.write_bytes(listing)
-    return len(needed)
+    return fetched
 
 
-def _record_files(listing: str, database: Database) -> dict[str, tuple[str, str]]:
+def _download_listed(database: Database, url: str, folder: Path, scratch: Path) -> tuple[bytes, int]:
+    """File by file, against the published SHA-256 sums. Returns those, and the number of files fetched."""
+    from rich.console import Console
+    from rich.progress import track
+
+    _fetch(f"{url}/{CHECKSUMS}", scratch / CHECKSUMS, database)
+    listing = (scratch / CHECKSUMS).read_bytes()
+    wanted = _listed_files(listing, database)
+    if not wanted:
+        raise InputError(
+            f"{url}/{CHECKSUMS} lists no record of {database.name}. {_local_copy_advice(database)}"
+        )
+    needed = [(file, *entry) for file, entry in wanted.items() if not _is_sound(folder / file, entry[1])]
+    for file, remote, digest in track(needed, f"Downloading {database.name}", console=Console(stderr=True)):
+        with written_whole(folder / file) as partial:
+            _fetch(f"{url}/{remote}", partial, database)
+            if not _is_sound(partial, digest):
+                raise InputError(f"{url}/{remote} failed its SHA-256 check and was not kept. Try again.")
+    return listing, len(needed)
+
+
+def _download_archive(database: Database, url: str, folder: Path, scratch: Path) -> tuple[bytes, int]:
+    """From a zip file, which has checksums of its own. SHA-256 sums are made here, to find later damage."""
+    from rich.console import Console
+
+    listing = (folder / CHECKSUMS).read_bytes() if (folder / CHECKSUMS).is_file() else b""
+    known = _listed_files(listing, database)
+    if known and all(_is_sound(folder / file, digest) for file, (_, digest) in known.items()):
+        return listing, 0
+    Console(stderr=True).print(f"Downloading {database.name}")
+    for remote in (STRIP_LABELS_FILE, str(database.archive)):
+        _fetch(f"{url}/{remote}", scratch / remote, database)
+    try:
+        with zipfile.ZipFile(scratch / str(database.archive)) as archive:
+            members = {PurePosixPath(member).name: member for member in archive.namelist()}
+            files = {file: archive.read(members[file]) for file in members if _is_wanted(file, database)}
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{url}/{database.archive} is damaged and was not kept. Try again.") from error
+    labels = (scratch / STRIP_LABELS_FILE).read_bytes()
+    labelled = set(re.findall(r"(\w+),\S", labels.decode(errors="replace")))
+    if not files or not labelled >= {PurePosixPath(file).stem for file in files}:
+        raise InputError(
+            f"{url} lacks records of {database.name}, or their labels. {_local_copy_advice(database)}"
+        )
+    files[STRIP_LABELS_FILE] = labels
+    digests = {file: hashlib.sha256(content).hexdigest() for file, content in files.items()}
+    needed = [file for file in files if not _is_sound(folder / file, digests[file])]
+    for file in needed:
+        with written_whole(folder / file) as partial:
+            partial.write_bytes(files[file])
+    return "".join(f"{digest} {file}\n" for file, digest in sorted(digests.items())).encode(), len(needed)
+
+
+def _is_sound(file: Path, digest: str) -> bool:
+    import pooch
+
+    return file.is_file() and pooch.file_hash(file) == digest
+
+
+def _is_wanted(file: str, database: Database) -> bool:
+    extensions = ("hea", database.signal_extension, database.rhythm_annotator, *database.annotators)
+    name, _, extension = file.rpartition(".")
+    return extension in extensions and re.fullmatch(database.record_pattern, name) is not None
+
+
+def _listed_files(listing: bytes, database: Database) -> dict[str, tuple[str, str]]:
     """File name -> (remote path, SHA-256). The copy is flat, though some databases use a subfolder."""
-    extensions = "|".join(("hea", "dat", *database.annotators))
-    entries = re.findall(r"^([0-9a-f]{64})\s+\*?(\S+)\s*$", listing, re.MULTILINE)
+    entries = re.findall(r"^([0-9a-f]{64})\s+\*?(\S+)\s*$", listing.decode(errors="replace"), re.MULTILINE)
     files: dict[str, tuple[str, str]] = {}
     for digest, remote in sorted(entries, key=lambda entry: (entry[1].count("/"), entry[1])):
         file = PurePosixPath(remote).name
-        if re.fullmatch(rf"({database.record_pattern})\.({extensions})", file):
+        if _is_wanted(file, database) or (database.archive and file == STRIP_LABELS_FILE):
             files.setdefault(file, (remote, digest))
     return files
 

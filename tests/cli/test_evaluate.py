@@ -17,8 +17,18 @@ SYMBOLS = make_ecg(30, 360, rhythm=RHYTHM)[2].tolist()
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     root = tmp_path_factory.mktemp("data")
-    for name in ("ward/a", "ward/b", "ward/c", "mitdb/100", "mitdb/101", "mitdb/102"):
+    others = (
+        "qtdb/sel114",
+        "qtdb/sel803",
+        "qtdb/sel308",
+        "nstdb/118e24",
+        "cudb/cu01",
+        "vfdb/418",
+        "ltafdb/00",
+    )
+    for name in ("ward/a", "ward/b", "ward/c", "mitdb/100", "mitdb/101", "mitdb/102", *others):
         write_record((root / name).parent, (root / name).name, seconds=30, rhythm=RHYTHM)
+    (root / "ltafdb" / "00.dat").unlink()
     return root
 
 
@@ -102,3 +112,33 @@ def test_errors_name_their_remedy(evaluate):
 def test_the_real_model_needs_long_records_and_a_real_file(folder):
     assert "pass --start 0" in run("evaluate", "--db", folder / "ward").err
     assert "not a TFLite model" in run("evaluate", folder / "ward" / "a.dat", "--db", folder / "ward").err
+
+
+def test_a_patient_seen_in_another_database_is_left_out(evaluate, monkeypatch):
+    monkeypatch.setattr(gate, "trained_on", lambda: ("svdb/803",))
+    result, _ = evaluate(db="qtdb", trained_on=("mitdb/114",))
+    assert result["records"] == ["sel308"]
+    assert result["left_out"] == {"model": ["sel114"], "detector": ["sel803"]}
+
+
+def test_the_noise_stress_records_are_scored_on_request_and_never_as_unseen(evaluate):
+    assert "--allow-seen" in evaluate(db="nstdb")[1]
+    result, err = evaluate("--allow-seen", db="nstdb")
+    assert (result["protocol"], result["seen"], result["qrs"]["true"]) == ("seen", ["118e24"], len(SYMBOLS))
+    assert "used in training" in err
+    assert "inter-patient" not in evaluate("--allow-seen", db="nstdb", as_json=False)[0]
+
+
+def test_beats_without_classes_are_scored_for_qrs_alone(evaluate):
+    result, _ = evaluate(db="cudb")
+    assert (result["classes_scored"], result["qrs"]["true"]) == (False, len(SYMBOLS))
+    assert result["veb_positive_predictivity"] == result["veb_sensitivity"] == [0, 0]
+    out, _ = evaluate(db="cudb", as_json=False)
+    assert "only QRS is scored" in out
+    assert "V Se" not in out
+    assert "neither teach nor test classes" in evaluate("--peaks", "reference", db="cudb")[1]
+
+
+def test_a_database_without_beats_or_signals_is_refused(evaluate):
+    assert "vfdb marks rhythms and no beats" in evaluate(db="vfdb")[1]
+    assert "annotations and no signals" in evaluate(db="ltafdb")[1]

@@ -4,6 +4,7 @@ import hashlib
 import os
 import socket
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -12,7 +13,8 @@ import pytest
 from command_line import run
 from synthetic import write_record
 
-from edgeecg.datasets import list_records
+from edgeecg.datasets import list_records, load_strip
+from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 
 FILES = [f"{name}.{extension}" for name in ("100", "101") for extension in ("atr", "dat", "hea")]
@@ -155,3 +157,86 @@ def test_an_unknown_name_stops_it_before_any_download(mirror):
     status, _, err = run("download", "mitdb", "mitbih")
     assert (status, mirror.served) == (1, [])
     assert "no database 'mitbih'. Choose from mitdb, svdb, incartdb, nstdb, ludb" in err
+
+
+@pytest.mark.parametrize(
+    ("db", "published", "kept"),
+    [
+        ("ltafdb", "00.atr 00.dat 00.hea 00.qrs", "00.atr 00.hea"),
+        ("nsr2db", "nsr001.ecg nsr001.hea", "nsr001.ecg nsr001.hea"),
+        ("afdb", "04015.atr 04015.dat 04015.hea 04015.qrs old/04015.atr", "04015.atr 04015.hea 04015.qrs"),
+        ("nsrdb", "16265.atr 16265.dat 16265.hea 16265.xws", "16265.atr 16265.dat 16265.hea"),
+        (
+            "qtdb",
+            "sele0104.atr sele0104.dat sele0104.hea sele0104.pu",
+            "sele0104.atr sele0104.dat sele0104.hea",
+        ),
+        ("cudb", "cu01.atr cu01.atr- cu01.dat cu01.hea", "cu01.atr cu01.dat cu01.hea"),
+        ("vfdb", "418.atr 418.dat 418.hea 418.hea-", "418.atr 418.dat 418.hea"),
+        (
+            "nstdb",
+            "119e_6.atr 119e_6.dat 119e_6.hea em.dat old/oldem.dat",
+            "119e_6.atr 119e_6.dat 119e_6.hea em.dat",
+        ),
+    ],
+)
+def test_each_database_gets_the_files_that_are_used(mirror, tmp_path, db, published, kept):
+    folder = mirror.root / db / "1.0.0"
+    (folder / "old").mkdir(parents=True)
+    for name in published.split():
+        (folder / name).write_text(name)
+    publish(folder)
+    assert run("download", db).out.startswith(f"{db}: 1 records")
+    copy = tmp_path / "cache" / db
+    assert [(copy / name).read_text() for name in names_in(copy) if name != "SHA256SUMS.txt"] == kept.split()
+
+
+def test_the_help_names_every_database():
+    out = run("download", "--help").out
+    assert [name for name in DATABASES if name not in out] == []
+
+
+@pytest.fixture
+def challenge(mirror):
+    folder = mirror.root / "challenge-2017" / "1.0.0"
+    folder.mkdir(parents=True)
+    (folder / "REFERENCE-v3.csv").write_text("A00001,~\n")
+    with zipfile.ZipFile(folder / "training2017.zip", "w") as archive:
+        archive.writestr(
+            "training2017/A00001.hea", "A00001 1 300 2\nA00001.mat 16+24 1000/mV 16 0 0 0 0 ECG\n"
+        )
+        archive.writestr("training2017/A00001.mat", b"the 24 bytes of a header" + bytes([1, 0, 2, 0]))
+        archive.writestr("training2017/REFERENCE.csv", "A00001,N\n")
+    return folder
+
+
+def test_the_strips_come_from_an_archive_that_is_fetched_again_only_to_mend_them(mirror, challenge, tmp_path):
+    assert "1 records" in run("download", "cinc2017").out
+    mirror.served.clear()
+    assert "(0 files fetched)" in run("download", "cinc2017").out
+    assert mirror.served == []
+    (tmp_path / "cache" / "cinc2017" / "REFERENCE-v3.csv").write_text("A00001,N\n")
+    assert "(1 files fetched)" in run("download", "cinc2017").out
+    strip = load_strip("A00001")
+    assert (strip.signal.tolist(), strip.label) == ([0.001, 0.002], "~")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("training2017.zip", b"24 bytes", b"25 bytes", "training2017.zip is damaged"),
+        ("REFERENCE-v3.csv", b"A00001,~", b"<html>Please log in</html>", "or their labels"),
+    ],
+)
+def test_a_bad_archive_leaves_nothing(challenge, tmp_path, file, old, new, message):
+    (challenge / file).write_bytes((challenge / file).read_bytes().replace(old, new))
+    assert message in run("download", "cinc2017").err
+    assert not (tmp_path / "cache" / "cinc2017").exists()
+
+
+def test_a_folder_here_that_is_named_like_a_database_is_used_before_any_download(
+    mirror, tmp_path, monkeypatch
+):
+    write_record(tmp_path / "qtdb", "sel301", seconds=3)
+    monkeypatch.chdir(tmp_path)
+    assert (list_records("qtdb"), mirror.served) == (["sel301"], [])

@@ -3,19 +3,24 @@ import pytest
 import wfdb
 from synthetic import make_ecg, write_record
 
+from edgeecg import InputWarning, read
 from edgeecg.datasets import (
     DS1,
     DS2,
     PACED,
     list_records,
+    load_leads,
     load_noise,
     load_record,
+    load_timing,
     patient_of,
     record_id,
     split_records,
 )
-from edgeecg.datasets.annotations import END_OF_TIME, read_annotations
+from edgeecg.datasets.annotations import END_OF_TIME, read_annotations, within
 from edgeecg.errors import InputError
+from edgeecg.io.packing import Packing
+from edgeecg.scoring.ec57 import score_files
 
 
 def write_records(folder, names):
@@ -120,3 +125,102 @@ def test_errors_name_the_cause(tmp_path):
     for message, call in cases.items():
         with pytest.raises(InputError, match=message):
             call()
+
+
+def write_marks(folder, name, marks, extension="atr"):
+    """Each mark is its sample and its symbol, followed by any note."""
+    sample, text = zip(*marks, strict=True)
+    symbols, notes = [each[0] for each in text], [each[1:] for each in text]
+    wfdb.wrann(name, extension, np.array(sample), symbols, aux_note=notes, write_dir=str(folder))
+
+
+@pytest.fixture
+def six_a_frame(tmp_path):
+    """Pressure at 60 Hz, and a lead at 360 Hz."""
+    np.arange(700, dtype="<i2").tofile(tmp_path / "r.dat")
+    (tmp_path / "r.hea").write_text(
+        "r 2 60 100 0:0:0 0/0/0\nr.dat 16 1/mmHg 16 0 0 0 0 ABP\nr.dat 16x6 1/mV 16 0 0 0 0 ECG\n"
+    )
+    return tmp_path
+
+
+@pytest.mark.parametrize(("ticks", "rate"), [([10, 90], None), ([60, 540], 360), ([120, 1080], 720)])
+def test_several_samples_a_frame_load_as_classify_reads_them(six_a_frame, ticks, rate):
+    wfdb.wrann("r", "atr", np.array(ticks), ["N", "V"], fs=rate, write_dir=str(six_a_frame))
+    [record] = load_leads(six_a_frame, "r")
+    assert (record.fs, record.lead, record.length, record.sample.tolist()) == (360, "ECG", 600, [60, 540])
+    np.testing.assert_array_equal(record.signal, read(six_a_frame / "r").signal)
+    assert load_timing(six_a_frame, "r").sample.tolist() == [60, 540]
+    write_marks(six_a_frame, "elsewhere", [(10, "N"), (90, "V")], "tst")
+    assert score_files(six_a_frame / "r", six_a_frame / "elsewhere.tst", start_s=0).qrs.true == 2
+
+
+def test_marks_that_count_samples_in_place_of_frames_are_noticed(six_a_frame):
+    write_marks(six_a_frame, "r", [(60, "N"), (540, "V")])
+    with pytest.warns(InputWarning, match="read at 360 Hz"):
+        assert load_record(six_a_frame, "r").sample.tolist() == [60, 540]
+
+
+def test_all_leads_come_from_one_decoding_with_the_first_choice_first(tmp_path, monkeypatch):
+    path = write_record(tmp_path, "a", seconds=3, leads=("V1", "Resp", "II", "V5"))
+    unpacked, unpack = [], Packing.unpack
+    monkeypatch.setattr(Packing, "unpack", lambda *arguments: unpacked.append(1) or unpack(*arguments))
+    leads = load_leads(tmp_path, "a")
+    assert ([each.lead for each in leads], len(unpacked)) == (["II", "V1", "V5"], 1)
+    np.testing.assert_array_equal([each.signal for each in leads], wfdb.rdsamp(path)[0].T[[2, 0, 3]])
+
+
+def test_leads_of_the_same_name_are_told_apart(data):
+    first, second = load_leads("vfdb", "418", data)
+    np.testing.assert_array_equal([first.signal, second.signal], wfdb.rdsamp(data / "vfdb" / "418")[0].T)
+    assert (len(first.sample), len(first.symbol)) == (0, 0)
+    assert {name for *_, name in first.rhythms} == {"N", "VFL"}
+
+
+def test_rhythms_last_until_the_next_and_brackets_mean_fibrillation(tmp_path):
+    write_record(tmp_path, "a", seconds=10)
+    marks = [(5, "+(NSR"), (100, "+(VT\0"), (200, "["), (900, "]"), (1000, "["), (1020, "+(VFL"), (1500, "]")]
+    write_marks(tmp_path, "a", [*marks, (1600, "+(VFIB"), (1700, '"(N'), (9000, "+(N")])
+    record = load_record(tmp_path, "a")
+    expected = [(5, 99, "N"), (100, 199, "VT"), (200, 900, "VF"), (1000, 1500, "VFL"), (1600, 3599, "VF")]
+    assert (list(record.rhythms), record.ignored) == (expected, ((200, 900), (1000, 1500)))
+
+
+@pytest.mark.parametrize("folder", ["nsrdb", "renamed"])
+def test_a_healthy_day_is_cut_to_its_signal_and_its_unmarked_stretches_are_ignored(tmp_path, folder):
+    write_record(tmp_path / folder, "16265", seconds=40, fs=128)
+    beats = [at for at in range(500, 9000, 100) if not 1000 < at < 1500 and at not in (2500, 4000)]
+    artefacts = [(2500, "|"), (3050, "|")]  # one in place of a beat, and one between two beats
+    write_marks(tmp_path / folder, "16265", sorted([(at, "N") for at in beats] + artefacts))
+    record, day = load_record(folder, "16265", tmp_path), load_timing(folder, "16265", tmp_path)
+    assert record.ignored == day.ignored == ((0, 481), (1019, 1481), (2419, 2581))
+    assert (record.sample[-1], record.length, day.sample.tolist(), day.length) == (5100, 5120, beats, 8901)
+
+
+def test_the_real_unmarked_stretches_hold_no_marked_beat(data):
+    record = load_record("nsrdb", "19088", data)
+    assert within(np.array([10, 800]) * 128, record.ignored).all()  # a calibration wave, and a noisy minute
+    assert not within(record.sample, record.ignored).any()
+
+
+def test_timing_needs_no_signal_and_may_come_from_two_files(tmp_path):
+    (folder := tmp_path / "afdb").mkdir()
+    for name in ("00735", "04048", "04126"):
+        (folder / f"{name}.hea").write_text(f"{name} 0 250 0\n")
+        write_marks(folder, name, [(100, "N"), (300, "N"), (450, "N")], "qrs")
+        write_marks(folder, name, [(50, "+(N"), (200, "+(AFIB")])
+    (folder / "04126.atr").unlink()
+    assert split_records("afdb", tmp_path) == (["00735"], ["04048"])
+    timing = load_timing("afdb", "00735", tmp_path)
+    assert (timing.fs, timing.sample.tolist()) == (250, [100, 300, 450])
+    assert timing.rhythms == ((50, 199, "N"), (200, 450, "AFIB"))
+    with pytest.raises(InputError, match="holds no signal"):
+        load_record("afdb", "00735", tmp_path)
+
+
+def test_beats_outside_the_signal_are_dropped(tmp_path):
+    write_record(tmp_path, "a", seconds=1)
+    back_50 = [59 << 10, 0xFFFF, 0x10000 - 50]
+    np.array([*back_50, 1 << 10, 5 << 10 | 150, 1 << 10 | 900, 0], "<u2").tofile(tmp_path / "a.atr")
+    record = load_record(tmp_path, "a")
+    assert (record.sample.tolist(), record.symbol.tolist()) == ([100], ["V"])

@@ -46,8 +46,9 @@ def decode_marks(content: bytes) -> Marks:
     subtype[owner[has_subtype]] = value[has_subtype].astype(np.int8)
     note[owner[list(notes)]] = list(notes.values())
 
-    preamble = "\n".join(note[(tick == 0) & (mark_code == _SYMBOL_OF_CODE.index('"'))])
-    kept = np.flatnonzero(mark_code)  # code 0 only passes time, or ends the file
+    in_preamble = (tick == 0) & (mark_code == _SYMBOL_OF_CODE.index('"'))  # comments on the file itself
+    preamble = "\n".join(note[in_preamble])
+    kept = np.flatnonzero((mark_code > 0) & ~in_preamble)  # code 0 only passes time, or ends the file
     kept = kept[np.argsort(tick[kept], kind="stable")]
     symbol = _symbols(preamble)[mark_code[kept]]
     if np.any(symbol == _UNDEFINED):

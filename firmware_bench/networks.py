@@ -39,7 +39,9 @@ def inputs_of(model: Model, records: list[AnnotatedRecord]) -> Inputs:
 
 
 def f1_scores(model: Predictor, inputs: Inputs, true: np.ndarray, form: str) -> dict[str, float]:
-    predicted = beat_classes(model.info.classes, "papers")[model.predict(inputs).argmax(axis=1)]
+    predicted = beat_classes(model.info.classes, "papers")[
+        model.predict(inputs)[:, : len(model.info.classes)].argmax(axis=1)
+    ]
     judged = np.isin(true, JUDGED)
     metrics = class_metrics(true[judged], predicted[judged], CLASSES)
     return {f"{form}{name} F1": metrics[name].f1 or 0.0 for name in "SV"} | {

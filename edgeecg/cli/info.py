@@ -24,18 +24,18 @@ def info(
     Example: `edgeecg info model.tflite`
     """
     from edgeecg.runtime.inspection import inspect_network
-    from edgeecg.runtime.metadata import FORMAT_VERSION
     from edgeecg.runtime.model import load_model
 
     loaded = load_model(model)
     about, network, size = loaded.info, inspect_network(loaded.content), len(loaded.content)
     if as_json:
-        file = {"format_version": FORMAT_VERSION, "file": str(loaded.path), "size_bytes": size}
+        file = {"format_version": about.format_version, "file": str(loaded.path), "size_bytes": size}
         print(json.dumps(file | asdict(about) | asdict(network)))
         return
     rows = [
         ("model", f"{about.recipe}, {about.precision}"),
         ("classes", " ".join(about.classes)),
+        ("flags", " ".join(about.flags) or "none"),
         ("front end", ", ".join([about.frontend, *(f"{k}={v}" for k, v in about.frontend_settings.items())])),
         ("size", f"{size / 1024:.1f} KB, {network.parameters:,} parameters, {network.sparsity:.0%} sparse"),
         ("cost", f"{network.macs:,} MACs a beat"),

@@ -7,9 +7,13 @@ from typing import Any
 
 from edgeecg.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# The flags that mean something here: that a beat lies in atrial fibrillation, and that a detection is no beat
+# or is too noisy to judge.
+AF_FLAG, NOISE_FLAG = "AF", "noise"
 _BUFFER_NAME = b"edgeecg"
 _IDENTIFIER = b"TFL3"
+_LISTS = ("classes", "trained_on", "flags")
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,17 @@ class ModelInfo:
     protocol: str
     precision: str
     details: dict[str, Any] = field(default_factory=dict)
+    flags: tuple[str, ...] = ()
+    """The names of the outputs that follow the classes' probabilities. Each is a probability of its own."""
+
+    @property
+    def format_version(self) -> int:
+        """The earliest that can hold this model, so that as many releases as possible open it."""
+        return 2 if self.flags else 1
+
+    @property
+    def output_count(self) -> int:
+        return len(self.classes) + len(self.flags)
 
 
 def embed_info(tflite: bytes, info: ModelInfo) -> bytes:
@@ -40,7 +55,10 @@ def embed_info(tflite: bytes, info: ModelInfo) -> bytes:
         entry.name, entry.buffer = _BUFFER_NAME, len(model.buffers)
         model.metadata.append(entry)
         model.buffers.append(schema.BufferT())
-    text = json.dumps({"format_version": FORMAT_VERSION, **asdict(info)}, separators=(",", ":"))
+    stored = {"format_version": info.format_version, **asdict(info)}
+    if not info.flags:
+        del stored["flags"]
+    text = json.dumps(stored, separators=(",", ":"))
     model.buffers[entry.buffer].data = list(text.encode())
     builder = flatbuffers.Builder(len(tflite))
     builder.Finish(model.Pack(builder), file_identifier=_IDENTIFIER)
@@ -69,19 +87,21 @@ def read_info(tflite: bytes, name: str = "the file") -> ModelInfo:
             "upgrade edgeecg"
         )
     values: dict[str, Any] = {entry.name: stored.get(entry.name) for entry in fields(ModelInfo)}
+    values["flags"] = stored.get("flags", [])
     if not _well_formed(values):
         raise InputError(damaged)
-    values.update(classes=tuple(values["classes"]), trained_on=tuple(values["trained_on"]))
-    return ModelInfo(**values)
+    if AF_FLAG in values["flags"] and not {"N", "S", "V"} <= set(values["classes"]):
+        raise InputError(f"{name} has an AF flag, which needs the classes N, S and V: train it with those")
+    return ModelInfo(**values | {key: tuple(values[key]) for key in _LISTS})
 
 
 def _well_formed(values: dict[str, Any]) -> bool:
-    lists = [values["classes"], values["trained_on"]]
+    lists = [values[key] for key in _LISTS]
     words = [values[key] for key in ("recipe", "frontend", "protocol", "precision")]
     return (
         all(isinstance(values[key], dict) for key in ("frontend_settings", "details"))
         and all(isinstance(entries, list) for entries in lists)
-        and all(isinstance(word, str) for word in (*words, *lists[0], *lists[1]))
+        and all(isinstance(word, str) for entries in (words, *lists) for word in entries)
     )
 
 

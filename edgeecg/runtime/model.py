@@ -87,7 +87,7 @@ class Model:
             raise InputError(f"{name} is cut short or damaged: copy or export it again") from error
         shapes = {key: tuple(tensor["shape"][1:]) for key, tensor in self._single.inputs.items()}
         expected = make_frontend(self.info.frontend, self.info.frontend_settings).shapes
-        if shapes != expected or tuple(self._single.output["shape"]) != (1, len(self.info.classes)):
+        if shapes != expected or tuple(self._single.output["shape"]) != (1, self.info.output_count):
             raise InputError(f"the network in {name} does not fit its front end and classes: export it again")
         self._can_batch = self._single.resizable and self.info.precision == "int8"
         self._batched: _Session | None = None
@@ -102,7 +102,7 @@ class Model:
         return Model, (self.content, self.path)
 
     def predict(self, inputs: Inputs) -> Floats:
-        """Class probabilities, one row a beat."""
+        """One row a beat: the probabilities of the classes, then of the flags."""
         encoded = []
         for key, index, dtype, scale, zero_point, limit in self._input_formats:
             values = np.ascontiguousarray(inputs[key], np.float32)
@@ -112,7 +112,7 @@ class Model:
                 values = levels
             encoded.append((index, values))
         count = len(values)
-        out = np.empty((count, len(self.info.classes)), np.float32)
+        out = np.empty((count, self.info.output_count), np.float32)
         with self._lock:
             session = self._single
             if self._can_batch and count >= _BATCH:

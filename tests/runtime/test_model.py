@@ -35,6 +35,13 @@ def test_a_beat_gets_the_same_result_alone_in_a_batch_and_in_another_process():
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(model)).predict(inputs), together)
 
 
+def test_only_a_model_with_flags_needs_the_second_format():
+    plain, flagged = described(flags=()), described(flags=("AF", "noise"))
+    assert b'"format_version":1' in plain
+    assert b'"format_version":2' in flagged
+    assert (read_info(plain).flags, read_info(flagged).flags) == ((), ("AF", "noise"))
+
+
 def test_labels_are_the_models_own_classes():
     signal, _, _ = make_ecg(20, 250, rhythm="NNNV")
     beats = edgeecg.classify(signal, 250, model=Model(described(classes=("usual", "early", "wide", "mixed"))))
@@ -50,10 +57,16 @@ def test_labels_are_the_models_own_classes():
         (CONTENT[: len(CONTENT) // 2], "cut short or damaged"),
         (CONTENT[:-8], "cut short or damaged"),
         (CONTENT.replace(b"edgeecg\0", b"foreign\0"), "does not say which front end"),
-        (CONTENT.replace(b'"format_version":1', b'"format_version":9'), "format version 9.*upgrade edgeecg"),
+        (
+            described(flags=()).replace(b'"format_version":1', b'"format_version":9'),
+            "format version 9.*upgrade edgeecg",
+        ),
         (described(frontend="os.system"), "no front end called 'os.system'"),
         (described(frontend_settings={"future": 1}), "does not take the settings"),
         (described(classes=("N", "V")), "does not fit its front end and classes"),
+        (described(flags=("one", "too", "many")), "does not fit its front end and classes"),
+        (described(flags=(1,)), "cut short or damaged"),
+        (described(classes=("N", "V"), flags=("AF", "noise")), "needs the classes N, S and V"),
         (described(classes=4), "cut short or damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,10 +1,10 @@
-"""The first stage: takes the offset off raw samples, bridges missing ones, and notes the gaps."""
+"""The first stage: takes the offset off raw samples, bridges missing and wild ones, and notes the gaps."""
 
 from bisect import bisect_left
 
 import numpy as np
 
-from edgeecg.dsp.kernels import Doubles, Floats, Records, compiled
+from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.tape import Tape
 
 # Fewer missing samples than this hide no beat, so they are bridged without a word.
@@ -12,49 +12,147 @@ SHORTEST_GAP_S = 0.06
 # No recorder writes more, and the squares of larger values overflow float32.
 LARGEST_SAMPLE = 1e15
 
+# A step is suspect if it is this many times the largest of late. At high rates steps are small and a lone
+# sample does little harm, so there it must also be more than the steepest slope would cover in this time.
+WILD_RATIO, WILD_SLOPE_S = 30.0, 0.08
+# "Of late" is this epoch and the one before. They lie at fixed samples, so that chunks cannot matter.
+EPOCH_S = 5.0
+# The sample after a suspect is at a level if it is within this share of the suspect's step.
+SAME_LEVEL = 0.07
+
 BRIDGE = np.dtype(
     [
         ("missing", "i8"),  # how many samples in a row
-        ("shortest_gap", "i8"),  # in samples
+        ("shortest_gap", "i8"),  # in samples, as are the next two
+        ("epoch", "i8"),
+        ("epoch_left", "i8"),
+        ("wild_ratio", "f8"),
+        ("largest_step", "f8"),  # between accepted samples, in this epoch
+        ("earlier_step", "f8"),  # the same, in the epoch before
+        ("refused_step", "f8"),  # the latest that was taken out of a flat line
+        ("accepted", "f8"),  # the latest sample that was, as it came
+        ("suspect", "f8"),  # as it came
         ("offset", "f8"),
-        ("last", "f8"),  # the latest sample, less the offset
+        ("last", "f8"),  # the latest accepted sample, less the offset
         ("started", "?"),
+        ("fresh", "?"),  # the offset rests on one sample, which may itself be wild
+        ("doubting", "?"),  # the newest sample on the tape stands in for the suspect
     ],
     align=True,
 )
+
+
+@inlined
+def _step_limit(bridge: Record) -> float:
+    largest = max(bridge.largest_step, bridge.earlier_step)
+    if largest == 0:
+        # What comes twice on a flat line is the signal: a coarse converter's step, or a very narrow QRS.
+        return 2 * bridge.refused_step
+    return largest if bridge.fresh else bridge.wild_ratio * largest
+
+
+@inlined
+def _accept(bridge: Record, sample: float) -> None:
+    bridge.largest_step = max(bridge.largest_step, np.float32(abs(sample - bridge.accepted)))
+    bridge.accepted, bridge.last = sample, np.float32(sample - bridge.offset)
+
+
+@inlined
+def _rebase(bridge: Record, sample: float) -> None:
+    """Carry on from the held level: a step would ring through the filters like a beat."""
+    bridge.accepted, bridge.offset = sample, sample - bridge.last
+
+
+@inlined
+def _settle(bridge: Record, following: float) -> float:
+    """Judge the suspect by the sample that follows it, and return what belongs in its place."""
+    step = abs(bridge.suspect - bridge.accepted)
+    returns = abs(following - bridge.accepted) < SAME_LEVEL * step
+    if not returns and abs(following - bridge.suspect) >= SAME_LEVEL * step:
+        _accept(bridge, bridge.suspect)  # a real upstroke
+        return bridge.last
+    if max(bridge.largest_step, bridge.earlier_step) == 0:
+        bridge.refused_step = step
+    if not returns:
+        _rebase(bridge, bridge.suspect)
+    return (bridge.last + following - bridge.offset) / 2 if returns else bridge.last
+
+
+@inlined
+def _take(bridge: Record, sample: float, tape: Floats, at: int) -> None:
+    doubting, bridge.doubting = bridge.doubting, False
+    if abs(sample) <= LARGEST_SAMPLE:
+        restarts = bridge.missing >= bridge.shortest_gap or not bridge.started
+        if restarts:
+            _rebase(bridge, sample)
+            bridge.refused_step = 0
+        elif doubting:
+            tape[0, at - 1] = _settle(bridge, sample)
+        if np.float32(abs(sample - bridge.accepted)) > _step_limit(bridge):
+            bridge.suspect, bridge.doubting = sample, True
+        else:
+            _accept(bridge, sample)
+        bridge.missing, bridge.started, bridge.fresh = 0, True, restarts
+    else:
+        bridge.missing += 1
+    tape[0, at] = bridge.last
+
+
+@inlined
+def _take_plain(bridge: Record, samples: Doubles, out: Floats) -> bool:
+    """Do as `_take` would for part of an epoch, in vector code. False if something in it needs `_take`."""
+    if bridge.missing or bridge.fresh or bridge.doubting or not bridge.started:
+        return False
+    offset = bridge.offset
+    out[0] = samples[0] - offset
+    # Sizes sort as their bits do, with NaN on top, and only a maximum of integers is vectorised.
+    bits = np.float32(abs(samples[0] - bridge.accepted)).view(np.uint32)
+    later, later_out = samples[1:], out[1:]
+    for i in range(len(later)):
+        later_out[i] = later[i] - offset
+        bits = max(bits, np.float32(abs(later[i] - samples[i])).view(np.uint32))
+    step = np.uint32(bits).view(np.float32)
+    if not (step <= _step_limit(bridge) and abs(bridge.accepted) + len(samples) * step < LARGEST_SAMPLE):
+        return False
+    # The limit of a flat line may fall with its first step.
+    if step > 0 and max(bridge.largest_step, bridge.earlier_step) == 0:
+        return False
+    bridge.largest_step = max(bridge.largest_step, step)
+    bridge.accepted, bridge.last = samples[-1], out[-1]
+    return True
 
 
 @compiled
 def _bridge(samples: Doubles, tape: Floats, at: int, state: Records) -> tuple[bool, int]:
     """Write the bridged samples to the tape.
 
-    Returns whether none is missing or follows a missing one, and how many were missing just before them.
+    Returns whether none is missing, and how many were missing just before them.
     """
     bridge = state[0]
-    out = tape[0, at : at + len(samples)]
-    offset, already_missing = bridge.offset, bridge.missing
-    present = 0
-    for i in range(len(samples)):
-        out[i] = samples[i] - offset
-        present += abs(samples[i]) <= LARGEST_SAMPLE
-    if present == len(samples) and bridge.started and not bridge.missing:
-        bridge.last = out[-1]
-        return True, already_missing
-    for i in range(len(samples)):
-        if abs(samples[i]) <= LARGEST_SAMPLE:
-            if bridge.missing >= bridge.shortest_gap or not bridge.started:
-                # Carry on from the held level: a step would ring through the filters like a beat.
-                bridge.offset = samples[i] - bridge.last
-            bridge.last = np.float32(samples[i] - bridge.offset)
-            bridge.missing, bridge.started = 0, True
-        else:
-            bridge.missing += 1
-        out[i] = bridge.last
-    return False, already_missing
+    whole, already_missing = True, bridge.missing
+    first = 0
+    while first < len(samples):
+        if not bridge.epoch_left:
+            if bridge.largest_step > 0:
+                bridge.refused_step = 0
+            bridge.earlier_step, bridge.largest_step, bridge.epoch_left = bridge.largest_step, 0, bridge.epoch
+        stop = min(first + bridge.epoch_left, len(samples))
+        if not _take_plain(bridge, samples[first:stop], tape[0, at + first : at + stop]):
+            for i in range(first, stop):
+                _take(bridge, samples[i], tape, at + i)
+                whole &= not bridge.missing
+        bridge.epoch_left -= stop - first
+        first = stop
+    return whole, already_missing
 
 
 class GapBridge:
-    """Puts raw samples on a tape. A missing one (NaN, infinite or absurd) repeats the one before it."""
+    """Puts raw samples on a tape. A missing one (NaN, infinite or absurd) repeats the one before it.
+
+    A sample that lies wildly far from the last is held until the next one comes. If that returns, the
+    suspect is dropped; if it stays, the offset moves with it; otherwise both stand. So the tape's newest
+    sample may yet change, and a `Resampler` does not read it.
+    """
 
     def __init__(self, fs: float, keep_s: float) -> None:
         self.tape = Tape(fs, keep_s)
@@ -63,6 +161,8 @@ class GapBridge:
         self._shortest_gap = max(2, round(SHORTEST_GAP_S * fs))
         self._state = np.zeros(1, BRIDGE)
         self._state["shortest_gap"] = self._shortest_gap
+        self._state["epoch"] = round(EPOCH_S * fs)
+        self._state["wild_ratio"] = max(WILD_RATIO, WILD_SLOPE_S * fs)
 
     def push(self, samples: Doubles) -> None:
         first = self.tape.end

@@ -53,6 +53,7 @@ class Resampler:
         """Write every output sample that the source now allows, and return how many there were."""
         source, target = self._source, self._target
         first = target.end
+        # This stops short of the source's newest sample, which a GapBridge may yet correct.
         count = int((source.end - self._reach) / self._step) - first
         if count <= 0:
             return 0

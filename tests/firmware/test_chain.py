@@ -123,6 +123,16 @@ def test_wild_values_upset_no_sanitizer_and_the_stream_recovers(program):
     np.testing.assert_allclose([sample - len(wild) - 1 for sample, _ in beats[-30:]], peaks[-30:], atol=5)
 
 
+@pytest.mark.parametrize("fs", [50, 360, 4096])
+def test_single_wild_samples_are_dropped_as_in_python(program, fs):
+    signal, peaks, _ = make_ecg(40, fs)
+    signal[15 * fs : round(15.2 * fs)] = np.nan
+    signal[[0, 7, round(15.2 * fs), 20 * fs, peaks[30], -1]] = 2**31, -1e4, 1e6, 100, -1e9, 1e5
+    signal[30 * fs :] += 200
+    either, _, same = compare(classify_in_c(program, signal, fs), in_python(signal, fs))
+    assert same == either == pytest.approx(len(peaks), abs=1)
+
+
 def test_chunks_change_nothing_and_monitors_share_nothing(library):
     signal, other = real_ecg(40), library.monitor(250)
     whole, chunked = library.monitor(360).push(signal).flush(), library.monitor(360)

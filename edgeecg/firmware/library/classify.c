@@ -53,27 +53,39 @@ static bool read_line(input_line *line) {
     return length || character != EOF;
 }
 
+/* A missing sample is NAN. False at the end of the input. */
+static bool read_sample(input_line *line, double *value) {
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    while (read_line(line)) {
+        const char *text = line->text;
+        if (line->number == 1 && !strncmp(text, byte_order_mark, 3)) text += 3;
+        if (is_blank(text)) continue;
+        if (!parse_number(text, value))
+            refuse(line, "is not a number: give one sample a line, such as -0.25 or nan, and no header");
+        if (!(fabs(*value) <= (double)LARGEST_SAMPLE)) *value = NAN;
+        return true;
+    }
+    return false;
+}
+
+static void push(edgeecg_monitor *monitor, double value) {
+    const float sample = (float)value;
+    edgeecg_push(monitor, &sample, 1);
+}
+
 /* Returns how many samples there were. */
 static long long push_input(edgeecg_monitor *monitor) {
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    /* The offset comes off in double precision, where it costs the signal no digits. It is the median of
+     * the first three samples that are present, since one of them may be wild. */
     input_line line = {"", 0, 0};
-    long long count = 0;
-    double value, offset = NAN;
-    while (read_line(&line)) {
-        const char *text = line.text;
-        if (line.number == 1 && !strncmp(text, byte_order_mark, 3)) text += 3;
-        if (is_blank(text)) continue;
-        if (!parse_number(text, &value))
-            refuse(&line, "is not a number: give one sample a line, such as -0.25 or nan, and no header");
-        float sample = NAN;
-        if (fabs(value) <= (double)LARGEST_SAMPLE) {
-            /* The offset comes off in double precision, where it costs the signal no digits. */
-            if (isnan(offset)) offset = value;
-            sample = (float)(value - offset);
-        }
-        edgeecg_push(monitor, &sample, 1);
-        count++;
-    }
+    double value, first[3] = {NAN, NAN, NAN};
+    long long count = 0, places[3] = {-1, -1, -1};
+    for (int held = 0; held < 3 && read_sample(&line, &first[held]); count++)
+        if (!isnan(first[held])) places[held++] = count;
+    const double offset = fmax(fmin(first[0], first[1]), fmin(fmax(first[0], first[1]), first[2]));
+    for (long long place = 0, next = 0; place < count; place++)
+        push(monitor, next < 3 && place == places[next] ? first[next++] - offset : (double)NAN);
+    for (; read_sample(&line, &value); count++) push(monitor, value - offset);
     return count;
 }
 

@@ -6,7 +6,7 @@ void eecg_finder_init(eecg_finder *finder, float rate_hz) {
     eecg_detector_init(&finder->detector);
     eecg_bridge_init(&finder->bridge, rate_hz);
     eecg_resampler_init(&finder->resampler, rate_hz);
-    eecg_tape_init(&finder->tape, finder->resampler.taps);
+    eecg_tape_init(&finder->tape, finder->resampler.taps + 1);
     eecg_rewind(&finder->tape);
     finder->sample_count = 0;
 }

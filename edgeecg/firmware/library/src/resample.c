@@ -58,10 +58,10 @@ void eecg_resampler_init(eecg_resampler *resampler, float rate_hz) {
 bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *output) {
     const int taps = resampler->taps, tick_bits = STEP_BITS - resampler->phase_bits;
     const uint32_t rounded = resampler->fraction + ((uint32_t)1 << (tick_bits - 1));
-    if (resampler->whole + (rounded >> STEP_BITS) + taps / 2 >= tape_end(tape, RAW)) return false;
-    /* Asked after every raw sample, so the newest of them is the last that this output needs. */
+    if (resampler->whole + (rounded >> STEP_BITS) + taps / 2 + 1 >= tape_end(tape, RAW)) return false;
+    /* Asked after every raw sample, so this output needs all but the newest, which may yet change. */
     const int phase = (int)((rounded % ONE_RAW_SAMPLE) >> tick_bits);
-    *output = eecg_dot(tape_latest(tape, RAW, taps), &resampler->table[phase * taps], taps);
+    *output = eecg_dot(tape_latest(tape, RAW, taps + 1), &resampler->table[phase * taps], taps);
     resampler->count++;
     resampler->fraction += resampler->step;
     resampler->whole += resampler->fraction >> STEP_BITS;

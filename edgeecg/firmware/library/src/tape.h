@@ -15,7 +15,7 @@ typedef enum {
 
 enum {
     /* How many samples of each row the later stages may look back on. */
-    RAW_KEPT = MOST_RESAMPLER_TAPS,
+    RAW_KEPT = MOST_RESAMPLER_TAPS + 1,
     RESAMPLED_KEPT = LAG + 1,
     ECG_KEPT = LONGEST_HOLD + LAG + SEARCH + 2,
     BAND_KEPT = LAG - REACH + SEARCH + SHAPE / 2 + 2,
@@ -49,6 +49,10 @@ static inline void tape_append(eecg_tape *tape, eecg_row row, float sample) {
     if (window->next == window->stop) eecg_tape_slide(tape, row);
     tape->samples[window->next++] = sample;
     window->end++;
+}
+
+static inline void tape_correct_newest(eecg_tape *tape, eecg_row row, float sample) {
+    tape->samples[tape->rows[row].next - 1] = sample;
 }
 
 static inline int64_t tape_end(const eecg_tape *tape, eecg_row row) { return tape->rows[row].end; }

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from edgeecg.io import Recording, read
     from edgeecg.report import plot
     from edgeecg.results.beats import Beat, Beats
+    from edgeecg.results.episodes import Episode
     from edgeecg.runtime.classify import classify, detect
     from edgeecg.runtime.monitor import Monitor
 
 __all__ = [
     "Beat",
     "Beats",
+    "Episode",
     "InputError",
     "InputWarning",
     "Monitor",
@@ -34,6 +36,7 @@ __all__ = [
 _HOMES = {
     "Beat": "results.beats",
     "Beats": "results.beats",
+    "Episode": "results.episodes",
     "Monitor": "runtime.monitor",
     "Recording": "io",
     "classify": "runtime.classify",

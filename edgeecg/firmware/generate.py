@@ -15,7 +15,7 @@ from edgeecg.firmware.constants import FEATURE_LISTS, constants, tables
 from edgeecg.firmware.graph import Graph, read_graph
 from edgeecg.firmware.network import UnsupportedError, translate
 from edgeecg.frontends.tiny import TinyFrontEnd
-from edgeecg.runtime.labeller import UNJUDGED
+from edgeecg.runtime.decision import UNJUDGED
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Model
 from edgeecg.version import __version__

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from edgeecg.results.episodes import describe_rhythm
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.summary import Summary, summarise
 
@@ -30,7 +31,7 @@ class Beats(BeatSeries):
     """A recording's beats, as arrays with the same meaning as the fields of `Beat`."""
 
     def summary(self) -> Summary:
-        """Readable time, heart rate, beats by class, and events. Print it, or read its fields."""
+        """Readable time, heart rate, beats by class, events and episodes. Print it, or read its fields."""
         return summarise(self)
 
     def to_frame(self) -> "DataFrame":
@@ -48,4 +49,5 @@ class Beats(BeatSeries):
     def __repr__(self) -> str:
         labels, counts = np.unique(self.label, return_counts=True)
         tally = "".join(f", {count} {label}" for label, count in zip(labels, counts, strict=True))
-        return f"<Beats: {len(self)} in {self.duration_s:.1f} s{tally}>"
+        rhythm = "; ".join(describe_rhythm(self.rhythm_status, self.episodes))
+        return f"<Beats: {len(self)} in {self.duration_s:.1f} s{tally}. Rhythm: {rhythm}>"

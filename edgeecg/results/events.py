@@ -6,20 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgeecg.results.episodes import by_kind
 from edgeecg.results.intervals import intervals_s
 from edgeecg.results.series import BeatSeries
+from edgeecg.results.spans import covered, inside
 from edgeecg.results.wording import CLASS_NAMES, group_of
 
 PAUSE_S = 2.0
-# Each is a pattern over the beats' classes, where X stands for V or for S.
+# An ectopic beat of less confidence than this may carry an event on, but starts none.
+DOUBTFUL_BELOW = 0.6
+# Each is a pattern over the beats' classes, where X stands for V or for S, and x for a doubtful one.
 _PATTERNS = {
-    "couplet": "(?<!X)XX(?!X)",
-    "run": "X{3,}",
-    "bigeminy": "(?:NX(?!X)){3,}",
-    "trigeminy": "(?:NNX(?!X)){3,}",
+    "couplet": "(?<![Xx])x*(X[Xx])(?![Xx])",
+    "run": "(X[Xx]{2,})",
+    "bigeminy": "(NX(?:N[Xx](?![Xx])){2,})",
+    "trigeminy": "(NNX(?:NN[Xx](?![Xx])){2,})",
 }
 _RULES = {
-    f"{CLASS_NAMES[ectopic]} {name}": re.compile(pattern.replace("X", ectopic))
+    f"{CLASS_NAMES[ectopic]} {name}": re.compile(pattern.replace("X", ectopic).replace("x", ectopic.lower()))
     for ectopic in "VS"
     for name, pattern in _PATTERNS.items()
 }
@@ -27,7 +31,7 @@ EVENT_KINDS = (*_RULES, "pause")
 
 
 class Event(NamedTuple):
-    """One episode, from its first beat to its last."""
+    """One event, from its first beat to its last."""
 
     kind: str
     start_s: float
@@ -40,17 +44,29 @@ class Event(NamedTuple):
 
 
 def find_events(beats: BeatSeries) -> list[Event]:
-    """Every event, in time order. None spans an unreadable stretch."""
+    """Every event, in time order. None spans an unreadable stretch, or lies in VF."""
     time_s, rr_s = beats.time, intervals_s(beats)
-    labels, position = np.unique(beats.label, return_inverse=True)
-    classes = "".join(np.array([group_of(label) for label in labels], dtype=str)[position].tolist())
+    episodes = {kind: [episode[1:] for episode in found] for kind, found in by_kind(beats.episodes).items()}
+    classes = _classes(beats, inside(time_s, episodes["AF"]), inside(time_s, episodes["VF"]))
     pauses = np.flatnonzero(rr_s >= PAUSE_S)
+    pauses = pauses[covered(np.column_stack([time_s[pauses], time_s[pauses + 1]]), episodes["VF"]) == 0]
     events = [Event("pause", float(time_s[at]), float(time_s[at + 1]), 2) for at in pauses]
     edges = [0, *(np.flatnonzero(np.isnan(rr_s)) + 1).tolist(), len(beats)]
     for first, end in pairwise(edges):
         stretch = classes[first:end]
         for kind, rule in _RULES.items():
             for found in rule.finditer(stretch):
-                start_s, end_s = time_s[[first + found.start(), first + found.end() - 1]].tolist()
-                events.append(Event(kind, start_s, end_s, len(found[0])))
+                start_s, end_s = time_s[[first + found.start(1), first + found.end(1) - 1]].tolist()
+                events.append(Event(kind, start_s, end_s, len(found[1])))
     return sorted(events, key=lambda event: event.start_s)
+
+
+def _classes(beats: BeatSeries, in_af: np.ndarray, in_vf: np.ndarray) -> str:
+    """A letter for each beat, as the patterns read them."""
+    labels, position = np.unique(beats.label, return_inverse=True)
+    letters = np.array([group_of(label) for label in labels], dtype="U1")[position]
+    letters[in_af & (letters == "S")] = "N"
+    letters[in_vf] = "Q"
+    for ectopic in "VS":
+        letters[(letters == ectopic) & (beats.confidence < DOUBTFUL_BELOW)] = ectopic.lower()
+    return "".join(letters.tolist())

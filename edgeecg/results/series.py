@@ -1,9 +1,11 @@
 """A recording's beats as bare arrays: all that intervals, events and the summary are computed from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+
+from edgeecg.results.episodes import Episode, RhythmStatus, rhythm_status
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,6 +21,15 @@ class BeatSeries:
     duration_s: float
     classes: tuple[str, ...]
     """The model's classes. A beat that cannot be judged is Q, whether or not that is one of them."""
+    episodes: list[Episode] = field(default_factory=list)
+    """In time order, and never overlapping. If there are none, `rhythm_status` says what that means."""
+    judged_s: float | None = None
+    """The time that judged beats cover. None if the model has no rhythm output."""
+
+    @property
+    def rhythm_status(self) -> RhythmStatus:
+        """One of "judged", "not_judged" (too short or too noisy) and "not_looked_for"."""
+        return rhythm_status(self.episodes, self.judged_s, self.duration_s)
 
     @property
     def time(self) -> NDArray[np.float64]:

@@ -1,14 +1,17 @@
 """The figures of a Holter summary."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, by_kind, describe_rhythm, total_s
 from edgeecg.results.events import EVENT_KINDS, Event, find_events
 from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
 from edgeecg.results.series import BeatSeries
+from edgeecg.results.spans import covered
 from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
 
 
@@ -24,6 +27,10 @@ class Summary:
     mean_heart_rate_bpm: float | None
     max_heart_rate_bpm: float | None
     events: tuple[Event, ...]
+    episodes: tuple[Episode, ...] = ()
+    rhythm_status: RhythmStatus = RhythmStatus.NOT_LOOKED_FOR
+    af_burden: float | None = None
+    """AF's share of the readable time, from 0 to 1. None unless the rhythm was judged."""
 
     @property
     def burden(self) -> dict[str, float]:
@@ -36,7 +43,8 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         """The same as plain data, with the events counted by kind."""
-        return vars(self) | {"burden": self.burden, "events": self.event_counts}
+        episodes = [episode._asdict() for episode in self.episodes]
+        return vars(self) | {"burden": self.burden, "events": self.event_counts, "episodes": episodes}
 
     def __repr__(self) -> str:
         lines = [f"{counted(self.beats, 'beat')} in {as_duration(self.duration_s)}"]
@@ -49,8 +57,16 @@ class Summary:
         for label, share in self.burden.items():
             name = CLASS_NAMES.get(label, "")
             lines.append(f"{label}  {name:<{width}} {self.counts[label]:>9,} {as_share(share):>7}")
+        lines += rhythm_lines(self.rhythm_status, self.episodes, self.af_burden)
         lines.append(f"Events: {describe_events(self.event_counts)}")
-        return "\n".join(lines)
+        return "\n".join([*lines, NOTICE])
+
+
+def rhythm_lines(status: str, episodes: Iterable[Episode], af_burden: float | None) -> list[str]:
+    phrases = describe_rhythm(status, episodes)
+    if af_burden:
+        phrases[0] += f", burden {as_share(af_burden)}"
+    return [f"{'' if place else 'Rhythm:':<8}{phrase}" for place, phrase in enumerate(phrases)]
 
 
 def describe_events(counts: dict[str, int]) -> str:
@@ -64,7 +80,7 @@ def describe_events(counts: dict[str, int]) -> str:
 
 
 def summarise(beats: BeatSeries) -> Summary:
-    """Readable time, heart rate, beats by class, and events."""
+    """Readable time, heart rate, beats by class, events and episodes."""
     rr_s, rates_bpm = (
         values[~np.isnan(values)] for values in (trusted_intervals_s(beats), running_rate_bpm(beats))
     )
@@ -73,13 +89,25 @@ def summarise(beats: BeatSeries) -> Summary:
     extremes = (
         [float(rates_bpm.min()), float(rates_bpm.max()), mean_bpm] if len(rates_bpm) and mean_bpm else []
     )
+    readable_s = max(0.0, beats.duration_s - sum(end - start for start, end in beats.unreadable))
+    # A model that reads the rhythm also gives beats up as noise, so its count of Q is shown even if it is 0.
+    listed = beats.classes if beats.judged_s is None else (*beats.classes, "Q")
     return Summary(
         duration_s=beats.duration_s,
-        readable_s=max(0.0, beats.duration_s - sum(end - start for start, end in beats.unreadable)),
+        readable_s=readable_s,
         beats=len(beats),
-        counts=dict.fromkeys(beats.classes, 0) | Counter(beats.label.tolist()),
+        counts=dict.fromkeys(listed, 0) | Counter(beats.label.tolist()),
         min_heart_rate_bpm=min(extremes, default=None),
         mean_heart_rate_bpm=mean_bpm,
         max_heart_rate_bpm=max(extremes, default=None),
         events=tuple(find_events(beats)),
+        episodes=tuple(beats.episodes),
+        rhythm_status=beats.rhythm_status,
+        af_burden=_af_burden(beats, readable_s) if beats.rhythm_status == RhythmStatus.JUDGED else None,
     )
+
+
+def _af_burden(beats: BeatSeries, readable_s: float) -> float:
+    episodes = by_kind(beats.episodes)["AF"]
+    unreadable_s = covered([episode[1:] for episode in episodes], beats.unreadable).sum()
+    return min(1.0, float(total_s(episodes) - unreadable_s) / readable_s) if readable_s else 0.0

@@ -19,7 +19,7 @@ from edgeecg.runtime.model import ModelSource
 def classify(
     signal: ArrayLike, fs: float, *, model: ModelSource = None, peaks: ArrayLike | None = None
 ) -> Beats:
-    """Find and label every beat of a single-lead ECG.
+    """Find and label every beat of a single-lead ECG, and find its episodes of AF, VT and VF.
 
     Args:
         signal: The samples, in any unit and either polarity. NaN is a missing sample.
@@ -44,7 +44,7 @@ def detect(signal: ArrayLike, fs: float) -> Integers:
     """The R peaks of a single-lead ECG, as sample numbers: the beats of `classify`, without the labels."""
     finder = BeatFinder(check_rate(fs))
     times_s = np.concatenate([*map(finder.push, in_blocks(check_samples(signal))), finder.finish()])
-    _check_outcome(finder, len(times_s), stacklevel=3)
+    _check_outcome(finder, len(times_s) > 0, stacklevel=3)
     return finder.to_samples(times_s)
 
 
@@ -53,8 +53,8 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
     nothing = Labelled(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.float32))
     parts = [nothing, *filter(None, [*results, labeller.finish()])]
     sample, choice, confidence = map(np.concatenate, zip(*parts, strict=True))
-    finder = labeller.finder
-    _check_outcome(finder, len(sample), stacklevel=4)
+    finder, episodes = labeller.finder, labeller.episodes()
+    _check_outcome(finder, bool(len(sample) or episodes), stacklevel=4)
     return Beats(
         sample=sample,
         label=np.array(labeller.labels)[choice],
@@ -63,13 +63,15 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
         fs=finder.fs,
         duration_s=finder.duration_s,
         classes=labeller.classes,
+        episodes=episodes,
+        judged_s=labeller.judged_s,
     )
 
 
-def _check_outcome(finder: BeatFinder, beat_count: int, stacklevel: int) -> None:
+def _check_outcome(finder: BeatFinder, found_any: bool, stacklevel: int) -> None:
     if not finder.sample_count:
         raise InputError("the signal has no samples: check that the recording is not empty")
-    if not beat_count and finder.unreadable():
+    if not found_any and finder.unreadable():
         warnings.warn(
             f"no heartbeat found in {finder.duration_s:.1f} s of signal: "
             "check the electrodes, the lead and the sampling rate",

@@ -38,6 +38,11 @@ class ModelInfo:
         return 2 if self.flags else 1
 
     @property
+    def reads_rhythm(self) -> bool:
+        """Whether episodes are looked for. Without the AF flag, no kind is."""
+        return AF_FLAG in self.flags
+
+    @property
     def output_count(self) -> int:
         return len(self.classes) + len(self.flags)
 

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from edgeecg.errors import InputError
 from edgeecg.results.beats import Beat
+from edgeecg.results.episodes import Episode, RhythmStatus, rhythm_status
+from edgeecg.rhythms.tracker import Listener
 from edgeecg.runtime.checks import check_rate, check_samples
 from edgeecg.runtime.finder import in_blocks
 from edgeecg.runtime.labeller import Labelled, Labeller
@@ -12,7 +14,7 @@ from edgeecg.runtime.model import ModelSource
 
 # Small chunks are gathered up to this length, because a pass costs much the same however short it is.
 _GATHER_S = 0.35
-_UNREADABLE_KEPT = 1000
+_STRETCHES_KEPT = 1000
 
 
 class Monitor:
@@ -24,11 +26,13 @@ class Monitor:
     Args:
         fs: The sampling rate in hertz.
         model: The path of a `.tflite` file from `edgeecg export`. By default, the bundled model.
+        on_episode: Called from `push` and `flush` with an `Episode` and True when it opens, and with False
+            when it closes. One that is withdrawn closes with its end at its start.
     """
 
-    def __init__(self, fs: float, *, model: ModelSource = None) -> None:
+    def __init__(self, fs: float, *, model: ModelSource = None, on_episode: Listener | None = None) -> None:
         self.fs = check_rate(fs)
-        self._labeller = Labeller(self.fs, model)
+        self._labeller = Labeller(self.fs, model, listener=on_episode)
         self._gathered = np.empty(round(_GATHER_S * self.fs))
         self._filled = 0
         self._flushed = False
@@ -37,6 +41,16 @@ class Monitor:
     def unreadable(self) -> list[tuple[float, float]]:
         """The latest stretches without a usable signal (up to about 1,000), as (start, end) in seconds."""
         return self._labeller.finder.unreadable()
+
+    @property
+    def episodes(self) -> list[Episode]:
+        """The latest episodes (up to about 1,000), the open one included. See `rhythm_status` if none."""
+        return self._labeller.episodes()
+
+    @property
+    def rhythm_status(self) -> RhythmStatus:
+        """Of the stream so far: "judged", "not_judged" (too short or too noisy) or "not_looked_for"."""
+        return rhythm_status(self.episodes, self._labeller.judged_s, self._labeller.finder.duration_s)
 
     def push(self, chunk: ArrayLike) -> list[Beat]:
         """Take any number of samples, NaN for a missing one, and return the beats newly labelled."""
@@ -64,7 +78,7 @@ class Monitor:
         beats = []
         for block in in_blocks(samples):
             beats += self._as_beats(self._labeller.push(block))
-        self._labeller.finder.forget_unreadable(keep=_UNREADABLE_KEPT)
+        self._labeller.forget(keep=_STRETCHES_KEPT)
         return beats
 
     def _as_beats(self, labelled: Labelled | None) -> list[Beat]:

@@ -77,6 +77,12 @@ class BeatStream:
         self._broken: list[bool] = []
         self._done = 0
 
+    @property
+    def released_s(self) -> float:
+        """Every beat before this time has been returned."""
+        waiting_s = self._times_s[self._done : self._done + 1]
+        return max(0.0, min(self.finder.horizon_s, self.finder.duration_s, *waiting_s))
+
     def push(self, block: Doubles) -> Batch | None:
         """Take one non-empty block of at most BLOCK_SAMPLES, and return the beats now ready, if any."""
         return self._release(self.finder.push(block))

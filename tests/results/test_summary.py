@@ -1,10 +1,12 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from edgeecg import Episode
 from edgeecg.results.events import Event, find_events
 from edgeecg.results.summary import summarise
 
@@ -29,6 +31,62 @@ from edgeecg.results.summary import summarise
 )
 def test_patterns(beats_of, labels, events):
     assert [(event.kind, event.beats) for event in find_events(beats_of(labels))] == events
+
+
+@pytest.mark.parametrize(
+    ("labels", "events"),
+    [
+        ("NvVN", []),
+        ("NVvN", [("ventricular couplet", 2, 2)]),
+        ("NsSSN", [("supraventricular couplet", 3, 2)]),
+        ("NvvvvN", []),
+        ("NvVvvN", [("ventricular run", 3, 3)]),
+        ("NvNVNVN", []),
+        ("NvNVNvNVN", [("ventricular bigeminy", 3, 6)]),
+        ("NNsNNSNNSN", []),
+    ],
+)
+def test_a_doubtful_beat_starts_no_event(beats_of, labels, events):
+    beats = beats_of(labels.upper(), confidence=np.where(np.char.islower(list(labels)), 0.4, 0.9))
+    assert [(event.kind, event.start_s, event.beats) for event in find_events(beats)] == events
+
+
+def test_no_s_pattern_is_counted_in_af_and_nothing_in_vf(beats_of):
+    beats = beats_of("SSNVVNN", [1, 2, 3, 4, 5, 6, 9])
+    kinds = {
+        kind: [event.kind for event in find_events(replace(beats, episodes=[Episode(kind, 0, 8)]))]
+        for kind in ("AF", "VF")
+    }
+    assert kinds == {"AF": ["ventricular couplet", "pause"], "VF": []}
+
+
+@pytest.mark.parametrize(
+    ("judged_s", "duration_s", "status", "words", "burden"),
+    [
+        (None, 30, "not_looked_for", "not looked for", None),
+        (7, 7.5, "not_judged", "could not be judged", None),
+        (14, 30, "not_judged", "could not be judged", None),
+        (16, 30, "judged", "no AF, VT or VF found", 0),
+    ],
+)
+def test_an_empty_list_of_episodes_is_explained(beats_of, judged_s, duration_s, status, words, burden):
+    beats = replace(beats_of("NNN", duration_s=duration_s), judged_s=judged_s)
+    summary = beats.summary()
+    assert (beats.rhythm_status, summary.af_burden) == (status, burden)
+    assert json.loads(json.dumps(summary.to_dict()))["rhythm_status"] == status
+    assert f"Rhythm: {words}" in str(summary)
+    assert words in repr(beats)
+    assert ("Q" in summary.counts) == (judged_s is not None)
+
+
+def test_af_burden_is_a_share_of_the_readable_time(beats_of):
+    episodes = [Episode("AF", 0, 30), Episode("VT", 30, 34), Episode("AF", 34, 44)]
+    beats = replace(beats_of("N", unreadable=[(10, 20), (70, 80)], duration_s=100), episodes=episodes)
+    assert beats.summary().af_burden == 30 / 80
+    assert str(beats.summary()).splitlines()[-4:-2] == [
+        "Rhythm: atrial fibrillation (AF), 2 episodes, 40.0 s, burden 37.5%",
+        "        ventricular tachycardia (VT), 1 episode, 4.0 s",
+    ]
 
 
 def test_a_pause_is_two_seconds_or_more(beats_of):
@@ -70,7 +128,7 @@ def test_an_unjudged_beat_does_not_raise_the_heart_rate(beats_of):
 def test_too_few_beats_give_no_rate(beats_of, labels, mean_bpm):
     summary = summarise(beats_of(labels))
     assert (summary.mean_heart_rate_bpm, summary.min_heart_rate_bpm) == (mean_bpm, None)
-    assert str(summary).endswith("Events: none")
+    assert str(summary).endswith("Events: none\nThis is no diagnosis and no alarm.")
 
 
 def test_the_summary_loads_no_drawing_library():

@@ -1,0 +1,81 @@
+"""Episodes of a rhythm, and whether their absence means anything. docs/rhythms.md defines each."""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from edgeecg.results.wording import as_duration, counted
+
+# In order of rank: where two would overlap, the later one is reported.
+EPISODE_NAMES = {
+    "AF": "atrial fibrillation",
+    "VT": "ventricular tachycardia",
+    "VF": "ventricular fibrillation",
+}
+# The rhythm counts as judged if judged beats cover this long, and this share of the recording.
+LEAST_JUDGED_S = 8.0
+LEAST_JUDGED_SHARE = 0.5
+NOTICE = "This is no diagnosis and no alarm."
+
+
+class Episode(NamedTuple):
+    """A stretch of one rhythm, in seconds from the start of the stream."""
+
+    kind: str
+    """AF, VT or VF."""
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+class RhythmStatus(StrEnum):
+    """What an empty list of episodes means."""
+
+    NOT_LOOKED_FOR = "not_looked_for"
+    NOT_JUDGED = "not_judged"
+    JUDGED = "judged"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+def rhythm_status(episodes: Sequence[Episode], judged_s: float | None, duration_s: float) -> RhythmStatus:
+    """`judged_s` is the time that judged beats cover, or None if the model has no rhythm output."""
+    if episodes:
+        return RhythmStatus.JUDGED
+    if judged_s is None:
+        return RhythmStatus.NOT_LOOKED_FOR
+    enough = judged_s >= max(LEAST_JUDGED_S, LEAST_JUDGED_SHARE * duration_s)
+    return RhythmStatus.JUDGED if enough else RhythmStatus.NOT_JUDGED
+
+
+def by_kind(episodes: Iterable[Episode]) -> dict[str, list[Episode]]:
+    """Every kind, with its episodes if it has any."""
+    grouped: dict[str, list[Episode]] = {kind: [] for kind in EPISODE_NAMES}
+    for episode in episodes:
+        grouped[episode.kind].append(episode)
+    return grouped
+
+
+def total_s(episodes: Iterable[Episode]) -> float:
+    return sum((episode.duration_s for episode in episodes), 0.0)
+
+
+def describe_rhythm(status: str, episodes: Iterable[Episode]) -> list[str]:
+    """A phrase for each kind that was found, or else one that says why there is none."""
+    found = [
+        f"{EPISODE_NAMES[kind]} ({kind}), {counted(len(each), 'episode')}, {as_duration(total_s(each))}"
+        for kind, each in by_kind(episodes).items()
+        if each
+    ]
+    return found or [_WITHOUT_EPISODES[RhythmStatus(status)]]
+
+
+_WITHOUT_EPISODES = {
+    RhythmStatus.NOT_LOOKED_FOR: "not looked for, as this model has no rhythm output",
+    RhythmStatus.NOT_JUDGED: "could not be judged, as the signal is too short or too noisy",
+    RhythmStatus.JUDGED: "no AF, VT or VF found",
+}

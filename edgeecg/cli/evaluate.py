@@ -11,6 +11,7 @@ from edgeecg.cli.judging import GROUPING_MEANS, DataOption, Grouping, open_model
 from edgeecg.cli.options import JsonOption
 
 if TYPE_CHECKING:
+    from edgeecg.datasets.catalogue import Labels
     from edgeecg.scoring.evaluation import DetectedScores, ReferenceScores, Selection
 
 
@@ -88,7 +89,9 @@ def evaluate(
     records = (load_record(folder, name, lead=lead) for name in names)
     classed = not detected or labels is Labels.CLASSES
     scores = (
-        evaluation.score_detected(predictor, records, start_s=start, grouping=grouping, classed=classed)
+        evaluation.score_detected(
+            predictor, records, start_s=start, grouping=grouping, classed=classed, has_beats=labels.has_beats
+        )
         if detected
         else evaluation.score_reference(predictor, records, start_s=start, grouping=grouping)
     )
@@ -109,7 +112,7 @@ def evaluate(
     if json:
         print_json(protocol | scores.to_dict())
     else:
-        print_blocks(_heading(protocol, labels.value), *_tables(scores, classed))
+        print_blocks(_heading(protocol, labels), *_tables(scores, classed, labels.has_beats))
 
 
 def _explain_selection(selection: "Selection") -> None:
@@ -125,7 +128,7 @@ def _explain_selection(selection: "Selection") -> None:
         complain("warning", f"this is not the whole of DS2. Missing: {' '.join(selection.absent)}")
 
 
-def _heading(protocol: dict[str, Any], what_is_marked: str) -> str:
+def _heading(protocol: dict[str, Any], labels: "Labels") -> str:
     from edgeecg.datasets import DS2
 
     records, left_out = protocol["records"], sum(map(len, protocol["left_out"].values()))
@@ -134,11 +137,15 @@ def _heading(protocol: dict[str, Any], what_is_marked: str) -> str:
         which += f" ({left_out} more left out: used in training)"
     if protocol["lead"]:
         which += f", lead {protocol['lead']}"
-    method = "detected peaks, EC57 beat by beat" if protocol["peaks"] is Peaks.detected else "reference peaks"
+    unit = "beat" if labels.has_beats else "episode"
+    method = (
+        f"detected peaks, EC57 {unit} by {unit}" if protocol["peaks"] is Peaks.detected else "reference peaks"
+    )
     patients = "patients seen in training" if protocol["seen"] else "inter-patient"
     grouping = GROUPING_MEANS.get(protocol["grouping"], "none: the classes are single beat symbols")
     if not protocol["classes_scored"]:
-        grouping = f"none: only QRS is scored, since {protocol['database']} {what_is_marked}"
+        scored = "of the beats, only QRS is scored" if labels.has_beats else "only episodes are scored"
+        grouping = f"none: {scored}, since {protocol['database']} {labels.value}"
     return (
         "Model     {model}: {recipe}, {precision}, trained under protocol {training_protocol}\n".format(
             **protocol
@@ -149,19 +156,20 @@ def _heading(protocol: dict[str, Any], what_is_marked: str) -> str:
     )
 
 
-def _tables(scores: "DetectedScores | ReferenceScores", classed: bool) -> list[object]:
+def _tables(scores: "DetectedScores | ReferenceScores", classed: bool, has_beats: bool) -> list[object]:
     from edgeecg.scoring import tables
+    from edgeecg.scoring.ec57 import KINDS
     from edgeecg.scoring.evaluation import DetectedScores
 
     if isinstance(scores, DetectedScores):
-        gross = scores.gross
-        if not classed:
-            return [tables.records_table(scores.tallies, ("qrs",)), tables.ec57_table(gross, ("qrs",))]
-        return [
-            tables.records_table(scores.tallies),
-            tables.ec57_matrix_table(gross),
-            tables.ec57_table(gross),
+        gross, rhythms, kinds = scores.gross, scores.gross_rhythms, KINDS if classed else ("qrs",)
+        beats = [
+            tables.records_table(scores.tallies, kinds),
+            *[tables.ec57_matrix_table(gross)] * classed,
+            tables.ec57_table(gross, kinds),
         ]
+        unscored = "Episodes were not looked for, as this model has no rhythm output."
+        return [*beats * has_beats, *tables.rhythm_tables(rhythms), *[unscored] * (not rhythms.episodes)]
     metrics = scores.metrics
     totals = (
         f"Accuracy {tables.as_percent(metrics.accuracy)}%, macro F1 {tables.as_percent(metrics.macro_f1)}%."

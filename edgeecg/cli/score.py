@@ -20,21 +20,33 @@ def score(
     data: DataOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Score anyone's annotation file beat by beat, by ANSI/AAMI EC57.
+    """Score anyone's annotation file by ANSI/AAMI EC57: its beats, its runs and its episodes.
 
     Example: `edgeecg score mitdb/100 --test out/100.edge`
     """
-    from edgeecg.datasets.folders import find_record
-    from edgeecg.scoring.ec57 import score_files
-    from edgeecg.scoring.tables import ec57_matrix_table, ec57_table
+    from edgeecg.datasets.catalogue import Labels, origin_of
+    from edgeecg.datasets.folders import find_record, record_id
+    from edgeecg.scoring import ec57
+    from edgeecg.scoring.rhythms import score_rhythms
+    from edgeecg.scoring.tables import ec57_matrix_table, ec57_table, rhythm_tables
 
     path = find_record(record, data)
-    tally = score_files(path, test, reference=reference, start_s=start, grouping=grouping)
+    truth, marked = ec57.read_pair(path, test, reference)
+    has_beats = len(truth.sample) > 0
+    classed = has_beats and origin_of(record_id(path.parent, path.name)).labels is not Labels.POSITIONS
+    tally = (
+        ec57.score_annotations(truth, marked, start_s=start, grouping=grouping) if has_beats else ec57.Tally()
+    )
+    if not (truth.rhythms and truth.length > start * truth.fs):
+        ec57.check_something_scored(tally, start)
+    rhythms = score_rhythms(truth, marked, start_s=start, grouping=grouping, episodes=True, runs=classed)
     if json:
         protocol = {"test": str(test), "scoring": "EC57", "start_s": start, "grouping": grouping}
-        print_json({"database": path.parent.name, "record": path.name, **protocol, **tally.to_dict()})
+        figures = tally.to_dict() | rhythms.to_dict() | {"rhythms_marked": bool(marked.rhythms)}
+        print_json({"database": path.parent.name, "record": path.name, **protocol, **figures})
     else:
-        heading = (
-            f"Record {path.name}, EC57 beat by beat from {start:g} s, grouping {GROUPING_MEANS[grouping]}"
-        )
-        print_blocks(heading, ec57_matrix_table(tally), ec57_table(tally))
+        method = "beat by beat" if has_beats else "episode by episode"
+        heading = f"Record {path.name}, EC57 {method} from {start:g} s, grouping {GROUPING_MEANS[grouping]}"
+        beats = [ec57_matrix_table(tally), ec57_table(tally)] * has_beats
+        unmarked = ["The test file marks no rhythm, so any episode counts as missed."] * (not marked.rhythms)
+        print_blocks(heading, *beats, *rhythm_tables(rhythms), *unmarked)

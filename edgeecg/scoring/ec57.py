@@ -126,15 +126,8 @@ def score_record(
     return Tally(class_metrics(rows, columns, _AXIS).confusion)
 
 
-def score_files(
-    record: Path,
-    test: Path,
-    *,
-    reference: str = "atr",
-    start_s: float = LEARNING_PERIOD_S,
-    grouping: str = "ec57",
-) -> Tally:
-    """Compare a WFDB annotation file with the reference of a record, given without an extension."""
+def read_pair(record: Path, test: Path, reference: str = "atr") -> tuple[Annotations, Annotations]:
+    """The reference annotations of a record, given without an extension, and those of the file `test`."""
     header = record_header(record)
     fs, length = header.fastest_rate, header.samples_at(header.fastest_rate) or END_OF_TIME
     truth = read_annotations(record.with_name(f"{record.name}.{reference}"), fs, length)
@@ -146,10 +139,14 @@ def score_files(
             InputWarning,
             stacklevel=2,
         )
-    unreadable = [(first / fs, min(last, length) / fs) for first, last in beats.unreadable]
-    tally = score_record(truth, beats.sample, beats.symbol, unreadable, start_s=start_s, grouping=grouping)
-    check_something_scored(tally, start_s)
-    return tally
+    return truth, beats
+
+
+def score_annotations(
+    truth: Annotations, test: Annotations, *, start_s: float, grouping: str = "ec57"
+) -> Tally:
+    unreadable = [(first / test.fs, min(last, test.length) / test.fs) for first, last in test.unreadable]
+    return score_record(truth, test.sample, test.symbol, unreadable, start_s=start_s, grouping=grouping)
 
 
 def check_something_scored(tally: Tally, start_s: float) -> None:

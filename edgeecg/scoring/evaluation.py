@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from edgeecg.datasets import DS2, AnnotatedRecord, record_id, seen_records
+from edgeecg.datasets.catalogue import Labels
 from edgeecg.datasets.folders import Location
-from edgeecg.datasets.uses import records_with_beats
+from edgeecg.datasets.uses import labels_of, records_with_beats, records_with_signals
 from edgeecg.detector import gate
 from edgeecg.errors import InputError
 from edgeecg.results.classes import CLASSES, beat_classes
@@ -16,7 +17,9 @@ from edgeecg.runtime.classify import classify
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Predictor
 from edgeecg.scoring.ec57 import Tally, average_figures, check_something_scored, score_record
+from edgeecg.scoring.episodes import as_annotations
 from edgeecg.scoring.metrics import ClassMetrics, class_metrics
+from edgeecg.scoring.rhythms import RhythmScores, score_rhythms
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,11 @@ def select_records(
     allow_seen: bool = False,
 ) -> Selection:
     """Of `names`, or DS2 for MIT-BIH, or else all records, those of patients new to the whole chain."""
-    ids = {name: record_id(db, name, data) for name in records_with_beats(db, data, classed=not detected)}
+    if detected and info.reads_rhythm and labels_of(db, data) is Labels.RHYTHMS:
+        usable = records_with_signals(db, data)
+    else:
+        usable = records_with_beats(db, data, classed=not detected)
+    ids = {name: record_id(db, name, data) for name in usable}
     if unknown := [name for name in names if name not in ids]:
         raise InputError(f"{db} has no record {unknown[0]}. Choose from {' '.join(ids)}.")
     candidates, absent = list(dict.fromkeys(names or ids)), []
@@ -75,16 +82,24 @@ class DetectedScores:
     """EC57 tallies of the whole chain, by record."""
 
     tallies: dict[str, Tally]
+    rhythms: dict[str, RhythmScores]
 
     @property
     def gross(self) -> Tally:
         return sum(self.tallies.values(), Tally())
 
+    @property
+    def gross_rhythms(self) -> RhythmScores:
+        return sum(self.rhythms.values(), RhythmScores())
+
     def to_dict(self) -> dict[str, Any]:
         return {
             **self.gross.to_dict(),
+            **self.gross_rhythms.to_dict(),
             "average": average_figures(self.tallies.values()),
-            "per_record": {name: tally.to_dict() for name, tally in self.tallies.items()},
+            "per_record": {
+                name: tally.to_dict() | self.rhythms[name].to_dict() for name, tally in self.tallies.items()
+            },
         }
 
 
@@ -106,21 +121,30 @@ def score_detected(
     start_s: float,
     grouping: str = "ec57",
     classed: bool = True,
+    has_beats: bool = True,
 ) -> DetectedScores:
     """Find and label the beats of each record, and compare by EC57. A model's own classes are grouped.
 
     Unless the reference beats are `classed`, every beat on both sides counts as Q, which leaves only QRS.
+    Unless the database `has_beats`, only episodes are scored.
     """
-    tallies = {}
+    scores, episodes, outlasts_start = DetectedScores({}, {}), model.info.reads_rhythm, False
     for record in records:
-        beats = classify(record.signal, record.fs, model=model)
-        labels = beats.label if classed else np.full(len(beats), "Q")
-        reference = record if classed else replace(record, symbol=np.full(len(record.sample), "Q"))
-        tallies[record.id.partition("/")[2]] = score_record(
-            reference, beats.sample, labels, beats.unreadable, start_s=start_s, grouping=grouping
+        name, beats = record.id.partition("/")[2], classify(record.signal, record.fs, model=model)
+        test = as_annotations(beats)
+        scores.rhythms[name] = score_rhythms(
+            record, test, start_s=start_s, grouping=grouping, episodes=episodes, runs=classed
         )
-    check_something_scored(sum(tallies.values(), Tally()), start_s)
-    return DetectedScores(tallies)
+        labels = test.symbol if classed else np.full(len(test.sample), "Q")
+        reference = record if classed else replace(record, symbol=np.full(len(record.sample), "Q"))
+        tally = score_record(
+            reference, test.sample, labels, beats.unreadable, start_s=start_s, grouping=grouping
+        )
+        scores.tallies[name] = tally if has_beats else Tally()
+        outlasts_start |= record.length > start_s * record.fs
+    if not (episodes and outlasts_start):
+        check_something_scored(scores.gross, start_s)
+    return scores
 
 
 def score_reference(

@@ -1,7 +1,7 @@
 """The figures that papers report: a confusion matrix, and Se, +P, specificity and F1 for each class."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from edgeecg.errors import InputError
 
 
-def percent(part: int, whole: int) -> float | None:
+def percent(part: float, whole: float) -> float | None:
     """`part` of `whole` in percent, or None where there is nothing to count."""
     return 100 * part / whole if whole else None
 
@@ -47,6 +47,33 @@ class Counts:
             "sensitivity": self.sensitivity,
             "positive_predictivity": self.positive_predictivity,
             "f1": self.f1,
+        }
+
+
+@dataclass(frozen=True)
+class Matches:
+    """How stretches were found, in numbers or in seconds. They need not pair off, so each side counts."""
+
+    found: float = 0
+    reference: float = 0
+    true: float = 0
+    reported: float = 0
+
+    def __add__(self, other: "Matches") -> "Matches":
+        return Matches(*(ours + theirs for ours, theirs in zip(astuple(self), astuple(other), strict=True)))
+
+    @property
+    def sensitivity(self) -> float | None:
+        return percent(self.found, self.reference)
+
+    @property
+    def positive_predictivity(self) -> float | None:
+        return percent(self.true, self.reported)
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {
+            "sensitivity": self.sensitivity,
+            "positive_predictivity": self.positive_predictivity,
         }
 
 

@@ -8,6 +8,7 @@ from rich.table import Table
 
 from edgeecg.scoring.ec57 import KINDS, Tally, average_figures
 from edgeecg.scoring.metrics import ClassMetrics, Counts
+from edgeecg.scoring.rhythms import RhythmScores
 
 _KIND_NAMES = {"qrs": "QRS", "veb": "V", "sveb": "S"}
 
@@ -57,6 +58,21 @@ def records_table(tallies: Mapping[str, Tally], kinds: tuple[str, ...] = KINDS) 
             table.add_row(name, *map(as_percent, ratios))
         table.add_section()
     return table
+
+
+def rhythm_tables(scores: RhythmScores) -> list[Table]:
+    """One for couplets and runs and one for episodes, where they were scored."""
+    tables = []
+    for groups in filter(None, (scores.runs, scores.episodes)):
+        table = figures_table("", "found", "reference", "Se %", "true", "reported", "+P %")
+        for key, group in groups.items():
+            for name, matches in group.items():
+                found, reference, true, reported = (f"{count:,.0f}" for count in vars(matches).values())
+                title = f"{key} " + ("duration, s" if name == "duration" else f"{name.replace('_', ' ')}s")
+                ratios = as_percent(matches.sensitivity), as_percent(matches.positive_predictivity)
+                table.add_row(title, found, reference, ratios[0], true, reported, ratios[1])
+        tables.append(table)
+    return tables
 
 
 def class_table(metrics: ClassMetrics) -> Table:

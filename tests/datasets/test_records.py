@@ -20,7 +20,7 @@ from edgeecg.datasets import (
 from edgeecg.datasets.annotations import END_OF_TIME, read_annotations, within
 from edgeecg.errors import InputError
 from edgeecg.io.packing import Packing
-from edgeecg.scoring.ec57 import score_files
+from edgeecg.scoring.ec57 import read_pair, score_annotations
 
 
 def write_records(folder, names):
@@ -152,7 +152,10 @@ def test_several_samples_a_frame_load_as_classify_reads_them(six_a_frame, ticks,
     np.testing.assert_array_equal(record.signal, read(six_a_frame / "r").signal)
     assert load_timing(six_a_frame, "r").sample.tolist() == [60, 540]
     write_marks(six_a_frame, "elsewhere", [(10, "N"), (90, "V")], "tst")
-    assert score_files(six_a_frame / "r", six_a_frame / "elsewhere.tst", start_s=0).qrs.true == 2
+    assert (
+        score_annotations(*read_pair(six_a_frame / "r", six_a_frame / "elsewhere.tst"), start_s=0).qrs.true
+        == 2
+    )
 
 
 def test_marks_that_count_samples_in_place_of_frames_are_noticed(six_a_frame):

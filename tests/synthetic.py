@@ -30,12 +30,35 @@ def make_ecg(seconds, fs, *, seed=0, rhythm="NNNNVNNNSNNNNF", rr_s=0.8):
         beat_s += rr_s * interval * timing.normal(1, 0.015)
         if beat_s > seconds - 0.3:
             break
-        near = slice(max(0, round((beat_s - 0.4) * fs)), round((beat_s + 0.6) * fs))
-        for at_s, width_s, height in _WAVES.get(symbol, _NORMAL):
-            signal[near] += height * np.exp(-0.5 * ((time_s[near] - beat_s - at_s) / width_s) ** 2)
+        _add_beat(signal, fs, beat_s, _WAVES.get(symbol, _NORMAL))
         beats_s.append(beat_s)
         symbols.append(symbol)
     return signal, np.round(np.array(beats_s) * fs).astype(np.int64), np.array(symbols, dtype="U1")
+
+
+def make_rhythms(parts, fs, seed=0):
+    """As `make_ecg`, and also each beat's part. `parts` pairs N, ectopy, AF, VT or noise with its seconds."""
+    random, ends_s = np.random.default_rng(seed), np.cumsum([seconds for _, seconds in parts])
+    signal, beats, beat_s = random.normal(0, 0.008, round(ends_s[-1] * fs)), [], 0.5
+    while beat_s < ends_s[-1] - 0.3:
+        kind = parts[np.searchsorted(ends_s, beat_s)][0]
+        early = kind == "ectopy" and len(beats) % 4 == 0
+        symbol = "V" if kind == "VT" else "S" if early else "N"
+        beat_s -= 0.3 * early
+        _add_beat(signal, fs, beat_s, _QRS_T if kind == "AF" else _WAVES[symbol])
+        beats.append((round(beat_s * fs), symbol, kind))
+        beat_s += {"AF": random.uniform(0.4, 1), "VT": 0.4}.get(kind, random.normal(0.8, 0.012))
+    for (kind, seconds), end_s in zip(parts, ends_s, strict=True):
+        if kind == "noise":
+            stretch = signal[round((end_s - seconds) * fs) : round(end_s * fs)]
+            stretch += random.normal(0, 0.2, len(stretch))
+    return signal, *map(np.array, zip(*beats, strict=True))
+
+
+def _add_beat(signal, fs, beat_s, waves):
+    near = np.arange(max(0, round((beat_s - 0.4) * fs)), min(round((beat_s + 0.6) * fs), len(signal)))
+    for at_s, width_s, height in waves:
+        signal[near] += height * np.exp(-0.5 * ((near / fs - beat_s - at_s) / width_s) ** 2)
 
 
 def write_record(folder, name, seconds=60, fs=360, seed=0, leads=("MLII", "V5"), **ecg_options):

@@ -16,6 +16,7 @@ from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import write_annotations, write_beat_table
 from edgeecg.report import write_report
 from edgeecg.results.beats import Beats
+from edgeecg.results.episodes import NOTICE
 from edgeecg.results.intervals import intervals_s
 from edgeecg.results.summary import summarise
 from edgeecg.runtime.classify import classify_blocks
@@ -156,4 +157,9 @@ def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str,
         "heart_rate_bpm": round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None,
         "events": summary.event_counts,
         "unreadable": [[round(start, 3), round(end, 3)] for start, end in beats.unreadable],
+        "episodes": [episode.to_dict() for episode in beats.episodes],
+        "rhythm_status": beats.rhythm_status.value,
+        "judged_s": None if beats.judged_s is None else round(beats.judged_s, 3),
+        "af_burden": None if summary.af_burden is None else round(summary.af_burden, 6),
+        "notice": NOTICE,
     }

@@ -11,7 +11,7 @@ from edgeecg.files import written_whole
 from edgeecg.io.formats import files_of, locate
 from edgeecg.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # since 2, the summaries hold episodes. A file with an older receipt is labelled again
 _FOLDER = ".finished"
 
 

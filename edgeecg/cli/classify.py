@@ -42,7 +42,7 @@ def classify(
         str | None, typer.Option(metavar="ADDRESS", help="Hand the files to this Dask cluster.")
     ] = None,
 ) -> None:
-    """Find and label every heartbeat in recordings.
+    """Find and label every heartbeat in recordings, and their episodes of AF, VT and VF.
 
     Reads WFDB, EDF, Kardia and NumPy files, the exports of watches and straps, and any table with an ECG
     column. With --out, several files also get one summary table, and a rerun skips the finished ones.
@@ -55,6 +55,7 @@ def classify(
     from edgeecg.batch.labelling import Job
     from edgeecg.batch.naming import unique_stems
     from edgeecg.cli import outcomes
+    from edgeecg.results.episodes import NOTICE
     from edgeecg.runtime.model import load_model
 
     network = load_model(model)
@@ -69,6 +70,8 @@ def classify(
         style = partial(outcomes.as_table_row, labels)
         print(outcomes.table_heading(labels))
     done = _label(batch, jobs, scheduler, style)
+    if is_cohort and not as_json:
+        print(NOTICE)
 
     failed = sum(outcome.error is not None for outcome in done)
     if is_cohort and out:

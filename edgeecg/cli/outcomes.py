@@ -10,7 +10,8 @@ from typing import Any
 
 from edgeecg.batch.labelling import Outcome
 from edgeecg.cli.failures import complain, printable
-from edgeecg.results.summary import describe_events
+from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, by_kind
+from edgeecg.results.summary import describe_events, rhythm_lines
 from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
 
 FORMAT_VERSION = 1
@@ -55,11 +56,12 @@ def as_paragraph(file: str, summary: dict[str, Any]) -> list[str]:
         lines.append(
             f"  {as_duration(_lost_s(summary))} unreadable, in {stretches:,} stretch{'es' * (stretches > 1)}"
         )
-    return lines
+    rhythm = rhythm_lines(summary["rhythm_status"], _episodes(summary), summary["af_burden"])
+    return lines + [f"  {line}" for line in (*rhythm, NOTICE)]
 
 
 def table_heading(classes: tuple[str, ...]) -> str:
-    return printable(_row("length", "unreadable", "beats", "bpm", list(classes), "file (lead)"))
+    return printable(_row("length", "unreadable", "beats", "bpm", list(classes), "rhythm", "file (lead)"))
 
 
 def as_table_row(classes: tuple[str, ...], file: str, summary: dict[str, Any]) -> list[str]:
@@ -71,14 +73,26 @@ def as_table_row(classes: tuple[str, ...], file: str, summary: dict[str, Any]) -
         f"{rate:.0f}" if rate else "-",
     )
     counts = [f"{summary['counts'].get(label, 0):,}" for label in classes]
-    return [_row(*figures, counts, f"{_title(file, summary)} ({summary['lead']})")]
+    return [_row(*figures, counts, _rhythm_cell(summary), f"{_title(file, summary)} ({summary['lead']})")]
 
 
-def _row(length: str, lost: str, beats: str, rate: str, counts: list[str], file: str) -> str:
+def _row(length: str, lost: str, beats: str, rate: str, counts: list[str], rhythm: str, file: str) -> str:
     # The file comes last, so that a long name cannot push the figures out of line.
-    return (
-        f"{length:>12} {lost:>10} {beats:>8} {rate:>4}{''.join(f' {count:>6}' for count in counts)}  {file}"
-    )
+    by_class = "".join(f" {count:>6}" for count in counts)
+    return f"{length:>12} {lost:>10} {beats:>8} {rate:>4}{by_class}  {rhythm:<15}  {file}"
+
+
+def _rhythm_cell(summary: dict[str, Any]) -> str:
+    if summary["rhythm_status"] != RhythmStatus.JUDGED:
+        return str(summary["rhythm_status"]).replace("_", " ")
+    kinds = [kind for kind, found in by_kind(_episodes(summary)).items() if found]
+    if summary["af_burden"]:
+        kinds[0] += f" {as_share(summary['af_burden'])}"
+    return " ".join(kinds) or "no AF, VT or VF"
+
+
+def _episodes(summary: dict[str, Any]) -> list[Episode]:
+    return [Episode(**each) for each in summary["episodes"]]
 
 
 def _title(file: str, summary: dict[str, Any]) -> str:

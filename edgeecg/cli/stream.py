@@ -13,11 +13,18 @@ from edgeecg.errors import InputError
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beat
+    from edgeecg.results.episodes import Episode
 
 
 def stream(
     fs: Annotated[float, typer.Option(metavar="HZ", help="The sampling rate.")],
     model: ModelOption = None,
+    episodes: Annotated[
+        bool,
+        typer.Option(
+            "--episodes", help="Also print a line as each episode of AF, VT or VF opens and closes."
+        ),
+    ] = False,
 ) -> None:
     """Label a live ECG: one sample a line on stdin, one JSON line per beat on stdout.
 
@@ -26,11 +33,16 @@ def stream(
     Example: `edgeecg stream --fs 250 < /dev/ttyACM0`
     """
     from edgeecg.io.live import SampleLines
+    from edgeecg.results.episodes import NOTICE, RhythmStatus, describe_rhythm
     from edgeecg.runtime.monitor import Monitor
 
-    monitor = Monitor(fs, model=model)
+    monitor = Monitor(fs, model=model, on_episode=_print_episode if episodes else None)
+    if episodes and monitor.rhythm_status == RhythmStatus.NOT_LOOKED_FOR:
+        complain("warning", f"rhythms are {describe_rhythm(monitor.rhythm_status, [])[0]}")
     lines = SampleLines(cast(io.BufferedIOBase, sys.stdin.buffer))
     beats = sum(_print_beats(monitor.push(samples)) for samples in lines) + _print_beats(monitor.flush())
+    if episodes:
+        print(json.dumps({"rhythm_status": monitor.rhythm_status, "notice": NOTICE}), flush=True)
     if faults := [f"{count:,} {kind}" for kind, count in lines.counts.items() if count and kind != "sample"]:
         complain("warning", f"lines that held no sample: {', '.join(faults)}")
     if lines.interrupted:
@@ -39,6 +51,12 @@ def stream(
         raise InputError("no samples came on stdin. Send one number a line, with a decimal point if any")
     if not beats:
         complain("warning", "no heartbeat found: check the electrodes and the sampling rate")
+
+
+def _print_episode(episode: "Episode", ongoing: bool) -> None:
+    from edgeecg.results.episodes import NOTICE
+
+    print(json.dumps(episode.to_dict() | {"ongoing": ongoing, "notice": NOTICE}), flush=True)
 
 
 def _print_beats(beats: "list[Beat]") -> int:

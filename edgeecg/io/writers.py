@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from edgeecg.files import written_whole
+from edgeecg.results.episodes import NOTICE, RhythmStatus
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
 # WFDB's annotation codes.
 _BEAT_CODES = {symbol: code for code, symbol in enumerate("NLRaVFJASEj/Q", 1)} | {"e": 34, "f": 38}
 _NOISE, _NOTE, _SKIP, _SUBTYPE, _TEXT = 14, 22, 59, 61, 63
+_RHYTHM, _VF_STARTS, _VF_ENDS = 28, 32, 33
+_RHYTHM_NAMES = {"AF": "(AFIB", "VT": "(VT", "VF": "(VF"}
+_NO_EPISODE = "(N"
 _LONGEST_INTERVAL = 0x3FF
 _LONGEST_SKIP = 0x7FFFFFFF
 _ALL_SIGNALS_UNREADABLE = 0xFF
@@ -40,13 +44,16 @@ def as_text_cell(text: str) -> str:
 def write_annotations(path: Path, beats: "Beats") -> None:
     """Write a WFDB annotation file, in which `~` marks where each unreadable stretch starts and ends.
 
+    `+` marks each change of rhythm, if that was judged, and `[` and `]` enclose VF, as `epicmp` wants.
     A class that WFDB has no symbol for is written as Q, with its name as the annotation's text.
     """
     with written_whole(path) as scratch, scratch.open("wb") as file:
         # The rate is stated because it need not be the frame rate in the record's header.
         file.write(_word(_NOTE, 0) + _text(f"## time resolution: {beats.fs:.12g}"))
-        previous = 0
-        for sample, code, extra in heapq.merge(_noise_marks(beats), _beat_marks(beats), key=lambda m: m[0]):
+        status = beats.rhythm_status.replace("_", " ")
+        file.write(_word(_NOTE, 0) + _text(f"Model-labelled. Rhythm {status}. {NOTICE}"))
+        previous, marks = 0, (_rhythm_marks(beats), _noise_marks(beats), _beat_marks(beats))
+        for sample, code, extra in heapq.merge(*marks, key=lambda mark: mark[0]):
             interval, previous = sample - previous, sample
             while interval > _LONGEST_INTERVAL:
                 skip = min(interval, _LONGEST_SKIP)
@@ -60,6 +67,21 @@ def _beat_marks(beats: "Beats") -> Iterator[tuple[int, int, bytes]]:
     for sample, label in zip(beats.sample, beats.label, strict=True):
         known = label in _BEAT_CODES
         yield int(sample), _BEAT_CODES[label if known else "Q"], b"" if known else _text(label)
+
+
+def _rhythm_marks(beats: "Beats") -> Iterator[tuple[int, int, bytes]]:
+    if beats.rhythm_status != RhythmStatus.JUDGED:
+        return
+    changes = {0: _NO_EPISODE}  # an episode's start replaces the end of the one before, if they meet
+    for kind, start_s, end_s in beats.episodes:
+        changes |= {round(start_s * beats.fs): _RHYTHM_NAMES[kind], round(end_s * beats.fs): _NO_EPISODE}
+    length, was_vf = round(beats.duration_s * beats.fs), False
+    for sample, name in changes.items():
+        if sample < length:
+            yield sample, _RHYTHM, _text(name)
+            if was_vf != (name == _RHYTHM_NAMES["VF"]):
+                yield sample, _VF_ENDS if was_vf else _VF_STARTS, b""
+                was_vf = not was_vf
 
 
 def _noise_marks(beats: "Beats") -> Iterator[tuple[int, int, bytes]]:

@@ -85,6 +85,12 @@ def _round_ticks(low: float, high: float) -> np.ndarray:
 
 
 def _frame(beats: Beats, axis: _Axis) -> dict[str, Any]:
+    ticks = [(round(float(axis.place(tick)), 2), f"{tick:g}") for tick in axis.ticks]
+    return time_axis(beats) | {"y_ticks": ticks}
+
+
+def time_axis(beats: Beats) -> dict[str, Any]:
+    """What every chart against time shares: the ticks, and the unreadable stretches."""
     shortest_s = beats.duration_s / _MOST_TIME_STEPS
     step_s = next(
         (step for step in _TIME_STEPS_S if step >= shortest_s), 86_400 * math.ceil(shortest_s / 86_400)
@@ -97,7 +103,6 @@ def _frame(beats: Beats, axis: _Axis) -> dict[str, Any]:
             )
             for at_s in range(0, int(beats.duration_s) + 1, step_s)
         ],
-        "y_ticks": [(round(float(axis.place(tick)), 2), f"{tick:g}") for tick in axis.ticks],
         "unreadable": _unreadable_columns(beats),
     }
 

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from edgeecg.files import written_whole
-from edgeecg.report import charts, paper, selection
+from edgeecg.report import charts, paper, selection, timeline
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
 from edgeecg.results import wording
+from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind, describe_rhythm, total_s
 from edgeecg.results.events import EVENT_KINDS, PAUSE_S, Event
 from edgeecg.results.intervals import RATE_INTERVALS
 from edgeecg.results.summary import summarise
+from edgeecg.rhythms import rules
 from edgeecg.version import __version__
 
 if TYPE_CHECKING:
@@ -48,6 +50,7 @@ def write_report(
         "colour": wording.colour_of,
         "counted": wording.counted,
         "duration": wording.as_duration,
+        "episode_colour": wording.EPISODE_COLOURS.get,
         "group": wording.group_of,
         "share": wording.as_share,
     }
@@ -59,6 +62,11 @@ def write_report(
         summary=summary,
         class_names=wording.CLASS_NAMES,
         events=[_event_row(kind, summary.events) for kind in EVENT_KINDS],
+        episodes=[_episode_row(kind, found) for kind, found in by_kind(beats.episodes).items()],
+        no_episodes=describe_rhythm(beats.rhythm_status, [])[0],
+        judged_s=beats.judged_s,
+        rules=rules,
+        timeline=timeline.lay_out_timeline(beats),
         trend=charts.lay_out_trend(beats),
         intervals=charts.lay_out_intervals(beats),
         model=model_info,
@@ -81,6 +89,11 @@ def _event_row(kind: str, events: tuple[Event, ...]) -> dict[str, Any]:
         longest = selection.longest_of(found)
         row |= {"longest": selection.size_of(longest), "at_s": longest.start_s}
     return row
+
+
+def _episode_row(kind: str, found: list[Episode]) -> dict[str, Any]:
+    row = {"kind": kind, "name": EPISODE_NAMES[kind], "count": len(found), "total_s": total_s(found)}
+    return row | ({"longest": selection.longest_episode(found)} if found else {})
 
 
 def _traces(recording: Lead, beats: Beats, events: tuple[Event, ...]) -> dict[str, Any]:

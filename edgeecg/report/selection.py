@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind
 from edgeecg.results.events import EVENT_KINDS, Event
 from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm
-from edgeecg.results.wording import CLASS_NAMES, group_of
+from edgeecg.results.wording import CLASS_NAMES, as_duration, group_of
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
@@ -38,22 +39,26 @@ def longest_of(events: list[Event]) -> Event:
     return max(events, key=lambda event: event.duration_s if event.kind == "pause" else event.beats)
 
 
+def longest_episode(episodes: list[Episode]) -> Episode:
+    return max(episodes, key=lambda episode: episode.duration_s)
+
+
 def size_of(event: Event) -> str:
     return f"{event.duration_s:.1f} s" if event.kind == "pause" else f"{event.beats:,} beats"
 
 
 def choose_strips(beats: Beats, events: tuple[Event, ...]) -> dict[str, list[Strip]]:
     """Section heading -> its strips. Their number has a limit, however long the recording."""
+    sections = {"Episode strips": _episode_strips(beats)}
     if beats.duration_s <= WHOLE_TRACE_S or not len(beats):
         # Without beats, the opening is shown so that the reader can see why.
         whole = beats.duration_s <= WHOLE_TRACE_S
         starts_s = np.arange(0, beats.duration_s if whole else 2 * STRIP_S, STRIP_S).tolist()
-        return {"The whole trace" if whole else "The start of the trace": [Strip(at) for at in starts_s]}
-    sections = {
-        "Event strips": _event_strips(beats, events),
-        "Example strips": _rate_strips(beats) + _class_strips(beats),
-        "The least confident beats": _doubtful_strips(beats),
-    }
+        sections["The whole trace" if whole else "The start of the trace"] = [Strip(at) for at in starts_s]
+    else:
+        sections["Event strips"] = _event_strips(beats, events)
+        sections["Example strips"] = _rate_strips(beats) + _class_strips(beats)
+        sections["The least confident beats"] = _doubtful_strips(beats)
     return {heading: strips for heading, strips in sections.items() if strips}
 
 
@@ -71,6 +76,19 @@ def _strip_of(beats: Beats, first_s: float, last_s: float, caption: str, anchor:
     lead_in_s = float(np.clip((STRIP_S - (last_s - first_s)) / 2, 0.5, _LEAD_IN_S))
     start_s = float(np.clip(first_s - lead_in_s, 0, beats.duration_s - STRIP_S))
     return Strip(start_s, caption, (first_s, last_s), anchor)
+
+
+def _episode_strips(beats: Beats) -> list[Strip]:
+    strips = []
+    for kind, found in by_kind(beats.episodes).items():
+        if found:
+            episode = longest_episode(found)
+            caption = f"Onset of {EPISODE_NAMES[kind]}, {as_duration(episode.duration_s)}"
+            if len(found) > 1:
+                caption += f": the longest of {len(found):,}"
+            start_s = max(0.0, min(episode.start_s - _LEAD_IN_S, beats.duration_s - STRIP_S))
+            strips.append(Strip(start_s, caption, episode[1:], kind))
+    return strips
 
 
 def _event_strips(beats: Beats, events: tuple[Event, ...]) -> list[Strip]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from edgeecg.results.wording import as_duration, counted
 
@@ -29,6 +29,10 @@ class Episode(NamedTuple):
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain data, to the millisecond."""
+        return {"kind": self.kind, "start_s": round(self.start_s, 3), "end_s": round(self.end_s, 3)}
 
 
 class RhythmStatus(StrEnum):

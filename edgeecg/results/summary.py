@@ -43,7 +43,7 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         """The same as plain data, with the events counted by kind."""
-        episodes = [episode._asdict() for episode in self.episodes]
+        episodes = [episode.to_dict() for episode in self.episodes]
         return vars(self) | {"burden": self.burden, "events": self.event_counts, "episodes": episodes}
 
     def __repr__(self) -> str:

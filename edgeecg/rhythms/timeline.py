@@ -16,7 +16,7 @@ _KIND_OF_CLAIM = (AF, VT, VT, VF)
 # What one tracker holds to be so: its rhythm lasts from `start` to at least `end`, and goes on if `active`.
 CLAIM = np.dtype([("start", "i8"), ("end", "i8"), ("active", "?")], align=True)
 # The open episode, if `kind` says that there is one, and the end of the last that closed.
-TIMELINE = np.dtype([("start", "i8"), ("end", "i8"), ("settled", "i8"), ("kind", "i4")], align=True)
+TIMELINE = np.dtype([("start", "i8"), ("end", "i8"), ("settled", "i8"), ("kind", "i8")], align=True)
 
 # An episode's kind, start and end, and whether it is opening. A withdrawn one ends where it starts.
 Notice = tuple[int, int, int, bool]
@@ -33,7 +33,7 @@ def _close(timeline: Record, rules: Record, end: int, notices: list[Notice]) -> 
         timeline.settled = end
     else:
         end = timeline.start
-    notices.append((np.int64(timeline.kind), timeline.start, end, False))
+    notices.append((timeline.kind, timeline.start, end, False))
     timeline.kind = NO_EPISODE
 
 

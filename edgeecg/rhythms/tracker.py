@@ -137,7 +137,7 @@ class EpisodeTracker:
     ) -> NDArray[np.bool_]:
         """Take beats, with their places in CLASSES and their AF flags. Returns which must not be S."""
         in_af = np.empty(len(sample), np.bool_)
-        columns = [sample, group, confidence, flag, in_af]
+        columns: list[np.ndarray] = [sample, group, confidence, flag, in_af]
         while self._verdicts and len(columns[0]) and self._next_verdict() <= sample[-1]:
             earlier = np.searchsorted(columns[0], self._next_verdict())
             self._note(_follow(self._state, *(column[:earlier] for column in columns)))

@@ -97,7 +97,8 @@ def read_info(tflite: bytes, name: str = "the file") -> ModelInfo:
         raise InputError(damaged)
     if AF_FLAG in values["flags"] and not {"N", "S", "V"} <= set(values["classes"]):
         raise InputError(f"{name} has an AF flag, which needs the classes N, S and V: train it with those")
-    return ModelInfo(**values | {key: tuple(values[key]) for key in _LISTS})
+    values.update({key: tuple(values[key]) for key in _LISTS})
+    return ModelInfo(**values)
 
 
 def _well_formed(values: dict[str, Any]) -> bool:

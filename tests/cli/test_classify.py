@@ -33,15 +33,21 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "fs": 360,
         "duration_s": 30,
         "beats": len(wfdb.rdann(str(record), "atr").sample),
-        "counts": {label: beats.label.tolist().count(label) for label in "NSVF"},
+        "counts": {label: beats.label.tolist().count(label) for label in beats.summary().counts},
         "heart_rate_bpm": pytest.approx(75, abs=1.5),
         "events": summarise(beats).event_counts,
         "unreadable": [],
+        "episodes": [],
+        "rhythm_status": beats.rhythm_status,
+        "judged_s": pytest.approx(beats.judged_s, abs=0.001),
+        "af_burden": beats.summary().af_burden,
+        "notice": "This is no diagnosis and no alarm.",
     }
     rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
     annotations = wfdb.rdann(str(tmp_path / "out/100"), "edge")
-    assert [int(row["sample"]) for row in rows] == annotations.sample.tolist() == beats.sample.tolist()
-    assert [row["label"] for row in rows] == annotations.symbol == beats.label.tolist()
+    marked = [mark for mark in zip(annotations.sample, annotations.symbol, strict=True) if mark[1] != "+"]
+    assert [(int(row["sample"]), row["label"]) for row in rows] == marked
+    assert marked == [(beat.sample, beat.label) for beat in beats]
 
 
 def test_the_summary_names_the_lead_and_the_count(tmp_path):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from command_line import run
+from released.stored import FLAGGED_MODEL
 from synthetic import make_ecg, write_record
 
 from edgeecg.detector import gate
@@ -37,7 +38,7 @@ def evaluate(folder, monkeypatch):
     """Run the command on a model that gives every beat its last class."""
 
     def run_with(*options, db="ward", classes="NSFV", trained_on=(), as_json=True):
-        info = replace(load_model().info, classes=tuple(classes), trained_on=trained_on, details={})
+        info = replace(load_model().info, classes=tuple(classes), trained_on=trained_on, details={}, flags=())
         answer = np.eye(len(classes), dtype=np.float32)[-1]
         model = SimpleNamespace(
             info=info, predict=lambda inputs: np.tile(answer, (len(next(iter(inputs.values()))), 1))
@@ -111,6 +112,7 @@ def test_errors_name_their_remedy(evaluate):
 
 def test_the_real_model_needs_long_records_and_a_real_file(folder):
     assert "pass --start 0" in run("evaluate", "--db", folder / "ward").err
+    assert "pass --start 0" in run("evaluate", FLAGGED_MODEL, "--db", folder / "vfdb").err
     assert "not a TFLite model" in run("evaluate", folder / "ward" / "a.dat", "--db", folder / "ward").err
 
 

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import wfdb
 
-from edgeecg import Beats
+from edgeecg import Beats, Episode
 from edgeecg.io.writers import write_annotations, write_beat_table
 
 
@@ -30,6 +32,27 @@ def test_wfdb_reads_the_annotations(tmp_path):
     assert "".join(read.symbol) == "NSV~~FQQ"
     assert read.subtype.tolist() == [0, 0, 0, -1, 0, 0, 0, 0]
     assert read.aux_note[-1] == "paced"
+
+
+def test_episodes_are_rhythm_marks_and_vf_is_bracketed_too(tmp_path):
+    episodes = [Episode("AF", 1, 3), Episode("VT", 3, 4), Episode("VF", 4, 6), Episode("VF", 8, 9)]
+    write_annotations(tmp_path / "a.edge", replace(make_beats([750], ["V"]), episodes=episodes))
+    read = wfdb.rdann(str(tmp_path / "a"), "edge")
+    assert (read.sample / 250).tolist() == [0, 1, 3, 3, 4, 4, 6, 6, 8, 8]
+    assert "".join(read.symbol) == "+++V+[+]+["
+    assert list(filter(None, read.aux_note)) == ["(N", "(AFIB", "(VT", "(VF", "(N", "(VF"]
+
+
+@pytest.mark.parametrize(
+    ("judged_s", "words", "symbols"),
+    [(None, "not looked for", "N"), (1, "not judged", "N"), (9, "judged", "+N")],
+)
+def test_only_a_judged_rhythm_is_marked(tmp_path, judged_s, words, symbols):
+    write_annotations(tmp_path / "a.edge", replace(make_beats([750], ["N"]), judged_s=judged_s))
+    assert "".join(wfdb.rdann(str(tmp_path / "a"), "edge").symbol) == symbols
+    assert (
+        f"Rhythm {words}. This is no diagnosis and no alarm.".encode() in (tmp_path / "a.edge").read_bytes()
+    )
 
 
 def test_annotations_without_beats(tmp_path):

@@ -15,6 +15,19 @@ FORMAT_1 = Path(__file__).with_name("format-1")
 RELEASE = Path(__file__).with_name("0.1.0")
 # Not the bundled model, which a release may replace.
 MODEL = FORMAT_1 / "tiny.tflite"
+# The first formats with rhythms. Its network, of 16 units, was fitted to `make_rhythms` alone.
+RHYTHMS = Path(__file__).with_name("rhythms")
+FLAGGED_MODEL = RHYTHMS / "flags.tflite"
+EVERY_RHYTHM = [
+    ("N", 30),
+    ("AF", 40),
+    ("N", 20),
+    ("VT", 8),
+    ("N", 15),
+    ("noise", 6),
+    ("ectopy", 20),
+    ("AF", 21),
+]
 
 
 def recorded(name):

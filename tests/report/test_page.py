@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 from synthetic import make_ecg
 
+from edgeecg import Episode
 from edgeecg.io import Recording
 from edgeecg.report import write_report
 from edgeecg.runtime.model import load_model
 
 PIXELS_PER_MM = 96 / 25.4
 MARKUP = '<img src=x onerror="document.title=1"> & {{ 7 * 7 }}</title>'
+EPISODES = [Episode("AF", 0, 30), Episode("AF", 60, 180), Episode("VT", 180, 180.1), Episode("VF", 270, 300)]
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +79,29 @@ def test_a_long_recording_shows_its_figures_and_links_events_to_strips(show, ecg
     assert set(page.locator(".letters text").all_text_contents()) == {"V", "S"}
 
 
+def test_episodes_have_a_burden_a_timeline_and_a_strip_at_the_longest_onset(show, ecg):
+    recording, beats = ecg(300)
+    page = show(recording, replace(beats, episodes=EPISODES, judged_s=270))
+    assert page.locator("#episodes td").all_inner_texts()[1:5] == ["2", "2 min 30 s", "2 min 0 s", "1:00"]
+    assert "AF burden: 50.0%" in page.inner_text("#rhythm")
+    bars = page.locator(".lane rect").evaluate_all(
+        "all => all.map(bar => [bar.x, bar.width].map(at => at.baseVal.valueInSpecifiedUnits))"
+    )
+    assert bars == [[0, 10], [20, 40], [60, 0.25], [90, 10]]
+    links = [link.get_attribute("href") for link in page.locator("#episodes a").all()]
+    assert [page.inner_text(f"{link} time") for link in links] == ["1:00", "3:00", "4:30"]
+    assert "not an alarm" in page.inner_text(".notice")
+
+
+@pytest.mark.parametrize(
+    ("judged_s", "words"),
+    [(None, "Not looked for"), (3, "Could not be judged"), (29, "No AF, VT or VF found")],
+)
+def test_a_page_without_episodes_says_why(show, ecg, judged_s, words):
+    recording, beats = ecg(30)
+    assert words in show(recording, replace(beats, judged_s=judged_s)).inner_text("#rhythm")
+
+
 def test_a_short_recording_shows_every_beat(show, ecg):
     recording, beats = ecg(30)
     assert show(recording, beats).locator(".strip text").all_text_contents() == beats.label.tolist()
@@ -108,7 +133,8 @@ def test_names_stay_text(show, ecg):
 
 @pytest.mark.parametrize("width", [320, 700, 1400])
 def test_the_page_fits_the_screen(show, ecg, width):
-    page = show(*ecg(300), title="a_long_name_without_spaces" * 5)
+    recording, beats = ecg(300)
+    page = show(recording, replace(beats, episodes=EPISODES), title="a_long_name_without_spaces" * 5)
     page.set_viewport_size({"width": width, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 

@@ -1,31 +1,95 @@
 """What the default model trains on in place of each record."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from edgeecg.datasets import AnnotatedRecord
-from edgeecg.synthesis import augment
-from edgeecg.synthesis.rhythms import rearranged
+from edgeecg.synthesis import augment, noise
+from edgeecg.synthesis.augment import Generator
+from edgeecg.synthesis.made_up import donors_of, made_up_record
+from edgeecg.synthesis.mishaps import add_mishaps
 
-ALTERED_COPIES = 6
-REARRANGED_COPIES = 14
-REARRANGED_S = 150
+ALTERED_COPIES, ALTERED_S = 24, 200
+MADE_UP_COPIES = 48
+#: The lengths of made-up recordings: a watch's strip, and long enough to have settled.
+MADE_UP_S = (30, 30, 60, 120, 240)
+REAL_TIMING_SHARE, ODD_WAVE_SHARE = 0.5, 0.08
 
 
-def views(
-    leads: list[AnnotatedRecord], rng: np.random.Generator, data: Path | None
+def _noisy(record: AnnotatedRecord, rng: Generator, data: Path | None, worst_db: float) -> AnnotatedRecord:
+    noisy = noise.add_noise(record, rng, data, worst_db)
+    if rng.random() < 0.25:
+        noisy = noise.add_bursts(noisy, rng)
+    return noise.mark_swamped(noisy, record)
+
+
+def _made_up(
+    leads: list[AnnotatedRecord], rng: Generator, data: Path | None, copies: int
 ) -> Iterator[AnnotatedRecord]:
-    """The first two leads as they are, altered mixes of them, and their beats in other rhythms."""
-    yield from leads[:2]
-    for copy in range(ALTERED_COPIES):
-        lead = leads[0] if copy == 0 else augment.mix_leads(leads, rng)
-        if copy > 1:
-            lead = augment.reshape_ectopics(lead, rng)
-        altered = augment.change_speed(augment.change_tone(lead, rng), rng, 0.8, 1.25)
-        yield augment.add_noise(altered, rng, data, worst_db=0) if copy % 3 != 1 else altered
-    for copy in range(REARRANGED_COPIES):
-        lead = leads[0] if copy % 2 == 0 else augment.mix_leads(leads, rng)
-        if rebuilt := rearranged(lead, rng, min(REARRANGED_S, lead.length / lead.fs)):
-            yield augment.add_noise(rebuilt, rng, data, worst_db=15)
+    donors = donors_of(leads, rng, 1 + copies // 6)
+    for copy in range(copies if donors else 0):
+        record = made_up_record(
+            donors[copy % len(donors)],
+            rng,
+            rng.choice(MADE_UP_S),
+            data,
+            real_share=REAL_TIMING_SHARE,
+            odd_share=ODD_WAVE_SHARE,
+        )
+        yield _noisy(record, rng, data, rng.choice([2, 14])) if rng.random() < 0.55 else record
+
+
+def _altered(pair: list[AnnotatedRecord], rng: Generator, data: Path | None) -> AnnotatedRecord:
+    choice = rng.random()
+    lead = pair[0] if choice < 0.3 else pair[-1] if choice < 0.4 else None
+    lead = lead or (augment.mix_leads if choice < 0.8 else augment.change_posture)(pair, rng)
+    if rng.random() < 0.5:
+        lead = augment.reshape_ectopics(lead, rng)
+    if rng.random() < 0.15:
+        lead = augment.shift_st(lead, rng)
+    lead = augment.change_speed(augment.change_tone(lead, rng), rng, 0.82, 1.22)
+    if rng.random() < 0.55:
+        lead = _noisy(lead, rng, data, worst_db=0)
+    return add_mishaps(lead, rng, data) if rng.random() < 0.1 else lead
+
+
+def views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
+    """The first two leads as they are, altered stretches of them, and their beats in other rhythms."""
+    leads = [augment.bridged(lead) for lead in leads[:2]]
+    yield from leads
+    duration_s = leads[0].length / leads[0].fs
+    for _ in range(min(ALTERED_COPIES, 1 + round(4 * duration_s / ALTERED_S))):
+        altered = _altered(augment.excerpts(leads, rng, ALTERED_S), rng, data)
+        yield altered
+        yield augment.excerpt(altered, rng, rng.uniform(10, 40))
+    yield from _made_up(leads, rng, data, min(MADE_UP_COPIES, 1 + round(duration_s / 15)))
+
+
+def strip_views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
+    """A handheld strip as it is and altered. A normal one also lends its beats to other rhythms."""
+    strip = leads[0]
+    yield strip
+    # Only one strip in eleven is of fibrillation.
+    for _ in range(3 if strip.rhythms[0][2] == "AFIB" else 1):
+        altered = augment.change_speed(augment.change_tone(strip, rng), rng, 0.8, 1.3)
+        yield _noisy(altered, rng, data, worst_db=6) if rng.random() < 0.5 else altered
+    if len(strip.sample) >= 10:
+        yield from _made_up(leads, rng, data, 2)
+
+
+def tachycardia_views(
+    leads: list[AnnotatedRecord], rng: Generator, data: Path | None
+) -> Iterator[AnnotatedRecord]:
+    """For a record with rhythm marks alone: each ventricular tachycardia, with its onset and without."""
+    for lead in map(augment.bridged, leads[:2]):
+        tachycardias = tuple(each for each in lead.rhythms if each[2] == "VT")
+        marked = replace(lead, ignored=((0, lead.length),), rhythms=tachycardias)
+        # A few patients have dozens.
+        for chosen in rng.permutation(len(tachycardias))[:6]:
+            first, last, _ = tachycardias[chosen]
+            stop = min(last, first + round(90 * lead.fs))
+            for start in (first - round(rng.uniform(10, 60) * lead.fs), (first + stop) // 2):
+                if stop - start > 5 * lead.fs:
+                    stretch = augment.between(marked, max(start, 0), stop)
+                    yield augment.change_speed(augment.change_tone(stretch, rng), rng, 0.85, 1.15)

@@ -1,0 +1,193 @@
+"""Made-up timings, for the rhythms that the training records have too little of.
+
+Without these, a network learns that the commoner interval and the commoner shape are the normal ones. That
+is wrong in exercise, in heart block, and where a tachycardia outnumbers the sinus beats.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+Generator = np.random.Generator
+#: Beats without end, as (kind, interval before it in seconds).
+Scene = Iterator[tuple[str, float]]
+
+
+class Timing(NamedTuple):
+    """When each beat comes, and what it is.
+
+    The kinds are N, S, V and F; W, a ventricular beat from a second focus; E, a normal beat with no P wave
+    of its own; and P, a P wave that no beat follows.
+    """
+
+    time_s: np.ndarray
+    kind: np.ndarray
+    fibrillating: np.ndarray
+
+
+def _log_uniform(rng: Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _sinus(rng: Generator, mean_s: float, deepest: float = 0.08) -> Iterator[float]:
+    """Intervals that follow the breath, and wander."""
+    depth, breath_s = rng.uniform(0, deepest) * min(1, mean_s**2), rng.uniform(2.5, 9)
+    jitter = rng.uniform(0.003, 0.02) * min(1, mean_s) + depth / 8
+    phase = wander = 0.0
+    while True:
+        phase += 2 * np.pi * mean_s / breath_s * rng.normal(1, 0.15)
+        wander += rng.normal(0, jitter / 2) - wander / 12
+        # The heart slows more abruptly than it quickens.
+        yield mean_s * (
+            1 + depth * (np.sin(phase) + 0.3 * np.sin(2 * phase)) + wander + rng.normal(0, jitter)
+        )
+
+
+def _breathing(rng: Generator) -> Scene:
+    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(0.7, 1.4), deepest=0.22))
+
+
+def _slow(rng: Generator) -> Scene:
+    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(1.4, 3.2), deepest=0.04))
+
+
+def _fast(rng: Generator) -> Scene:
+    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(0.24, 0.45)))
+
+
+def _exercise(rng: Generator) -> Scene:
+    """The rate climbs and falls, by up to 4 a minute each second."""
+    rate_bpm, ectopic = rng.uniform(55, 170), rng.choice([0, 0, 0.02])
+    while True:
+        goal_bpm = np.clip(rate_bpm + rng.normal(10, 45), 50, 205)
+        climb, lasts_s = _log_uniform(rng, 0.3, 4), rng.uniform(15, 90)
+        while lasts_s > 0:
+            interval_s = 60 / rate_bpm
+            rate_bpm += np.clip((goal_bpm - rate_bpm) / 3, -climb, climb) * interval_s
+            lasts_s -= interval_s
+            if rng.random() < ectopic and interval_s > 0.4:
+                kind, early = rng.choice(["S", "V"]), rng.uniform(0.65, 0.82)
+                yield from [(kind, early * interval_s), ("N", (2 - early) * interval_s)]
+            yield "N", interval_s * rng.normal(1, 0.025 * interval_s)
+
+
+def _ectopy(rng: Generator, kind: str, between: Callable[[], int], run: Callable[[], int]) -> Scene:
+    sinus_s = _log_uniform(rng, 0.55, 1.9 if kind == "S" else 1.4)
+    sinus, wobble = _sinus(rng, sinus_s), rng.uniform(0.005, 0.04 if kind == "V" else 0.07)
+    early_s = max(0.33, sinus_s * rng.uniform(0.35 if sinus_s > 1 else 0.5, 0.84 if kind == "S" else 0.92))
+    second_focus, interpolated = rng.choice([0, 0, 0.4]), rng.choice([0, 0, 0.7])
+    for _ in range(rng.choice([0, 0, 1, 3, 20])):
+        yield "N", next(sinus)
+    while True:
+        beats, cycle_s = run(), next(sinus)
+        for _ in range(beats):
+            focus = "W" if kind == "V" and rng.random() < second_focus else kind
+            yield focus, early_s * rng.normal(1, wobble)
+        if kind == "S" or beats > 1:
+            yield "N", cycle_s * rng.normal(1.12, 0.07)
+        elif cycle_s - early_s > 0.38 and rng.random() < interpolated:
+            yield "N", 1.06 * cycle_s - early_s
+        else:
+            yield "N", 2 * cycle_s - early_s
+        for _ in range(between()):
+            yield "N", next(sinus)
+
+
+def _singles(rng: Generator, kind: str) -> Scene:
+    chance = _log_uniform(rng, 0.04, 0.5)
+    return _ectopy(rng, kind, lambda: rng.geometric(chance) - 1, lambda: rng.geometric(0.88))
+
+
+def _patterned(rng: Generator, kind: str) -> Scene:
+    period = int(rng.integers(3))
+    return _ectopy(rng, kind, lambda: period + (rng.random() < 0.1), lambda: 1)
+
+
+def _runs(rng: Generator, kind: str) -> Scene:
+    mean_run, mean_rest = _log_uniform(rng, 1.5, 10), rng.choice([1.2, 2, 8, 20])
+    return _ectopy(rng, kind, lambda: rng.geometric(1 / mean_rest) - 1, lambda: rng.geometric(1 / mean_run))
+
+
+def _tachycardia(rng: Generator, kind: str) -> Scene:
+    """Long runs that start and stop abruptly. A ventricular one may open the recording, or fill it."""
+    sinus_s = rng.uniform(0.6, 1.3)
+    sinus = _sinus(rng, sinus_s)
+    fast_s = rng.uniform(0.24, 0.57) if kind == "V" else rng.uniform(0.28, min(0.55, 0.68 * sinus_s))
+    foci = [kind, "W" if kind == "V" and rng.random() < 0.2 else kind]
+    rest = 0 if kind == "V" and rng.random() < 0.5 else rng.integers(10, 40)
+    while True:
+        yield from (("N", next(sinus)) for _ in range(rest))
+        wobble = rng.uniform(0, 0.03)
+        for beat in range(round(_log_uniform(rng, 8, 200 if kind == "V" else 90))):
+            yield foci[beat % 2], fast_s * rng.normal(1, wobble)
+        yield "N", sinus_s * rng.uniform(0.9, 1.4)
+        rest = rng.integers(8, 50)
+
+
+def _idioventricular(rng: Generator) -> Scene:
+    """A ventricular focus that takes over for a while at about the sinus rate."""
+    sinus_s = rng.uniform(0.7, 1.3)
+    sinus = _sinus(rng, sinus_s)
+    while True:
+        yield from (("N", next(sinus)) for _ in range(rng.integers(1, 30)))
+        yield from [("F", 0.97 * sinus_s)] * rng.integers(2)
+        yield from (("V", sinus_s * rng.normal(0.92, 0.02)) for _ in range(rng.integers(3, 16)))
+
+
+def _block(rng: Generator) -> Scene:
+    """Some P waves are not conducted: one at a time, or so many that the heart stands still."""
+    sinus = _sinus(rng, rng.uniform(0.6, 1.15))
+    conducted, blocked = _log_uniform(rng, 1.1, 20), rng.choice([1, 1, 2, 8])
+    while True:
+        yield from (("N", next(sinus)) for _ in range(rng.geometric(1 / conducted) + 6 * (blocked > 2)))
+        yield from (("P", next(sinus)) for _ in range(rng.integers(blocked) + 1))
+
+
+def _complete_block(rng: Generator) -> Scene:
+    """The atria and the ventricles each keep their own time."""
+    atria, escape = _sinus(rng, rng.uniform(0.55, 1.1)), _sinus(rng, rng.uniform(1.3, 2.6), deepest=0.01)
+    to_p_s, to_beat_s = rng.uniform(0, 1), 0.0
+    while True:
+        step_s = min(to_p_s, to_beat_s)
+        to_p_s, to_beat_s = to_p_s - step_s, to_beat_s - step_s
+        if to_beat_s == 0:
+            yield "E", step_s
+            to_beat_s = next(escape)
+        else:
+            yield "P", step_s
+            to_p_s = next(atria)
+
+
+#: Each scene, and how often it is drawn.
+SCENES: dict[str, tuple[Callable[[Generator], Scene], float]] = {
+    "breathing": (_breathing, 8),
+    "slow": (_slow, 3),
+    "fast": (_fast, 3),
+    "exercise": (_exercise, 14),
+    "single S": (lambda rng: _singles(rng, "S"), 7),
+    "patterned S": (lambda rng: _patterned(rng, "S"), 5),
+    "runs of S": (lambda rng: _runs(rng, "S"), 10),
+    "supraventricular tachycardia": (lambda rng: _tachycardia(rng, "S"), 3),
+    "single V": (lambda rng: _singles(rng, "V"), 8),
+    "patterned V": (lambda rng: _patterned(rng, "V"), 4),
+    "runs of V": (lambda rng: _runs(rng, "V"), 3),
+    "ventricular tachycardia": (lambda rng: _tachycardia(rng, "V"), 9),
+    "idioventricular": (_idioventricular, 2),
+    "block": (_block, 7),
+    "complete block": (_complete_block, 3),
+}
+
+
+def made_up_timing(rng: Generator, seconds: float, scene: str | None = None) -> Timing:
+    """About this many seconds of one of the SCENES, by default drawn at random."""
+    shares = np.array([share for _, share in SCENES.values()])
+    scene = scene or str(rng.choice(list(SCENES), p=shares / shares.sum()))
+    times_s, kinds, now_s = [], [], 0.0
+    for kind, interval_s in SCENES[scene][0](rng):
+        now_s += interval_s
+        if now_s > seconds and len(kinds) > 2:
+            break
+        times_s.append(now_s)
+        kinds.append(kind)
+    return Timing(np.array(times_s) - times_s[0], np.array(kinds), np.zeros(len(kinds), bool))

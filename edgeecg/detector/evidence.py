@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.detector.features import GATE_FEATURES, WAVE_POINTS
+from edgeecg.detector.features import SCRUTINY_FEATURES, WAVE_POINTS
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
 from edgeecg.dsp.kernels import Floats, Record, clip, compiled, contrast, dot, inlined
 from edgeecg.dsp.records import clear
@@ -17,7 +17,10 @@ LOOK_AHEAD = 88
 LOOK_BEHIND = 256
 SEARCH = 7  # how far R may lie from the top of the envelope
 SHAPE = 24  # the length of a QRS shape
-_LONG_SILENCE = 384.0
+LEAD_IN, LEAD_IN_END = 40, 8  # the stretch that holds the P wave: its length, and how far before R it ends
+TAIL, TAIL_START, TAIL_STEP = 16, 20, 4  # where the envelope after a beat is sampled
+LOW_TRUST, MOST_DOUBTED = 0.3, 10
+_LONG_SILENCE = 448.0  # a little more than the interval at 20 beats a minute
 
 MEMORY = np.dtype(
     [
@@ -33,6 +36,14 @@ MEMORY = np.dtype(
         ("sharpness", "f8"),
         ("polarity", "f8"),  # the side that R is usually on, from -1 to 1
         ("seen", "f8"),  # beats, counted up to 8
+        ("steady_rr", "f8"),  # follows the median interval
+        ("size", "f8"),  # of the QRS band over a usual beat
+        ("last_likeness", "f8"),  # of the last beat to the usual one
+        ("last_sureness", "f8"),
+        ("passed", "f8"),  # the height of the tallest candidate rejected since the last beat
+        ("doubted", "f8"),  # beats in a row that left `trust` low
+        ("lead_in", "f4", LEAD_IN),  # the QRS band before a usual beat
+        ("tail", "f4", TAIL),  # the envelope after one
         ("usual", "f4", SHAPE),  # QRS shapes, each of unit length
         ("unusual", "f4", SHAPE),
         ("previous", "f4", SHAPE),
@@ -46,9 +57,10 @@ CANDIDATE = np.dtype(
         ("time", "f8"),  # R's position in the stream
         ("height", "f4"),
         ("since", "f8"),  # the distance from the last beat
+        ("size", "f4"),  # of the QRS band over its shape
         ("shape", "f4", SHAPE),
         ("rival_shape", "f4", SHAPE),
-        ("features", GATE_FEATURES.dtype),
+        ("features", SCRUTINY_FEATURES.dtype),
     ],
     align=True,
 )
@@ -59,7 +71,7 @@ def forget(memory: Record) -> None:
     """Make this the memory of a detector that has seen nothing."""
     clear(memory)
     memory.last_beat = -np.inf
-    memory.mean_rr = memory.last_rr = 100
+    memory.mean_rr = memory.last_rr = memory.steady_rr = 100
 
 
 @inlined
@@ -90,15 +102,18 @@ def refine_r(tape: Floats, peak: int) -> float:
 
 
 @inlined
-def _cut_shape(tape: Floats, peak: int, shape: Floats) -> None:
+def _cut_shape(tape: Floats, peak: int, shape: Floats) -> float:
+    """Fill `shape` with the QRS band round `peak`, at unit length. Returns the length that it had."""
     shift = refine_r(tape, peak)
     first = peak - SHAPE // 2 - (shift < 0)
     weight = np.float32(shift + (shift < 0))
     at = BAND * tape.shape[1] + first
-    scale = np.float32(1 / np.sqrt(dot(tape, at, tape, at, SHAPE) + 1e-36))
+    size = np.sqrt(dot(tape, at, tape, at, SHAPE) + 1e-36)
+    scale = np.float32(1 / size)
     for i in range(SHAPE):
         here, following = tape[BAND, np.uint64(first + i)], tape[BAND, np.uint64(first + i + 1)]
         shape[i] = (here + weight * (following - here)) * scale
+    return size
 
 
 @inlined
@@ -128,8 +143,8 @@ def locate(memory: Record, candidate: Record, tape: Floats, start: int, top: int
 @compiled
 def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
     """Fill the shape and two features, and say whether this is plainly the usual beat, when it was due."""
-    peak, height, since, features = candidate.peak, candidate.height, candidate.since, candidate.features
-    _cut_shape(tape, peak, candidate.shape)
+    peak, height, since, features = candidate.peak, candidate.height, candidate.since, candidate.features.gate
+    candidate.size = _cut_shape(tape, peak, candidate.shape)
     sharpness = abs(2 * tape[BAND, peak] - tape[BAND, peak - 1] - tape[BAND, peak + 1]) / height
     features.like_usual = _likeness(candidate.shape, memory.usual)
     features.sharpness = min(sharpness, 4.0) / 2
@@ -143,7 +158,7 @@ def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
 @compiled
 def describe(memory: Record, candidate: Record, tape: Floats) -> None:
     """Fill the features that `glance` left."""
-    top, peak, height, features = candidate.top, candidate.peak, candidate.height, candidate.features
+    top, peak, height, features = candidate.top, candidate.peak, candidate.height, candidate.features.gate
     close_ahead, dip_ahead, close_mean = _survey(tape, top + 12, top + 28, 4)
     near_ahead, near_floor, near_mean = _survey(tape, top + 28, top + 48, 4)
     far_ahead, far_floor, far_mean = _survey(tape, top + 48, top + LOOK_AHEAD, 4)
@@ -215,10 +230,22 @@ def _blend(shape: Floats, target: Floats, weight: float) -> None:
         shape[i] *= scale
 
 
+@inlined
+def _learn_surroundings(memory: Record, candidate: Record, tape: Floats, weight: float) -> None:
+    peak, share = candidate.peak, np.float32(weight)
+    memory.size += weight * (min(candidate.size, 2 * memory.size or candidate.size) - memory.size)
+    for i in range(LEAD_IN):
+        value = tape[BAND, np.uint64(peak - LEAD_IN_END - LEAD_IN + i)]
+        memory.lead_in[i] += share * (value - memory.lead_in[i])
+    for i in range(TAIL):
+        value = tape[ENVELOPE, np.uint64(peak + TAIL_START + TAIL_STEP * i)]
+        memory.tail[i] += share * (value - memory.tail[i])
+
+
 @compiled
 def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
     """Learn from a candidate taken as a beat with these log odds."""
-    height, since, features = candidate.height, candidate.since, candidate.features
+    height, since, features = candidate.height, candidate.since, candidate.features.gate
     if since > _LONG_SILENCE or (height < 0.25 * memory.level and since > 1.5 * memory.mean_rr):
         memory.seen = min(memory.seen, 1)  # the electrode may have moved: learn quickly again
         memory.level = min(memory.level, 6 * height)
@@ -234,13 +261,18 @@ def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> No
     memory.sharpness += weight * (features.sharpness - memory.sharpness)
     memory.polarity += weight * (np.sign(tape[BAND, candidate.peak]) - memory.polarity)
     memory.likeness += (features.like_usual - memory.likeness) / 6
-    memory.trust += (sureness - memory.trust) / (4 if sureness == 1 else 6)
+    memory.trust += (sureness - memory.trust) / (min(memory.seen + 1, 4) if sureness == 1 else 6)
     if since < _LONG_SILENCE:
         memory.irregularity += (abs(contrast(since, memory.last_rr)) - memory.irregularity) / 8
         memory.mean_rr += rate * (since - memory.mean_rr)
+        reach = memory.steady_rr * (rate if rate > 0.2 else 0.05)
+        memory.steady_rr += clip((since - memory.steady_rr) * max(rate, 0.3), -reach, reach)
         memory.last_rr = since
-    memory.last_beat, memory.last_height = candidate.time, height
+    memory.last_beat, memory.last_height, memory.passed = candidate.time, height, 0
+    memory.last_likeness, memory.last_sureness = features.like_usual, sureness
 
+    if features.like_usual > 0.7 or rate > 0.3:
+        _learn_surroundings(memory, candidate, tape, weight)
     if features.like_usual > 0.7:
         _blend(memory.usual, candidate.shape, weight)
     else:
@@ -248,17 +280,24 @@ def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> No
         _blend(memory.unusual, candidate.shape, 0.4 * sureness)
     for i in range(SHAPE):
         memory.previous[i] = candidate.shape[i]
+    # It may be following P waves or noise, and what it has learned from those would keep it there.
+    memory.doubted = memory.doubted + 1 if memory.trust < LOW_TRUST else 0
+    if memory.doubted > MOST_DOUBTED:
+        forget(memory)
+        memory.last_beat = candidate.time
 
 
 @compiled
-def remember_clutter(memory: Record, candidate: Record, tape: Floats) -> None:
+def remember_clutter(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
     """Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory."""
-    top, height, since, features = candidate.top, candidate.height, candidate.since, candidate.features
+    top, height, since, features = candidate.top, candidate.height, candidate.since, candidate.features.gate
     memory.clutter += (min(height, 4 * memory.clutter or height) - memory.clutter) / 8
-    if since > 256:
-        # A true pause holds only small ripples. Anything else may be beats that no longer fit the memory.
-        ripple = height < 0.1 * memory.level and since < 3 * _LONG_SILENCE
+    memory.passed = max(memory.passed, height)
+    since = min(since, candidate.time)  # no silence is longer than the stream
+    if since > max(256, 1.3 * memory.steady_rr):
+        # A true pause holds only ripples and P waves. Anything else may be beats that no longer fit the memory.
+        ripple = (height < 0.1 * memory.level or odds < -4) and since < 3 * _LONG_SILENCE
         shrunken_beat = features.like_usual > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
         memory.trust *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
-        if memory.trust < 0.3:
+        if memory.trust < LOW_TRUST and (since > _LONG_SILENCE or not ripple):
             forget(memory)

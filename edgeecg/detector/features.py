@@ -1,12 +1,14 @@
-"""The gate's inputs, which `evidence` fills.
+"""The gate's inputs. `evidence` fills GATE_FEATURES, and `scrutiny` the rest of SCRUTINY_FEATURES.
 
 `vs` is a `contrast`, from -1 to 1, and `like` the correlation of two QRS shapes. A height is the envelope's.
-The rival is the likeliest beat still to come.
+A `match` counts size as well as shape. The rival is the likeliest beat still to come.
 """
 
 from edgeecg.dsp.features import FeatureList
 
 WAVE_POINTS = 15
+CLOSE_POINTS, FAR_POINTS, ENVELOPE_POINTS = 24, 40, 32
+SEARCHES = 5
 
 GATE_FEATURES = FeatureList(
     "gate",
@@ -27,7 +29,7 @@ GATE_FEATURES = FeatureList(
     ("height_vs_mean_ahead", "against the mean 0.09 to 0.69 s later"),
     ("height_vs_floor", "against the lowest point ahead or far behind, whichever is higher"),
     ("height_vs_dips", "against the lowest points close ahead and close behind"),
-    ("since", "the time since the last beat, from 0 to 1 at 3 s"),
+    ("since", "the time since the last beat, from 0 to 1 at 3.5 s"),
     ("since_short", "the same, from -1 to 1 at 0.5 s, where T waves lie"),
     ("since_vs_mean_rr", "that time against the mean interval"),
     ("off_rhythm", "how far that is from the mean interval, either way"),
@@ -44,4 +46,28 @@ GATE_FEATURES = FeatureList(
     ("trust", "how sure the gate was of recent beats"),
     ("mean_rr_vs_resting", "the mean interval against 0.78 s"),
     ("wave", "the ECG within 0.27 s of R, coarsely, turned so that its peak points up", WAVE_POINTS),
+)
+
+SCRUTINY_FEATURES = FeatureList(
+    "scrutiny",
+    ("gate", "all that the first look saw", GATE_FEATURES),
+    ("close_wave", "every sample of the ECG within 0.09 s of R, turned as `wave` is", CLOSE_POINTS),
+    ("far_wave", "every third sample from there out to 0.56 s, on both sides", FAR_POINTS),
+    ("envelope", "the envelope from 1 s earlier to 0.66 s later, against the height", ENVELOPE_POINTS),
+    ("best_match", "with the usual QRS: just behind, here, and in three stretches ahead", SEARCHES),
+    ("best_like", "the correlation at each of those places", SEARCHES),
+    ("best_place", "where in its stretch each lies, from -1 to 1", SEARCHES),
+    ("best_off_rhythm", "how far each is from a steady interval after the last beat", SEARCHES),
+    ("p_match", "the best match with what precedes the usual QRS: high for a lone P wave"),
+    ("height_vs_tail", "against what follows a usual beat by as long: 0 for a T wave"),
+    ("size_vs_usual", "the size of the QRS band here against the usual beat's"),
+    ("since_vs_steady", "the time since the last beat against the median interval"),
+    ("off_beat", "how far that is from a whole number of median intervals"),
+    ("last_rr_vs_steady", "the last interval against the median one"),
+    ("last_like_usual", "the last beat and the usual one"),
+    ("last_sureness", "how sure the gate was of the last beat"),
+    ("last_vs_level", "the last beat's height against that of recent beats"),
+    ("height_vs_passed", "against the tallest candidate rejected since the last beat"),
+    ("usual_sharpness", "the `sharpness` of recent beats"),
+    ("seen", "beats learned from, from 0 to 1 at 8"),
 )

@@ -1,21 +1,50 @@
-"""The gate: the small learned network that decides which of the detector's candidates are beats."""
+"""The gate: two learned networks that decide which of the detector's candidates are beats.
+
+The first look is cheap, and settles nearly all. The second sees more, and is asked only in doubt.
+"""
 
 import json
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeecg.detector.features import GATE_FEATURES
-from edgeecg.dsp.kernels import LANES, Floats, Record, dot, inlined
+from edgeecg.detector.features import GATE_FEATURES, SCRUTINY_FEATURES
+from edgeecg.dsp.kernels import LANES, Floats, Record, compiled, dot, inlined
 from edgeecg.dsp.records import as_floats
 
 GATE_FILE = Path(__file__).with_name("gate.json")
-WIDTHS = (len(GATE_FEATURES), 64, 16, 1)
-_INPUTS, _FIRST, _SECOND = WIDTHS[:-1]
-assert not any(width % LANES for width in WIDTHS[:-1]), "`dot` needs widths that are multiples of LANES"
-HIDDEN = np.dtype([("first", "f4", _FIRST), ("second", "f4", _SECOND)], align=True)
+FIRST_WIDTHS = (len(GATE_FEATURES), 32, 16)
+SECOND_WIDTHS = (len(SCRUTINY_FEATURES), 96, 32)
+assert not any(width % LANES for width in FIRST_WIDTHS + SECOND_WIDTHS), "`dot` needs multiples of LANES"
+HIDDEN = np.dtype([("first", "f4", SECOND_WIDTHS[1]), ("second", "f4", SECOND_WIDTHS[2])], align=True)
+_SECOND_AT = sum(
+    (inputs + 1) * units for inputs, units in zip(FIRST_WIDTHS, (*FIRST_WIDTHS[1:], 1), strict=True)
+)
+
+
+class Layer(NamedTuple):
+    """A dense layer as it is stored. A weight is its level times its unit's step."""
+
+    levels: np.ndarray
+    """int8, one row a unit: a quarter of the flash that floats would take."""
+    steps: Floats
+    """Powers of two, so that scaling a weight and scaling a sum round alike."""
+    biases: Floats
+
+
+def round_layer(weights: np.ndarray, biases: np.ndarray) -> Layer:
+    """`weights` has one row a unit."""
+    steps = 2 ** np.ceil(np.log2(np.maximum(np.abs(weights).max(axis=1), 1e-3) / 127))
+    return Layer(np.rint(weights / steps[:, None]).astype(np.int8), np.float32(steps), np.float32(biases))
+
+
+def flatten(layers: Sequence[Layer]) -> Floats:
+    """Layer after layer, the first look's and then the second's: the weights, and then the biases."""
+    parts = [(layer.levels * layer.steps[:, None], layer.biases) for layer in layers]
+    return np.concatenate([values.ravel() for part in parts for values in part], dtype=np.float32)
 
 
 @cache
@@ -23,10 +52,16 @@ def _stored() -> dict[str, Any]:
     return json.loads(GATE_FILE.read_text())
 
 
+def bundled_layers() -> list[Layer]:
+    return [
+        Layer(np.array(each["levels"], np.int8), np.float32(each["steps"]), np.float32(each["biases"]))
+        for each in _stored()["layers"]
+    ]
+
+
 @cache
 def bundled_weights() -> Floats:
-    """Layer after layer: the weights, one row a unit, then the biases."""
-    return np.array(_stored()["weights"], np.float32)
+    return flatten(bundled_layers())
 
 
 def trained_on() -> tuple[str, ...]:
@@ -39,14 +74,25 @@ def _hidden_layer(weights: Floats, at: int, values: Floats, inputs: int, out: Fl
     """Run the layer whose weights begin at `at`, and return where the next one's do."""
     biases = at + inputs * units
     for unit in range(units):
-        total = dot(weights, at + unit * inputs, values, 0, inputs) + weights[biases + unit]
+        total = dot(weights, at + unit * inputs, values, 0, inputs) + weights[np.uint64(biases + unit)]
         out[unit] = max(total, np.float32(0))
     return biases + units
 
 
 @inlined
-def log_odds(weights: Floats, features: Record, hidden: Record) -> float:
-    """The log odds that the candidate with these features is a beat. `hidden` is room to work in."""
-    at = _hidden_layer(weights, 0, as_floats(features), _INPUTS, hidden.first, _FIRST)
-    at = _hidden_layer(weights, at, hidden.first, _FIRST, hidden.second, _SECOND)
-    return dot(weights, at, hidden.second, 0, _SECOND) + weights[at + _SECOND]
+def _log_odds(weights: Floats, at: int, widths: tuple[int, ...], features: Record, hidden: Record) -> float:
+    at = _hidden_layer(weights, at, as_floats(features), widths[0], hidden.first, widths[1])
+    at = _hidden_layer(weights, at, hidden.first, widths[1], hidden.second, widths[2])
+    return dot(weights, at, hidden.second, 0, widths[2]) + weights[at + widths[2]]
+
+
+@inlined
+def first_look(weights: Floats, features: Record, hidden: Record) -> float:
+    """The log odds of a beat, from `features.gate` alone. `hidden` is room to work in."""
+    return _log_odds(weights, 0, FIRST_WIDTHS, features.gate, hidden)
+
+
+@compiled
+def second_look(weights: Floats, features: Record, hidden: Record) -> float:
+    """The same, from all of SCRUTINY_FEATURES."""
+    return _log_odds(weights, _SECOND_AT, SECOND_WIDTHS, features, hidden)

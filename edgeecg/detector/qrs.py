@@ -21,8 +21,9 @@ from edgeecg.detector.evidence import (
     remember,
     remember_clutter,
 )
-from edgeecg.detector.features import GATE_FEATURES
-from edgeecg.detector.gate import HIDDEN, bundled_weights, log_odds
+from edgeecg.detector.features import SCRUTINY_FEATURES
+from edgeecg.detector.gate import HIDDEN, bundled_weights, first_look, second_look
+from edgeecg.detector.scrutiny import scrutinise
 from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
 from edgeecg.dsp.kernels import Doubles, Floats, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
@@ -37,13 +38,17 @@ SOLITUDE = 10  # a candidate is the highest point this far either way
 
 # Most beats are so plain that the gate is not asked.
 PLAIN_LOG_ODDS = 8.0
+# Between these, the gate's first look is in doubt, and its larger network decides.
+SURELY_NOT_LOG_ODDS, SURELY_LOG_ODDS = -5.5, 6.0
 # With no good run of beats behind it, the detector follows even unlikely candidates, to see whether they
 # make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
-FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -1.5, 6.6
+FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -0.7, 3.5
 
 # Only the memory lasts from one candidate to the next.
 _STATE = np.dtype([("memory", MEMORY), ("candidate", CANDIDATE), ("hidden", HIDDEN)], align=True)
-_NO_LOG = np.zeros((0, 1 + len(GATE_FEATURES)), np.float32)
+#: A candidate, as the fitting of the gate sees it. `odds` are those of the first look.
+LOG = np.dtype([("time_s", "f8"), ("odds", "f4"), ("features", "f4", len(SCRUTINY_FEATURES))], align=True)
+_NO_LOG = np.zeros(0, LOG)
 _NO_BEATS = np.zeros(0)
 
 
@@ -64,7 +69,7 @@ def _reset(state: Records) -> None:
 
 @compiled
 def _scan(
-    tape: Floats, start: int, first: int, stop: int, state: Records, weights: Floats, log: Floats
+    tape: Floats, start: int, first: int, stop: int, state: Records, weights: Floats, log: Records
 ) -> Doubles:
     """Judge the candidates from sample `first` up to `stop`, and return the beats' times in seconds."""
     times_s = np.empty((stop - first + 2 * SEARCH) // REFRACTORY + 2)
@@ -85,15 +90,21 @@ def _scan(
         if candidate.since < REFRACTORY:
             continue
         plain = glance(memory, candidate, tape)
-        if not plain or len(log):
+        odds = PLAIN_LOG_ODDS
+        if not plain:
             describe(memory, candidate, tape)
-        if logged < len(log):
-            log[logged, 0] = candidate.time / RATE_HZ
-            values = as_floats(candidate.features)
-            for feature in range(len(values)):
-                log[logged, 1 + feature] = values[feature]
-            logged += 1
-        odds = PLAIN_LOG_ODDS if plain else log_odds(weights, candidate.features, hidden)
+            odds = first_look(weights, candidate.features, hidden)
+            in_doubt = SURELY_NOT_LOG_ODDS < odds < SURELY_LOG_ODDS
+            if in_doubt or len(log):
+                scrutinise(memory, candidate, tape)
+            if logged < len(log):
+                log[logged].time_s, log[logged].odds = candidate.time / RATE_HZ, odds
+                values = as_floats(candidate.features)
+                for feature in range(len(values)):
+                    log[logged].features[feature] = values[feature]
+                logged += 1
+            if in_doubt:
+                odds = second_look(weights, candidate.features, hidden)
         doubt = max(0.0, 1 - memory.trust / 0.6)
         if odds > FOLLOW_LOG_ODDS * doubt:
             if odds > REPORT_LOG_ODDS * doubt:
@@ -101,18 +112,18 @@ def _scan(
                 found += 1
             remember(memory, candidate, tape, odds)
         else:
-            remember_clutter(memory, candidate, tape)
+            remember_clutter(memory, candidate, tape, odds)
     return times_s[:found]
 
 
 class Detector:
     """Follows a conditioned tape and finds its beats.
 
-    `weights` and `log` are for fitting the gate: each row of `log` receives a candidate's time and features,
+    `weights` and `log` are for fitting the gate: `log` receives each candidate that the gate is asked about,
     those of the learning pass in its first half.
     """
 
-    def __init__(self, tape: Tape, weights: Floats | None = None, log: Floats = _NO_LOG) -> None:
+    def __init__(self, tape: Tape, weights: Floats | None = None, log: Records = _NO_LOG) -> None:
         self.horizon_s = -math.inf
         """Every beat before this time has been returned."""
         self._tape = tape
@@ -136,7 +147,7 @@ class Detector:
         self.horizon_s = (stop - SEARCH - 1) / RATE_HZ
         return times_s
 
-    def _scan_to(self, stop: int, log: Floats) -> Doubles:
+    def _scan_to(self, stop: int, log: Records) -> Doubles:
         tape = self._tape
         return _scan(tape.data, tape.start, self._scanned, stop, self._state, self._weights, log)
 

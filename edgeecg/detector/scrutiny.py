@@ -15,7 +15,11 @@ FAR_OFFSETS = np.concatenate([np.arange(-72, -12, 3), np.arange(15, 75, 3)])
 # From the top of the envelope.
 ENVELOPE_OFFSETS = np.concatenate([np.arange(-128, -40, 8), np.arange(-42, 0, 6), np.arange(6, 90, 6)])
 SEARCH_EDGES = np.array([-26, -8, 9, 25, 49, 77])
-assert (len(FAR_OFFSETS), len(ENVELOPE_OFFSETS), len(SEARCH_EDGES)) == (FAR_POINTS, ENVELOPE_POINTS, SEARCHES + 1)
+assert (len(FAR_OFFSETS), len(ENVELOPE_OFFSETS), len(SEARCH_EDGES)) == (
+    FAR_POINTS,
+    ENVELOPE_POINTS,
+    SEARCHES + 1,
+)
 P_SHAPE = 16  # the length of a P wave
 
 
@@ -65,7 +69,9 @@ def _p_match(memory: Record, candidate: Record, tape: Floats) -> float:
     energy, best = dot(tape, at, tape, at, P_SHAPE) + np.float32(1e-36), np.float32(0)
     for offset in range(LEAD_IN - P_SHAPE + 1):
         usual_energy = dot(memory.lead_in, offset, memory.lead_in, offset, P_SHAPE)
-        best = max(best, np.float32(2) * dot(tape, at, memory.lead_in, offset, P_SHAPE) / (energy + usual_energy))
+        best = max(
+            best, np.float32(2) * dot(tape, at, memory.lead_in, offset, P_SHAPE) / (energy + usual_energy)
+        )
     return best
 
 

@@ -5,160 +5,200 @@ labels the candidates it met from the reference beats, and fits again on those a
 """
 
 import json
-import sys
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from edgeecg.base.backend import keras, tf
-from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_leads, split_records
+from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_leads, load_strips, split_records
 from edgeecg.datasets.annotations import within
+from edgeecg.detector import gate
 from edgeecg.detector.features import GATE_FEATURES
-from edgeecg.detector.gate import GATE_FILE, WIDTHS
-from edgeecg.detector.qrs import Detector
+from edgeecg.detector.qrs import LOG, SURELY_LOG_ODDS, SURELY_NOT_LOG_ODDS, Detector
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
 from edgeecg.files import written_whole
-from edgeecg.synthesis import augment
-from edgeecg.synthesis.rhythms import rearranged
+from edgeecg.fitting.progress import say
+from edgeecg.results.classes import beat_classes
+from edgeecg.synthesis.augment import bridged
+from edgeecg.synthesis.gate_views import holter_views, strip_views
+from edgeecg.synthesis.strips import strip_record
 
-DATABASES = ("mitdb", "svdb")
-ROUNDS = 4
-EPOCHS = 3
-MATCH_S = 0.14
+DATABASES = ("mitdb", "svdb", "qtdb", "nsrdb", "cudb")
+#: The share of the people that each round takes. The first ones only have to get the gate going.
+ROUNDS = (0.1, 0.2, 0.5, 1.0)
+EPOCHS, LAST_EPOCHS = 3, 10
+# A candidate this near a mark is that beat, and one further than the second figure is not. The marks of
+# ectopic beats are less exact, and the two slopes of a wide beat are both that beat.
+MATCH_S, MISS_S, WIDE_MATCH_S = 0.075, 0.1, 0.14
 # A lead on which the gate misses more than this has too faint a QRS, and would teach it to guess.
 WORST_MISS_RATE = 0.1
+# Of the candidates that the first look already gets surely right, one in this many is kept.
+_THINNING = 6
+_BATCH = 1024
 
 
-def _network() -> keras.Model:
-    hidden = [keras.layers.Dense(width, "relu") for width in WIDTHS[1:-1]]
-    return keras.Sequential([keras.Input((len(GATE_FEATURES),)), *hidden, keras.layers.Dense(1)])
+class Examples(NamedTuple):
+    features: np.ndarray
+    is_beat: np.ndarray
+    weight: np.ndarray
 
 
-def _flatten(layers: list[np.ndarray]) -> np.ndarray:
-    return np.concatenate([values.T.ravel() for values in layers]).astype(np.float32)
-
-
-def _first_guess(network: keras.Model) -> np.ndarray:
-    """Weights that accept a candidate if it is more than half as tall as its tallest neighbour."""
-    layers = [np.zeros_like(values) for values in network.get_weights()]
-    layers[0][GATE_FEATURES.names.index("height_vs_neighbours"), 0] = layers[1][0] = layers[2][0, 0] = 1
-    layers[4][0, 0], layers[5][0] = 30, -20
-    return _flatten(layers)
-
-
-def label_candidates(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """The features of the candidates that the detector meets, which are beats, and the share it misses."""
-    bridge = GapBridge(record.fs, 10)
-    conditioner = Conditioner(bridge.tape, 10)
-    log = np.full((2 * round(12 * record.length / record.fs), 1 + len(GATE_FEATURES)), np.nan, np.float32)
+def _run_detector(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The times of the beats, and the candidates that the gate was asked about."""
+    bridge = GapBridge(record.fs, 3)
+    conditioner = Conditioner(bridge.tape, 3)
+    log = np.empty(2 * round(12 * record.length / record.fs + 12), LOG)
+    log["time_s"] = np.nan
     bridge.push(np.ascontiguousarray(record.signal, np.float64))
+    bridge.hold(round(record.fs))
     conditioner.advance()
     found_s = Detector(conditioner.tape, weights, log).advance(last=True)
-    log = log[~np.isnan(log[:, 0])]
-    log = log[~within(log[:, 0] * record.fs, record.ignored)]
-    beats_s = record.sample / record.fs
-    nearest, apart_s = _nearest(beats_s, log[:, 0])
-    closest_s = _nearest(np.sort(log[:, 0]), beats_s)[1][nearest]
-    is_beat = apart_s < np.minimum(MATCH_S, closest_s + 0.05)
-    clear = is_beat | (apart_s > MATCH_S)
-    # A missed ventricular beat matters most, and is the easiest to take for noise: show those three times.
-    ventricular = is_beat & (record.symbol[nearest] == "V")
-    rows = np.repeat(np.arange(len(log)), clear + 2 * ventricular)
-    return log[rows, 1:], is_beat[rows], float(np.mean(_nearest(found_s, beats_s)[1] > MATCH_S))
+    return found_s, log[~np.isnan(log["time_s"])]
 
 
 def _nearest(times_s: np.ndarray, wanted_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not len(times_s):
-        return np.zeros(len(wanted_s), np.int64), np.full(len(wanted_s), np.inf)
+    times_s = np.append(times_s, 1e9)
     nearest = np.searchsorted((times_s[1:] + times_s[:-1]) / 2, wanted_s)
     return nearest, np.abs(times_s[nearest] - wanted_s)
 
 
-def _examples(
-    leads: list[AnnotatedRecord], weights: np.ndarray, rng: np.random.Generator
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    yield label_candidates(leads[0], weights)[:2]
-    for scene in (None, None, None, "ventricular", "ventricular", "ventricular"):
-        if rebuilt := rearranged(augment.mix_leads(leads, rng), rng, 40, scene):
-            rebuilt = augment.change_speed(augment.reshape_ectopics(rebuilt, rng), rng, 0.8, 1.3)
-            yield label_candidates(augment.add_noise(rebuilt, rng, None, worst_db=20), weights)[:2]
-    for copy in range(14):
-        source = rng.choice(np.array([*leads, augment.mix_leads(leads, rng)], dtype=object))
-        plain = augment.excerpt(source, rng, 240)
-        if len(plain.sample) < 10 or label_candidates(plain, weights)[2] > WORST_MISS_RATE:
-            continue
-        if copy % 2:
-            plain = augment.reshape_ectopics(plain, rng)
-        altered = augment.change_speed(augment.change_tone(plain, rng), rng, 0.55, 1.7)
-        if copy == 13 and rng.random() < 0.5:
-            altered = augment.roughen_qrs(altered, rng)
-        if copy < 6:
-            altered = augment.add_noise(altered, rng, None, worst_db=-3)
-        if copy in (5, 10, 11):
-            altered = augment.add_bursts(altered, rng)
-        if 3 < copy < 10:
-            altered = augment.add_mishaps(altered, rng, None)
-        yield label_candidates(altered, weights)[:2]
-        # Short strips and pure noise, so that the gate meets enough openings.
-        for _ in range(8):
-            strip = augment.excerpt(altered, rng, rng.uniform(3, 10))
-            if len(strip.sample):
-                yield label_candidates(strip, weights)[:2]
-        strip = augment.excerpt(altered, rng, 15)
-        noise = (
-            augment.draw_noise(strip.length, strip.fs, rng, None)
-            if copy
-            else rng.normal(size=12 * strip.length)
+def miss_rate(record: AnnotatedRecord, weights: np.ndarray) -> float:
+    return float(
+        np.mean(_nearest(_run_detector(record, weights)[0], record.sample / record.fs)[1] > WIDE_MATCH_S)
+    )
+
+
+def label_candidates(record: AnnotatedRecord, weights: np.ndarray, rng: np.random.Generator) -> Examples:
+    """The candidates that the gate is asked about in this record, and which of them are beats."""
+    found_s, log = _run_detector(record, weights)
+    log = log[~within(log["time_s"] * record.fs, record.ignored + record.unreadable)]
+    beats_s = record.sample / record.fs
+    nearest, apart_s = _nearest(beats_s, log["time_s"])
+    # Of two candidates at one beat, the nearer is the beat. The other is not, if it is well off.
+    closest_s = np.append(_nearest(np.sort(np.append(log["time_s"], found_s)), beats_s)[1], 0)[nearest]
+    classes = np.append(beat_classes(record.symbol, "ec57"), "")[nearest]
+    ventricular, wide = classes == "V", np.isin(classes, ("V", "F", "Q"))
+    is_beat = apart_s < np.minimum(np.where(wide, WIDE_MATCH_S, MATCH_S), closest_s + 0.05)
+    clear = is_beat | (apart_s > np.where(wide, WIDE_MATCH_S, MISS_S))
+    # A beat that the start of the signal cuts into is not marked.
+    clear &= is_beat | ((log["time_s"] > 0.1) & (log["time_s"] < record.length / record.fs - 0.1))
+    easy = np.where(is_beat, log["odds"] > SURELY_LOG_ODDS + 2, log["odds"] < SURELY_NOT_LOG_ODDS - 2)
+    kept = clear & (~easy | (rng.random(len(log)) < 1 / _THINNING))
+    # A missed ventricular beat matters most, and is the easiest to take for noise.
+    weight = np.where(easy, _THINNING, 1) * np.where(is_beat & ventricular, 2, 1)
+    return Examples(log["features"][kept].astype(np.float16), is_beat[kept], np.float32(weight[kept]))
+
+
+def _network(widths: tuple[int, ...]) -> keras.Model:
+    hidden = [keras.layers.Dense(width, "relu") for width in widths[1:]]
+    return keras.Sequential([keras.Input(widths[:1]), *hidden, keras.layers.Dense(1)])
+
+
+def _layers(*networks: keras.Model) -> list[gate.Layer]:
+    pairs = [layer.get_weights() for network in networks for layer in network.layers]
+    return [gate.round_layer(weights.T, biases) for weights, biases in pairs]
+
+
+def _first_guess(*networks: keras.Model) -> list[gate.Layer]:
+    """Layers that accept a candidate if it is more than half as tall as its tallest neighbour."""
+    layers = []
+    for network in networks:
+        first, first_bias, second, second_bias, last, last_bias = map(np.zeros_like, network.get_weights())
+        first[GATE_FEATURES.names.index("height_vs_neighbours"), 0] = first_bias[0] = second[0, 0] = 1
+        last[0, 0], last_bias[0] = 30, -20
+        pairs = (first, first_bias), (second, second_bias), (last, last_bias)
+        layers += [gate.round_layer(weights.T, biases) for weights, biases in pairs]
+    return layers
+
+
+def _fit(network: keras.Model, examples: Examples, epochs: int, rng: np.random.Generator) -> float:
+    steps = max(1, len(examples.is_beat) // _BATCH)
+    schedule = keras.optimizers.schedules.CosineDecay(0.006, epochs * steps)
+    loss = keras.losses.BinaryCrossentropy(from_logits=True)
+    network.compile(
+        keras.optimizers.AdamW(schedule, weight_decay=0.05), loss, steps_per_execution=min(steps, 100)
+    )
+    columns = [tf.constant(each) for each in (examples.features, examples.is_beat[:, None], examples.weight)]
+    order = [rng.permutation(len(examples.is_beat))[: steps * _BATCH] for _ in range(epochs)]
+    batches = tf.data.Dataset.from_tensor_slices(np.reshape(order, (epochs * steps, -1)))
+    batches = batches.map(lambda rows: tuple(tf.cast(tf.gather(each, rows), "float32") for each in columns))
+    return network.fit(batches.prefetch(4), verbose=0, shuffle=False).history["loss"][-1]
+
+
+def _views(
+    holters: list[list[AnnotatedRecord]],
+    strips: list[AnnotatedRecord],
+    weights: np.ndarray,
+    share: float,
+    rng: np.random.Generator,
+) -> Iterator[AnnotatedRecord]:
+    for chosen in rng.permutation(len(holters))[: round(share * len(holters)) + 1]:
+        yield from holter_views(
+            holters[chosen], rng, None, lambda lead: miss_rate(lead, weights) <= WORST_MISS_RATE
         )
-        yield label_candidates(
-            replace(
-                strip, signal=noise, length=len(noise), sample=np.array([-(10**6)]), symbol=np.array(["N"])
-            ),
-            weights,
-        )[:2]
+    for chosen in rng.permutation(len(strips))[: round(share * len(strips))]:
+        yield from strip_views(strips[chosen], rng, None)
 
 
-def fit_gate(records: list[list[AnnotatedRecord]], seed: int = 0) -> np.ndarray:
-    """The gate's weights, from records given as lists of their leads."""
+def fit_gate(
+    holters: list[list[AnnotatedRecord]], strips: list[AnnotatedRecord], seed: int = 0
+) -> list[gate.Layer]:
+    """The gate's layers, from long records given as lists of their leads, and handheld strips."""
     rng = np.random.default_rng(seed)
     keras.utils.set_random_seed(seed)
-    network = _network()
-    weights = _first_guess(network)
-    earlier: list[tuple[np.ndarray, np.ndarray]] = []
-    for number in range(1, ROUNDS + 1):
-        latest = [example for leads in records for example in _examples(leads, weights, rng)]
-        features, is_beat = map(np.concatenate, zip(*earlier, *latest, strict=True))
-        earlier += latest if number > 1 else []
-        epochs, batch = EPOCHS * (4 if number == ROUNDS else 1), 1024
-        schedule = keras.optimizers.schedules.CosineDecay(0.008, epochs * (len(features) // batch))
-        loss = keras.losses.BinaryCrossentropy(from_logits=True)
-        network.compile(keras.optimizers.AdamW(schedule, weight_decay=0.01), loss, steps_per_execution=100)
-        for _ in range(epochs):
-            order = rng.permutation(len(features))[: len(features) // batch * batch]
-            batches = (
-                features[order].reshape(-1, batch, len(GATE_FEATURES)),
-                is_beat[order].reshape(-1, batch, 1),
-            )
-            history = network.fit(tf.data.Dataset.from_tensor_slices(batches), verbose=0, shuffle=False)
-        weights = _flatten(network.get_weights())
-        print(
-            f"round {number}: {len(features):,} candidates, loss {history.history['loss'][0]:.4f}",
-            file=sys.stderr,
+    first, second = _network(gate.FIRST_WIDTHS), _network(gate.SECOND_WIDTHS)
+    layers = _first_guess(first, second)
+    earlier: list[Examples] = []
+    for number, share in enumerate(ROUNDS, 1):
+        weights = gate.flatten(layers)
+        latest = [
+            label_candidates(view, weights, rng) for view in _views(holters, strips, weights, share, rng)
+        ]
+        examples = Examples(*map(np.concatenate, zip(*earlier, *latest, strict=True)))
+        earlier = [examples] if number > 1 else []
+        epochs = LAST_EPOCHS if number == len(ROUNDS) else EPOCHS
+        glances = examples._replace(features=np.ascontiguousarray(examples.features[:, : len(GATE_FEATURES)]))
+        first_loss = _fit(first, glances, epochs, rng)
+        # The second look learns from the doubtful, with a margin, since the first will move a little.
+        odds = first.predict(glances.features, batch_size=1 << 15, verbose=0)[:, 0]
+        doubtful = (odds > SURELY_NOT_LOG_ODDS - 1) & (odds < SURELY_LOG_ODDS + 1)
+        second_loss = _fit(second, Examples(*(column[doubtful] for column in examples)), 2 * epochs, rng)
+        layers = _layers(first, second)
+        say(
+            f"Round {number}: {len(odds):,} candidates, loss {first_loss:.4f}; {doubtful.sum():,} doubtful, loss {second_loss:.4f}"
         )
-    return weights
+    return layers
+
+
+def training_records() -> tuple[list[list[AnnotatedRecord]], list[AnnotatedRecord]]:
+    """The long records and the handheld strips that the gate may learn from."""
+    holters = []
+    for database in DATABASES:
+        paced = [name for name in list_records(database) if database == "mitdb" and name in PACED]
+        holters += [load_leads(database, name) for name in [*split_records(database)[0], *paced]]
+    holters = [[bridged(lead) for lead in leads] for leads in holters]
+    return holters, [strip_record(strip) for strip in load_strips("train") if strip.label == "N"]
+
+
+def store(layers: list[gate.Layer], trained_on: list[str]) -> None:
+    stored = [
+        {
+            "levels": each.levels.tolist(),
+            "steps": each.steps.tolist(),
+            "biases": each.biases.astype(float).round(5).tolist(),
+        }
+        for each in layers
+    ]
+    with written_whole(gate.GATE_FILE) as path:
+        content = {"format_version": 2, "trained_on": trained_on, "layers": stored}
+        path.write_text(json.dumps(content, separators=(",", ":")) + "\n")
 
 
 def main() -> None:
-    records = []
-    for database in DATABASES:
-        paced = [name for name in list_records(database) if database == "mitdb" and name in PACED]
-        records += [load_leads(database, name) for name in [*split_records(database)[0], *paced]]
-    weights = [float(f"{weight:.5g}") for weight in fit_gate(records)]
-    stored = {"format_version": 1, "trained_on": [leads[0].id for leads in records], "weights": weights}
-    with written_whole(GATE_FILE) as path:
-        path.write_text(json.dumps(stored) + "\n")
+    holters, strips = training_records()
+    store(fit_gate(holters, strips), [*(leads[0].id for leads in holters), "cinc2017/train"])
 
 
 if __name__ == "__main__":

@@ -98,3 +98,9 @@ def contrast(value: float, reference: float) -> float:
 @inlined
 def clip(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
+
+
+@inlined
+def soften(value: float) -> float:
+    """Squash any number into -1 to 1, leaving small ones much as they are."""
+    return value / (1 + abs(value))

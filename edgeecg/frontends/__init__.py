@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # what these compute: to change one, add a setting whose default keeps the old result, or a new name.
 FRONT_ENDS = {
     "tiny": "TinyFrontEnd",
+    "tiny2": "Tiny2FrontEnd",
     "dualchannel": "DualChannelFrontEnd",
     "focal": "FocalFrontEnd",
     "ddcnn": "DdcnnFrontEnd",

@@ -120,6 +120,8 @@ def learn_atria(atria: Record, usual: bool, hurried: bool) -> None:
     else:
         atria.sinus_beats = min(atria.sinus_beats + 1, 12)
         # A knock counts for no more than an ordinary beat.
-        weight = min(1.0, (2 * atria.spread + 0.03) / (atria.distance + 1e-9)) if atria.sinus_beats > 2 else 1.0
+        weight = (
+            min(1.0, (2 * atria.spread + 0.03) / (atria.distance + 1e-9)) if atria.sinus_beats > 2 else 1.0
+        )
         _blend(atria.sinus, atria.wave, 1.0, weight / atria.sinus_beats)
         atria.spread += weight * (atria.distance - atria.spread) / atria.sinus_beats

@@ -80,7 +80,10 @@ def follow_pace(form: Record, bank: Records, seen: Record) -> None:
 def describe_form(form: Record, bank: Records, seen: Record, features: Record) -> None:
     """Fill a record of FORM_FEATURES."""
     own = bank[seen.own]
-    energy, usual_energy = _take_slopes(seen.beat, form.slopes), _take_slopes(bank[seen.usual].wave, form.usual_slopes)
+    energy, usual_energy = (
+        _take_slopes(seen.beat, form.slopes),
+        _take_slopes(bank[seen.usual].wave, form.usual_slopes),
+    )
     shift, shared = _best_shift(form.slopes, form.usual_slopes)
     form.misfit = clip(1 - 2 * shared / (energy + usual_energy), 0.0, 1.0)
     features.width = versus(qrs_width(seen.beat), 2.0)
@@ -103,7 +106,9 @@ def describe_form(form: Record, bank: Records, seen: Record, features: Record) -
     qrs_size = np.sqrt(abs(covariance(own.wave, own.wave, QRS_AT, QRS_LENGTH)) / QRS_LENGTH) + 1e-30
     t_size = np.sqrt(abs(covariance(own.wave, own.wave, T_AT, T_LENGTH)) / T_LENGTH)
     features.own_t_size = contrast(t_size, 0.4 * qrs_size)
-    areas = np.float64(area(own.wave, QRS_AT, QRS_LENGTH)) / qrs_size * area(own.wave, T_AT, T_LENGTH) / qrs_size
+    areas = (
+        np.float64(area(own.wave, QRS_AT, QRS_LENGTH)) / qrs_size * area(own.wave, T_AT, T_LENGTH) / qrs_size
+    )
     features.own_concordance = soften(4 * areas)
     features.own_pace = versus(form.pace[seen.own], RESTING_RR_S)
     features.usual_pace = versus(form.pace[seen.usual], RESTING_RR_S)

@@ -64,7 +64,10 @@ def _describe_repeats(history: Record, before_s: float, after_s: float, features
     before_seen = after_seen = np.float32(0)
     nearest, later_from_after = np.float32(2 * LARGE), abs(np.float32(before_s) * after - one)
     for i in range(count):
-        from_before, from_after = abs(history.intervals[i] * before - one), abs(history.intervals[i] * after - one)
+        from_before, from_after = (
+            abs(history.intervals[i] * before - one),
+            abs(history.intervals[i] * after - one),
+        )
         before_seen += max(np.float32(0), one - from_before * keenness)
         after_seen += max(np.float32(0), one - from_after * keenness)
         nearest, later_from_after = min(nearest, from_before + later_from_after), from_after
@@ -97,7 +100,9 @@ def describe_history(history: Record, before_s: float, after_s: float, features:
     features.steps[0] = soften(10 * contrast(after_s, before_s))
     later_s = before_s
     for i in range(STEPS - 1):
-        features.steps[i + 1] = soften(10 * contrast(later_s, history.intervals[i])) if i < history.count else 0.0
+        features.steps[i + 1] = (
+            soften(10 * contrast(later_s, history.intervals[i])) if i < history.count else 0.0
+        )
         later_s = history.intervals[i]
     features.known = 2 * np.sqrt(history.count / REMEMBERED) - 1
     ordinary = _describe_changes(history, before_s, after_s, features)

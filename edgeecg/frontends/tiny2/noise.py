@@ -35,7 +35,9 @@ def _survey(tape: Floats, first: int, stop: int) -> tuple[float, float, float]:
 
 
 @compiled
-def describe_noise(noise: Record, tape: Floats, peak: int, seen: Record, usual: Floats, features: Record) -> None:
+def describe_noise(
+    noise: Record, tape: Floats, peak: int, seen: Record, usual: Floats, features: Record
+) -> None:
     """Fill a record of NOISE_FEATURES for the beat at column `peak`, and learn from it."""
     behind = max(BEFORE_QRS + 2, min(FURTHEST, int(seen.before_s * RATE_HZ) - AFTER_QRS))
     ahead = max(AFTER_QRS + 2, min(FURTHEST, int(seen.after_s * RATE_HZ) - BEFORE_QRS))

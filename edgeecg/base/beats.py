@@ -12,6 +12,8 @@ from edgeecg.frontends.base import Inputs
 
 #: The `sample` of a beat that an oversampler made up.
 SYNTHETIC = -1
+#: The target of a flag that teaches nothing.
+UNKNOWN = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,9 @@ class BeatSet:
     label: np.ndarray  # index into the recipe's classes
     record: np.ndarray  # such as "mitdb/101"
     sample: np.ndarray  # where R lies in the record; two leads of one beat share it
+    #: For a recipe with flags. The first column has a bit set for each class that the beat may be of besides
+    #: `label`, since a weak label allows several. Then comes each flag: 1, 0 or UNKNOWN.
+    hints: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.label)
@@ -29,7 +34,18 @@ class BeatSet:
     def take(self, rows: np.ndarray) -> BeatSet:
         """The beats at these indices, or where this mask is true."""
         inputs = {name: values[rows] for name, values in self.inputs.items()}
-        return BeatSet(inputs, self.label[rows], self.record[rows], self.sample[rows])
+        hints = None if self.hints is None else self.hints[rows]
+        return BeatSet(inputs, self.label[rows], self.record[rows], self.sample[rows], hints)
+
+    def hints_for(self, flags: int) -> np.ndarray:
+        """`hints`, or if there are none, ones that say nothing."""
+        return np.tile(np.int8([0, *[UNKNOWN] * flags]), (len(self), 1)) if self.hints is None else self.hints
+
+    def targets(self, classes: int, flags: int) -> np.ndarray:
+        """A column for each class, with 1 where it is allowed, and then the flags."""
+        hints = self.hints_for(flags)
+        allowed = (hints[:, :1] | 1 << self.label[:, None]) >> np.arange(classes) & 1
+        return np.hstack([allowed, hints[:, 1:]], dtype=np.float32)
 
     def rows_by_class(self) -> list[np.ndarray]:
         """The indices of the beats of each class that occurs."""
@@ -57,11 +73,13 @@ class BeatSet:
 
 def join(parts: Sequence[BeatSet]) -> BeatSet:
     """The beats of all the parts, in order."""
+    flags = [part.hints.shape[1] - 1 for part in parts if part.hints is not None]
     return BeatSet(
         {name: np.concatenate([part.inputs[name] for part in parts]) for name in parts[0].inputs},
         np.concatenate([part.label for part in parts]),
         np.concatenate([part.record for part in parts]),
         np.concatenate([part.sample for part in parts]),
+        np.concatenate([part.hints_for(flags[0]) for part in parts]) if flags else None,
     )
 
 

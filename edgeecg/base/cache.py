@@ -29,11 +29,15 @@ def cached(settings: dict[str, Any], version: str, prepare: Callable[[], BeatSet
         with path.open("rb") as file, np.load(file) as stored:
             if stored["version"] == version:
                 inputs = {key.removeprefix(_INPUT): stored[key] for key in stored if key.startswith(_INPUT)}
-                return BeatSet(inputs, stored["label"], stored["record"], stored["sample"])
+                return BeatSet(
+                    inputs, stored["label"], stored["record"], stored["sample"], stored.get("hints")
+                )
     except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile):
         pass  # absent or damaged: prepare it again
     beats = prepare()
     arrays: dict[str, Any] = {_INPUT + key: values for key, values in beats.inputs.items()}
+    if beats.hints is not None:
+        arrays["hints"] = beats.hints
     try:
         with written_whole(path) as scratch:
             np.savez(

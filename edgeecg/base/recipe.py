@@ -36,6 +36,9 @@ class Recipe:
     search: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     #: Beats of any other class are left out.
     classes: tuple[str, ...] = ("N", "S", "V", "F")
+    #: Further outputs after the classes, each a probability of its own: "AF" and "noise". With these, the
+    #: detector's false beats and weakly labelled ones are trained on too.
+    flags: tuple[str, ...] = ()
     #: How annotation symbols become classes: "ec57", "papers", or "symbols" for each its own.
     grouping: str = "papers"
 
@@ -45,6 +48,11 @@ class Recipe:
     #: `views(leads, rng, data)` yields what to train on in place of one record, given each of its leads,
     #: the first choice first. Validation and test records are never passed to it.
     views: Views | None = None
+    #: Further databases, and the views to take of each. They only ever train, and only beside all of the
+    #: recipe's own `databases`. One that is not at hand is left out, with a warning.
+    supplements: Mapping[str, Views] = field(default_factory=dict)
+    #: Databases whose beat times `views` draws on. Their training patients count as seen.
+    timings: tuple[str, ...] = ()
     #: Leads that, where a record has them, give further examples beside the first choice. Not with `views`.
     extra_leads: tuple[str, ...] = ()
     #: Whether `intra` takes MIT-BIH's four paced records too. `inter` never does.

@@ -74,9 +74,10 @@ def check_parity(model: Model, validation: BeatSet, keras_stages: dict[str, np.n
     """Run `model` in LiteRT, and compare it with the probabilities of each earlier stage."""
     exported, source = model.predict(validation.inputs), list(keras_stages.values())[-1]
     stages = keras_stages | {model.info.precision: exported}
+    classes = slice(len(model.info.classes))
     return Parity(
         model,
         inspect_network(model.content),
         {name: score_beats(validation, each, model.info.classes) for name, each in stages.items()},
-        100 * float(np.mean(exported.argmax(axis=1) == source.argmax(axis=1))),
+        100 * float(np.mean(exported[:, classes].argmax(axis=1) == source[:, classes].argmax(axis=1))),
     )

@@ -14,6 +14,7 @@ from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
 from edgeecg.fitting.batches import Batches
 from edgeecg.fitting.checkpoint import Checkpoint, restore_checkpoint
+from edgeecg.fitting.losses import flagged_loss
 from edgeecg.fitting.predicting import predictor, score_beats, steady_macro_f1
 from edgeecg.fitting.progress import clock, progress_bar, say
 
@@ -92,7 +93,7 @@ def _compile(model: Any, recipe: Recipe, steps_per_epoch: int, steps_per_executi
     optimizer.exclude_from_weight_decay(var_names=["bias", "beta", "gamma"])
     model.compile(
         optimizer,
-        "sparse_categorical_crossentropy",
+        flagged_loss(len(recipe.classes)) if recipe.flags else "sparse_categorical_crossentropy",
         steps_per_execution=steps_per_execution,
         jit_compile=False,
     )

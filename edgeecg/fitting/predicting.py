@@ -47,7 +47,7 @@ def predictor(model: Any) -> Predict:
 
 def score_beats(beats: BeatSet, probabilities: np.ndarray, classes: Sequence[str]) -> ClassMetrics:
     """How well the likeliest classes match the labels."""
-    return class_metrics(beats.label, probabilities.argmax(axis=1), classes)
+    return class_metrics(beats.label, probabilities[:, : len(classes)].argmax(axis=1), classes)
 
 
 def steady_classes(metrics: ClassMetrics) -> list[str]:

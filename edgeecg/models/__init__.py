@@ -8,6 +8,7 @@ from edgeecg.errors import InputError
 #: Name -> "module:attribute". A module is imported only when its recipe is asked for.
 RECIPES = {
     "tiny": ".tiny:RECIPE",
+    "tiny-1": ".tiny_first:RECIPE",
     "dualchannel": ".dualchannel:RECIPE",
     "focal": ".focal:RECIPE",
     "lstm-attention": ".focal:ATTENTION",
@@ -23,6 +24,8 @@ RECIPES = {
     "focal-tree": ".baselines:FOCAL_TREE",
     "focal-svm": ".baselines:FOCAL_SVM",
 }
+#: (The name in a stored run, its front end) -> the recipe's name today.
+RENAMED = {("tiny", "tiny"): "tiny-1"}
 
 
 def load_recipe(name: str) -> Recipe:

@@ -1,61 +1,50 @@
-"""`tiny`, the default model: a small CNN on the beat beside the wearer's usual beat, joined to its timing."""
+"""`tiny`, the default model: the beat beside the wearer's usual beat, joined to its timing and its history."""
 
 from typing import Any
 
 from edgeecg.base.backend import keras
-from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe, Shapes
-from edgeecg.synthesis.tiny_views import views
+from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
+from edgeecg.synthesis import real_timing
+from edgeecg.synthesis.tiny_views import strip_views, tachycardia_views, views
 
 layers = keras.layers
 
-# The best log loss in cross-validation over all the training patients. A run's few validation patients
-# would set it far too high or too low, depending on how hard they happen to be.
-TEMPERATURE = 1.15
+FLAGS = (AF_FLAG, NOISE_FLAG)
 
 
-def build(shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.5) -> Any:
-    """Sixty patients are few enough to learn by heart, so most of this guards against doing that."""
+def build(shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.3) -> Any:
+    """One output: the probability of each class, and then of each of FLAGS."""
     wave = keras.Input(shapes["wave"], name="wave")
     features = keras.Input(shapes["features"], name="features")
-
-    # Two dimensions from the start: TFLite has no 1-D convolution, and would reshape round each one.
-    shape = layers.Reshape((1, *shapes["wave"]), name="row")(wave)
-    shape = layers.Conv2D(8, (1, 8), strides=(1, 2), activation="relu", name="conv1")(shape)
-    shape = layers.Conv2D(12, (1, 5), strides=(1, 3), activation="relu", name="conv2")(shape)
-    shape = layers.Dense(12, "relu", name="shape")(layers.Flatten(name="flat")(shape))
-    shape = layers.Dropout(0.2, name="unit_dropout")(shape)
+    shape = layers.Dense(24, "relu", name="shape")(layers.Flatten(name="flat")(wave))
     # The whole branch is hidden at times, because a wave's shape gives the patient away.
     shape = layers.Dropout(shape_dropout, noise_shape=(None, 1), name="shape_dropout")(shape)
-
-    timing = layers.GaussianNoise(0.08, name="jitter")(features)
-    timing = layers.Dropout(0.2, name="timing_dropout")(layers.Dense(128, "relu", name="timing")(timing))
+    timing = layers.Dense(128, "relu", name="timing")(features)
     joined = layers.Dense(48, "relu", name="mix")(layers.Concatenate(name="joined")([shape, timing]))
-    logits = layers.Dense(len(classes), name="logits")(joined)
-    return keras.Model({"wave": wave, "features": features}, layers.Softmax(name="probabilities")(logits))
-
-
-def calibrate(model: Any, validation: BeatSet) -> None:
-    """Soften the probabilities so that confidence matches accuracy on new patients. No label changes."""
-    logits = model.get_layer("logits")
-    logits.set_weights([values / TEMPERATURE for values in logits.get_weights()])
+    probabilities = layers.Softmax(name="probabilities")(layers.Dense(len(classes), name="logits")(joined))
+    flags = layers.Activation("sigmoid", name="flags")(layers.Dense(len(FLAGS), name="flag_logits")(joined))
+    return keras.Model(
+        {"wave": wave, "features": features}, layers.Concatenate(name="outputs")([probabilities, flags])
+    )
 
 
 RECIPE = Recipe(
     name="tiny",
-    frontend="tiny",
+    frontend="tiny2",
     build=build,
+    flags=FLAGS,
     grouping="ec57",
     databases=("mitdb", "svdb"),
     peaks="detected",
     views=views,
-    validation_fraction=0.08,
-    weight_exponent=0.2,
-    class_cap=150_000,
-    batch_size=512,
+    supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_views, "cinc2017": strip_views},
+    timings=tuple(real_timing.DATABASES),
+    validation_fraction=0.05,
+    weight_exponent=0.1,
+    batch_size=1024,
     learning_rate=4e-3,
-    weight_decay=0.4,
+    weight_decay=0.1,
     epochs=12,
     keep_last=True,
-    finish=calibrate,
 )

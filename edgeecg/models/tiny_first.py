@@ -1,4 +1,4 @@
-"""`tiny`, the default model: a small CNN on the beat beside the wearer's usual beat, joined to its timing."""
+"""`tiny-1`: what `tiny` was in the first release, kept so that its runs still resume and export."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ def calibrate(model: Any, validation: BeatSet) -> None:
 
 
 RECIPE = Recipe(
-    name="tiny",
+    name="tiny-1",
     frontend="tiny",
     build=build,
     grouping="ec57",

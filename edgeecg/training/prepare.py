@@ -2,19 +2,28 @@
 
 import hashlib
 import zlib
+from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.cache import cached, code_version
 from edgeecg.base.recipe import Recipe, frontend_of
-from edgeecg.datasets import AnnotatedRecord, load_leads, load_record
+from edgeecg.datasets import AnnotatedRecord, load_leads, load_record, load_strip
+from edgeecg.datasets.catalogue import DATABASES, Labels
 from edgeecg.frontends.base import FrontEnd
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.stream import extract_beats
+from edgeecg.synthesis.strips import strip_record
+from edgeecg.training.targets import targets_of
+
+if TYPE_CHECKING:
+    from edgeecg.base.recipe import Views
 
 
 def class_indices(record: AnnotatedRecord, recipe: Recipe) -> np.ndarray:
@@ -32,30 +41,50 @@ def record_beats(recipe: Recipe, db: str, name: str, data: Path | None, *, augme
     first, *others = load_leads(db, name, data) if augmented else [load_record(db, name, data)]
     leads = [first, *(other for other in others if views or other.lead in recipe.extra_leads)]
 
+    return _prepared(recipe, first.id, [leads], views, data)
+
+
+def supplement_beats(recipe: Recipe, db: str, names: Sequence[str], data: Path | None) -> BeatSet:
+    """The beats of the recipe's views of these records of one of its supplements."""
+    if DATABASES[db].labels is Labels.STRIPS:
+        people = [[strip_record(load_strip(name, data))] for name in names]
+    else:
+        people = [load_leads(db, name, data) for name in names]
+    return _prepared(recipe, " ".join([db, *names]), people, recipe.supplements[db], data)
+
+
+def _prepared(
+    recipe: Recipe, name: str, people: list[list[AnnotatedRecord]], views: "Views | None", data: Path | None
+) -> BeatSet:
+    """`people` holds the leads of each record."""
+
     def prepare() -> BeatSet:
-        # Seeded by the record and not by the run, so that every run can share what is cached.
-        rng = np.random.default_rng(zlib.crc32(first.id.encode()))
-        return join(
-            [_labelled(view, first.id, recipe) for view in (views(leads, rng, data) if views else leads)]
-        )
+        parts = []
+        for leads in people:
+            # Seeded by the record and not by the run, so that every run can share what is cached.
+            rng = np.random.default_rng(zlib.crc32(leads[0].id.encode()))
+            for view in views(leads, rng, data) if views else leads:
+                parts.append(_labelled(view, leads[0].id, recipe, weak=bool(views)))
+        return join(parts or [_labelled(people[0][0], name, recipe, weak=True).take(np.arange(0))])
 
     frontend = frontend_of(recipe)
     modules = [__name__, type(frontend).__module__]
     modules += [type(part).__module__ for part in vars(frontend).values() if isinstance(part, FrontEnd)]
     settings = {
-        "record": [first.id, *(other.lead for other in leads[1:])],
+        "record": [name, *(other.lead for other in people[0][1:])],
         "frontend": [recipe.frontend, frontend.settings],
-        "labels": [recipe.classes, recipe.grouping, recipe.peaks],
+        "labels": [recipe.classes, recipe.grouping, recipe.peaks, recipe.flags],
     }
     if views:
         function = views.func if isinstance(views, partial) else views
         modules.append(function.__module__)
         bound = repr((views.args, views.keywords)) if isinstance(views, partial) else ""
         settings["views"] = [function.__module__, function.__qualname__, bound]
-    return cached(settings, code_version(modules) + _content_version(leads), prepare)
+    return cached(settings, code_version(modules) + _content_version([*chain(*people)]), prepare)
 
 
-def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe) -> BeatSet:
+def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, weak: bool) -> BeatSet:
+    """With `weak`, a recipe with flags also gets the detections that match no marked beat."""
     labels = class_indices(record, recipe)
     if recipe.peaks == "reference":
         # An annotation file may mark a beat twice, or run past the end of its signal.
@@ -65,6 +94,13 @@ def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe) -> BeatSe
     else:
         batch = extract_beats(record.signal, record.fs, frontend_of(recipe))
         reference, rows = match_beats(record.sample, batch.sample, match_window(record.fs))
+    if weak and recipe.flags:
+        allowed, flags = targets_of(record, batch.sample, recipe.classes, recipe.flags)
+        hints = np.column_stack([allowed @ (1 << np.arange(len(recipe.classes))), flags]).astype(np.int8)
+        label, ids = allowed.argmax(axis=1).astype(np.int32), np.full(len(hints), record_id)
+        return BeatSet(batch.inputs, label, ids, batch.sample, hints).take(
+            allowed.any(axis=1) & ~batch.damaged
+        )
     usable = (labels[reference] >= 0) & ~batch.damaged[rows]
     reference, rows = reference[usable], rows[usable]
     inputs = {name: values[rows] for name, values in batch.inputs.items()}

@@ -10,9 +10,11 @@ from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import patient_of
 from edgeecg.errors import InputError
+from edgeecg.models import load_recipe
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
 from edgeecg.training.settings import Settings
 from edgeecg.training.sources import load_beats, record_sources
+from edgeecg.training.supplements import load_supplements, timing_records
 
 #: Under `intra`, the share of the beats left after the test's that is set aside for validation.
 INTRA_VALIDATION_FRACTION = 0.1
@@ -30,6 +32,8 @@ class Split:
     train: BeatSet
     validation: BeatSet
     load_test: Callable[[], BeatSet]
+    timings: tuple[str, ...] = ()
+    """The records whose beat times, but no signal, went into the training beats."""
 
 
 def make_split(settings: Settings) -> Split:
@@ -44,7 +48,7 @@ def make_split(settings: Settings) -> Split:
     if settings.limit is None:
         return split
     validation = split.validation.subset(max(settings.limit, _LEAST_VALIDATION_BEATS), settings.seed)
-    return Split(split.train.subset(settings.limit, settings.seed), validation, split.load_test)
+    return replace(split, train=split.train.subset(settings.limit, settings.seed), validation=validation)
 
 
 def _by_patient(recipe: Recipe, settings: Settings) -> Split:
@@ -72,11 +76,16 @@ def _by_patient(recipe: Recipe, settings: Settings) -> Split:
     held = choose_validation_patients(counts, recipe.validation_fraction, settings.seed)[owner]
     kept = np.flatnonzero(~held)
     train = [parts[index] for index in kept]
+    timings: tuple[str, ...] = ()
     # Copies would only be thrown away again by a limit that the plain beats already reach.
     if (recipe.views or recipe.extra_leads) and (settings.limit or np.inf) > sum(map(len, train)):
         train = load_beats(recipe, [sources[index] for index in kept], data, augmented=True)
+        timings = timing_records(recipe, data)
+        if set(load_recipe(settings.model).databases) <= set(settings.databases):
+            unseen = {patient_of(*source, data) for source in [*test, *np.array(sources)[held].tolist()]}
+            train += load_supplements(recipe, data, unseen, settings.fold)
     validation = join([parts[index] for index in np.flatnonzero(held)])
-    return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)))
+    return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), timings)
 
 
 def choose_validation_patients(counts: np.ndarray, fraction: float, seed: int) -> np.ndarray:

@@ -18,21 +18,22 @@ import numpy as np
 from edgeecg.balance import balance_beats
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import frontend_of
-from edgeecg.datasets import DS1, DS2, PACED
+from edgeecg.datasets import DS1, DS2, PACED, TRAINING_STRIPS
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.fitting.predicting import Predict, predictor
 from edgeecg.fitting.progress import say
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
-from edgeecg.models import load_recipe
+from edgeecg.models import RENAMED, load_recipe
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
-FORMAT_VERSION = 1
+# Version 2 adds flags to the plan. All else is still written as version 1, which earlier releases open.
+FORMAT_VERSION = 2
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
 TEST = "test.npz"
@@ -51,12 +52,14 @@ class Run:
                 name: tuple(each) if isinstance(each, list) else each
                 for name, each in plan["settings"].items()
             }
+            named = stored["model"]
+            stored["model"] = RENAMED.get((named, plan["frontend"]), named)
             self.settings, self._records = Settings(**stored), plan["records"]
-            seen = {*self._records["train"], *self._records["validation"]}
+            seen = {*self._records["train"], *self._records["validation"], *self._records.get("timing", ())}
             if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
                 seen |= {f"mitdb/{name}" for name in (*DS1, *DS2, *PACED)}
             self.info = ModelInfo(
-                recipe=self.settings.model,
+                recipe=named,
                 frontend=plan["frontend"],
                 frontend_settings=dict(plan["frontend_settings"]),
                 classes=tuple(plan["classes"]),
@@ -64,6 +67,7 @@ class Run:
                 protocol=self.settings.protocol,
                 precision="float32",
                 details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")},
+                flags=tuple(plan.get("flags", ())),
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path / PLAN} is damaged: restore it, or train again") from error
@@ -206,16 +210,22 @@ def write_plan(folder: Path, settings: Settings, split: Split) -> None:
         "classes": recipe.classes,
         "records": _record_lists(split),
     }
+    if recipe.flags:
+        plan |= {"format_version": FORMAT_VERSION, "flags": recipe.flags}
     write_json(folder / PLAN, plan)
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
     with written_whole(path) as scratch:
-        scratch.write_text(json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1) + "\n")
+        scratch.write_text(json.dumps({"format_version": 1, **content}, indent=1) + "\n")
 
 
 def _record_lists(split: Split) -> dict[str, list[str]]:
-    return {"train": split.train.records(), "validation": split.validation.records()}
+    # Thousands of strips would not fit in a small model's file.
+    strips = TRAINING_STRIPS.partition("/")[0] + "/"
+    train = sorted({TRAINING_STRIPS if each.startswith(strips) else each for each in split.train.records()})
+    lists = {"train": train, "validation": split.validation.records()}
+    return lists | ({"timing": list(split.timings)} if split.timings else {})
 
 
 def _read_json(path: Path) -> dict[str, Any]:

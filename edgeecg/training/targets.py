@@ -36,7 +36,9 @@ def targets_of(
     allowed[unmarked], noise[unmarked] = False, UNKNOWN
     fibrillation = np.full(len(found), UNKNOWN) if record.rhythms else _surely_not_fibrillating(found, label)
     for first, last, name in record.rhythms:
-        fibrillation[within(found, ((first, last),))] = UNKNOWN if name in _UNDECIDED else name in _FIBRILLATION
+        fibrillation[within(found, ((first, last),))] = (
+            UNKNOWN if name in _UNDECIDED else name in _FIBRILLATION
+        )
         margin = round(_MARGIN_S * record.fs)
         inside = within(found, ((first + margin * (first > 0), last - margin * (last < record.length - 1)),))
         allowed[unmarked & inside] = [each in _ALLOWED.get(name, "") for each in classes]

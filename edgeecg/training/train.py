@@ -49,6 +49,8 @@ def ensure_run(settings: Settings, folder: Path, device: str = "auto") -> Run:
 
 def _check_same(run: Run, choices: dict[str, Any]) -> None:
     for name, value in choices.items():
+        if name == "model" and value == run.info.recipe:
+            continue  # the name that it had then
         if value != (stored := getattr(run.settings, name)):
             raise InputError(
                 f"{run.path} was started with {name} {stored}, not {value}: keep that, or change --out"

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from edgeecg.synthesis.rhythms import SCENES, rearranged
 from synthetic import write_record
 
 from edgeecg.datasets import load_record
 from edgeecg.synthesis import augment
-from edgeecg.synthesis.rhythms import SCENES, rearranged
 
 
 @pytest.fixture(scope="module")

@@ -295,7 +295,7 @@ def remember_clutter(memory: Record, candidate: Record, tape: Floats, odds: floa
     memory.passed = max(memory.passed, height)
     since = min(since, candidate.time)  # no silence is longer than the stream
     if since > max(256, 1.3 * memory.steady_rr):
-        # A true pause holds only ripples and P waves. Anything else may be beats that no longer fit the memory.
+        # A true pause holds only ripples and P waves. All else may be beats that no longer fit the memory.
         ripple = (height < 0.1 * memory.level or odds < -4) and since < 3 * _LONG_SILENCE
         shrunken_beat = features.like_usual > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
         memory.trust *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85

@@ -1,4 +1,4 @@
-"""`tiny`, the default model: the beat beside the wearer's usual beat, joined to its timing and its history."""
+"""`tiny`, the default model: the beat beside the wearer's usual beat, joined to its timing and history."""
 
 from typing import Any
 

@@ -166,9 +166,7 @@ def fit_gate(
         doubtful = (odds > SURELY_NOT_LOG_ODDS - 1) & (odds < SURELY_LOG_ODDS + 1)
         second_loss = _fit(second, Examples(*(column[doubtful] for column in examples)), 2 * epochs, rng)
         layers = _layers(first, second)
-        say(
-            f"Round {number}: {len(odds):,} candidates, loss {first_loss:.4f}; {doubtful.sum():,} doubtful, loss {second_loss:.4f}"
-        )
+        say(f"Round {number}: {len(odds):,} candidates, losses {first_loss:.4f} and {second_loss:.4f}")
     return layers
 
 

@@ -23,7 +23,7 @@ _MARGIN_S = 1.0
 def targets_of(
     record: AnnotatedRecord, found: np.ndarray, classes: Sequence[str], flags: Sequence[str]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For the detections at the samples `found`: which classes each may be of, if any is known, and its flags."""
+    """For the detections at the samples `found`: the classes that each may be of, if any, and its flags."""
     reference, rows = match_beats(record.sample, found, match_window(record.fs))
     # A false detection is taught as N, so that even where the noise flag fails it raises no alarm.
     label = np.full(len(found), "N")
@@ -49,7 +49,7 @@ def targets_of(
 
 
 def _surely_not_fibrillating(found: np.ndarray, label: np.ndarray) -> np.ndarray:
-    """For a record without rhythm marks: 0 where the pulse is steady or S beats are marked, or else UNKNOWN."""
+    """Without rhythm marks: 0 where the pulse is steady or S beats are marked, or else UNKNOWN."""
     if len(found) < 4:
         return np.full(len(found), UNKNOWN)
     intervals = np.diff(found)

@@ -44,9 +44,9 @@ def day_of(beats: Annotations, classed: bool = True) -> Day:
 
 
 @cache
-def _training_days(db: str, data: Path | None) -> list[tuple[Day, dict[str, np.ndarray]]]:
+def _days(db: str, side: int, data: Path | None) -> list[tuple[Day, dict[str, np.ndarray]]]:
     try:
-        days = [day_of(load_timing(db, name, data), db in _CLASSED) for name in split_records(db, data)[0]]
+        days = [day_of(load_timing(db, name, data), db in _CLASSED) for name in split_records(db, data)[side]]
     except InputError as error:
         warnings.warn(f"training without the beat times of {db}: {error}", InputWarning, stacklevel=2)
         return []
@@ -60,10 +60,15 @@ def _anchors(day: Day) -> dict[str, np.ndarray]:
     return {name: np.flatnonzero(marked & ~day.broken).astype(np.int32) for name, marked in marks.items()}
 
 
-def real_timing(rng: Generator, seconds: float, data: Path | None) -> Timing | None:
-    """Up to this many seconds from a training patient's day, or None if no database is at hand."""
-    days = _training_days(str(rng.choice(list(DATABASES), p=list(DATABASES.values()))), data)
-    anchor = str(rng.choice(list(_ANCHORS), p=list(_ANCHORS.values())))
+def real_timing(
+    rng: Generator, seconds: float, data: Path | None, *, db: str = "", anchor: str = "", test: bool = False
+) -> Timing | None:
+    """Up to this many seconds of a training patient's day, or a `test` patient's. None if none is at hand.
+
+    `db` and `anchor` are drawn at random unless they are given.
+    """
+    days = _days(db or str(rng.choice(list(DATABASES), p=list(DATABASES.values()))), int(test), data)
+    anchor = anchor or str(rng.choice(list(_ANCHORS), p=list(_ANCHORS.values())))
     for _ in range(20 if days else 0):
         day, anchors = days[rng.integers(len(days))]
         choices = anchors[anchor if len(anchors[anchor]) else "any"]

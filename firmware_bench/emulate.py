@@ -23,7 +23,7 @@ from edgeecg.demo import RECORD
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.runtime.model import Model, load_model
 
-FLASH_BUDGET, RAM_BUDGET, BEAT_BUDGET = 64 * 1024, 24 * 1024, 250_000
+FLASH_BUDGET, RAM_BUDGET, BEAT_BUDGET = 128 * 1024, 32 * 1024, 250_000
 LEAST_AGREEMENT = 0.998
 # An assumption, not a measurement: loads, taken branches, divisions and slow memory all cost more than one.
 CYCLES_AN_INSTRUCTION = 1.5

@@ -8,10 +8,16 @@ static void keep_beat(void *context, const edgeecg_beat *beat) {
     *(*next)++ = *beat;
 }
 
+static void drop_episode(void *context, const edgeecg_episode *episode) {
+    (void)context;
+    (void)episode;
+}
+
 /* Returns how many beats were written. */
 size_t label_signal(const float *rate_hz, const float *samples, size_t count, edgeecg_beat *beats) {
     edgeecg_beat *next = beats;
     edgeecg_init(&monitor, *rate_hz, edgeecg_builtin_network, keep_beat, &next);
+    edgeecg_watch_episodes(&monitor, drop_episode);
     for (size_t i = 0; i < count; i++) edgeecg_push(&monitor, &samples[i], 1);
     edgeecg_flush(&monitor);
     return (size_t)(next - beats);

@@ -11,7 +11,9 @@ from edgeecg.dsp import conditioning, gaps, kernels, resample
 from edgeecg.frontends.tiny import features as tiny_features
 from edgeecg.frontends.tiny import frontend as tiny
 from edgeecg.frontends.tiny import rhythm, templates, waves
-from edgeecg.runtime import checks, finder, stream
+from edgeecg.results import episodes
+from edgeecg.rhythms import rules
+from edgeecg.runtime import checks, decision, finder, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
 HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
@@ -41,6 +43,9 @@ _BORROWED = {
     rhythm: "RECENT LONGEST_RR_S RESTING_RR_S",
     waves: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH",
     templates: "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
+    decision: "NOISE_ABOVE AF_ABOVE ABSENT",
+    rules: " ".join(rules.DEFAULTS).upper(),
+    episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE",
 }
 
 

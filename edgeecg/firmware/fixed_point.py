@@ -5,6 +5,8 @@ import math
 _ONE = 1 << 31
 # The softmax's scaled differences have five whole bits.
 _DIFFERENCE_BITS = 26
+# The logistic's scaled input has four.
+_LOGIT_BITS = 27
 
 
 def split_factor(factor: float) -> tuple[int, int]:
@@ -21,9 +23,46 @@ def softmax_exponentials(scale: float) -> list[int]:
     multiplier, shift = split_factor(min(scale * 2**_DIFFERENCE_BITS, _ONE - 1))
     reach = (31 << _DIFFERENCE_BITS) >> shift
     return [
-        _exp_of_negative(_multiply(-levels << shift, multiplier)) if levels <= reach else 0
+        _exp_of_negative(_multiply(-levels << shift, multiplier), _DIFFERENCE_BITS) if levels <= reach else 0
         for levels in range(256)
     ]
+
+
+def logistic_levels(scale: float, zero_point: int) -> list[int]:
+    """The reference kernel's output level for each input level from -128 to 127."""
+    multiplier, shift = split_factor(scale * 2**_LOGIT_BITS)
+    reach = (15 << _LOGIT_BITS) >> shift
+
+    def probability(levels: int) -> int:
+        if abs(levels) >= reach:
+            return _ONE * (levels > 0)
+        if not levels:
+            return _ONE // 2
+        exponential = _exp_of_negative(-abs(_multiply(levels << shift, multiplier)), _LOGIT_BITS)
+        above_half = _reciprocal((exponential + _ONE) // 2)
+        return above_half if levels > 0 else _ONE - 1 - above_half
+
+    return [
+        min(_shift_down(probability(level - zero_point), 31 - 8) - 128, 127) for level in range(-128, 128)
+    ]
+
+
+def requantised_levels(scale: float, zero_point: int, new_scale: float, new_zero_point: int) -> list[int]:
+    """The same, for a change of scale."""
+    multiplier, shift = split_factor(scale / new_scale)
+    scaled = [_multiply(level - zero_point << max(shift, 0), multiplier) for level in range(-128, 128)]
+    if shift < 0:
+        scaled = [_shift_down(each, -shift) for each in scaled]
+    return [min(max(each + new_zero_point, -128), 127) for each in scaled]
+
+
+def _reciprocal(half: int) -> int:
+    """1 / (2 * half), as in layers.c."""
+    one = _ONE // 4
+    estimate = round(48 / 17 * one) + _multiply(half, -round(32 / 17 * one))
+    for _ in range(3):
+        estimate += 4 * _multiply(estimate, one - _multiply(half, estimate))
+    return min(2 * estimate, _ONE - 1)
 
 
 def _multiply(one: int, other: int) -> int:
@@ -34,12 +73,12 @@ def _shift_down(value: int, bits: int) -> int:
     return (value + (1 << bits - 1) - (value < 0)) >> bits
 
 
-def _exp_of_negative(value: int) -> int:
+def _exp_of_negative(value: int, fractional_bits: int) -> int:
     """A series about -1/8 for what lies within a quarter, then a factor for each bit of the quarters."""
     if not value:
         return _ONE - 1
-    quarters, within = divmod(value, 1 << _DIFFERENCE_BITS - 2)
-    x = (within << 31 - _DIFFERENCE_BITS) - _ONE // 8
+    quarters, within = divmod(value, 1 << fractional_bits - 2)
+    x = (within << 31 - fractional_bits) - _ONE // 8
     square = _multiply(x, x)
     higher = _shift_down(_multiply(square, square), 2) + _multiply(square, x)
     series = x + _shift_down(_multiply(higher, round(_ONE / 3)) + square, 1)

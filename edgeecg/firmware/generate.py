@@ -15,7 +15,7 @@ from edgeecg.firmware.constants import FEATURE_LISTS, constants, tables
 from edgeecg.firmware.graph import Graph, read_graph
 from edgeecg.firmware.network import UnsupportedError, translate
 from edgeecg.frontends.tiny import TinyFrontEnd
-from edgeecg.runtime.decision import UNJUDGED
+from edgeecg.runtime.decision import UNJUDGED, Decision
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Model
 from edgeecg.version import __version__
@@ -74,6 +74,9 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
     except UnsupportedError as error:
         raise UnsupportedError(f"the network cannot be generated as C, as {error}") from None
     facts = {"info": info, "graph": graph, "program": program, "unjudged": UNJUDGED}
+    decision = Decision(info)
+    normal = "".join(info.classes).find("N")
+    facts["columns"] = {"N": normal, "AF": decision.af_column, "NOISE": decision.noise_column}
     files = {
         f"src/{name}": _render(
             name, constants=constants(), tables=tables(), feature_lists=FEATURE_LISTS, **facts

@@ -4,7 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from edgeecg.firmware.fixed_point import softmax_exponentials, split_factor
+from edgeecg.firmware.fixed_point import (
+    logistic_levels,
+    requantised_levels,
+    softmax_exponentials,
+    split_factor,
+)
 from edgeecg.firmware.graph import Graph, Op, Tensor
 
 BLOCK = 4  # as in layers.h
@@ -37,7 +42,7 @@ class Program:
     """A network as C. The statements refer to the layers, tables and buffers by these names."""
 
     layers: dict[str, Dense] = field(default_factory=dict)
-    tables: dict[str, list[int]] = field(default_factory=dict)
+    tables: dict[str, np.ndarray] = field(default_factory=dict)
     buffers: dict[str, int] = field(default_factory=dict)
     statements: list[str] = field(default_factory=list)
 
@@ -48,7 +53,8 @@ class Program:
 
 def translate(graph: Graph) -> Program:
     """Raises UnsupportedError, rather than write C that would differ from the model."""
-    _require(graph.ops[-1].name == "SOFTMAX", "it does not end in an int8 softmax")
+    # A model with flags joins them to its softmax.
+    _require(graph.ops[-1].name in ("SOFTMAX", "CONCATENATION"), "it does not end in an int8 softmax")
     program = Program()
     places: dict[Tensor, str] = {}  # where each activation is, as a C expression
     offset = 0
@@ -116,10 +122,23 @@ def _softmax(program: Program, name: str, op: Op, places: dict[Tensor, str]) -> 
     source = op.inputs[0]
     _require(source.size == source.shape[-1] < 256, "a softmax is applied to a sequence")
     table = f"{name}_exponentials"
-    program.tables[table] = softmax_exponentials(op.options.beta * float(source.scales[0]))
+    program.tables[table] = np.array(
+        softmax_exponentials(op.options.beta * float(source.scales[0])), np.int32
+    )
     program.statements.append(
         f"eecg_softmax({table}, {source.size}, {places[source]}, {places[op.outputs[0]]});"
     )
+
+
+def _look_up(program: Program, name: str, op: Op, places: dict[Tensor, str]) -> None:
+    source, result, table = op.inputs[0], op.outputs[0], f"{name}_levels"
+    levels = source.scales.item(), source.zero_point
+    if op.name == "LOGISTIC":
+        results = logistic_levels(*levels)
+    else:
+        results = requantised_levels(*levels, result.scales.item(), result.zero_point)
+    program.tables[table] = np.array(results, np.int8)
+    program.statements.append(f"eecg_look_up({table}, {source.size}, {places[source]}, {places[result]});")
 
 
 def _dense_layer(op: Op) -> Dense:
@@ -150,4 +169,6 @@ _TRANSLATORS = {
     "CONV_2D": _convolution,
     "CONCATENATION": _concatenation,
     "SOFTMAX": _softmax,
+    "LOGISTIC": _look_up,
+    "QUANTIZE": _look_up,  # the converter rescales what a CONCATENATION joins
 }

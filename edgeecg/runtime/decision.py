@@ -24,7 +24,7 @@ def _choose(outputs: Floats, damaged: NDArray[np.bool_], classes: int, noise: in
                 best = other
         unjudged = damaged[beat] or (noise != ABSENT and outputs[beat, noise] > NOISE_ABOVE)
         choice[beat] = classes if unjudged else best
-        confidence[beat] = 0 if unjudged else outputs[beat, best]
+        confidence[beat] = 0 if unjudged else min(outputs[beat, best], np.float32(1))
     return choice, confidence
 
 

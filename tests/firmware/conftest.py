@@ -62,15 +62,20 @@ class SharedLibrary:
         subprocess.run(["cc", *flags, *folder.glob(sources), "-lm", "-o", folder / "lib.so"], check=True)
         self.folder, self.c = folder, ctypes.CDLL(str(folder / "lib.so"))
         self.input_size = sum(tensor.size for tensor in read_graph(model.content).inputs.values())
-        self._classes = len(model.info.classes)
+        self._outputs = model.info.output_count
         if hasattr(self.c, "edgeecg_init"):
             self.c.edgeecg_init.restype = ctypes.c_bool
 
     def monitor(self, fs, network=None):
         return Monitor(self, fs, network)
 
+    def build_program(self):
+        """`classify`, built by the Makefile with the sanitizers and the library's own assertions."""
+        subprocess.run(["make", "--silent", "-C", self.folder, f"CFLAGS={SANITIZED}"], check=True)
+        return self.folder / "classify"
+
     def run_network(self, levels):
-        output = np.zeros(self._classes, np.int8)
+        output = np.zeros(self._outputs, np.int8)
         self.c.edgeecg_builtin_network(None, levels.ctypes, output.ctypes)
         return output
 
@@ -90,9 +95,7 @@ def library(compile_model):
 
 @pytest.fixture(scope="session")
 def program(library):
-    """`classify`, built by the Makefile with the sanitizers and the library's own assertions."""
-    subprocess.run(["make", "--silent", "-C", library.folder, f"CFLAGS={SANITIZED}"], check=True)
-    return library.folder / "classify"
+    return library.build_program()
 
 
 @pytest.fixture(scope="session")

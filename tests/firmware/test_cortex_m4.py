@@ -26,7 +26,7 @@ def test_it_labels_real_ecg_within_its_budgets(firmware):
     result = measure(CORTEX_M4, firmware, load_model(), recording.signal[: 20 * 360], recording.fs)
     assert result.agreement.either > 30
     assert result.missed_budgets() == []
-    assert replace(result, stack_bytes=7000, worst_beat=250_001).missed_budgets() == [
+    assert replace(result, stack_bytes=15_000, worst_beat=250_001).missed_budgets() == [
         "RAM",
         "instructions a beat",
     ]

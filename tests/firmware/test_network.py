@@ -7,8 +7,10 @@ import flatbuffers
 import numpy as np
 import pytest
 from ai_edge_litert import schema_py_generated as schema
+from released.stored import FLAGGED_MODEL
 from synthetic import make_ecg
 
+from edgeecg.firmware.fixed_point import logistic_levels, requantised_levels
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.tflite_micro import PRECISIONS, arena_bytes
@@ -67,6 +69,51 @@ def test_other_quantisations_are_exact(compile_model, in_tflite_micro, trial_inp
     assert_same_outputs(ours, in_tflite_micro(model), trial_inputs)
 
 
+def test_a_network_with_flags_is_exact(compile_model, in_tflite_micro):
+    model = load_model(FLAGGED_MODEL)
+    library = compile_model(model, sources=NETWORK_ONLY)
+    inputs = np.random.default_rng(0).integers(-128, 128, (500, library.input_size), np.int8)
+    assert_same_outputs(library.run_network, in_tflite_micro(model), inputs, variety=100)
+
+
+def lone_op(code, *quantisations):
+    """A model of one op, on 256 levels at once."""
+    tensors = [
+        schema.TensorT(
+            shape=[256],
+            type=schema.TensorType.INT8,
+            quantization=schema.QuantizationParametersT(scale=[step], zeroPoint=[zero]),
+        )
+        for step, zero in quantisations
+    ]
+    model = schema.ModelT(
+        version=3,
+        operatorCodes=[schema.OperatorCodeT(deprecatedBuiltinCode=code, builtinCode=code)],
+        subgraphs=[schema.SubGraphT(tensors, [0], [1], [schema.OperatorT(inputs=[0], outputs=[1])])],
+        buffers=[schema.BufferT()],
+    )
+    builder = flatbuffers.Builder()
+    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
+    return bytes(builder.Output())
+
+
+@pytest.mark.parametrize("op", ["LOGISTIC", "QUANTIZE"])
+def test_a_table_is_exact_at_every_level_and_scale(op):
+    runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="needs tflite-micro")
+    random = np.random.default_rng(0)
+    for scale in np.geomspace(0.002, 3, 400, dtype=np.float32).tolist():
+        before, after = (scale, int(random.integers(-128, 128))), (1 / 256, -128)
+        expected = logistic_levels(*before)
+        if op == "QUANTIZE":
+            after = float(np.float32(scale * random.uniform(0.2, 5))), int(random.integers(-128, 128))
+            expected = requantised_levels(*before, *after)
+        content = lone_op(getattr(schema.BuiltinOperator, op), before, after)
+        interpreter = runtime.Interpreter.from_bytes(content, arena_size=1 << 14)
+        interpreter.set_input(np.arange(-128, 128, dtype=np.int8), 0)
+        interpreter.invoke()
+        assert interpreter.get_output(0).tolist() == expected
+
+
 @pytest.mark.filterwarnings("ignore:int8 costs")
 @pytest.mark.filterwarnings("ignore:training with made-up noise only")  # nstdb may be absent
 def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_micro, trial_inputs, tmp_path):
@@ -121,7 +168,7 @@ def test_the_arena_is_enough_and_not_twice_that(in_tflite_micro, path, capfd):
         pytest.skip("not for TFLite Micro")
     graph = read_graph(model.content)
     levels = np.zeros(sum(tensor.size for tensor in graph.inputs.values()))
-    assert len(in_tflite_micro(model, arena_bytes(graph))(levels)) == len(model.info.classes)
+    assert len(in_tflite_micro(model, arena_bytes(graph))(levels)) == model.info.output_count
     # Ask what it used. Given too small an arena, TFLite Micro may crash in place of reporting it.
     from tflite_micro.python.tflite_micro.runtime import Interpreter
 

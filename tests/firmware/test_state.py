@@ -8,6 +8,7 @@ from edgeecg.detector import evidence
 from edgeecg.dsp import gaps
 from edgeecg.firmware.generate import LIBRARY
 from edgeecg.frontends.tiny import frontend, rhythm, shape, templates
+from edgeecg.rhythms import af, timeline, tracker, vt
 
 RECORDS = {
     "eecg_bridge": gaps.BRIDGE,
@@ -18,10 +19,18 @@ RECORDS = {
     "eecg_habits": shape.HABITS,
     "eecg_comparison": shape.COMPARISON,
     "eecg_tiny": frontend.STATE,
+    "eecg_claim": timeline.CLAIM,
+    "eecg_timeline": timeline.TIMELINE,
+    "eecg_af_tracker": af.AF_TRACKER,
+    "eecg_vt_tracker": vt.VT_TRACKER,
+    "eecg_tracker": tracker.TRACKER,
 }
 # Python keeps its gaps in a list, and finds a candidate on the tape by column where C has pointers.
 ONLY_IN_C = {"eecg_bridge": ["gaps", "gap_count"], "eecg_candidate": ["ecg", "band", "envelope"]}
 ONLY_IN_PYTHON = {"eecg_candidate": ["top"]}
+# Python keeps the waiting verdicts and the listener beside its record, and C has the rules as constants.
+ONLY_IN_C["eecg_tracker"] = ["rate_hz", "listener", "verdicts", "verdict_count"]
+ONLY_IN_PYTHON["eecg_tracker"] = ["rules"]
 
 
 def fields_in_c(struct):

@@ -1,4 +1,6 @@
-/* Label a recording on a computer: reads one sample a line, and prints `sample,label` for each beat. */
+/* Label a recording on a computer: reads one sample a line, and prints `sample,label` for each beat.
+ * With --episodes, it also prints `kind,start,end,open` or `kind,start,end,closed` as those happen.
+ */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -20,6 +22,22 @@ static void print_beat(void *beat_count, const edgeecg_beat *beat) {
     ++*(long long *)beat_count;
     printf("%lld,%c\n", (long long)beat->sample, beat->label);
     fflush(stdout); /* the input may be live */
+}
+
+static void print_episode(void *unused, const edgeecg_episode *episode) {
+    static const char *const names[] = {[EDGEECG_AF] = "AF", [EDGEECG_VT] = "VT", [EDGEECG_VF] = "VF"};
+    (void)unused;
+    printf("%s,%lld,%lld,%s\n", names[episode->kind], (long long)episode->start, (long long)episode->end,
+           episode->ongoing ? "open" : "closed");
+    fflush(stdout);
+}
+
+static void print_status(const edgeecg_monitor *monitor) {
+    static const char *const names[] = {[EDGEECG_NOT_LOOKED_FOR] = "not_looked_for",
+                                        [EDGEECG_NOT_JUDGED] = "not_judged",
+                                        [EDGEECG_JUDGED] = "judged"};
+    printf("rhythm,%s,This is no diagnosis and no alarm.\n", names[edgeecg_rhythm_status(monitor)]);
+    fflush(stdout);
 }
 
 static bool is_blank(const char *text) {
@@ -98,8 +116,9 @@ int main(int argc, char **argv) {
     edgeecg_monitor monitor;
     long long beat_count = 0;
     double rate_hz;
-    if (argc != 2 || !parse_number(argv[1], &rate_hz)) {
-        fputs("usage: classify RATE_HZ < samples.txt\n", stderr);
+    const bool episodes = argc == 3 && !strcmp(argv[2], "--episodes");
+    if (argc != 2 + episodes || !parse_number(argv[1], &rate_hz)) {
+        fputs("usage: classify RATE_HZ [--episodes] < samples.txt\n", stderr);
         return WRONG_CALL;
     }
     if (!edgeecg_init(&monitor, (float)rate_hz, edgeecg_builtin_network, print_beat, &beat_count)) {
@@ -107,8 +126,11 @@ int main(int argc, char **argv) {
                 EDGEECG_HIGHEST_RATE_HZ, rate_hz);
         return BAD_INPUT;
     }
+    if (episodes && !edgeecg_watch_episodes(&monitor, print_episode))
+        fputs("warning: rhythms are not looked for, as this model has no rhythm output\n", stderr);
     const long long sample_count = push_input(&monitor);
     edgeecg_flush(&monitor);
+    if (episodes) print_status(&monitor);
     if (ferror(stdin)) return fail("cannot read the input");
     if (ferror(stdout)) return fail("cannot write the beats");
     if (!sample_count) return fail("there are no samples: give one a line on standard input");

@@ -144,3 +144,7 @@ void eecg_softmax(const int32_t *exponentials, int count, const int8_t *input, i
         output[i] = saturate(shift_down(probability, whole_bits + 31 - 8) + INT8_MIN, INT8_MIN);
     }
 }
+
+void eecg_look_up(const int8_t *table, int count, const int8_t *input, int8_t *output) {
+    for (int i = 0; i < count; i++) output[i] = table[input[i] - INT8_MIN];
+}

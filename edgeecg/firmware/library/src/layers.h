@@ -30,4 +30,7 @@ void eecg_convolve(const eecg_dense_layer *layer, int positions, int stride, con
 /* `exponentials` has 256 entries: e to the minus so many levels, with 31 fractional bits. */
 void eecg_softmax(const int32_t *exponentials, int count, const int8_t *input, int8_t *output);
 
+/* Any function of one level, such as the logistic. `table` has its result for each level from -128 up. */
+void eecg_look_up(const int8_t *table, int count, const int8_t *input, int8_t *output);
+
 #endif

@@ -1,19 +1,28 @@
-/* The public functions: a stream of beats, joined to the front end and a network. */
+/* The public functions: a stream of beats, joined to the front end, a network and the episodes. */
+#include <string.h>
+
 #include "../edgeecg.h"
+#include "decision.h"
 #include "network.h"
 #include "queue.h"
+#include "rhythms_tracker.h"
 
 #define END_OF_TIME (-LONG_AGO)
+#define READS_RHYTHM (AF_COLUMN != ABSENT)
+/* Between beats, the episodes are told the time this often. */
+#define TRACKER_STEP_S 0.25f
 
 typedef struct {
     edgeecg_network *network;
     edgeecg_on_beat *on_beat;
     void *context;
-    int tail; /* how many raw samples carry the last beat through the filters and the detector */
-    bool running, knows_wearer;
+    int tail;          /* how many raw samples carry the last beat through the filters and the detector */
+    int until_tracker; /* raw samples */
+    bool started, running, knows_wearer;
     eecg_queue queue;
     eecg_finder finder;
     eecg_tiny frontend;
+    eecg_tracker tracker;
 } stream;
 
 STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
@@ -34,20 +43,15 @@ static void learn_wearer(stream *self, int opening) {
     self->knows_wearer = true;
 }
 
-static void choose_label(const int8_t *output, edgeecg_beat *beat) {
-    int best = 0;
-    for (int other = 1; other < MODEL_CLASSES; other++)
-        if (output[other] > output[best]) best = other;
-    beat->label = MODEL_LABELS[best];
-    beat->confidence = (float)(output[best] - INT8_MIN) / 256;
-}
-
 static void report_oldest(stream *self) {
     const eecg_waiting_beat *oldest = &self->queue.beats[0];
     edgeecg_beat beat = {eecg_finder_sample_at(&self->finder, oldest->time), 0, UNJUDGED};
-    int8_t input[MODEL_INPUTS], output[MODEL_CLASSES];
+    int8_t input[MODEL_INPUTS], output[MODEL_OUTPUTS];
+    float flag = 0;
+    memset(output, INT8_MIN, sizeof output); /* a hook may copy out the classes alone */
     extract(self, 0, input);
-    if (!oldest->damaged && self->network(self->context, input, output)) choose_label(output, &beat);
+    if (!oldest->damaged && self->network(self->context, input, output)) flag = eecg_choose(output, &beat);
+    if (READS_RHYTHM && eecg_tracker_follow(&self->tracker, &beat, flag)) eecg_withdraw_s(output, &beat);
     eecg_queue_remove_oldest(&self->queue);
     self->on_beat(self->context, &beat);
 }
@@ -70,20 +74,32 @@ static void advance(stream *self) {
     }
 }
 
+/* So that an episode closes, and a verdict is heard, although no beat comes. */
+static void advance_tracker(stream *self) {
+    eecg_time released = detector_horizon(&self->finder.detector);
+    if (self->queue.count && self->queue.beats[0].time < released) released = self->queue.beats[0].time;
+    self->until_tracker = in_samples(self->tracker.rate_hz, TRACKER_STEP_S);
+    if (released > 0)
+        eecg_tracker_advance(&self->tracker, eecg_finder_sample_at(&self->finder, released), false);
+}
+
 bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *network, edgeecg_on_beat *on_beat,
                   void *context) {
     stream *self = (stream *)monitor;
     self->running =
         network && on_beat && rate_hz >= EDGEECG_LOWEST_RATE_HZ && rate_hz <= EDGEECG_HIGHEST_RATE_HZ;
+    self->started = self->running;
     if (!self->running) return false;
     self->network = network;
     self->on_beat = on_beat;
     self->context = context;
     self->tail = (int)(TAIL_S * rate_hz) + 1;
+    self->until_tracker = 0;
     self->knows_wearer = false;
     eecg_queue_init(&self->queue);
     eecg_finder_init(&self->finder, rate_hz);
     eecg_tiny_init(&self->frontend);
+    if (READS_RHYTHM) eecg_tracker_init(&self->tracker, rate_hz);
     return true;
 }
 
@@ -93,6 +109,7 @@ void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count) 
     for (size_t i = 0; i < count; i++) {
         eecg_finder_push(&self->finder, samples[i]);
         advance(self);
+        if (READS_RHYTHM && --self->until_tracker <= 0) advance_tracker(self);
     }
 }
 
@@ -107,4 +124,19 @@ void edgeecg_flush(edgeecg_monitor *monitor) {
     eecg_finder_end_opening(&self->finder);
     advance(self);
     release(self, END_OF_TIME);
+    if (READS_RHYTHM) eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
+}
+
+bool edgeecg_watch_episodes(edgeecg_monitor *monitor, edgeecg_on_episode *on_episode) {
+    stream *self = (stream *)monitor;
+    if (!READS_RHYTHM || !self->running) return false;
+    self->tracker.listener = (eecg_listener){on_episode, self->context};
+    return true;
+}
+
+edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
+    const stream *self = (const stream *)monitor;
+    if (!READS_RHYTHM) return EDGEECG_NOT_LOOKED_FOR;
+    const bool judged = self->started && eecg_tracker_has_judged(&self->tracker, self->finder.sample_count);
+    return judged ? EDGEECG_JUDGED : EDGEECG_NOT_JUDGED;
 }

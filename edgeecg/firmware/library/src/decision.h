@@ -1,0 +1,13 @@
+/* From the network's output to a label and its confidence. */
+#ifndef EECG_DECISION_H
+#define EECG_DECISION_H
+
+#include "../edgeecg.h"
+
+/* Label a beat from its own output alone. Returns its AF flag, or 0 if the model has none. */
+float eecg_choose(const int8_t *output, edgeecg_beat *beat);
+
+/* For a beat in fibrillation: turn S into N, with the confidence of the two together. */
+void eecg_withdraw_s(const int8_t *output, edgeecg_beat *beat);
+
+#endif

@@ -11,8 +11,8 @@ from edgeecg.report import charts, paper, selection, timeline
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
 from edgeecg.results import wording
 from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind, describe_rhythm, total_s
-from edgeecg.results.events import EVENT_KINDS, PAUSE_S, Event
-from edgeecg.results.intervals import RATE_INTERVALS
+from edgeecg.results.events import EVENT_KINDS, Event
+from edgeecg.results.intervals import PAUSE_S, RATE_INTERVALS
 from edgeecg.results.summary import summarise
 from edgeecg.rhythms import rules
 from edgeecg.version import __version__

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from edgeecg.results.spans import joined
 from edgeecg.results.wording import as_duration, counted
 
 # In order of rank: where two would overlap, the later one is reported.
@@ -62,6 +65,11 @@ def by_kind(episodes: Iterable[Episode]) -> dict[str, list[Episode]]:
     for episode in episodes:
         grouped[episode.kind].append(episode)
     return grouped
+
+
+def spans_of(episodes: Iterable[Episode], kinds: Sequence[str]) -> np.ndarray:
+    """The time that episodes of these kinds take up, as rows of start and end."""
+    return joined([episode[1:] for episode in episodes if episode.kind in kinds])
 
 
 def total_s(episodes: Iterable[Episode]) -> float:

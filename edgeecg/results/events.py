@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeecg.results.episodes import by_kind
-from edgeecg.results.intervals import intervals_s
+from edgeecg.results.episodes import spans_of
+from edgeecg.results.intervals import PAUSE_S, intervals_s
 from edgeecg.results.series import BeatSeries
-from edgeecg.results.spans import covered, inside
+from edgeecg.results.spans import inside
 from edgeecg.results.wording import CLASS_NAMES, group_of
 
-PAUSE_S = 2.0
 # An ectopic beat of less confidence than this may carry an event on, but starts none.
 DOUBTFUL_BELOW = 0.6
 # Each is a pattern over the beats' classes, where X stands for V or for S, and x for a doubtful one.
@@ -46,10 +45,7 @@ class Event(NamedTuple):
 def find_events(beats: BeatSeries) -> list[Event]:
     """Every event, in time order. None spans an unreadable stretch, or lies in VF."""
     time_s, rr_s = beats.time, intervals_s(beats)
-    episodes = {kind: [episode[1:] for episode in found] for kind, found in by_kind(beats.episodes).items()}
-    classes = _classes(beats, inside(time_s, episodes["AF"]), inside(time_s, episodes["VF"]))
-    pauses = np.flatnonzero(rr_s >= PAUSE_S)
-    pauses = pauses[covered(np.column_stack([time_s[pauses], time_s[pauses + 1]]), episodes["VF"]) == 0]
+    classes, pauses = _classes(beats), np.flatnonzero(rr_s >= PAUSE_S)
     events = [Event("pause", float(time_s[at]), float(time_s[at + 1]), 2) for at in pauses]
     edges = [0, *(np.flatnonzero(np.isnan(rr_s)) + 1).tolist(), len(beats)]
     for first, end in pairwise(edges):
@@ -61,12 +57,11 @@ def find_events(beats: BeatSeries) -> list[Event]:
     return sorted(events, key=lambda event: event.start_s)
 
 
-def _classes(beats: BeatSeries, in_af: np.ndarray, in_vf: np.ndarray) -> str:
+def _classes(beats: BeatSeries) -> str:
     """A letter for each beat, as the patterns read them."""
     labels, position = np.unique(beats.label, return_inverse=True)
     letters = np.array([group_of(label) for label in labels], dtype="U1")[position]
-    letters[in_af & (letters == "S")] = "N"
-    letters[in_vf] = "Q"
+    letters[inside(beats.time, spans_of(beats.episodes, ["AF"])) & (letters == "S")] = "N"
     for ectopic in "VS":
         letters[(letters == ectopic) & (beats.confidence < DOUBTFUL_BELOW)] = ectopic.lower()
     return "".join(letters.tolist())

@@ -2,17 +2,26 @@
 
 import numpy as np
 
+from edgeecg.results.episodes import spans_of
 from edgeecg.results.series import BeatSeries
+from edgeecg.results.spans import as_spans
 
+PAUSE_S = 2.0
 RATE_INTERVALS = 8
 
 
 def intervals_s(beats: BeatSeries) -> np.ndarray:
-    """The time from each beat to the next, or NaN where an unreadable stretch touches it."""
-    time_s = beats.time
-    starts, ends = np.sort(np.reshape(beats.unreadable, (-1, 2)), axis=0).T
-    begun, over = np.searchsorted(starts, time_s[1:]), np.searchsorted(ends, time_s[:-1], side="right")
-    return np.where(begun > over, np.nan, np.diff(beats.sample) / beats.fs)
+    """The time from each beat to the next, or NaN where an unreadable stretch or VF touches it."""
+    time_s, rr_s = beats.time, np.diff(beats.sample) / beats.fs
+    unknown = _touched(time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, ["VF"])]))
+    # Tachycardia that is seen in the signal may have beats that were not found.
+    unknown |= (rr_s >= PAUSE_S) & _touched(time_s, spans_of(beats.episodes, ["VT"]))
+    return np.where(unknown, np.nan, rr_s)
+
+
+def _touched(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:
+    starts, ends = np.sort(spans_s, axis=0).T
+    return np.searchsorted(starts, time_s[1:]) > np.searchsorted(ends, time_s[:-1], side="right")
 
 
 def trusted_intervals_s(beats: BeatSeries) -> np.ndarray:

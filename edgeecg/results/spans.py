@@ -29,3 +29,11 @@ def covered(spans: ArrayLike, cover: ArrayLike) -> NDArray[np.float64]:
     totals = np.r_[0, np.cumsum(edges[:, 1] - edges[:, 0])]
     so_far = np.interp(spans, edges.ravel(), totals.repeat(2)[1:-1])
     return so_far[:, 1] - so_far[:, 0]
+
+
+def without(spans: ArrayLike, holes: ArrayLike) -> list[tuple[float, float]]:
+    """What is left of the spans outside the holes."""
+    edges = np.unique(np.r_[as_spans(spans).ravel(), as_spans(holes).ravel()])
+    pieces = np.column_stack([edges[:-1], edges[1:]])
+    kept = inside(pieces.mean(axis=1), spans) & ~inside(pieces.mean(axis=1), holes)
+    return [(start, end) for start, end in joined(pieces[kept]).tolist()]

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, by_kind, describe_rhythm, total_s
+from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, describe_rhythm, spans_of
 from edgeecg.results.events import EVENT_KINDS, Event, find_events
 from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
 from edgeecg.results.series import BeatSeries
-from edgeecg.results.spans import covered
+from edgeecg.results.spans import without
 from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
 
 
@@ -108,6 +108,5 @@ def summarise(beats: BeatSeries) -> Summary:
 
 
 def _af_burden(beats: BeatSeries, readable_s: float) -> float:
-    episodes = by_kind(beats.episodes)["AF"]
-    unreadable_s = covered([episode[1:] for episode in episodes], beats.unreadable).sum()
-    return min(1.0, float(total_s(episodes) - unreadable_s) / readable_s) if readable_s else 0.0
+    af_s = sum(end - start for start, end in without(spans_of(beats.episodes, ["AF"]), beats.unreadable))
+    return min(1.0, af_s / readable_s) if readable_s else 0.0

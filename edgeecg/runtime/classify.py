@@ -59,7 +59,7 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
         sample=sample,
         label=np.array(labeller.labels)[choice],
         confidence=confidence,
-        unreadable=finder.unreadable(),
+        unreadable=labeller.unreadable(),
         fs=finder.fs,
         duration_s=finder.duration_s,
         classes=labeller.classes,

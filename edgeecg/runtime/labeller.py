@@ -6,7 +6,8 @@ import numpy as np
 
 from edgeecg.dsp.kernels import Doubles, Floats, Integers
 from edgeecg.frontends import make_frontend
-from edgeecg.results.episodes import Episode
+from edgeecg.results.episodes import Episode, spans_of
+from edgeecg.results.spans import without
 from edgeecg.rhythms.tracker import EpisodeTracker, Listener, groups_of
 from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.model import ModelSource, as_predictor
@@ -41,6 +42,11 @@ class Labeller:
 
     def episodes(self) -> list[Episode]:
         return self._tracker.episodes() if self._tracker else []
+
+    def unreadable(self) -> list[tuple[float, float]]:
+        """The finder's stretches, except where VT or VF is why it found no beats."""
+        spans, episodes = self.finder.unreadable(), self.episodes()
+        return without(spans, spans_of(episodes, ["VT", "VF"])) if spans and episodes else spans
 
     def forget(self, keep: int) -> None:
         """Keep only so many of the latest episodes and unreadable stretches."""

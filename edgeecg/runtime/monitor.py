@@ -40,7 +40,7 @@ class Monitor:
     @property
     def unreadable(self) -> list[tuple[float, float]]:
         """The latest stretches without a usable signal (up to about 1,000), as (start, end) in seconds."""
-        return self._labeller.finder.unreadable()
+        return self._labeller.unreadable()
 
     @property
     def episodes(self) -> list[Episode]:

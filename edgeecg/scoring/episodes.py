@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from edgeecg.datasets.annotations import Annotations
-from edgeecg.results.episodes import Episode
+from edgeecg.results.episodes import Episode, spans_of
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.spans import covered, inside, joined
 from edgeecg.scoring.metrics import Matches
@@ -47,10 +47,6 @@ def as_annotations(beats: BeatSeries) -> Annotations:
         unreadable=tuple(stretch(*span) for span in beats.unreadable),
         rhythms=tuple((*stretch(*span), _marks_of(kind)[0]) for kind, *span in beats.episodes),
     )
-
-
-def spans_of(episodes: Iterable[Episode], kinds: Sequence[str]) -> np.ndarray:
-    return joined([episode[1:] for episode in episodes if episode.kind in kinds])
 
 
 def score_episodes(

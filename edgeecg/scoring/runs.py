@@ -7,9 +7,10 @@ import numpy as np
 
 from edgeecg.datasets.annotations import Annotations
 from edgeecg.results.classes import beat_classes
+from edgeecg.results.episodes import spans_of
 from edgeecg.results.matching import match_window
 from edgeecg.results.spans import covered, inside, joined
-from edgeecg.scoring.episodes import ATRIAL_FLUTTER, marked_episodes, marked_spans, spans_of
+from edgeecg.scoring.episodes import ATRIAL_FLUTTER, marked_episodes, marked_spans
 from edgeecg.scoring.metrics import Matches
 
 # The fewest and the most beats of each. Runs are not counted beyond the last figure.

@@ -7,6 +7,7 @@ from scripted_model import ScriptedModel
 from synthetic import make_ecg
 
 import edgeecg
+from edgeecg.rhythms.tracker import EpisodeTracker
 
 FS = 250
 SIGNAL = make_ecg(120, FS, rhythm="N", rr_s=0.5)[0]
@@ -57,6 +58,18 @@ def test_an_episode_may_cover_a_whole_strip(script, kind):
 def test_a_short_or_noisy_strip_is_not_judged(script, seconds, status):
     beats = edgeecg.classify(SIGNAL[: seconds * FS], FS, model=ScriptedModel(script))
     assert (beats.episodes, beats.rhythm_status) == ([], status)
+
+
+@pytest.mark.parametrize("kind", ["VT", "VF"])
+def test_an_episode_without_beats_is_neither_unreadable_nor_a_pause(monkeypatch, kind):
+    signal = SIGNAL.copy()
+    signal[30 * FS : 60 * FS] = signal[90 * FS : 105 * FS] = 0
+    monkeypatch.setattr(
+        EpisodeTracker, "episodes", lambda _: [edgeecg.Episode(kind, 29, 62), edgeecg.Episode(kind, 89, 100)]
+    )
+    beats = edgeecg.classify(signal, FS, model=ScriptedModel("N"))
+    assert beats.unreadable == [(100, pytest.approx(105.5, abs=1.5))]
+    assert (beats.summary().events, round(beats.summary().mean_heart_rate_bpm)) == ((), 120)
 
 
 def test_a_model_without_flags_looks_for_no_rhythm():

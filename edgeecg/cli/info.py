@@ -23,7 +23,7 @@ def info(
 
     Example: `edgeecg info model.tflite`
     """
-    from edgeecg.runtime.inspection import inspect_network
+    from edgeecg.runtime.inspection import PER_CHANNEL_CAUTION, inspect_network
     from edgeecg.runtime.model import load_model
 
     loaded = load_model(model)
@@ -41,6 +41,7 @@ def info(
         ("cost", f"{network.macs:,} MACs a beat"),
         ("ops", ", ".join(network.ops)),
         ("in float", ", ".join(network.float_ops) or "none"),
+        *([("dense", f"per channel: {PER_CHANNEL_CAUTION}")] if network.dense_per_channel else []),
         ("protocol", about.protocol),
         ("trained on", "; ".join(_by_database(about.trained_on))),
     ]

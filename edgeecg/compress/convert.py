@@ -5,17 +5,16 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-import flatbuffers
-from ai_edge_litert import schema_py_generated as schema
-
 from edgeecg.base.backend import keras, tf
+from edgeecg.compress.tidying import tidied
 from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import arrange, input_specs
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import SelfAttention, UnrolledLSTM
 from edgeecg.stderr import stderr_held_back
 
-PRECISIONS = ("int8", "int16x8", "dynamic", "float16", "float32")
+INTEGER_PRECISIONS = ("int8", "int16x8")
+PRECISIONS = (*INTEGER_PRECISIONS, "dynamic", "float16", "float32")
 _FIXED_BATCH_LAYERS = (keras.layers.RNN, keras.layers.MultiHeadAttention, SelfAttention, UnrolledLSTM)
 
 
@@ -24,8 +23,11 @@ def check_precision(precision: str) -> None:
         raise InputError(f"there is no precision {precision!r}: choose one of {', '.join(PRECISIONS)}")
 
 
-def convert(model: Any, precision: str, calibration: Inputs) -> bytes:
-    """The network as a `.tflite` file without metadata. `calibration` sets the integer ranges."""
+def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: bool = False) -> bytes:
+    """The network as a `.tflite` file without metadata. `calibration` sets the integer ranges.
+
+    In an integer precision each dense layer has one scale, or with `per_channel`, one for each unit.
+    """
     check_precision(precision)
     with tempfile.TemporaryDirectory() as folder, stderr_held_back(), warnings.catch_warnings():
         # The converter warns of its own doings: statistics it is about to gather, an interpreter it uses.
@@ -33,7 +35,9 @@ def convert(model: Any, precision: str, calibration: Inputs) -> bytes:
         _save_for_inference(model, folder)
         converter = tf.lite.TFLiteConverter.from_saved_model(folder, signature_keys=["serving_default"])
         _set_precision(converter, precision, calibration)
-        return _without_names(converter.convert())
+        per_tensor = precision in INTEGER_PRECISIONS and not per_channel
+        converter._experimental_disable_per_channel_quantization_for_dense_layers = per_tensor
+        return tidied(converter.convert())
 
 
 def _save_for_inference(model: Any, folder: str) -> None:
@@ -67,7 +71,7 @@ def _set_precision(converter: Any, precision: str, calibration: Inputs) -> None:
         converter.optimizations = [tf.lite.Optimize.DEFAULT]
     if precision == "float16":
         converter.target_spec.supported_types = [tf.float16]
-    if precision in ("int8", "int16x8"):
+    if precision in INTEGER_PRECISIONS:
         integer_ops, integer_type = (
             (sets.TFLITE_BUILTINS_INT8, tf.int8)
             if precision == "int8"
@@ -77,19 +81,3 @@ def _set_precision(converter: Any, precision: str, calibration: Inputs) -> None:
         # An op with no integer kernel stays in float, and the export's report names it.
         converter.target_spec.supported_ops = [integer_ops, sets.TFLITE_BUILTINS]
         converter.inference_input_type = converter.inference_output_type = integer_type
-
-
-def _without_names(tflite: bytes) -> bytes:
-    """Drop what no interpreter reads, which is a third of a small file. Inputs and the output keep a name."""
-    model = schema.ModelT.InitFromPackedBuf(tflite, 0)
-    for graph in model.subgraphs:
-        for tensor in graph.tensors:
-            tensor.name = None
-            if tensor.quantization:
-                tensor.quantization.min = tensor.quantization.max = None
-    signature = model.signatureDefs[0]
-    for entry in (*signature.inputs, *signature.outputs):
-        model.subgraphs[signature.subgraphIndex].tensors[entry.tensorIndex].name = entry.name
-    builder = flatbuffers.Builder(len(tflite))
-    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
-    return bytes(builder.Output())

@@ -8,7 +8,7 @@ from edgeecg.balance import balance_beats
 from edgeecg.base.backend import keras
 from edgeecg.base.beats import BeatSet
 from edgeecg.compress.channels import prune_channels
-from edgeecg.compress.convert import check_precision, convert
+from edgeecg.compress.convert import INTEGER_PRECISIONS, check_precision, convert
 from edgeecg.compress.parity import MOST_F1_COST, Parity, check_parity
 from edgeecg.compress.pruning import prune
 from edgeecg.compress.qat import simulate_int8
@@ -17,11 +17,14 @@ from edgeecg.errors import InputError, InputWarning
 from edgeecg.files import written_whole
 from edgeecg.fitting.predicting import predictor
 from edgeecg.fitting.progress import say
+from edgeecg.runtime.inspection import PER_CHANNEL_CAUTION
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
 from edgeecg.training.runs import Run
 
 _CALIBRATION_BEATS, _CALIBRATION_FLOOR = 600, 60
+# Among few validation beats, a near tie or two can turn a point of F1.
+_LEAST_LABELS_SAVED = 5
 
 
 def export_run(
@@ -76,16 +79,37 @@ def export_run(
             split.validation.inputs
         )
 
-    say(f"Converting to {precision}")
-    tflite = convert(network, precision, calibration)
-    content = embed_info(tflite, replace(run.info, precision=precision, details=details))
-    parity = check_parity(Model(content, out), split.validation, stages)
+    info = replace(run.info, precision=precision, details=details)
+
+    def converted(per_channel: bool) -> Parity:
+        say(f"Converting to {precision}" + ", with dense layers per channel" * per_channel)
+        tflite = convert(network, precision, calibration, per_channel=per_channel)
+        return check_parity(Model(embed_info(tflite, info), out), split.validation, stages)
+
+    parity = converted(per_channel=False)
+    # A network that was tuned under one rounding gets no other.
+    if parity.conversion_cost > MOST_F1_COST and precision in INTEGER_PRECISIONS and not qat:
+        parity = _per_channel_if_better(parity, converted(per_channel=True))
     with written_whole(out) as scratch:
-        scratch.write_bytes(content)
+        scratch.write_bytes(parity.model.content)
     if parity.conversion_cost > MOST_F1_COST:
         message = f"{precision} costs {parity.conversion_cost:.1f} points of macro F1: try a wider precision"
         warnings.warn(message, InputWarning, stacklevel=2)
     return parity
+
+
+def _per_channel_if_better(per_tensor: Parity, per_channel: Parity) -> Parity:
+    gain = per_tensor.conversion_cost - per_channel.conversion_cost
+    saved = (per_channel.agreement - per_tensor.agreement) / 100 * per_tensor.stages["Keras"].confusion.sum()
+    if gain <= MOST_F1_COST or round(saved) < _LEAST_LABELS_SAVED:
+        return per_tensor
+    warnings.warn(
+        f"dense layers are per channel, since per tensor costs {gain:.1f} more points of macro F1. "
+        f"{PER_CHANNEL_CAUTION}: use a later one, or export to int8 with --qat, which is always per tensor",
+        InputWarning,
+        stacklevel=3,
+    )
+    return per_channel
 
 
 def calibration_beats(train: BeatSet, seed: int) -> BeatSet:

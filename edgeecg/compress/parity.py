@@ -1,12 +1,13 @@
 """Does the exported file still say what the Keras network said?"""
 
 import gzip
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from edgeecg.base.beats import BeatSet
+from edgeecg.compress.convert import INTEGER_PRECISIONS
 from edgeecg.fitting.predicting import LEAST_SUPPORT, score_beats, steady_classes, steady_macro_f1
 from edgeecg.runtime.inspection import Network, inspect_network
 from edgeecg.runtime.model import Model
@@ -27,6 +28,8 @@ class Parity:
     stages: dict[str, ClassMetrics]
     #: Beats to which the file gives the label of the network that it was converted from.
     agreement: float
+    #: For each flag, the beats on which the file and that network are on the same side of one half.
+    flag_agreement: dict[str, float] = field(default_factory=dict)
 
     @property
     def conversion_cost(self) -> float:
@@ -44,7 +47,9 @@ class Parity:
             "macs": self.network.macs,
             "parameters": self.network.parameters,
             "float_ops": list(self.network.float_ops),
+            "dense_per_channel": self.network.dense_per_channel,
             "agreement": self.agreement,
+            "flag_agreement": self.flag_agreement,
             "conversion_cost": self.conversion_cost,
             "validation": {stage: metrics.to_dict() for stage, metrics in self.stages.items()},
         }
@@ -59,6 +64,11 @@ class Parity:
             f"float ops   {', '.join(figures['float_ops']) or 'none'}",
             f"agreement   {self.agreement:.2f}% of labels are those of the Keras network",
         ]
+        if self.flag_agreement:
+            shares = (f"{flag} {share:.2f}%" for flag, share in self.flag_agreement.items())
+            facts.append(f"flags       {', '.join(shares)} agree with it")
+        if self.model.info.precision in INTEGER_PRECISIONS:
+            facts.append(f"dense       per {'channel' if self.network.dense_per_channel else 'tensor'}")
         table, judged = figures_table("class", "beats", *self.stages), steady_classes(first)
         for name in first.classes:
             scores = (as_percent(metrics[name].f1) for metrics in self.stages.values())
@@ -74,10 +84,12 @@ def check_parity(model: Model, validation: BeatSet, keras_stages: dict[str, np.n
     """Run `model` in LiteRT, and compare it with the probabilities of each earlier stage."""
     exported, source = model.predict(validation.inputs), list(keras_stages.values())[-1]
     stages = keras_stages | {model.info.precision: exported}
-    classes = slice(len(model.info.classes))
+    classes = len(model.info.classes)
+    same_side = (exported[:, classes:] > 0.5) == (source[:, classes:] > 0.5)
     return Parity(
         model,
         inspect_network(model.content),
         {name: score_beats(validation, each, model.info.classes) for name, each in stages.items()},
-        100 * float(np.mean(exported[:, classes].argmax(axis=1) == source[:, classes].argmax(axis=1))),
+        100 * float(np.mean(exported[:, :classes].argmax(axis=1) == source[:, :classes].argmax(axis=1))),
+        dict(zip(model.info.flags, (100 * same_side.mean(axis=0)).tolist(), strict=True)),
     )

@@ -1,12 +1,14 @@
 """Quantisation-aware fine-tuning: the network trains under int8's rounding, and is then converted as usual.
 
-Weights are rounded by output channel, and each layer's output over its range in the batch. Gradients pass
-straight through the rounding. What happens inside a recurrent or attention layer is not simulated.
+A dense kernel is rounded as a whole, a convolution's by output channel, and each layer's output over its
+range in the batch. Gradients pass straight through the rounding. What happens inside a recurrent or attention
+layer is not simulated.
 """
 
 from typing import Any
 
 from edgeecg.base.backend import keras, tf
+from edgeecg.models.layers import SecondStep
 
 layers, ops = keras.layers, keras.ops
 
@@ -17,18 +19,28 @@ _ONLY_MOVING = (layers.Dropout, layers.Flatten, layers.Reshape, layers.MaxPoolin
 
 def simulate_int8(model: Any) -> Any:
     """A network that shares `model`'s weights, and rounds as its int8 form will."""
-    unrounded = {id(layer.input) for layer in model.layers if isinstance(layer, _FOLDED)}
-    inputs = {id(each) for each in model.inputs}
+    unrounded, inputs = _unrounded_outputs(model), {id(each) for each in model.inputs}
 
     def wrapped(layer: Any) -> Any:
         reads_input = any(id(each) in inputs for each in keras.tree.flatten(layer.input))
-        is_final = layer.output is model.output  # the loss needs small probabilities as they are
-        rounds = not (is_final or id(layer.output) in unrounded or isinstance(layer, _ONLY_MOVING))
-        return _Rounded(
-            layer, reads_input, rounds and getattr(layer, "activation", None) is not keras.activations.softmax
-        )
+        rounds = not (id(layer.output) in unrounded or isinstance(layer, _ONLY_MOVING))
+        return _Rounded(layer, reads_input, rounds)
 
     return keras.models.clone_model(model, clone_function=wrapped)
+
+
+def _unrounded_outputs(model: Any) -> set[int]:
+    """The ids of tensors that are rounded only later, and of probabilities, which the loss needs exact."""
+    unrounded = {id(model.output)}
+    for layer in reversed(model.layers):
+        activation = getattr(layer, "activation", None)
+        if isinstance(layer, layers.Softmax) or activation is keras.activations.softmax:
+            unrounded.add(id(layer.output))
+        # The converter gives the parts of a concatenation the scale of the whole.
+        passes_on = isinstance(layer, (*_ONLY_MOVING, SecondStep)) and id(layer.output) in unrounded
+        if passes_on or isinstance(layer, (*_FOLDED, layers.Concatenate)):
+            unrounded.update(map(id, keras.tree.flatten(layer.input)))
+    return unrounded
 
 
 class _Rounded(keras.layers.Layer):
@@ -55,7 +67,8 @@ class _Rounded(keras.layers.Layer):
 
 def _round_kernel(kernel: Any) -> Any:
     values, depthwise = ops.convert_to_tensor(kernel), kernel.shape[-1] == 1
-    others = list(range(len(kernel.shape) - (2 if depthwise else 1)))
+    is_dense = len(kernel.shape) == 2
+    others = [0, 1] if is_dense else list(range(len(kernel.shape) - (2 if depthwise else 1)))
     return _round_to(values, ops.max(ops.abs(values), axis=others, keepdims=True) / 127)
 
 

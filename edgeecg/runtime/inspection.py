@@ -14,6 +14,9 @@ _KERNEL_INPUT = {"CONV_2D": 1, "DEPTHWISE_CONV_2D": 1, "FULLY_CONNECTED": 1, "TR
 # Ops whose constant inputs are learned. The constants of others are shapes, axes and paddings.
 _LEARNED_OPS = {*_KERNEL_INPUT, "ADD", "SUB", "MUL", "BATCH_MATMUL", "PRELU", "UNIDIRECTIONAL_SEQUENCE_LSTM"}
 
+#: What to tell of a network with `dense_per_channel`.
+PER_CHANNEL_CAUTION = "TFLite Micro from before September 2024 gives other labels, with no error"
+
 
 @dataclass(frozen=True)
 class Network:
@@ -24,6 +27,7 @@ class Network:
     macs: int  # multiply-accumulates a beat, in convolutions and matrix products; a loop's body counts once
     parameters: int  # stored weights and biases; one that several ops share counts once
     sparsity: float  # the share of kernel weights that are zero, 0 to 1
+    dense_per_channel: bool = False  # whether any dense layer has a scale for each unit
 
 
 def inspect_network(content: bytes) -> Network:
@@ -36,7 +40,7 @@ def inspect_network(content: bytes) -> Network:
     op_names, type_names = names_of(schema.BuiltinOperator), names_of(schema.TensorType)
     ops: Counter[str] = Counter()
     float_ops = set()
-    macs = 0
+    macs, per_channel = 0, False
     learned: dict[int, int] = {}  # buffer -> its number of values
     zeros: dict[int, int] = {}  # a kernel's buffer -> its number of zeros
     for graph in model.subgraphs:
@@ -50,6 +54,8 @@ def inspect_network(content: bytes) -> Network:
             macs += _count_macs(name, operator, inputs, outputs)
             if any(type_names[tensor.type].startswith("FLOAT") for tensor in inputs + outputs):
                 float_ops.add(name)
+            if name == "FULLY_CONNECTED" and inputs[1].quantization:
+                per_channel |= np.size(inputs[1].quantization.scale) > 1
             if name == "DEQUANTIZE":  # float16 weights reach their op through one
                 stored[operator.outputs[0]] = inputs[0]
             if name not in _LEARNED_OPS:
@@ -63,7 +69,14 @@ def inspect_network(content: bytes) -> Network:
                 if _KERNEL_INPUT.get(name) == place:
                     zeros[stored[index].buffer] = int(np.sum(values == 0))
     sparsity = sum(zeros.values()) / max(1, sum(learned[buffer] for buffer in zeros))
-    return Network(dict(sorted(ops.items())), tuple(sorted(float_ops)), macs, sum(learned.values()), sparsity)
+    return Network(
+        dict(sorted(ops.items())),
+        tuple(sorted(float_ops)),
+        macs,
+        sum(learned.values()),
+        sparsity,
+        per_channel,
+    )
 
 
 def names_of(enumeration: type) -> dict[int, str]:

@@ -60,6 +60,28 @@ def test_simulation_errs_as_int8_does(toy_run):
     assert np.abs(simulate_int8(network)(inputs) - real).mean() < 0.5 * np.abs(network(inputs) - real).mean()
 
 
+def test_simulation_rounds_a_dense_kernel_as_the_file_does(toy_run):
+    beat = keras.Input((300, 1), name="beat")
+    network = keras.Model({"beat": beat}, layers.Dense(4, "softmax")(layers.Flatten()(beat)))
+    # Beside the first unit's weights, the others' are under half a step: per tensor, they vanish.
+    kernel = rng.uniform(0, 0.03, (300, 4)) * [0, 1, 0.5, 0]
+    kernel[0, 0] = 10
+    network.layers[-1].kernel.assign(kernel)
+    inputs = {"beat": rng.uniform(0, 1, (40, 300, 1)).astype("f")}
+    inputs["beat"][:, 0] = 0.1
+    real = Model(embed_info(convert(network, "int8", inputs), toy_run.info)).predict(inputs)
+    np.testing.assert_allclose(simulate_int8(network)(inputs), real, atol=0.02)
+    assert np.abs(network(inputs) - real).max() > 0.2
+
+
+def test_simulation_leaves_small_probabilities_and_flags_for_the_loss():
+    model = choose_settings("tiny").build()
+    model.get_layer("logits").bias.assign([9, 0, 0, 0])
+    model.get_layer("flag_logits").bias.assign([0, -9])
+    inputs = {each.name: rng.uniform(-1, 1, (4, *each.shape[1:])).astype("f") for each in model.inputs}
+    np.testing.assert_allclose(simulate_int8(model)(inputs), model(inputs), rtol=0.2)
+
+
 def test_removing_channels_shrinks_the_file_and_the_work(toy_run):
     plain, narrow = exported(toy_run), exported(toy_run, "--prune-channels", 0.5)
     assert narrow["macs"] < 0.5 * plain["macs"]

@@ -34,6 +34,7 @@ def test_each_precision_labels_a_raw_recording(toy_run, precision):
     assert status == 0
     assert figures["agreement"] > 98
     assert bool(figures["float_ops"]) == (precision not in FED_AS)
+    assert figures["dense_per_channel"] == (precision == "dynamic")
     assert figures["bytes"] == os.path.getsize("model.tflite")
 
     model = load_model("model.tflite")
@@ -71,11 +72,30 @@ def test_pruning_is_gradual_reaches_its_fraction_and_leaves_the_run_alone(toy_ru
 def test_a_conversion_that_ruins_the_model_is_noticed(toy_run, monkeypatch):
     convert = export.convert
     monkeypatch.setattr(
-        export, "convert", lambda net, to, beats: convert(net, to, {"beat": beats["beat"] / 100})
+        export,
+        "convert",
+        lambda net, to, beats, **how: convert(net, to, {"beat": beats["beat"] / 100}, **how),
     )
     _, out, err = run("export", toy_run.path, "--json")
     assert re.search(r"warning: int8 costs \d+\.\d points of macro F1", err)
     assert json.loads(out)["agreement"] < 90
+    assert not json.loads(out)["dense_per_channel"]  # which would not have helped
+
+
+def test_dense_layers_go_per_channel_only_to_save_accuracy(toy_run):
+    path = Path(shutil.copytree(toy_run.path, "copy"))
+    network = toy_run.load_network()
+    # A unit that never fires changes no label, and its weights leave no steps for the others'.
+    hidden = next(layer for layer in network.layers if getattr(layer, "units", 0) == 16)
+    kernel = hidden.kernel.numpy()
+    kernel[:, 0] = -1000
+    hidden.kernel.assign(kernel)
+    network.save(path / "model.keras")
+    status, out, err = run("export", path, "--json")
+    assert (status, json.loads(out)["dense_per_channel"]) == (0, True)
+    assert json.loads(out)["agreement"] > 95
+    assert re.search(r"warning: dense layers are per channel.*September 2024.*--qat", err)
+    assert "per channel: TFLite Micro" in run("info", "model.tflite").out
 
 
 def test_calibration_takes_every_class_however_rare():

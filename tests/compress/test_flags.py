@@ -8,6 +8,7 @@ import edgeecg
 from edgeecg.compress.convert import convert
 from edgeecg.frontends import make_frontend
 from edgeecg.models.blocks import keras, layers, named_inputs
+from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
 from edgeecg.runtime.stream import extract_beats
@@ -23,6 +24,8 @@ def test_an_exported_network_gives_its_classes_and_then_its_flags():
         inputs, layers.Concatenate()([layers.Dense(4, "softmax")(x), layers.Dense(2, "sigmoid")(x)])
     )
     model = Model(embed_info(convert(network, "int8", beats), ScriptedModel.info))
+    ops = {"FULLY_CONNECTED", "RESHAPE", "CONCATENATION", "SOFTMAX", "LOGISTIC"}
+    assert set(inspect_network(model.content).ops) == ops
     outputs = model.predict(beats)
     np.testing.assert_allclose(outputs, network(beats), atol=0.05)
     np.testing.assert_array_equal(

@@ -13,14 +13,14 @@ layers = keras.layers
 FLAGS = (AF_FLAG, NOISE_FLAG)
 
 
-def build(shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.3) -> Any:
+def build(shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.3, jitter: float = 0.06) -> Any:
     """One output: the probability of each class, and then of each of FLAGS."""
     wave = keras.Input(shapes["wave"], name="wave")
     features = keras.Input(shapes["features"], name="features")
     shape = layers.Dense(24, "relu", name="shape")(layers.Flatten(name="flat")(wave))
     # The whole branch is hidden at times, because a wave's shape gives the patient away.
     shape = layers.Dropout(shape_dropout, noise_shape=(None, 1), name="shape_dropout")(shape)
-    timing = layers.Dense(128, "relu", name="timing")(features)
+    timing = layers.Dense(128, "relu", name="timing")(layers.GaussianNoise(jitter, name="jitter")(features))
     joined = layers.Dense(48, "relu", name="mix")(layers.Concatenate(name="joined")([shape, timing]))
     probabilities = layers.Softmax(name="probabilities")(layers.Dense(len(classes), name="logits")(joined))
     flags = layers.Activation("sigmoid", name="flags")(layers.Dense(len(FLAGS), name="flag_logits")(joined))
@@ -40,11 +40,11 @@ RECIPE = Recipe(
     views=views,
     supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_views, "cinc2017": strip_views},
     timings=tuple(real_timing.DATABASES),
-    validation_fraction=0.05,
+    validation_fraction=0.035,
     weight_exponent=0.1,
     batch_size=1024,
-    learning_rate=4e-3,
-    weight_decay=0.1,
-    epochs=12,
+    learning_rate=5e-3,
+    weight_decay=0.2,
+    epochs=8,
     keep_last=True,
 )

@@ -58,7 +58,7 @@ def _fast(rng: Generator) -> Scene:
 
 def _exercise(rng: Generator) -> Scene:
     """The rate climbs and falls, by up to 4 a minute each second."""
-    rate_bpm, ectopic = rng.uniform(55, 170), rng.choice([0, 0, 0.02])
+    rate_bpm, ectopic = _log_uniform(rng, 55, 175), rng.choice([0, 0, 0.02])
     while True:
         goal_bpm = np.clip(rate_bpm + rng.normal(10, 45), 50, 205)
         climb, lasts_s = _log_uniform(rng, 0.3, 4), rng.uniform(15, 90)

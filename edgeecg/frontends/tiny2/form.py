@@ -22,6 +22,7 @@ SLOPES = QRS_LENGTH + 2 * MOST_SHIFT  # with zeros at both ends, to shift into
 # A template this fast, and this much wider than another, is a tachycardia and not the usual beat.
 TACHYCARDIA_RR_S, WIDER = 0.6, 1.4
 LONGEST_TACHYCARDIA = 1500  # beats. In the end any shape must be able to become the usual one.
+SETTLING_BEATS = 6
 
 FORM = np.dtype(
     [
@@ -29,6 +30,7 @@ FORM = np.dtype(
         ("usual_slopes", "f4", SLOPES),
         ("scratch", "f4", SLOPES),
         ("pace", "f4", TEMPLATES),  # the mean interval before each template's beats
+        ("slowest", "f4", TEMPLATES),  # the longest that each pace has been, once it has settled
         ("earlier", "f4", EARLIER_BEATS),
         ("misfit", "f8"),  # of this QRS's slopes: 0 for the usual ones, and 1 for unrelated ones
         ("spread", "f8"),  # the mean `misfit`
@@ -73,6 +75,8 @@ def _best_shift(slopes: Floats, usual: Floats) -> tuple[int, float]:
 def follow_pace(form: Record, bank: Records, seen: Record) -> None:
     """Note the beat just filed."""
     form.pace[seen.own] += (seen.before_s - form.pace[seen.own]) / bank[seen.own].count
+    settled = bank[seen.own].count > SETTLING_BEATS
+    form.slowest[seen.own] = max(form.pace[seen.own], form.slowest[seen.own] if settled else 0)
     form.own_run = min(form.own_run + 1, 64) if seen.own == form.last_own else 1
 
 
@@ -112,6 +116,7 @@ def describe_form(form: Record, bank: Records, seen: Record, features: Record) -
     features.own_concordance = soften(4 * areas)
     features.own_pace = versus(form.pace[seen.own], RESTING_RR_S)
     features.usual_pace = versus(form.pace[seen.usual], RESTING_RR_S)
+    features.own_slowest = versus(form.slowest[seen.own], RESTING_RR_S)
     features.own_count = 2 * np.sqrt(own.count / SHAPE_BEATS) - 1
     features.own_run = contrast(form.own_run, 4.0)
     for i in range(EARLIER_BEATS):

@@ -64,7 +64,7 @@ def measure(core: Core, firmware: Path, model: Model, signal: np.ndarray, fs: fl
     machine.count_instructions()
     beats, calls = machine.label(signal, fs), machine.calls
     labels = zip(beats["sample"].tolist(), beats["label"].astype(str).tolist(), strict=True)
-    features = np.add(calls["eecg_extract"], calls["eecg_quantise_inputs"])
+    features = np.add(calls[f"eecg_{model.info.frontend}_extract"], calls["eecg_quantise_inputs"])
     network, detection = np.array(calls["edgeecg_builtin_network"]), sum(calls["eecg_detect"])
     everything = sum(calls["edgeecg_push"]) + sum(calls["edgeecg_flush"])
     return Result(

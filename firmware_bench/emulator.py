@@ -19,13 +19,15 @@ BEAT = np.dtype([("sample", "<i8"), ("confidence", "<f4"), ("label", "S1")], ali
 FLAGS = ("-std=c99", "-O2", "-fno-math-errno", "-ffunction-sections", "-fdata-sections", "-fno-unwind-tables")
 WARNINGS = ("-Wall", "-Wextra", "-Wdouble-promotion", "-Werror")
 LINKING = ("-Wl,--gc-sections", "-Wl,-e,label_signal")
-# What runs inside these functions is counted apart.
+# What runs inside these functions is counted apart. A build has one of the two front ends.
 WATCHED = (
     "edgeecg_init",
     "edgeecg_push",
     "edgeecg_flush",
     "eecg_detect",
-    "eecg_extract",
+    "eecg_second_look",
+    "eecg_tiny_extract",
+    "eecg_tiny2_extract",
     "eecg_quantise_inputs",
     "edgeecg_builtin_network",
 )
@@ -143,6 +145,13 @@ class Machine:
         self._call("edgeecg_builtin_network", 0, _DATA + classes, _DATA)
         return np.frombuffer(self._engine.mem_read(_DATA, classes), np.int8)
 
+    def run_look(self, look: str, features: np.ndarray) -> float:
+        """The log odds that one of the gate's functions gives."""
+        self._engine.mem_write(_DATA, features.astype("<f4").tobytes())
+        self._call(look, _DATA)
+        bits = self._engine.reg_read(a32.UC_ARM_REG_S0 if self.core.is_thumb else a64.UC_ARM64_REG_S0)
+        return float(np.uint32(bits).view(np.float32))
+
     def _call(self, function: str, *arguments: int) -> int:
         for register, value in zip(self.core.arguments, arguments, strict=False):
             self._engine.reg_write(register, value)
@@ -153,7 +162,7 @@ class Machine:
 
     def count_instructions(self) -> None:
         """Call this before running anything. An instruction whose condition fails counts too."""
-        entries = {self.symbols[name] & ~1: name for name in WATCHED}
+        entries = {self.symbols[name] & ~1: name for name in WATCHED if name in self.symbols}
         lengths: dict[tuple[int, int], int] = {}
         running = [("", -1, 0)]  # the function, where it returns to, and the count when it began
         total = 0

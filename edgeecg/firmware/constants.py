@@ -5,12 +5,16 @@ from types import ModuleType
 
 import numpy as np
 
-from edgeecg.detector import evidence, gate, qrs, quality
+from edgeecg.detector import evidence, qrs, quality, scrutiny
 from edgeecg.detector import features as gate_features
 from edgeecg.dsp import conditioning, gaps, kernels, resample
+from edgeecg.firmware.gate import GATE_ROOM, gate_tables
 from edgeecg.frontends.tiny import features as tiny_features
 from edgeecg.frontends.tiny import frontend as tiny
 from edgeecg.frontends.tiny import rhythm, templates, waves
+from edgeecg.frontends.tiny2 import atria, form, history, noise
+from edgeecg.frontends.tiny2 import features as tiny2_features
+from edgeecg.frontends.tiny2 import frontend as tiny2
 from edgeecg.results import episodes
 from edgeecg.rhythms import rules
 from edgeecg.runtime import checks, decision, finder, stream
@@ -21,9 +25,15 @@ HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
 # Each becomes a struct, so a list comes after those that it embeds.
 FEATURE_LISTS = (
     gate_features.GATE_FEATURES,
+    gate_features.SCRUTINY_FEATURES,
     tiny_features.RHYTHM_FEATURES,
     tiny_features.SHAPE_FEATURES,
     tiny_features.TINY_FEATURES,
+    tiny2_features.HISTORY_FEATURES,
+    tiny2_features.ATRIAL_FEATURES,
+    tiny2_features.FORM_FEATURES,
+    tiny2_features.NOISE_FEATURES,
+    tiny2_features.TINY2_FEATURES,
 )
 
 # In C they have the same names, without a leading underscore.
@@ -33,9 +43,12 @@ _BORROWED = {
     gaps: "SHORTEST_GAP_S LARGEST_SAMPLE WILD_RATIO WILD_SLOPE_S EPOCH_S SAME_LEVEL",
     resample: "TIME_GRID_HZ ZERO_CROSSINGS KAISER_BETA",
     conditioning: "RATE_HZ LOW_PASS_HZ HIGH_PASS_POLE REACH _TRICKLE",
-    qrs: "LAG REFRACTORY SOLITUDE PLAIN_LOG_ODDS FOLLOW_LOG_ODDS REPORT_LOG_ODDS",
-    evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE",
-    gate_features: "WAVE_POINTS",
+    qrs: "LAG REFRACTORY SOLITUDE PLAIN_LOG_ODDS FOLLOW_LOG_ODDS REPORT_LOG_ODDS "
+    "SURELY_NOT_LOG_ODDS SURELY_LOG_ODDS",
+    evidence: "LOOK_AHEAD LOOK_BEHIND SEARCH SHAPE _LONG_SILENCE "
+    "LEAD_IN LEAD_IN_END TAIL TAIL_START TAIL_STEP LOW_TRUST MOST_DOUBTED",
+    scrutiny: "P_SHAPE",
+    gate_features: "WAVE_POINTS CLOSE_POINTS FAR_POINTS ENVELOPE_POINTS SEARCHES",
     quality: "LONGEST_PAUSE_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
     tiny: "WAIT_S",
@@ -43,24 +56,27 @@ _BORROWED = {
     rhythm: "RECENT LONGEST_RR_S RESTING_RR_S",
     waves: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH",
     templates: "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
+    tiny2: "CONDUCTED_MISFIT",
+    tiny2_features: "STEPS EARLIER_BEATS",
+    history: "REMEMBERED FEW SLIGHT ALIKE LARGE HURRIED LONGEST_HURRY",
+    atria: "T_START T_SHARE_OF_RR",
+    form: "MOST_SHIFT SLOPES TACHYCARDIA_RR_S WIDER LONGEST_TACHYCARDIA",
+    noise: "FURTHEST BEFORE_QRS AFTER_QRS",
     decision: "NOISE_ABOVE AF_ABOVE ABSENT",
     rules: " ".join(rules.DEFAULTS).upper(),
     episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE",
 }
 
 
-def constants() -> dict[str, dict[str, float]]:
+def constants(frontend: type[tiny.TinyFrontEnd]) -> dict[str, dict[str, float]]:
     """Values by name, in groups under a heading each."""
     groups = {module.__name__: _borrow(module, names) for module, names in _BORROWED.items()}
-    frontend, rate_hz = tiny.TinyFrontEnd, conditioning.RATE_HZ
+    rate_hz = conditioning.RATE_HZ
     # Halving a rate doubles the phases, so the tables are largest just below each power of two.
     rates_hz = [2**power - 0.001 for power in range(6, HIGHEST_RATE_HZ.bit_length())] + [HIGHEST_RATE_HZ]
     phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
     return groups | {
-        "The widths of the gate's hidden layers": {
-            "GATE_FIRST": gate.WIDTHS[1],
-            "GATE_SECOND": gate.WIDTHS[2],
-        },
+        "Room for either of the gate's looks": GATE_ROOM,
         "Room for the resampler at any rate": {
             "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
             "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),
@@ -75,13 +91,17 @@ def constants() -> dict[str, dict[str, float]]:
     }
 
 
-def tables() -> dict[str, np.ndarray]:
+def tables(frontend: type[tiny.TinyFrontEnd]) -> dict[str, np.ndarray]:
     return {
         "eecg_band_taps": conditioning.BAND_TAPS,
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
         "eecg_wave_offsets": waves.OFFSETS.astype(np.int8),
         "eecg_p_ramp": waves.P_RAMP,
-        "eecg_gate_weights": gate.bundled_weights(),
+        **({"eecg_p_taper": atria.P_TAPER} if frontend is tiny2.Tiny2FrontEnd else {}),
+        "eecg_far_offsets": scrutiny.FAR_OFFSETS.astype(np.int16),
+        "eecg_envelope_offsets": scrutiny.ENVELOPE_OFFSETS.astype(np.int16),
+        "eecg_search_edges": scrutiny.SEARCH_EDGES.astype(np.int16),
+        **gate_tables(),
     }
 
 

@@ -15,6 +15,7 @@ from edgeecg.firmware.constants import FEATURE_LISTS, constants, tables
 from edgeecg.firmware.graph import Graph, read_graph
 from edgeecg.firmware.network import UnsupportedError, translate
 from edgeecg.frontends.tiny import TinyFrontEnd
+from edgeecg.frontends.tiny2 import Tiny2FrontEnd
 from edgeecg.runtime.decision import UNJUDGED, Decision
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Model
@@ -24,7 +25,8 @@ LIBRARY = Path(__file__).with_name("library")
 TEMPLATES = Path(__file__).with_name("templates")
 # The first line of README.md, by which a folder is known to be one that may be written again.
 _MARK = "# edgeecg for firmware"
-_LIBRARY_TEMPLATES = ("constants.h", "tables.c", "feature_lists.h", "network.h", "network.c")
+_LIBRARY_TEMPLATES = ("constants.h", "tables.c", "feature_lists.h", "frontend.h", "network.h", "network.c")
+_FRONT_ENDS = {frontend.name: frontend for frontend in (TinyFrontEnd, Tiny2FrontEnd)}
 # What earlier releases wrote in src/ and this one does not. Left there, it would be built in too.
 _FORMER_SOURCES = ("qrs", "qrs_evidence", "tiny")
 
@@ -57,14 +59,14 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
         with written_whole(folder / name) as scratch:
             scratch.write_text(files[name], encoding="utf-8", newline="\n")
     if why_no_library is None:
-        _remove_former_sources(folder / "src")
+        _remove_sources(folder / "src", _FORMER_SOURCES + _unused_sources(model.info))
     return Firmware(why_no_library, tuple(methods), arena_bytes)
 
 
 def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
     """The text of each of its files, by path."""
-    if info.frontend != TinyFrontEnd.name:
-        raise UnsupportedError(f"only tiny's front end exists in C, and this model's is {info.frontend}")
+    if info.frontend not in _FRONT_ENDS:
+        raise UnsupportedError(f"only tiny's front ends exist in C, and this model's is {info.frontend}")
     if info.precision != "int8":
         raise UnsupportedError(f"the library needs an int8 export, and this is {info.precision}")
     if not all(len(name) == 1 and name.isascii() and name.isalnum() for name in info.classes):
@@ -77,15 +79,20 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
     decision = Decision(info)
     normal = "".join(info.classes).find("N")
     facts["columns"] = {"N": normal, "AF": decision.af_column, "NOISE": decision.noise_column}
-    files = {
-        f"src/{name}": _render(
-            name, constants=constants(), tables=tables(), feature_lists=FEATURE_LISTS, **facts
-        )
-        for name in _LIBRARY_TEMPLATES
-    }
+    frontend = _FRONT_ENDS[info.frontend]
+    facts |= {"constants": constants(frontend), "tables": tables(frontend), "feature_lists": FEATURE_LISTS}
+    files = {f"src/{name}": _render(name, **facts) for name in _LIBRARY_TEMPLATES}
     for path in (LIBRARY / "Makefile", *LIBRARY.rglob("*.[ch]")):
-        files[path.relative_to(LIBRARY).as_posix()] = path.read_text(encoding="utf-8")
+        if path.stem not in _unused_sources(info):
+            files[path.relative_to(LIBRARY).as_posix()] = path.read_text(encoding="utf-8")
     return files
+
+
+def _unused_sources(info: ModelInfo) -> tuple[str, ...]:
+    """tiny2 builds on all of tiny's code, but a tiny model does without tiny2's."""
+    if info.frontend == Tiny2FrontEnd.name:
+        return ()
+    return tuple(path.stem for path in LIBRARY.glob("src/tiny2_*.h"))
 
 
 def _check_folder(folder: Path, files: dict[str, str]) -> None:
@@ -102,8 +109,8 @@ def _check_folder(folder: Path, files: dict[str, str]) -> None:
         raise InputError(f"{folder} holds the library of another model: give --out a new folder")
 
 
-def _remove_former_sources(folder: Path) -> None:
-    for name in _FORMER_SOURCES:
+def _remove_sources(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
         header = folder / f"{name}.h"
         # The include guard tells ours from a file of the user's that has the same name.
         if header.is_file() and f"#define EECG_{name.upper()}_H".encode() in header.read_bytes():

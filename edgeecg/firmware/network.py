@@ -12,7 +12,7 @@ from edgeecg.firmware.fixed_point import (
 )
 from edgeecg.firmware.graph import Graph, Op, Tensor
 
-BLOCK = 4  # as in layers.h
+BLOCK = 4  # as in blocks.h
 _NO_ACTIVATION, _RELU = 0, 1
 _VALID_PADDING = 1
 # These only work out the shape for a RESHAPE, which at one beat a time is known already.
@@ -78,6 +78,12 @@ def translate(graph: Graph) -> Program:
             program.buffers[places[result]] = result.size
         _TRANSLATORS[op.name](program, name, op, places)
     return program
+
+
+def in_blocks(weights: np.ndarray) -> np.ndarray:
+    """Weights with one row a unit, padded with zeros, in the order in which `blocks.h` reads them."""
+    padded = np.pad(weights, [(0, -length % BLOCK) for length in weights.shape])
+    return padded.reshape(len(padded) // BLOCK, BLOCK, -1, BLOCK).swapaxes(1, 2).ravel()
 
 
 def _require(condition: object, otherwise: str) -> None:
@@ -158,10 +164,8 @@ def _dense_layer(op: Op) -> Dense:
     factors = [split_factor(float(product) / float(result.scales[0])) for product in products]
     multipliers, shifts = zip(*factors, strict=True)
 
-    padded = np.pad(weights, [(0, -units % BLOCK), (0, -inputs % BLOCK)])
-    blocks = padded.reshape(len(padded) // BLOCK, BLOCK, -1, BLOCK).swapaxes(1, 2)
     lowest = result.zero_point if activation == _RELU else -128
-    return Dense(blocks.ravel(), biases, multipliers, shifts, inputs, units, result.zero_point, lowest)
+    return Dense(in_blocks(weights), biases, multipliers, shifts, inputs, units, result.zero_point, lowest)
 
 
 _TRANSLATORS = {

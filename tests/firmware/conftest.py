@@ -2,10 +2,13 @@ import ctypes
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+from firmware.altered_models import model_for
+from firmware.trial_signals import real_ecg
 
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
@@ -60,7 +63,7 @@ class SharedLibrary:
         assert write_firmware(model, folder).why_no_library is None
         flags = ["-std=c99", "-O2", "-shared", "-fPIC"]
         subprocess.run(["cc", *flags, *folder.glob(sources), "-lm", "-o", folder / "lib.so"], check=True)
-        self.folder, self.c = folder, ctypes.CDLL(str(folder / "lib.so"))
+        self.model, self.folder, self.c = model, folder, ctypes.CDLL(str(folder / "lib.so"))
         self.input_size = sum(tensor.size for tensor in read_graph(model.content).inputs.values())
         self._outputs = model.info.output_count
         if hasattr(self.c, "edgeecg_init"):
@@ -88,14 +91,15 @@ def compile_model(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def library(compile_model):
-    """The bundled model's."""
-    return compile_model(load_model())
+def library_for(compile_model):
+    """From a front end's name to the library of a model that has it."""
+    return cache(lambda frontend: compile_model(model_for(frontend)))
 
 
 @pytest.fixture(scope="session")
-def program(library):
-    return library.build_program()
+def library(library_for):
+    """The bundled model's."""
+    return library_for(load_model().info.frontend)
 
 
 @pytest.fixture(scope="session")
@@ -120,14 +124,15 @@ def in_tflite_micro():
 
 
 @pytest.fixture(scope="session")
-def trial_inputs(library):
-    """Rows of input levels: those of real beats, noisy copies that split the vote, and extremes."""
-    import edgeecg
-    from edgeecg.demo import RECORD
+def trial_inputs(library_for):
+    """From a model to rows of input levels: real beats', noisy copies that split the vote, and extremes."""
 
-    recording, real, random = edgeecg.read(RECORD), [], np.random.default_rng(0)
-    library.monitor(recording.fs, real.append).push(recording.signal).flush()
-    real = np.array(real)
-    blends = (real.astype(int) + random.permutation(real)) // 2 + random.integers(-20, 21, real.shape)
-    extremes = random.choice([-128, 127], (50, real.shape[1]))
-    return np.concatenate([real, blends.clip(-128, 127), extremes]).astype(np.int8)
+    def make_rows(model):
+        real, random = [], np.random.default_rng(0)
+        library_for(model.info.frontend).monitor(360, real.append).push(real_ecg()).flush()
+        real = np.array(real)
+        blends = (real.astype(int) + random.permutation(real)) // 2 + random.integers(-20, 21, real.shape)
+        extremes = random.choice([-128, 127], (50, real.shape[1]))
+        return np.concatenate([real, blends.clip(-128, 127), extremes]).astype(np.int8)
+
+    return make_rows

@@ -8,50 +8,47 @@ from pathlib import Path
 import numpy as np
 import pytest
 from agreement import classify_in_c, compare
+from firmware.trial_signals import extreme_sizes, real_ecg, troubled_ecg
 from synthetic import make_ecg
 
 import edgeecg
 from edgeecg import datasets
-from edgeecg.demo import RECORD
 from edgeecg.firmware.graph import read_graph
 from edgeecg.frontends import make_frontend
-from edgeecg.runtime.model import load_model
 from edgeecg.runtime.stream import extract_beats
 
 
-def in_python(signal, fs):
+@pytest.fixture(scope="module", params=["tiny", "tiny2"])
+def library(request, library_for):
+    return library_for(request.param)
+
+
+@pytest.fixture(scope="module")
+def program(library):
+    return library.build_program()
+
+
+def in_python(library, signal, fs):
     with warnings.catch_warnings(action="ignore", category=edgeecg.InputWarning):  # low rates, and no beats
-        return edgeecg.classify(signal, fs)
+        return edgeecg.classify(signal, fs, model=library.model)
 
 
-def real_ecg(seconds=300):
-    return edgeecg.read(RECORD).signal[: seconds * 360].copy()
-
-
-def troubled_ecg():
-    """Gaps of many lengths, a jump, a pause, a flat line, noise, and an electrode that moves."""
-    signal, random = real_ecg(), np.random.default_rng(1)
-    for start in random.integers(0, 100 * 360, 40):
-        signal[start : start + random.choice([1, 5, 21, 22, 60, 400])] = np.nan
-    signal[110 * 360 : 125 * 360] = np.inf
-    signal[125 * 360 :] += 40
-    signal[140 * 360 : 142 * 360 + 180] = signal[140 * 360]
-    signal[160 * 360 : 180 * 360] = 45
-    signal[200 * 360 : 220 * 360] += random.normal(0, 0.4, 20 * 360)
-    signal[250 * 360 :] = 40 - 0.2 * (signal[250 * 360 :] - 40)
-    return signal
+@pytest.fixture
+def agreement(library, program):
+    """From a signal and its rate to the counts of beats on which the sanitized program and Python agree."""
+    return lambda signal, fs: compare(classify_in_c(program, signal, fs), in_python(library, signal, fs))
 
 
 @pytest.mark.parametrize("make_signal", [real_ecg, troubled_ecg])
 def test_the_network_gets_the_same_inputs(library, make_signal):
     signal, seen = make_signal().astype(np.float32), []
     beats = library.monitor(360, seen.append).push(signal).flush()
-    batch = extract_beats(signal, 360, make_frontend("tiny"))
+    batch = extract_beats(signal, 360, make_frontend(library.model.info.frontend))
     assert [sample for sample, _, _ in beats] == batch.sample.tolist()
     expected = np.hstack(
         [
             np.rint(batch.inputs[name].reshape(len(beats), -1) / tensor.scales) + tensor.zero_point
-            for name, tensor in read_graph(load_model().content).inputs.items()
+            for name, tensor in read_graph(library.model.content).inputs.items()
         ]
     ).clip(-128, 127)[~batch.damaged]
     errors = np.abs(np.array(seen) - expected)
@@ -60,30 +57,32 @@ def test_the_network_gets_the_same_inputs(library, make_signal):
 
 
 @pytest.mark.parametrize("fs", [50, 63.9, 100, 128, 130.04, 255.9, 512, 1000, 4095.9, 4096])
-def test_every_rate_agrees(program, fs):
+def test_every_rate_agrees(agreement, fs):
     signal, peaks, _ = make_ecg(20, fs)
-    either, _, same = compare(classify_in_c(program, signal, fs), in_python(signal, fs))
+    either, _, same = agreement(signal, fs)
     assert same == either >= len(peaks) - 1
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(1e-9, 0), (-1e-3, 0), (1e3, 1e12), (1e14, 0)])
-def test_unit_polarity_and_offset_change_nothing(program, gain, offset):
+def test_unit_polarity_and_offset_change_nothing(library, program, gain, offset):
     signal = real_ecg(40)
-    either, _, same = compare(classify_in_c(program, signal * gain + offset, 360), in_python(signal, 360))
+    either, _, same = compare(
+        classify_in_c(program, signal * gain + offset, 360), in_python(library, signal, 360)
+    )
     assert same == either > 60
 
 
 @pytest.mark.parametrize("seconds", [0.01, 1, 3, 5.2, 5.4, 6, 6.8, 6.9, 8.5])
-def test_a_stream_may_end_within_the_opening(program, seconds):
+def test_a_stream_may_end_within_the_opening(agreement, seconds):
     signal = real_ecg(10)[: round(seconds * 360)]
-    either, _, same = compare(classify_in_c(program, signal, 360), in_python(signal, 360))
+    either, _, same = agreement(signal, 360)
     assert same == either >= int(seconds) - 1
 
 
-def test_a_troubled_signal_agrees(program):
+def test_a_troubled_signal_agrees(library, program):
     signal = troubled_ecg()
     beats = classify_in_c(program, signal, 360)
-    either, same_sample, same = compare(beats, in_python(signal, 360))
+    either, same_sample, same = compare(beats, in_python(library, signal, 360))
     assert same_sample == either > 300
     assert same >= either - 1
     assert "Q" in dict(beats).values()
@@ -102,15 +101,15 @@ def test_a_troubled_signal_agrees(program):
     ],
     ids=["flat", "missing", "saturated", "late start", "286 a minute", "stopping"],
 )
-def test_odd_signals_agree(program, signal):
-    either, _, same = compare(classify_in_c(program, signal, 250), in_python(signal, 250))
+def test_odd_signals_agree(agreement, signal):
+    either, _, same = agreement(signal, 250)
     assert same == either
 
 
-def test_more_gaps_than_are_remembered_lose_no_later_beat(program):
+def test_more_gaps_than_are_remembered_lose_no_later_beat(library, program):
     signal = make_ecg(40, 250)[0]
     signal[:2500].reshape(-1, 25)[:, :16] = np.nan
-    python = in_python(signal, 250).sample
+    python = in_python(library, signal, 250).sample
     later = [sample for sample, _ in classify_in_c(program, signal, 250) if sample > 2500]
     assert later == python[python > 2500].tolist() != []
 
@@ -123,13 +122,18 @@ def test_wild_values_upset_no_sanitizer_and_the_stream_recovers(program):
     np.testing.assert_allclose([sample - len(wild) - 1 for sample, _ in beats[-30:]], peaks[-30:], atol=5)
 
 
+def test_extreme_sizes_upset_no_sanitizer(agreement):
+    either, same_sample, _ = agreement(extreme_sizes(), 360)
+    assert same_sample == either > 150
+
+
 @pytest.mark.parametrize("fs", [50, 360, 4096])
-def test_single_wild_samples_are_dropped_as_in_python(program, fs):
+def test_single_wild_samples_are_dropped_as_in_python(agreement, fs):
     signal, peaks, _ = make_ecg(40, fs)
     signal[15 * fs : round(15.2 * fs)] = np.nan
     signal[[0, 7, round(15.2 * fs), 20 * fs, peaks[30], -1]] = 2**31, -1e4, 1e6, 100, -1e9, 1e5
     signal[30 * fs :] += 200
-    either, _, same = compare(classify_in_c(program, signal, fs), in_python(signal, fs))
+    either, _, same = agreement(signal, fs)
     assert same == either == pytest.approx(len(peaks), abs=1)
 
 
@@ -187,7 +191,7 @@ def test_whole_records_agree(library, data, db, name):
         pytest.skip(f"needs {db}/{name}")
     record = datasets.load_record(db, name, data)
     beats = library.monitor(record.fs).push(record.signal).flush()
-    either, _, same = compare((beat[:2] for beat in beats), in_python(record.signal, record.fs))
+    either, _, same = compare((beat[:2] for beat in beats), in_python(library, record.signal, record.fs))
     assert same >= 0.998 * either > 1500
 
 

@@ -5,20 +5,28 @@ from dataclasses import replace
 
 import pytest
 from command_line import run
+from firmware.altered_models import model_for
+from released.stored import MODEL
 
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import load_model
 
 
 def relabelled(path, **changes):
-    model = load_model()
+    model = load_model(MODEL)
     path.write_bytes(embed_info(model.content, replace(model.info, **changes)))
     return path
 
 
+def saved(frontend, folder):
+    (folder / f"{frontend}.tflite").write_bytes(model_for(frontend).content)
+    return folder / f"{frontend}.tflite"
+
+
 @pytest.mark.usefixtures("compile_model")
-def test_the_library_builds_and_needs_no_heap_no_globals_and_only_libm(tmp_path):
-    status, out, err = run("firmware", "--out", tmp_path)
+@pytest.mark.parametrize("frontend", ["tiny", "tiny2"])
+def test_the_library_builds_and_needs_no_heap_no_globals_and_only_libm(tmp_path, frontend):
+    status, out, err = run("firmware", saved(frontend, tmp_path), "--out", tmp_path)
     assert (status, err) == (0, "")
     assert f"make -C {tmp_path}" in out
     subprocess.run(["make", "--silent", "-C", tmp_path, "CFLAGS=-O2 -fno-pic", "libedgeecg.a"], check=True)
@@ -40,7 +48,7 @@ def test_the_array_is_the_model(library):
     assert (bytes(array), ctypes.addressof(array) % 16) == (content, 0)
     header = (folder / "edgeecg_model.h").read_text()
     assert f"#define EDGEECG_MODEL_BYTES {len(content)}\n" in header
-    assert "(resolver).AddConv2D() == kTfLiteOk" in header
+    assert "(resolver).AddFullyConnected() == kTfLiteOk" in header
 
 
 def test_fast_math_is_refused(library):
@@ -86,6 +94,21 @@ def test_a_folder_of_an_earlier_release_keeps_none_of_its_code(tmp_path):
     assert b"eecg_outdated" not in (tmp_path / "libedgeecg.a").read_bytes()
     assert list(source.glob("qrs.*")) == []
     assert (source / "tiny.h").exists()
+
+
+@pytest.mark.usefixtures("compile_model")
+@pytest.mark.parametrize(("before", "after"), [("tiny", "tiny2"), ("tiny2", "tiny")])
+def test_a_folder_of_the_other_front_end_becomes_as_a_new_one(tmp_path, before, after):
+    def build(frontend, folder):
+        assert run("firmware", saved(frontend, tmp_path), "--out", folder).status == 0
+        subprocess.run(["make", "--silent", "-C", folder, "CFLAGS=-O0", "libedgeecg.a"], check=True)
+        return {path.name: path.read_bytes() for path in (folder / "src").iterdir()}
+
+    build(before, tmp_path / "used")
+    files = build(after, tmp_path / "used")
+    assert files == build(after, tmp_path / "new")
+    assert ("tiny2_form.c" in files) == (after == "tiny2")
+    assert (b"eecg_describe_form" in (tmp_path / "used" / "libedgeecg.a").read_bytes()) == (after == "tiny2")
 
 
 @pytest.mark.parametrize("name", ["Makefile", "README.md", "src"])

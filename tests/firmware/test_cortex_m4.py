@@ -1,5 +1,6 @@
 """The library on an emulated Cortex-M4, DSP instructions and all."""
 
+import ctypes
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import edgeecg
 from edgeecg.demo import RECORD
-from edgeecg.runtime.model import load_model
+from edgeecg.detector.features import SCRUTINY_FEATURES
 
 for module in ("unicorn", "ziglang", "elftools"):
     pytest.importorskip(module, reason="needs the dev extra")
@@ -16,14 +17,19 @@ from emulate import measure  # noqa: E402
 from emulator import CORTEX_M4, Machine, build_with_zig  # noqa: E402
 
 
+@pytest.fixture(scope="module", params=["tiny", "tiny2"])
+def library(request, library_for):
+    return library_for(request.param)
+
+
 @pytest.fixture(scope="module")
 def firmware(library, tmp_path_factory):
     return build_with_zig(CORTEX_M4, library.folder, tmp_path_factory.mktemp("m4"))
 
 
-def test_it_labels_real_ecg_within_its_budgets(firmware):
+def test_it_labels_real_ecg_within_its_budgets(library, firmware):
     recording = edgeecg.read(RECORD)
-    result = measure(CORTEX_M4, firmware, load_model(), recording.signal[: 20 * 360], recording.fs)
+    result = measure(CORTEX_M4, firmware, library.model, recording.signal[: 20 * 360], recording.fs)
     assert result.agreement.either > 30
     assert result.missed_budgets() == []
     assert replace(result, stack_bytes=15_000, worst_beat=250_001).missed_budgets() == [
@@ -32,16 +38,32 @@ def test_it_labels_real_ecg_within_its_budgets(firmware):
     ]
 
 
+def test_only_a_tiny2_model_pays_for_tiny2(library, firmware):
+    symbols = Machine(CORTEX_M4, firmware).symbols
+    linked = {name in symbols for name in ("eecg_tiny2_extract", "eecg_describe_form", "eecg_p_taper")}
+    assert linked == {library.model.info.frontend == "tiny2"}
+
+
 def test_it_needs_no_double_precision(firmware):
     symbols = Machine(CORTEX_M4, firmware).symbols
     assert "edgeecg_push" in symbols
     assert [name for name in symbols if name.startswith("__aeabi_d") or name.endswith("2d")] == []
 
 
-def test_the_dsp_path_is_exact(firmware, in_tflite_micro, trial_inputs):
-    machine, reference = Machine(CORTEX_M4, firmware), in_tflite_micro(load_model())
-    for levels in trial_inputs[::4]:
-        np.testing.assert_array_equal(machine.run_network(levels, 4), reference(levels))
+def test_the_dsp_path_is_exact(library, firmware, in_tflite_micro, trial_inputs):
+    model = library.model
+    machine, reference = Machine(CORTEX_M4, firmware), in_tflite_micro(model)
+    for levels in trial_inputs(model)[::4]:
+        np.testing.assert_array_equal(machine.run_network(levels, model.info.output_count), reference(levels))
+
+
+def test_the_gate_on_the_dsp_path_gives_the_portable_ones_odds(library, firmware):
+    machine = Machine(CORTEX_M4, firmware)
+    for features in np.random.default_rng(0).uniform(-1, 1, (20, len(SCRUTINY_FEATURES))).astype(np.float32):
+        for look in ("eecg_first_look", "eecg_second_look"):
+            portable = getattr(library.c, look)
+            portable.restype = ctypes.c_float
+            assert machine.run_look(look, features) == pytest.approx(portable(features.ctypes), abs=0.005)
 
 
 def test_blocks_are_counted_as_single_steps_are(firmware):

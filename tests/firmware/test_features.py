@@ -1,76 +1,35 @@
 """Each feature in C against the same one in Python, by name."""
 
-import copy
-import ctypes
-import shutil
-import subprocess
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 import pytest
+from firmware.probing import LISTS, build_probe, rows_in_c, rows_in_python
+from firmware.trial_signals import changing_rhythms, extreme_sizes, real_ecg, troubled_ecg
 
-import edgeecg
-from edgeecg.demo import RECORD
-from edgeecg.detector.features import GATE_FEATURES
-from edgeecg.detector.qrs import Detector
-from edgeecg.dsp.conditioning import Conditioner
-from edgeecg.dsp.gaps import GapBridge
-from edgeecg.frontends import make_frontend
-from edgeecg.frontends.tiny.features import TINY_FEATURES
-from edgeecg.runtime.stream import extract_beats
+from edgeecg.detector.gate import FIRST_WIDTHS, bundled_layers
 
-LISTS = {"gate": GATE_FEATURES, "tiny": TINY_FEATURES}
-LISTENER = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_float), ctypes.c_int)
+SIGNALS = [real_ecg, troubled_ecg, changing_rhythms, extreme_sizes]
 # Python keeps some sums in double precision. One level of an int8 input is 0.008.
 TOLERANCE = 0.002
 
 
-@pytest.fixture(scope="module")
-def recording():
-    return edgeecg.read(RECORD)
+def frontend_with(title):
+    return "tiny2" if title == "tiny2" else "tiny"
+
+
+@cache
+def in_python(make_signal):
+    return rows_in_python(make_signal(), 360)
 
 
 @pytest.fixture(scope="module")
-def in_python(recording):
-    signal, fs = recording.signal.astype(np.float32).astype(np.float64), recording.fs
-    bridge = GapBridge(fs, 10)
-    conditioner = Conditioner(bridge.tape, 10)
-    bridge.push(signal)
-    conditioner.advance()
-    log = np.full((10_000, 1 + len(GATE_FEATURES)), np.nan, np.float32)
-    Detector(conditioner.tape, log=log).advance()
-    tiny = extract_beats(signal, fs, make_frontend("tiny")).inputs["features"]
-    return {"gate": log[~np.isnan(log[:, 0]), 1:], "tiny": tiny}
-
-
-def in_c(library, recording, folder, mistake=None):
-    """The rows of both lists. `mistake` is a file's name, a piece of it, and what to put in its place."""
-    source = shutil.copytree(library.folder, folder / "library") / "src"
-    if mistake:
-        name, right, wrong = mistake
-        text = (source / name).read_text()
-        assert text.count(right) == 1
-        (source / name).write_text(text.replace(right, wrong))
-    others = [path for path in source.glob("*.c") if path.name not in ("monitor.c", "detector_qrs.c")]
-    command = [
-        "cc",
-        "-std=c99",
-        "-shared",
-        "-fPIC",
-        f"-I{source.parent}",
-        Path(__file__).with_name("probe.c"),
-    ]
-    subprocess.run([*command, *others, "-lm", "-o", folder / "probe.so"], check=True)
-
-    probed, candidates, beats = copy.copy(library), [], []
-    probed.c = ctypes.CDLL(str(folder / "probe.so"))
-    listeners = [LISTENER(lambda row, n, rows=rows: rows.append(row[:n])) for rows in (candidates, beats)]
-    probed.c.listen_in(*listeners)
-    monitor = probed.monitor(recording.fs).push(recording.signal)
-    gate = np.array(candidates)  # before the flush, as in Python
-    labelled = len(monitor.flush())
-    # The opening beats go through the front end twice, and Python returns only the second pass.
-    return {"gate": gate, "tiny": np.array(beats[-labelled:])}
+def in_c(library_for, tmp_path_factory):
+    """From a list's title and a signal to rows that include that list's."""
+    probes = {
+        name: build_probe(library_for(name), tmp_path_factory.mktemp(name)) for name in ("tiny", "tiny2")
+    }
+    return cache(lambda title, make_signal: rows_in_c(probes[frontend_with(title)], make_signal(), 360))
 
 
 def first_disagreement(feature_list, c, python):
@@ -85,25 +44,51 @@ def first_disagreement(feature_list, c, python):
     return {}
 
 
-def test_every_feature_agrees(library, recording, in_python, tmp_path):
-    c = in_c(library, recording, tmp_path)
-    for title, feature_list in LISTS.items():
-        found = first_disagreement(feature_list, c[title], in_python[title])
-        assert not found, f"features of {title} disagree: {found}"
-        assert len(c[title]) == len(in_python[title]) > 400
-        # A feature that never moved here would agree without having been tried.
-        ranges = dict(zip(feature_list.names, np.ptp(c[title], axis=0), strict=True))
-        assert [name for name, width in ranges.items() if width < 10 * TOLERANCE] == []
+@pytest.mark.parametrize("make_signal", SIGNALS)
+@pytest.mark.parametrize("title", LISTS)
+def test_every_feature_agrees(in_c, title, make_signal):
+    c, python = in_c(title, make_signal)[title], in_python(make_signal)[title]
+    found = first_disagreement(LISTS[title], c, python)
+    assert not found, f"features of {title} disagree: {found}"
+    assert len(c) == len(python) > 100
+
+
+@pytest.mark.parametrize("title", LISTS)
+def test_every_feature_is_tried(title):
+    """One that never moved would agree for nothing."""
+    rows = np.concatenate([in_python(make_signal)[title] for make_signal in SIGNALS])
+    ranges = dict(zip(LISTS[title].names, np.ptp(rows, axis=0), strict=True))
+    assert [name for name, width in ranges.items() if width < 10 * TOLERANCE] == []
+
+
+def test_both_looks_give_the_odds_of_exact_arithmetic(in_c):
+    rows, layers = in_c("scrutiny", troubled_ecg), bundled_layers()
+    for column, look in enumerate([layers[: len(FIRST_WIDTHS)], layers[len(FIRST_WIDTHS) :]]):
+        values = rows["scrutiny"][:, : look[0].levels.shape[1]]
+        for layer in look:
+            sums = values @ layer.levels.T * layer.steps + layer.biases
+            values = np.maximum(sums, 0)
+        np.testing.assert_allclose(rows["odds"][:, column], sums[:, 0], atol=0.005)
+        assert np.ptp(sums) > 10
 
 
 @pytest.mark.parametrize(
     ("title", "name", "mistake"),
     [
-        ("gate", "height_vs_mean_ahead", ("detector_evidence.c", "3 * mean_ahead", "3.1f * mean_ahead")),
+        (
+            "scrutiny",
+            "gate.height_vs_mean_ahead",
+            ("detector_evidence.c", "3 * mean_ahead", "3.1f * mean_ahead"),
+        ),
+        ("scrutiny", "p_match", ("detector_scrutiny.c", "2 * usual.shared", "2.1f * usual.shared")),
         ("tiny", "rhythm.inner_spread", ("tiny_rhythm.c", "sorted[10]", "sorted[11]")),
         ("tiny", "shape.t_distance", ("tiny_shape.c", "t_distance, 0.25f", "t_distance, 0.26f")),
+        ("tiny2", "history.persistence", ("tiny2_history.c", "energy = 1e-4f", "energy = 1e-3f")),
+        ("tiny2", "atrial.sinus_size", ("tiny2_atria.c", "0.06f", "0.07f")),
+        ("tiny2", "form.own_t_size", ("tiny2_form.c", "0.4f * qrs_size", "0.5f * qrs_size")),
+        ("tiny2", "noise.swing_after", ("tiny2_noise.c", "after.swing", "before.swing")),
     ],
 )
-def test_a_mistake_in_the_c_is_named(library, recording, in_python, tmp_path, title, name, mistake):
-    c = in_c(library, recording, tmp_path, mistake)
-    assert list(first_disagreement(LISTS[title], c[title], in_python[title])) == [name]
+def test_a_mistake_in_the_c_is_named(library_for, tmp_path, title, name, mistake):
+    c = rows_in_c(build_probe(library_for(frontend_with(title)), tmp_path, mistake), real_ecg(60), 360)
+    assert list(first_disagreement(LISTS[title], c[title][:60], in_python(real_ecg)[title])) == [name]

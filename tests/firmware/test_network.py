@@ -7,6 +7,7 @@ import flatbuffers
 import numpy as np
 import pytest
 from ai_edge_litert import schema_py_generated as schema
+from firmware.altered_models import altered
 from released.stored import FLAGGED_MODEL
 from synthetic import make_ecg
 
@@ -14,23 +15,10 @@ from edgeecg.firmware.fixed_point import logistic_levels, requantised_levels
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.tflite_micro import PRECISIONS, arena_bytes
-from edgeecg.runtime.model import BUNDLED_MODEL, Model, load_model
+from edgeecg.runtime.model import BUNDLED_MODEL, load_model
 
 NETWORK_ONLY = "src/[ln]*.c"  # layers.c and network.c
 EXPORTS = sorted((Path(__file__).parents[2] / "export").glob("*.tflite"))
-
-
-def altered(change):
-    """The bundled model after `change(tensors, ops)`, where `ops` maps an op's name to those of that kind."""
-    content = load_model().content
-    model = schema.ModelT.InitFromPackedBuf(content, 0)
-    graph, ops = model.subgraphs[0], {}
-    for named, stored in zip(read_graph(content).ops, graph.operators, strict=True):
-        ops.setdefault(named.name, []).append(stored)
-    change(graph.tensors, ops)
-    builder = flatbuffers.Builder()
-    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
-    return Model(bytes(builder.Output()))
 
 
 def assert_same_outputs(ours, theirs, inputs, variety=20):
@@ -39,8 +27,11 @@ def assert_same_outputs(ours, theirs, inputs, variety=20):
     assert len(np.unique(outputs)) >= variety
 
 
-def test_the_bundled_network_is_exact(library, in_tflite_micro, trial_inputs):
-    assert_same_outputs(library.run_network, in_tflite_micro(load_model()), trial_inputs, variety=200)
+@pytest.mark.parametrize("frontend", ["tiny", "tiny2"])
+def test_a_network_of_each_front_end_is_exact(library_for, in_tflite_micro, trial_inputs, frontend):
+    library = library_for(frontend)
+    model = library.model
+    assert_same_outputs(library.run_network, in_tflite_micro(model), trial_inputs(model), variety=200)
 
 
 def one_scale_a_layer(tensors, ops):
@@ -66,7 +57,7 @@ def a_sharp_softmax(tensors, ops):
 def test_other_quantisations_are_exact(compile_model, in_tflite_micro, trial_inputs, change):
     model = altered(change)
     ours = compile_model(model, sources=NETWORK_ONLY).run_network
-    assert_same_outputs(ours, in_tflite_micro(model), trial_inputs)
+    assert_same_outputs(ours, in_tflite_micro(model), trial_inputs(model))
 
 
 def test_a_network_with_flags_is_exact(compile_model, in_tflite_micro):
@@ -140,7 +131,7 @@ def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_mic
     model = load_model(tmp_path / "m.tflite")
     assert len(model.content) < len(load_model().content)
     assert_same_outputs(
-        compile_model(model, sources=NETWORK_ONLY).run_network, in_tflite_micro(model), trial_inputs
+        compile_model(model, sources=NETWORK_ONLY).run_network, in_tflite_micro(model), trial_inputs(model)
     )
 
 

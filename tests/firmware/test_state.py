@@ -8,6 +8,8 @@ from edgeecg.detector import evidence
 from edgeecg.dsp import gaps
 from edgeecg.firmware.generate import LIBRARY
 from edgeecg.frontends.tiny import frontend, rhythm, shape, templates
+from edgeecg.frontends.tiny2 import atria, form, history, noise
+from edgeecg.frontends.tiny2 import frontend as tiny2
 from edgeecg.rhythms import af, timeline, tracker, vt
 
 RECORDS = {
@@ -19,6 +21,11 @@ RECORDS = {
     "eecg_habits": shape.HABITS,
     "eecg_comparison": shape.COMPARISON,
     "eecg_tiny": frontend.STATE,
+    "eecg_history": history.HISTORY,
+    "eecg_atria": atria.ATRIA,
+    "eecg_form": form.FORM,
+    "eecg_noise": noise.NOISE,
+    "eecg_tiny2": tiny2.STATE,
     "eecg_claim": timeline.CLAIM,
     "eecg_timeline": timeline.TIMELINE,
     "eecg_af_tracker": af.AF_TRACKER,

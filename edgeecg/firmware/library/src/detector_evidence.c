@@ -10,7 +10,7 @@ typedef struct {
 void eecg_forget(eecg_qrs_memory *memory) {
     memset(memory, 0, sizeof *memory);
     memory->last_beat = LONG_AGO;
-    memory->mean_rr = memory->last_rr = 100;
+    memory->mean_rr = memory->last_rr = memory->steady_rr = 100;
 }
 
 /* BAND alone would favour the side lobes of a wide QRS, and ECG alone the slope of a drift. */
@@ -43,11 +43,13 @@ static float refine_r(const eecg_candidate *candidate, int peak) {
 
 static float likeness(const float *one, const float *other) { return eecg_dot(one, other, SHAPE); }
 
-static OUT_OF_LINE void cut_shape(const eecg_candidate *candidate, int peak, float *shape) {
+/* Fill `shape` with the QRS band round `peak`, at unit length. Returns the length that it had. */
+static OUT_OF_LINE float cut_shape(const eecg_candidate *candidate, int peak, float *shape) {
     const float shift = refine_r(candidate, peak), weight = shift < 0 ? shift + 1 : shift;
     const float *band = &candidate->band[peak - SHAPE / 2 - (shift < 0)];
-    const float scale = 1 / sqrtf(likeness(band, band) + 1e-36f);
+    const float size = sqrtf(likeness(band, band) + 1e-36f), scale = 1 / size;
     for (int i = 0; i < SHAPE; i++) shape[i] = (band[i] + weight * (band[i + 1] - band[i])) * scale;
+    return size;
 }
 
 /* The envelope is smooth, so a few samples will do. */
@@ -73,8 +75,8 @@ void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64
 bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
     const float height = candidate->height, since = candidate->since;
     const float *r = &candidate->band[candidate->peak];
-    eecg_gate_features *features = &candidate->features;
-    cut_shape(candidate, candidate->peak, candidate->shape);
+    eecg_gate_features *features = &candidate->features.gate;
+    candidate->size = cut_shape(candidate, candidate->peak, candidate->shape);
     features->like_usual = likeness(candidate->shape, memory->usual);
     features->sharpness = least(fabsf(2 * r[0] - r[-1] - r[1]) / height, 4) / 2;
     const bool familiar = least(least(memory->trust, memory->likeness + 0.2f), features->like_usual) > 0.95f;
@@ -114,13 +116,12 @@ static void describe_wave(const eecg_candidate *candidate, eecg_gate_features *f
     const float scale = (candidate->band[candidate->peak] >= 0 ? 1.0f : -1.0f) / (6 * candidate->height);
     for (int i = 0; i < WAVE_POINTS; i++) {
         const int step = i - WAVE_POINTS / 2;
-        const float value = (r[step * (2 + abs(step) / 2)] - r[step == 0 ? 8 : 0]) * scale;
-        features->wave[i] = value / (1 + fabsf(value));
+        features->wave[i] = soften((r[step * (2 + abs(step) / 2)] - r[step == 0 ? 8 : 0]) * scale);
     }
 }
 
 void eecg_describe(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
-    eecg_gate_features *features = &candidate->features;
+    eecg_gate_features *features = &candidate->features.gate;
     describe_surroundings(candidate, features);
     describe_wave(candidate, features);
 
@@ -162,9 +163,20 @@ static OUT_OF_LINE void blend_shape(float *shape, const eecg_candidate *candidat
     for (int i = 0; i < SHAPE; i++) shape[i] *= scale;
 }
 
+STATIC_ASSERT(the_tail_has_come, SEARCH + TAIL_START + TAIL_STEP * (TAIL - 1) <= LOOK_AHEAD);
+
+static void learn_surroundings(eecg_qrs_memory *memory, const eecg_candidate *candidate, float weight) {
+    const float *lead_in = &candidate->band[candidate->peak - LEAD_IN_END - LEAD_IN];
+    const float *tail = &candidate->envelope[candidate->peak + TAIL_START];
+    follow(&memory->size, memory->size > 0 ? least(candidate->size, 2 * memory->size) : candidate->size,
+           weight);
+    for (int i = 0; i < LEAD_IN; i++) follow(&memory->lead_in[i], lead_in[i], weight);
+    for (int i = 0; i < TAIL; i++) follow(&memory->tail[i], tail[TAIL_STEP * i], weight);
+}
+
 void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, float odds) {
     const float height = candidate->height, since = candidate->since;
-    const eecg_gate_features *features = &candidate->features;
+    const eecg_gate_features *features = &candidate->features.gate;
     if (since > LONG_SILENCE || (height < 0.25f * memory->level && since > 1.5f * memory->mean_rr)) {
         memory->seen = least(memory->seen, 1); /* the electrode may have moved: learn quickly again */
         memory->level = least(memory->level, 6 * height);
@@ -180,15 +192,21 @@ void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, flo
     follow(&memory->sharpness, features->sharpness, weight);
     follow(&memory->polarity, sign(candidate->band[candidate->peak]), weight);
     follow(&memory->likeness, features->like_usual, 1.0f / 6);
-    follow(&memory->trust, sureness, sureness == 1 ? 1.0f / 4 : 1.0f / 6);
+    follow(&memory->trust, sureness, 1 / (sureness == 1 ? least(memory->seen + 1, 4) : 6));
     if (since < LONG_SILENCE) {
         follow(&memory->irregularity, fabsf(contrast(since, memory->last_rr)), 1.0f / 8);
         follow(&memory->mean_rr, since, rate);
+        const float reach = memory->steady_rr * (rate > 0.2f ? rate : 0.05f);
+        memory->steady_rr += clip((since - memory->steady_rr) * most(rate, 0.3f), -reach, reach);
         memory->last_rr = since;
     }
     memory->last_beat = candidate->time;
     memory->last_height = height;
+    memory->passed = 0;
+    memory->last_likeness = features->like_usual;
+    memory->last_sureness = sureness;
 
+    if (features->like_usual > 0.7f || rate > 0.3f) learn_surroundings(memory, candidate, weight);
     if (features->like_usual > 0.7f) {
         blend_shape(memory->usual, candidate, weight);
     } else {
@@ -196,17 +214,27 @@ void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, flo
         blend_shape(memory->unusual, candidate, 0.4f * sureness);
     }
     memcpy(memory->previous, candidate->shape, sizeof memory->previous);
+    /* It may be following P waves or noise, and what it has learned from those would keep it there. */
+    memory->doubted = memory->trust < LOW_TRUST ? memory->doubted + 1 : 0;
+    if (memory->doubted > MOST_DOUBTED) {
+        eecg_forget(memory);
+        memory->last_beat = candidate->time;
+    }
 }
 
-void eecg_remember_clutter(eecg_qrs_memory *memory, const eecg_candidate *candidate) {
+void eecg_remember_clutter(eecg_qrs_memory *memory, const eecg_candidate *candidate, float odds) {
     const float height = candidate->height;
     follow(&memory->clutter, memory->clutter > 0 ? least(height, 4 * memory->clutter) : height, 1.0f / 8);
-    if (candidate->since > 256) {
-        /* A true pause holds only small ripples. Anything else may be beats that no longer fit the memory. */
-        const bool ripple = height < 0.1f * memory->level && candidate->since < 3 * LONG_SILENCE;
-        const bool shrunken_beat = candidate->features.like_usual > 0.9f &&
+    memory->passed = most(memory->passed, height);
+    /* No silence is longer than the stream. */
+    const float since = least(candidate->since, samples_between(0, candidate->time));
+    if (since > most(256, 1.3f * memory->steady_rr)) {
+        /* A true pause holds only ripples and P waves. All else may be beats that no longer fit the memory.
+         */
+        const bool ripple = (height < 0.1f * memory->level || odds < -4) && since < 3 * LONG_SILENCE;
+        const bool shrunken_beat = candidate->features.gate.like_usual > 0.9f &&
                                    height > 3 * survey_envelope(candidate, 12, 48, 4).highest;
         memory->trust *= shrunken_beat ? 0.5f : ripple ? 0.97f : 0.85f;
-        if (memory->trust < 0.3f) eecg_forget(memory);
+        if (memory->trust < LOW_TRUST && (since > LONG_SILENCE || !ripple)) eecg_forget(memory);
     }
 }

@@ -1,10 +1,16 @@
-/* The gate: the small learned network that decides which of the detector's candidates are beats. */
+/* The gate: two learned networks that decide which of the detector's candidates are beats.
+ *
+ * The first look is cheap, and settles nearly all. The second sees more, and is asked only in doubt.
+ */
 #ifndef EECG_DETECTOR_GATE_H
 #define EECG_DETECTOR_GATE_H
 
 #include "feature_lists.h"
 
-/* The log odds that the candidate with these features is a beat. */
-float eecg_log_odds(const eecg_gate_features *features);
+/* The log odds of a beat, from `features->gate` alone. */
+float eecg_first_look(const eecg_scrutiny_features *features);
+
+/* The same, from all the features. */
+float eecg_second_look(const eecg_scrutiny_features *features);
 
 #endif

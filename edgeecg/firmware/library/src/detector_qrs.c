@@ -1,6 +1,7 @@
 #include "detector_qrs.h"
 
 #include "detector_gate.h"
+#include "detector_scrutiny.h"
 
 static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top) {
     const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
@@ -14,27 +15,32 @@ static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, i
     return height > 2e-6f * fabsf(*tape_around(tape, RESAMPLED, top, 0, 0)) + 1e-15f;
 }
 
+static float ask_gate(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
+    eecg_describe(memory, candidate);
+    const float odds = eecg_first_look(&candidate->features);
+    const bool in_doubt = SURELY_NOT_LOG_ODDS < odds && odds < SURELY_LOG_ODDS;
+    if (!in_doubt) return odds;
+    eecg_scrutinise(memory, candidate);
+    return eecg_second_look(&candidate->features);
+}
+
 static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time) {
     eecg_candidate candidate;
     candidate.ecg = tape_around(tape, ECG, top, LOOK_BEHIND, LAG);
-    candidate.band = tape_around(tape, BAND, top, SEARCH + SHAPE / 2 + 1, LAG - REACH);
+    candidate.band = tape_around(tape, BAND, top, BAND_BEHIND, BAND_AHEAD);
     candidate.envelope = tape_around(tape, ENVELOPE, top, LOOK_BEHIND, LOOK_AHEAD);
     eecg_locate(memory, &candidate, top);
     if (candidate.since < REFRACTORY) return false;
 
     /* Most beats are so plain that the gate is not asked. */
-    float odds = PLAIN_LOG_ODDS;
-    if (!eecg_glance(memory, &candidate)) {
-        eecg_describe(memory, &candidate);
-        odds = eecg_log_odds(&candidate.features);
-    }
+    const float odds = eecg_glance(memory, &candidate) ? PLAIN_LOG_ODDS : ask_gate(memory, &candidate);
     /* With no good run of beats behind it, the detector follows even unlikely candidates, to see whether
      * they make a rhythm, but reports only very likely ones. */
     const float doubt = most(0, 1 - memory->trust / 0.6f);
     if (odds > FOLLOW_LOG_ODDS * doubt)
         eecg_remember(memory, &candidate, odds);
     else
-        eecg_remember_clutter(memory, &candidate);
+        eecg_remember_clutter(memory, &candidate, odds);
     *time = candidate.time;
     return odds > REPORT_LOG_ODDS * doubt;
 }

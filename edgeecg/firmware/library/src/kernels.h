@@ -41,6 +41,11 @@ static inline float samples_between(eecg_time earlier, eecg_time later) {
     return (float)(interval < INT32_MAX ? (int32_t)interval : INT32_MAX) / ONE_SAMPLE;
 }
 
+/* The position of the sample at or before a time. */
+static inline int64_t whole_samples(eecg_time time) {
+    return (time - (time & (ONE_SAMPLE - 1))) / ONE_SAMPLE;
+}
+
 /* fminf and fmaxf are library calls on a Cortex-M4. */
 static inline float least(float one, float other) { return one < other ? one : other; }
 static inline float most(float one, float other) { return one > other ? one : other; }
@@ -59,6 +64,18 @@ static inline float sign(float value) { return (float)((value > 0) - (value < 0)
 /* Compare two positive sizes on a scale of -1 to 1: a bounded, cheap stand-in for a log ratio. */
 static OUT_OF_LINE float contrast(float value, float reference) {
     return (value - reference) / (value + reference + 1e-30f);
+}
+
+/* Squash any finite number into -1 to 1, leaving small ones much as they are. */
+static inline float soften(float value) { return value / (1 + fabsf(value)); }
+
+/* Add to a list that is kept newest first, and drop its oldest. */
+static inline void put_first(float *list, int length, float newest) {
+    for (int i = 0; i < length; i++) {
+        const float older = list[i];
+        list[i] = newest;
+        newest = older;
+    }
 }
 
 /* Move a running mean the share `rate` of the way to a new value. */

@@ -27,49 +27,6 @@ void eecg_quantise(const float *values, int count, float inverse_scale, int zero
             saturate(nearest_whole(clip(values[i] * inverse_scale, -256, 256)) + zero_point, INT8_MIN);
 }
 
-#if defined(__ARM_FEATURE_SIMD32) && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN)
-
-static inline int32_t load_word(const void *address) {
-    int32_t word;
-    memcpy(&word, address, sizeof word);
-    return word;
-}
-
-/* The DSP instructions work on pairs of 16 bits, and unpack a word into its even and its odd bytes. */
-static inline void unpack(const int8_t *bytes, int32_t *even, int32_t *odd) {
-    const int32_t word = load_word(bytes);
-    __asm__("sxtb16 %0, %1" : "=r"(*even) : "r"(word));
-    __asm__("sxtb16 %0, %1, ror #8" : "=r"(*odd) : "r"(word));
-}
-
-static inline void widen_block(const int8_t *input, int16_t *wide) {
-    int32_t even, odd;
-    unpack(input, &even, &odd);
-    memcpy(wide, &even, sizeof even);
-    memcpy(wide + 2, &odd, sizeof odd);
-}
-
-static inline int32_t accumulate(int32_t sum, const int8_t *weights, const int16_t *inputs) {
-    int32_t even, odd;
-    unpack(weights, &even, &odd);
-    __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(even), "r"(load_word(inputs)));
-    __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(odd), "r"(load_word(inputs + 2)));
-    return sum;
-}
-
-#else
-
-static inline void widen_block(const int8_t *input, int16_t *wide) {
-    for (int i = 0; i < BLOCK; i++) wide[i] = input[i];
-}
-
-static inline int32_t accumulate(int32_t sum, const int8_t *weights, const int16_t *inputs) {
-    return sum + weights[0] * inputs[0] + weights[1] * inputs[1] + weights[2] * inputs[2] +
-           weights[3] * inputs[3];
-}
-
-#endif
-
 /* Returns the end of the last block. */
 static int16_t *widen(const int8_t *input, int count, int16_t *wide) {
     for (; count >= BLOCK; count -= BLOCK, input += BLOCK, wide += BLOCK) widen_block(input, wide);
@@ -78,23 +35,6 @@ static int16_t *widen(const int8_t *input, int count, int16_t *wide) {
     memcpy(padded, input, (size_t)count);
     widen_block(padded, wide);
     return wide + BLOCK;
-}
-
-/* The sums of BLOCK units. Returns the weights of the next ones. */
-static const int8_t *sum_block(const int8_t *weights, const int16_t *inputs, const int16_t *end,
-                               int32_t *sums) {
-    int32_t first = 0, second = 0, third = 0, fourth = 0;
-    for (; inputs != end; inputs += BLOCK, weights += BLOCK * BLOCK) {
-        first = accumulate(first, weights, inputs);
-        second = accumulate(second, weights + BLOCK, inputs);
-        third = accumulate(third, weights + 2 * BLOCK, inputs);
-        fourth = accumulate(fourth, weights + 3 * BLOCK, inputs);
-    }
-    sums[0] = first;
-    sums[1] = second;
-    sums[2] = third;
-    sums[3] = fourth;
-    return weights;
 }
 
 static int8_t activate(const eecg_dense_layer *layer, int unit, int32_t sum) {

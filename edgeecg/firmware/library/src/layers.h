@@ -2,10 +2,7 @@
 #ifndef EECG_LAYERS_H
 #define EECG_LAYERS_H
 
-#include <stdint.h>
-
-/* Units are worked out this many at a time, from this many inputs at a time. */
-#define BLOCK 4
+#include "blocks.h"
 
 typedef struct {
     /* Blocks of BLOCK units by BLOCK inputs, padded with zeros, in the order in which they are read. */

@@ -21,7 +21,7 @@ typedef struct {
     bool started, running, knows_wearer;
     eecg_queue queue;
     eecg_finder finder;
-    eecg_tiny frontend;
+    eecg_frontend frontend;
     eecg_tracker tracker;
 } stream;
 
@@ -33,13 +33,14 @@ STATIC_ASSERT(the_tables_fit_every_rate,
 static void extract(stream *self, int place, int8_t *input) {
     const eecg_beat_context context = eecg_queue_context(&self->queue, &self->finder, place);
     eecg_inputs inputs;
-    eecg_extract(&self->frontend, &self->finder.tape, &context, &inputs);
+    eecg_frontend_extract(&self->frontend, &self->finder.tape, &context, &inputs);
     eecg_quantise_inputs(&inputs, input);
 }
 
 static void learn_wearer(stream *self, int opening) {
     int8_t unused[MODEL_INPUTS];
     for (int place = 0; place < opening; place++) extract(self, place, unused);
+    eecg_frontend_rewind(&self->frontend);
     self->knows_wearer = true;
 }
 
@@ -98,7 +99,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     self->knows_wearer = false;
     eecg_queue_init(&self->queue);
     eecg_finder_init(&self->finder, rate_hz);
-    eecg_tiny_init(&self->frontend);
+    eecg_frontend_init(&self->frontend);
     if (READS_RHYTHM) eecg_tracker_init(&self->tracker, rate_hz);
     return true;
 }

@@ -14,11 +14,14 @@ typedef enum {
 } eecg_row;
 
 enum {
+    /* How far from the top of the envelope the detector reads BAND. */
+    BAND_BEHIND = SEARCH + LEAD_IN_END + LEAD_IN,
+    BAND_AHEAD = LAG - REACH,
     /* How many samples of each row the later stages may look back on. */
     RAW_KEPT = MOST_RESAMPLER_TAPS + 1,
     RESAMPLED_KEPT = LAG + 1,
     ECG_KEPT = LONGEST_HOLD + LAG + SEARCH + 2,
-    BAND_KEPT = LAG - REACH + SEARCH + SHAPE / 2 + 2,
+    BAND_KEPT = BAND_BEHIND + BAND_AHEAD + 1,
     ENVELOPE_KEPT = LOOK_BEHIND + LOOK_AHEAD + 1,
     /* A row has room for this many more, and slides back when it is full. */
     SLACK = 64,

@@ -33,8 +33,8 @@ void eecg_learn_beat(eecg_tiny *tiny, const eecg_comparison *seen) {
     if (seen->has_before) eecg_remember_interval(&tiny->rhythm, seen->before_s, tiny->habits.usual_run >= 3);
 }
 
-void eecg_extract(eecg_tiny *tiny, const eecg_tape *tape, const eecg_beat_context *context,
-                  eecg_inputs *inputs) {
+void eecg_tiny_extract(eecg_tiny *tiny, const eecg_tape *tape, const eecg_beat_context *context,
+                       eecg_tiny_inputs *inputs) {
     eecg_comparison seen;
     eecg_compare_beat(tiny, tape, context, &seen);
     eecg_describe_rhythm(&tiny->rhythm, seen.before_s, seen.after_s, &inputs->features.rhythm);

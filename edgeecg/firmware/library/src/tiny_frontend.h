@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     float wave[2 * WAVE]; /* the beat and the usual beat in turn, scaled and turned by the usual QRS */
     eecg_tiny_features features;
-} eecg_inputs;
+} eecg_tiny_inputs;
 
 typedef struct {
     eecg_rhythm rhythm;
@@ -33,7 +33,10 @@ void eecg_compare_beat(eecg_tiny *tiny, const eecg_tape *tape, const eecg_beat_c
 void eecg_learn_beat(eecg_tiny *tiny, const eecg_comparison *seen);
 
 /* Every step for the next beat: compare it, describe it, and learn from it. */
-void eecg_extract(eecg_tiny *tiny, const eecg_tape *tape, const eecg_beat_context *context,
-                  eecg_inputs *inputs);
+void eecg_tiny_extract(eecg_tiny *tiny, const eecg_tape *tape, const eecg_beat_context *context,
+                       eecg_tiny_inputs *inputs);
+
+/* The beats so far were the opening's, and are about to come again. This front end need not know. */
+static inline void eecg_tiny_rewind(eecg_tiny *tiny) { (void)tiny; }
 
 #endif

@@ -22,8 +22,7 @@ static void replace_oldest(eecg_rhythm *rhythm, float interval_s) {
     for (; place > 0 && sorted[place - 1] > interval_s; place--) sorted[place] = sorted[place - 1];
     for (; place < RECENT - 1 && sorted[place + 1] < interval_s; place++) sorted[place] = sorted[place + 1];
     sorted[place] = interval_s;
-    for (int i = RECENT - 1; i > 0; i--) recent[i] = recent[i - 1];
-    recent[0] = interval_s;
+    put_first(recent, RECENT, interval_s);
 }
 
 void eecg_remember_interval(eecg_rhythm *rhythm, float interval_s, bool between_usual_beats) {

@@ -12,9 +12,10 @@ static float qrs_contrast(const float *one, const float *other) {
     return contrast(eecg_qrs_distance(one, other), 0.1f);
 }
 
-/* The size of the difference between two waves, against that of the usual QRS. */
+/* The size of the difference between two waves, against that of the usual QRS. Two roots, because the
+ * ratio of two energies can overflow. */
 static float difference(eecg_energies energies, float usual_energy) {
-    return sqrtf(fabsf(energies.one + energies.other - 2 * energies.shared) / usual_energy);
+    return sqrtf(fabsf(energies.one + energies.other - 2 * energies.shared)) / sqrtf(usual_energy);
 }
 
 void eecg_describe_shape(const eecg_template *bank, const eecg_habits *habits, eecg_comparison *seen,
@@ -53,7 +54,7 @@ void eecg_describe_shape(const eecg_template *bank, const eecg_habits *habits, e
     features->p_like_usual = seen->p_likeness;
     features->p_steadiness = habits->p_steadiness;
     features->p_distance_vs_spread = contrast(seen->p_distance, 2 * habits->p_spread);
-    features->usual_p_size = contrast(sqrtf(p.other / usual_energy), 0.08f);
+    features->usual_p_size = contrast(sqrtf(p.other) / sqrtf(usual_energy), 0.08f);
     features->previous_p_like_usual = habits->last_p;
     features->next_p_like_usual = p_likeness(seen->next, usual->wave);
     features->p_like_late = p_likeness(beat, habits->late);
@@ -70,9 +71,6 @@ void eecg_describe_shape(const eecg_template *bank, const eecg_habits *habits, e
     features->slope_vs_usual = contrast(eecg_steepest(beat), eecg_steepest(usual->wave));
 }
 
-/* So that eight bits hold both a P wave and a QRS three times the usual size. */
-static float squash(float value) { return value / (1 + fabsf(value)); }
-
 void eecg_draw_waves(const eecg_template *bank, eecg_habits *habits, const eecg_comparison *seen,
                      float *wave) {
     const float *beat = seen->beat, *usual = bank[seen->usual].wave;
@@ -85,9 +83,10 @@ void eecg_draw_waves(const eecg_template *bank, eecg_habits *habits, const eecg_
     if (habits->side * (top + bottom) <= -0.1f * (top - bottom) * fabsf(habits->side))
         habits->side = sign(top + bottom);
     const float scale = 3 * habits->side / (top - bottom + 1e-25f);
+    /* Squashed, so that eight bits hold both a P wave and a QRS three times the usual size. */
     for (int i = 0; i < WAVE; i++) {
-        wave[2 * i] = squash(beat[i] * scale);
-        wave[2 * i + 1] = squash(usual[i] * scale);
+        wave[2 * i] = soften(beat[i] * scale);
+        wave[2 * i + 1] = soften(usual[i] * scale);
     }
 }
 

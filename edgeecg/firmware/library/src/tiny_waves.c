@@ -3,8 +3,8 @@
 void eecg_cut_wave(const eecg_tape *tape, eecg_time time, float *wave) {
     const int32_t fraction = (int32_t)(time & (ONE_SAMPLE - 1));
     const float weight = (float)fraction / ONE_SAMPLE;
-    const float *r = tape_around(tape, ECG, (time - fraction) / ONE_SAMPLE, -eecg_wave_offsets[0],
-                                 eecg_wave_offsets[WAVE - 1] + 1);
+    const float *r =
+        tape_around(tape, ECG, whole_samples(time), -eecg_wave_offsets[0], eecg_wave_offsets[WAVE - 1] + 1);
     for (int i = 0; i < WAVE; i++) {
         const float *at = r + eecg_wave_offsets[i];
         wave[i] = at[0] + weight * (at[1] - at[0]);
@@ -21,6 +21,13 @@ float eecg_area(const float *wave, int at, int length) {
     float total = 0;
     for (int i = at; i < at + length; i++) total += wave[i];
     return total / (float)length;
+}
+
+float eecg_energy(const float *wave, int at, int length) {
+    const float mean = eecg_area(wave, at, length);
+    float energy = 0;
+    for (int i = at; i < at + length; i++) energy += (wave[i] - mean) * (wave[i] - mean);
+    return energy;
 }
 
 /* The means and slopes come off before the squares are taken, as single precision needs. */

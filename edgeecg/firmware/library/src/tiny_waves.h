@@ -15,6 +15,9 @@ void eecg_blend_wave(float *target, const float *source, float weight);
 /* The mean of a stretch. */
 float eecg_area(const float *wave, int at, int length);
 
+/* The energy of a stretch about its mean. */
+float eecg_energy(const float *wave, int at, int length);
+
 /* The energies of two waves in one stretch, and what they share: covariances, not divided by the length. */
 typedef struct {
     float one, other, shared;

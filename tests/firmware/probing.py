@@ -1,0 +1,64 @@
+"""The features of a signal, row by row, from the C library and from Python."""
+
+import copy
+import ctypes
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+from edgeecg.detector.features import SCRUTINY_FEATURES
+from edgeecg.detector.qrs import LOG, Detector
+from edgeecg.dsp.conditioning import Conditioner
+from edgeecg.dsp.gaps import GapBridge
+from edgeecg.frontends import make_frontend
+from edgeecg.frontends.tiny.features import TINY_FEATURES
+from edgeecg.frontends.tiny2.features import TINY2_FEATURES
+from edgeecg.runtime.stream import extract_beats
+
+LISTS = {each.title: each for each in (SCRUTINY_FEATURES, TINY_FEATURES, TINY2_FEATURES)}
+LISTENER = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_float), ctypes.c_int)
+
+
+def build_probe(library, folder, mistake=None):
+    """The library with probe.c. `mistake` is a file's name, a piece of it, and what to put in its place."""
+    source = shutil.copytree(library.folder, folder / "library") / "src"
+    if mistake:
+        name, right, wrong = mistake
+        text = (source / name).read_text()
+        assert text.count(right) == 1
+        (source / name).write_text(text.replace(right, wrong))
+    others = [path for path in source.glob("*.c") if path.name not in ("monitor.c", "detector_qrs.c")]
+    flags = ["-std=c99", "-shared", "-fPIC", f"-I{source.parent}"]
+    probe = Path(__file__).with_name("probe.c")
+    subprocess.run(["cc", *flags, probe, *others, "-lm", "-o", folder / "probe.so"], check=True)
+    probed = copy.copy(library)
+    probed.c = ctypes.CDLL(str(folder / "probe.so"))
+    return probed
+
+
+def rows_in_c(probed, signal, fs):
+    """By the title of their list. `odds` holds both looks' log odds for each row of `scrutiny`."""
+    candidates, odds, beats = lists = [], [], []
+    listeners = [LISTENER(lambda row, n, rows=rows: rows.append(row[:n])) for rows in lists]
+    probed.c.listen_in(*listeners)
+    monitor = probed.monitor(fs).push(signal)
+    found = {"scrutiny": np.array(candidates), "odds": np.array(odds)}  # before the flush, as in Python
+    labelled = len(monitor.flush())
+    # The opening beats go through the front end twice, and Python returns only the second pass.
+    return found | {probed.model.info.frontend: np.array(beats[len(beats) - labelled :])}
+
+
+def rows_in_python(signal, fs):
+    signal = signal.astype(np.float32).astype(np.float64)
+    bridge = GapBridge(fs, 10)
+    conditioner = Conditioner(bridge.tape, 10)
+    bridge.push(signal)
+    conditioner.advance()
+    log = np.zeros(2 * round(12 * len(signal) / fs), LOG)
+    log["odds"] = np.nan
+    Detector(conditioner.tape, log=log).advance()
+    return {"scrutiny": log["features"][~np.isnan(log["odds"])]} | {
+        name: extract_beats(signal, fs, make_frontend(name)).inputs["features"] for name in ("tiny", "tiny2")
+    }

@@ -42,6 +42,7 @@ class Result:
     worst_beat: int  # the dearest features and the dearest network, added up
     filtering: float  # a sample, on average
     detection: float
+    worst_candidate: int  # one that gets the gate's second look
     a_second: float
     start: int
     worst_push: int
@@ -78,6 +79,7 @@ def measure(core: Core, firmware: Path, model: Model, signal: np.ndarray, fs: fl
         worst_beat=features.max() + network.max(),
         filtering=(everything - features.sum() - network.sum() - detection) / len(signal),
         detection=detection / len(signal),
+        worst_candidate=max(calls["eecg_detect"]),
         a_second=everything / len(signal) * fs,
         start=calls["edgeecg_init"][0],
         worst_push=max(calls["edgeecg_push"]),
@@ -93,6 +95,7 @@ ROWS: dict[str, Callable[[Result], str]] = {
     "instructions a beat: both, at worst": lambda each: f"{each.worst_beat:,}",
     "instructions a sample: filtering": lambda each: f"{each.filtering:.0f}",
     "instructions a sample: detection": lambda each: f"{each.detection:.0f}",
+    "instructions a candidate: detection, at worst": lambda each: f"{each.worst_candidate:,}",
     "instructions in `edgeecg_init`": lambda each: f"{each.start:,}",
     "instructions in the longest push": lambda each: f"{each.worst_push:,}",
     "clock assumed, MHz": lambda each: f"{each.core.clock_mhz}",

@@ -25,7 +25,6 @@ WATCHED = (
     "edgeecg_push",
     "edgeecg_flush",
     "eecg_detect",
-    "eecg_second_look",
     "eecg_tiny_extract",
     "eecg_tiny2_extract",
     "eecg_quantise_inputs",

@@ -15,7 +15,7 @@ def gate_tables() -> dict[str, np.ndarray]:
     """For each look, its widths, and each part of its layers, one layer after another."""
     layers, split = bundled_layers(), len(FIRST_WIDTHS)
     looks = {"first": (FIRST_WIDTHS, layers[:split]), "second": (SECOND_WIDTHS, layers[split:])}
-    tables = {}
+    tables: dict[str, np.ndarray] = {}
     for name, (widths, look) in looks.items():
         tables |= {
             f"eecg_{name}_look_widths": np.array(widths, np.int16),

@@ -66,7 +66,7 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
 def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
     """The text of each of its files, by path."""
     if info.frontend not in _FRONT_ENDS:
-        raise UnsupportedError(f"only tiny's front ends exist in C, and this model's is {info.frontend}")
+        raise UnsupportedError(f"only the tiny and tiny2 front ends exist in C, not {info.frontend}")
     if info.precision != "int8":
         raise UnsupportedError(f"the library needs an int8 export, and this is {info.precision}")
     if not all(len(name) == 1 and name.isascii() and name.isalnum() for name in info.classes):

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "constants.h"
 
@@ -53,10 +54,13 @@ static inline float most(float one, float other) { return one > other ? one : ot
 /* NAN comes out as `low`, so the result is always safe to turn into an integer. */
 static inline float clip(float value, float low, float high) { return least(most(value, low), high); }
 
-/* The nearest whole number, for values under 2^22, with halves to even: adding so much leaves no fraction. */
+/* The nearest whole number, for values under 2^22, with halves to even. Adding so much leaves no fraction,
+ * and the number in the low bits. Any other value gives some number, and nothing undefined. */
 static inline int32_t nearest_whole(float value) {
     const float raised = value + 0x1.8p23f;
-    return (int32_t)raised - 0xC00000;
+    uint32_t bits;
+    memcpy(&bits, &raised, sizeof bits);
+    return (int32_t)(bits & 0x7FFFFF) - 0x400000;
 }
 
 static inline float sign(float value) { return (float)((value > 0) - (value < 0)); }

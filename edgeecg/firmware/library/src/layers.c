@@ -23,8 +23,7 @@ static int8_t saturate(int32_t level, int lowest) {
 
 void eecg_quantise(const float *values, int count, float inverse_scale, int zero_point, int8_t *levels) {
     for (int i = 0; i < count; i++)
-        levels[i] =
-            saturate(nearest_whole(clip(values[i] * inverse_scale, -256, 256)) + zero_point, INT8_MIN);
+        levels[i] = saturate(nearest_whole(values[i] * inverse_scale) + zero_point, INT8_MIN);
 }
 
 /* Returns the end of the last block. */

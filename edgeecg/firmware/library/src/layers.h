@@ -14,7 +14,7 @@ typedef struct {
     int zero_point, lowest; /* of the output; a ReLU is a raised `lowest` */
 } eecg_dense_layer;
 
-/* `inverse_scale` is levels per unit. */
+/* `inverse_scale` is levels per unit. The values lie within -1 to 1. */
 void eecg_quantise(const float *values, int count, float inverse_scale, int zero_point, int8_t *levels);
 
 /* `scratch` has room for the layer's inputs, rounded up to a multiple of BLOCK. */

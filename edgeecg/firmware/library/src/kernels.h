@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "constants.h"
 
@@ -41,6 +42,11 @@ static inline float samples_between(eecg_time earlier, eecg_time later) {
     return (float)(interval < INT32_MAX ? (int32_t)interval : INT32_MAX) / ONE_SAMPLE;
 }
 
+/* The position of the sample at or before a time. */
+static inline int64_t whole_samples(eecg_time time) {
+    return (time - (time & (ONE_SAMPLE - 1))) / ONE_SAMPLE;
+}
+
 /* fminf and fmaxf are library calls on a Cortex-M4. */
 static inline float least(float one, float other) { return one < other ? one : other; }
 static inline float most(float one, float other) { return one > other ? one : other; }
@@ -48,10 +54,13 @@ static inline float most(float one, float other) { return one > other ? one : ot
 /* NAN comes out as `low`, so the result is always safe to turn into an integer. */
 static inline float clip(float value, float low, float high) { return least(most(value, low), high); }
 
-/* The nearest whole number, for values under 2^22, with halves to even: adding so much leaves no fraction. */
+/* The nearest whole number, for values under 2^22, with halves to even. Adding so much leaves no fraction,
+ * and the number in the low bits. Any other value gives some number, and nothing undefined. */
 static inline int32_t nearest_whole(float value) {
     const float raised = value + 0x1.8p23f;
-    return (int32_t)raised - 0xC00000;
+    uint32_t bits;
+    memcpy(&bits, &raised, sizeof bits);
+    return (int32_t)(bits & 0x7FFFFF) - 0x400000;
 }
 
 static inline float sign(float value) { return (float)((value > 0) - (value < 0)); }
@@ -59,6 +68,18 @@ static inline float sign(float value) { return (float)((value > 0) - (value < 0)
 /* Compare two positive sizes on a scale of -1 to 1: a bounded, cheap stand-in for a log ratio. */
 static OUT_OF_LINE float contrast(float value, float reference) {
     return (value - reference) / (value + reference + 1e-30f);
+}
+
+/* Squash any finite number into -1 to 1, leaving small ones much as they are. */
+static inline float soften(float value) { return value / (1 + fabsf(value)); }
+
+/* Add to a list that is kept newest first, and drop its oldest. */
+static inline void put_first(float *list, int length, float newest) {
+    for (int i = 0; i < length; i++) {
+        const float older = list[i];
+        list[i] = newest;
+        newest = older;
+    }
 }
 
 /* Move a running mean the share `rate` of the way to a new value. */

@@ -1,21 +1,50 @@
 """The front end of Boulif et al.: filtered, scaled, cut from P onset to T offset, and zero-padded."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfilt_zi
 
 from edgeecg.dsp import delineate
+from edgeecg.dsp.filters import filtered_both_ways, smooth
+from edgeecg.dsp.kernels import Doubles, Floats, Integers, Records, compiled
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
-from edgeecg.frontends.shaping import min_max, padded
-from edgeecg.frontends.wearer import Wearer
+from edgeecg.frontends.shaping import min_max, pad, scale, stretch
+from edgeecg.frontends.wearer import WEARER, learn_gain
 
 LENGTH = 439
 _REACH = 540  # samples on each side of R, for the high-pass filter to settle
 _MAINS_HZ = 50
 _HIGH_PASS = butter(5, 0.5, "highpass", fs=delineate.RATE_HZ, output="sos")
+_SETTLED = sosfilt_zi(_HIGH_PASS)
+
+
+class Edges(NamedTuple):
+    """Samples from R, negative before it."""
+
+    p_onset: Integers
+    t_offset: Integers
+
+
+@compiled
+def _extract(
+    tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubles, state: Records
+) -> tuple[Floats, Integers, Integers]:
+    out = np.empty((len(positions), LENGTH, 1), np.float32)
+    p_onset, t_offset = np.empty(len(positions), np.int64), np.empty(len(positions), np.int64)
+    for beat in range(len(positions)):
+        samples = stretch(tape, start, end, positions[beat], _REACH, _REACH)
+        row = filtered_both_ways(samples, _HIGH_PASS, _SETTLED, _REACH)
+        smooth(row, round(delineate.RATE_HZ / _MAINS_HZ))
+        scale(row, learn_gain(state[0], row, _REACH, delineate.RATE_HZ))
+        min_max(row)
+        near = row[_REACH - delineate.BEFORE : _REACH + delineate.AFTER]
+        p_onset[beat] = delineate.find_p_onset(near, rr_s[beat, 0])
+        t_offset[beat] = delineate.find_t_wave(near, rr_s[beat, 1])[1]
+        pad(row[_REACH + p_onset[beat] : _REACH + t_offset[beat] + 1], out[beat])
+    return out, p_onset, t_offset
 
 
 @dataclass
@@ -29,21 +58,16 @@ class FocalFrontEnd(FrontEnd):
     beats_after = 1
 
     def __post_init__(self) -> None:
-        self._wearer = Wearer()
+        self._state = np.zeros(1, WEARER)
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         return {"beat": (LENGTH, 1)}
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
-        rows, waves = self.delineated(tape, beats)
-        return {"beat": padded(rows, _REACH + waves.p_onset, _REACH + waves.t_offset + 1, LENGTH)}
+        return {"beat": self.delineated(tape, beats)[0]}
 
-    def delineated(self, tape: Tape, beats: BeatContext) -> tuple[np.ndarray, delineate.Waves]:
-        """Each beat's cleaned stretch with R in the middle, and its waves."""
-        rows = tape.cut(beats.index, _REACH, _REACH).astype(np.float64)
-        rows = sosfiltfilt(_HIGH_PASS, rows, axis=1, padtype="even", padlen=_REACH)
-        rows = uniform_filter1d(rows, round(self.rate_hz / _MAINS_HZ), axis=1)
-        rows = min_max(rows * self._wearer.gains(rows, _REACH, self.rate_hz))
-        near = rows[:, _REACH - delineate.BEFORE : _REACH + delineate.AFTER]
-        return rows, delineate.delineate(near, beats.rr_s[:, 0], beats.rr_s[:, 1])
+    def delineated(self, tape: Tape, beats: BeatContext) -> tuple[Floats, Edges]:
+        """Each beat as the network gets it, and where it was cut."""
+        out, *edges = _extract(tape.data, tape.start, tape.end, beats.position, beats.rr_s, self._state)
+        return out, Edges(*edges)

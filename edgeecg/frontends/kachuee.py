@@ -4,14 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edgeecg.dsp.kernels import Doubles, Floats, Records, compiled
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
-from edgeecg.frontends.shaping import median_interval, min_max, padded
-from edgeecg.frontends.wearer import Wearer
+from edgeecg.frontends.shaping import median_interval, min_max, pad, scale, stretch
+from edgeecg.frontends.wearer import WEARER, learn_gain
 
+RATE_HZ = 125.0
 LENGTH = 187
 _BEFORE = 1250 - LENGTH
 _MEDIANS_A_BEAT = 1.2
+
+
+@compiled
+def _extract(tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubles, state: Records) -> Floats:
+    out = np.empty((len(positions), LENGTH, 1), np.float32)
+    for beat in range(len(positions)):
+        row = stretch(tape, start, end, positions[beat], _BEFORE, LENGTH).copy()
+        if learn_gain(state[0], row, _BEFORE, RATE_HZ) < 0:
+            scale(row, -1.0)
+        min_max(row)
+        length = round(_MEDIANS_A_BEAT * median_interval(rr_s[beat]) * RATE_HZ)
+        pad(row[_BEFORE : _BEFORE + length], out[beat])
+    return out
 
 
 @dataclass
@@ -23,20 +38,16 @@ class KachueeFrontEnd(FrontEnd):
     """
 
     name = "kachuee"
-    rate_hz = 125.0
+    rate_hz = RATE_HZ
     before_s, after_s = _BEFORE / rate_hz, LENGTH / rate_hz
     beats_before = 10
 
     def __post_init__(self) -> None:
-        self._wearer = Wearer()
+        self._state = np.zeros(1, WEARER)
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         return {"beat": (LENGTH, 1)}
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
-        rows = tape.cut(beats.index, _BEFORE, LENGTH)
-        upright = np.sign(self._wearer.gains(rows, _BEFORE, self.rate_hz)).astype(np.float32)
-        lengths = np.rint(_MEDIANS_A_BEAT * median_interval(beats.rr_s) * self.rate_hz).astype(np.int64)
-        starts = np.full(len(rows), _BEFORE)
-        return {"beat": padded(min_max(rows * upright), starts, starts + lengths, LENGTH)}
+        return {"beat": _extract(tape.data, tape.start, tape.end, beats.position, beats.rr_s, self._state)}

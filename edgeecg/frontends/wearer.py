@@ -2,48 +2,48 @@
 
 import numpy as np
 
-from edgeecg.dsp.kernels import Doubles, compiled
+from edgeecg.dsp.kernels import Record, compiled, inlined
+from edgeecg.dsp.medians import median
+from edgeecg.frontends.shaping import as_doubles, extremes
 
 #: Where to clip a beat, in usual QRS heights. Without it an artefact would set the int8 scale.
 LIMIT = 2.0
-_MEMORY_BEATS = 200
+MEMORY_BEATS = 200
+# How far from R the QRS is sought, and the level that it stands on.
+_QRS_S, _LEVEL_S = 0.06, 0.2
+
+# Both start as zeros.
+RUNNING_MEAN = np.dtype(
+    [
+        ("mean", "f8"),
+        ("seen", "f8"),  # values, counted up to MEMORY_BEATS
+    ],
+    align=True,
+)
+WEARER = np.dtype(
+    [
+        ("height", RUNNING_MEAN),  # of the QRS, from its lowest to its highest
+        ("direction", RUNNING_MEAN),  # from -1 for a QRS that only falls to 1 for one that only rises
+    ],
+    align=True,
+)
+
+
+@inlined
+def follow(running: Record, value: float) -> float:
+    """Take in a value, and return the mean so far, which after MEMORY_BEATS is an exponential one."""
+    running.seen = min(running.seen + 1, MEMORY_BEATS)
+    running.mean += (value - running.mean) / running.seen
+    return running.mean
 
 
 @compiled
-def _follow(values: Doubles, state: Doubles, memory: int) -> Doubles:
-    means = np.empty(len(values))
-    for i in range(len(values)):
-        state[1] = min(state[1] + 1, memory)
-        state[0] += (values[i] - state[0]) / state[1]
-        means[i] = state[0]
-    return means
-
-
-class RunningMean:
-    """The mean so far, and after `memory` values an exponential one. Batching does not change it."""
-
-    def __init__(self, memory: int = _MEMORY_BEATS) -> None:
-        self._memory = memory
-        self._state = np.zeros(2)  # the mean, and how many values it holds
-
-    def follow(self, values: np.ndarray) -> Doubles:
-        """Take in the values, and return the mean after each."""
-        return _follow(np.ascontiguousarray(values, np.float64), self._state, self._memory)
-
-
-class Wearer:
-    """The usual height and direction of the QRS complex in one stream."""
-
-    def __init__(self) -> None:
-        self._height, self._direction = RunningMean(), RunningMean()
-
-    def gains(self, beats: np.ndarray, r_column: int, rate_hz: float) -> Doubles:
-        """For each row of `beats`, the factor that makes the usual QRS upright and 1 high, as a column."""
-        near, around = (round(seconds * rate_hz) for seconds in (0.06, 0.2))
-        level = np.median(beats[:, max(0, r_column - around) : r_column + around], axis=1)
-        qrs = beats[:, r_column - near : r_column + near]
-        rise, fall = qrs.max(axis=1) - level, level - qrs.min(axis=1)
-        # One vote a beat whatever its size, so that tall ectopic beats do not turn the lead over.
-        direction = self._direction.follow((rise - fall) / np.maximum(rise + fall, 1e-30))
-        height = self._height.follow(rise + fall)
-        return (np.where(direction < 0, -1.0, 1.0) / np.maximum(height, 1e-30))[:, None]
+def learn_gain(wearer: Record, row: np.ndarray, r_at: int, rate_hz: float) -> float:
+    """Take in a beat, and return the factor that makes the wearer's usual QRS upright and 1 high."""
+    near, around = round(_QRS_S * rate_hz), round(_LEVEL_S * rate_hz)
+    level = median(as_doubles(row[max(0, r_at - around) : r_at + around]))
+    low, high = extremes(row[r_at - near : r_at + near])
+    rise, fall = high - level, level - low
+    # One vote a beat whatever its size, so that tall ectopic beats do not turn the lead over.
+    direction = follow(wearer.direction, (rise - fall) / max(rise + fall, 1e-30))
+    return (-1.0 if direction < 0 else 1.0) / max(follow(wearer.height, rise + fall), 1e-30)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.dsp.kernels import Doubles, Floats
+from edgeecg.dsp.kernels import Doubles, Floats, clip, compiled
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
@@ -16,9 +16,42 @@ _WAIT_A_BEAT_S = 2.0
 _AS_INNER = ("rate_hz", "conditioned", "before_s", "after_s", "learning_s")
 
 
+@compiled
 def encode_intervals(rr_s: Doubles) -> Floats:
-    """RR intervals as the network gets them: the log of seconds, so that int8 steps are equal ratios."""
-    return np.log(np.clip(rr_s, _SHORTEST_S, _LONGEST_S)).astype(np.float32)[..., None]
+    """Rows of RR intervals as the network gets them: log seconds, so that int8 steps are equal ratios."""
+    encoded = np.empty((len(rr_s), rr_s.shape[1], 1), np.float32)
+    for beat in range(len(rr_s)):
+        for i in range(rr_s.shape[1]):
+            encoded[beat, i, 0] = np.log(clip(rr_s[beat, i], _SHORTEST_S, _LONGEST_S))
+    return encoded
+
+
+@compiled
+def _encode_windows(rr_s: Doubles, now: int, reach: int) -> Floats:
+    windows_s = np.empty((len(rr_s), 2 * reach + 1))
+    for beat in range(len(rr_s)):
+        filled_s = filled_intervals(rr_s[beat, now - 1 - reach : now + reach])
+        for i in range(len(filled_s)):
+            windows_s[beat, i] = filled_s[i]
+    return encode_intervals(windows_s)
+
+
+@compiled
+def _narrow(
+    rr_s: Doubles, overdue: np.ndarray, now: int, before: int, after: int, wait_s: float
+) -> tuple[Doubles, np.ndarray]:
+    """`rr_s` and `overdue` for a front end that reads fewer beats, and waits less long."""
+    narrow_s, late = np.empty((len(rr_s), before + after)), overdue.copy()
+    for beat in range(len(rr_s)):
+        for i in range(before + after):
+            narrow_s[beat, i] = rr_s[beat, now - before + i]
+        waited_s = 0.0
+        for i in range(after):
+            waited_s += rr_s[beat, now + i]
+            if waited_s >= wait_s:
+                narrow_s[beat, before + i] = np.nan
+                late[beat] |= i == 0
+    return narrow_s, late
 
 
 @dataclass
@@ -52,14 +85,13 @@ class WithRrFrontEnd(FrontEnd):
         self._inner.learn(tape, self._as_inner_sees(beats))
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
-        window = beats.rr_s[:, self.beats_before - 1 - self.reach : self.beats_before + self.reach]
         inputs = self._inner.extract(tape, self._as_inner_sees(beats))
-        return inputs | {"rr": encode_intervals(filled_intervals(window))}
+        return inputs | {"rr": _encode_windows(beats.rr_s, self.beats_before, self.reach)}
 
     def _as_inner_sees(self, beats: BeatContext) -> BeatContext:
         """The inner front end's own columns, without the later beats that it would not have waited for."""
-        inner, now = self._inner, self.beats_before
-        later = beats.rr_s[:, now : now + inner.beats_after]
-        too_late = np.cumsum(later, axis=1) >= inner.wait_s
-        rr_s = np.hstack([beats.rr_s[:, now - inner.beats_before : now], np.where(too_late, np.nan, later)])
-        return BeatContext(beats.position, rr_s, beats.overdue | too_late[:, :1].any(axis=1))
+        inner = self._inner
+        rr_s, overdue = _narrow(
+            beats.rr_s, beats.overdue, self.beats_before, inner.beats_before, inner.beats_after, inner.wait_s
+        )
+        return BeatContext(beats.position, rr_s, overdue)

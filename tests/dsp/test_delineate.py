@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from edgeecg.dsp.delineate import AFTER, BEFORE, RATE_HZ, delineate
+from edgeecg.dsp.delineate import AFTER, BEFORE, RATE_HZ, find_p_onset, find_t_wave
 
 TIME_S = np.arange(-BEFORE, AFTER) / RATE_HZ
 
@@ -19,5 +19,5 @@ def test_the_edges_of_drawn_waves_are_found(p_onset_s, t_offset_s, t_height, rr_
         + arch(-0.03, 0.03, 1)
         + arch(t_offset_s - 0.18, t_offset_s, t_height)
     )
-    waves = delineate(beat[None], np.array([rr_s]), np.array([rr_s]))
-    assert np.ravel(waves) / RATE_HZ == pytest.approx([p_onset_s, t_offset_s - 0.09, t_offset_s], abs=0.025)
+    waves = [find_p_onset(beat, rr_s), *find_t_wave(beat, rr_s)]
+    assert np.array(waves) / RATE_HZ == pytest.approx([p_onset_s, t_offset_s - 0.09, t_offset_s], abs=0.025)

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 from synthetic import make_ecg
 
+from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import FRONT_ENDS, make_frontend
+from edgeecg.frontends.base import BeatContext
+from edgeecg.frontends.shaping import USUAL_RR_S, filled_intervals
+from edgeecg.frontends.wearer import MEMORY_BEATS, WEARER, learn_gain
 from edgeecg.runtime.stream import BeatStream, extract_beats
 
 ECG, PEAKS, SYMBOLS = make_ecg(40, 360)
@@ -37,6 +41,31 @@ def test_a_flat_signal_and_a_lone_beat_give_finite_inputs(name):
         assert values.shape == (1, *make_frontend(name).shapes[key])
         assert values.dtype == np.float32
         assert np.isfinite(values).all()
+
+
+@every_frontend
+@pytest.mark.parametrize("time_s", [0.1, 19.9])
+def test_a_stretch_that_is_not_on_the_tape_is_refused(name, time_s):
+    frontend = make_frontend(name)
+    tape = Tape(frontend.rate_hz, keep_s=0)
+    tape.extend(round(20 * frontend.rate_hz))
+    rr_s = np.ones((1, frontend.beats_before + frontend.beats_after))
+    with pytest.raises(IndexError, match="not on the tape"):
+        frontend.extract(tape, BeatContext(np.array([time_s * frontend.rate_hz]), rr_s, np.zeros(1, bool)))
+
+
+def test_an_unknown_interval_is_the_median_of_the_known_ones():
+    assert filled_intervals(np.array([2, np.nan, 0.5, 1, 0.25])).tolist() == [2, 0.75, 0.5, 1, 0.25]
+    assert filled_intervals(np.full(2, np.nan)).tolist() == [USUAL_RR_S] * 2
+
+
+def test_the_usual_height_is_a_plain_mean_and_later_an_exponential_one():
+    state, falling = np.zeros(1, WEARER), -1.0 * (np.arange(100) == 50)
+    heights = np.r_[np.linspace(1, 3, MEMORY_BEATS), np.full(50, 5.0)]
+    gains = np.array([learn_gain(state[0], 7 + height * falling, 50, 125.0) for height in heights])
+    plain = np.cumsum(heights[:MEMORY_BEATS]) / np.arange(1, MEMORY_BEATS + 1)
+    later = 5 - 3 * (1 - 1 / MEMORY_BEATS) ** np.arange(1, 51)
+    np.testing.assert_allclose(-1 / gains, np.r_[plain, later])
 
 
 def test_dualchannel_has_r_after_99_samples_and_loses_wander_and_noise():

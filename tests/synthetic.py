@@ -55,6 +55,21 @@ def make_rhythms(parts, fs, seed=0):
     return signal, *map(np.array, zip(*beats, strict=True))
 
 
+def make_fibrillation(seconds, fs, rate_hz=5.0, disorder=0.2, seed=0):
+    """A smooth wave in mV whose rate and size wander by `disorder`. With little of that, it is flutter."""
+    random, time_s = np.random.default_rng(seed), np.arange(round(seconds * fs)) / fs
+    knots_s = np.arange(0, seconds + 1, 0.3)
+    pace, size = (np.interp(time_s, knots_s, random.normal(1, k * disorder, len(knots_s))) for k in (1, 1.5))
+    phase = 2 * np.pi * rate_hz * np.cumsum(pace) / fs
+    return 0.5 * size * (np.sin(phase) + 0.2 * np.sin(2 * phase + 1)) + random.normal(0, 0.008, len(time_s))
+
+
+def make_arrest(fs):
+    """Sinus rhythm, slow flutter from 20 s, fibrillation from 40 to 60 s, and sinus rhythm again to 85 s."""
+    before, after = (make_ecg(seconds, fs, rhythm="N")[0] for seconds in (20, 25))
+    return np.r_[before, make_fibrillation(20, fs, 3, 0.03), make_fibrillation(20, fs), after]
+
+
 def _add_beat(signal, fs, beat_s, waves):
     near = np.arange(max(0, round((beat_s - 0.4) * fs)), min(round((beat_s + 0.6) * fs), len(signal)))
     for at_s, width_s, height in waves:

@@ -12,7 +12,7 @@ from edgeecg.frontends.tiny import features as tiny_features
 from edgeecg.frontends.tiny import frontend as tiny
 from edgeecg.frontends.tiny import rhythm, templates, waves
 from edgeecg.results import episodes
-from edgeecg.rhythms import rules
+from edgeecg.rhythms import rules, screen, ventricular, ventricular_network, waveform, waveform_features
 from edgeecg.runtime import checks, decision, finder, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
@@ -24,6 +24,8 @@ FEATURE_LISTS = (
     tiny_features.RHYTHM_FEATURES,
     tiny_features.SHAPE_FEATURES,
     tiny_features.TINY_FEATURES,
+    waveform_features.BAND_FEATURES,
+    waveform_features.WAVEFORM_FEATURES,
 )
 
 # In C they have the same names, without a leading underscore.
@@ -45,6 +47,13 @@ _BORROWED = {
     templates: "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
     decision: "NOISE_ABOVE AF_ABOVE ABSENT",
     rules: " ".join(rules.DEFAULTS).upper(),
+    screen: "SECOND SLOPE_SPAN SCREENED_SECONDS LEAST_RESTLESSNESS",
+    waveform: "FINE COARSE MARGIN WINDOW HALF_SECONDS LAGS SHORTEST_SPIKE_LAG NEGLIGIBLE",
+    waveform_features: "SHORT_LAGS",
+    ventricular_network: "UNITS",
+    ventricular: "FIRST_SECOND OPENING_LOG_ODDS MOST_FOR EVIDENCE_TO_OPEN HOLDING_LOG_ODDS MOST_AGAINST "
+    "EVIDENCE_TO_CLOSE START_LEAD_S END_LEAD_S VERDICT_LEAD_S VT_REGULARITY VT_CYCLE_S SHARP_VT_CYCLE_S "
+    "SHARP_VT_SHARE ORDER_RATE ORDER_FOR_VF ORDER_FOR_VT",
     episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE",
 }
 
@@ -76,12 +85,17 @@ def constants() -> dict[str, dict[str, float]]:
 
 
 def tables() -> dict[str, np.ndarray]:
+    network = ventricular_network.bundled_network()
     return {
         "eecg_band_taps": conditioning.BAND_TAPS,
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
         "eecg_wave_offsets": waves.OFFSETS.astype(np.int8),
         "eecg_p_ramp": waves.P_RAMP,
         "eecg_gate_weights": gate.bundled_weights(),
+        "eecg_ventricular_widths": np.array(ventricular_network.WIDTHS, np.uint8),
+        "eecg_ventricular_levels": network.levels.astype(np.int8),
+        "eecg_ventricular_steps": network.steps,
+        "eecg_ventricular_biases": network.biases,
     }
 
 

@@ -13,7 +13,7 @@ from edgeecg.results.classes import CLASSES
 from edgeecg.results.episodes import EPISODE_NAMES, Episode
 from edgeecg.rhythms.af import AF_TRACKER, af_follow, af_wait
 from edgeecg.rhythms.rules import DEFAULTS, RULES, in_samples
-from edgeecg.rhythms.timeline import CLAIM, NO_EPISODE, TIMELINE, Notice, settle
+from edgeecg.rhythms.timeline import CLAIM, NO_EPISODE, TIMELINE, VF, Notice, settle
 from edgeecg.rhythms.vt import VT_TRACKER, vt_follow, vt_wait
 
 _KINDS = ("", *EPISODE_NAMES)
@@ -70,7 +70,13 @@ def _wait(tracker: Record, now: int, notices: list[Notice]) -> None:
 
 @compiled
 def _follow(
-    state: Records, sample: Integers, group: Integers, confidence: Floats, flag: Floats, in_af: np.ndarray
+    state: Records,
+    sample: Integers,
+    group: Integers,
+    confidence: Floats,
+    flag: Floats,
+    in_af: np.ndarray,
+    in_vf: np.ndarray,
 ) -> list[Notice]:
     tracker, notices = state[0], _no_notices()
     rules = tracker.rules
@@ -84,7 +90,7 @@ def _follow(
             af_follow(tracker.af, rules, now, weight, flag[beat], group[beat] == _S)
         vt_follow(tracker.vt, rules, now, interval, group[beat], confidence[beat])
         settle(tracker.timeline, rules, _claims(tracker), notices)
-        in_af[beat] = tracker.af.claim.active
+        in_af[beat], in_vf[beat] = tracker.af.claim.active, tracker.timeline.kind == VF
     return notices
 
 
@@ -134,17 +140,20 @@ class EpisodeTracker:
 
     def follow(
         self, sample: Integers, group: Integers, confidence: Floats, flag: Floats
-    ) -> NDArray[np.bool_]:
-        """Take beats, with their places in CLASSES and their AF flags. Returns which must not be S."""
-        in_af = np.empty(len(sample), np.bool_)
-        columns: list[np.ndarray] = [sample, group, confidence, flag, in_af]
+    ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Take beats, with their places in CLASSES and their AF flags.
+
+        Returns which must not be S, and which come while an episode of VF is open.
+        """
+        in_af, in_vf = np.empty((2, len(sample)), np.bool_)
+        columns: list[np.ndarray] = [sample, group, confidence, flag, in_af, in_vf]
         while self._verdicts and len(columns[0]) and self._next_verdict() <= sample[-1]:
             earlier = np.searchsorted(columns[0], self._next_verdict())
             self._note(_follow(self._state, *(column[:earlier] for column in columns)))
             columns = [column[earlier:] for column in columns]
             self._apply_verdict()
         self._note(_follow(self._state, *columns))
-        return in_af
+        return in_af, in_vf
 
     def advance(self, now: int, ended: bool = False) -> None:
         """Every beat before `now` has been taken. If the stream has `ended`, an open episode ends there."""

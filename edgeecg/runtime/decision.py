@@ -59,3 +59,8 @@ class Decision:
     ) -> None:
         """Turn each S in fibrillation into N, in place. Its confidence is that of the two together."""
         _withdraw(outputs, in_af, self.labels.index("S"), self.labels.index("N"), choice, confidence)
+
+    def withdraw_conducted(self, in_vf: NDArray[np.bool_], choice: Integers, confidence: Floats) -> None:
+        """Turn all but V and F into Q, in place: in ventricular fibrillation no beat is conducted."""
+        withdrawn = in_vf & ~np.isin(self.labels, ["V", "F"])[choice]
+        choice[withdrawn], confidence[withdrawn] = self._classes, 0

@@ -9,6 +9,7 @@ from edgeecg.frontends import make_frontend
 from edgeecg.results.episodes import Episode, spans_of
 from edgeecg.results.spans import without
 from edgeecg.rhythms.tracker import EpisodeTracker, Listener, groups_of
+from edgeecg.rhythms.ventricular import VentricularJudge
 from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.model import ModelSource, as_predictor
 from edgeecg.runtime.stream import Batch, BeatStream
@@ -33,6 +34,7 @@ class Labeller:
         self._stream = BeatStream(fs, make_frontend(info.frontend, info.frontend_settings), peaks)
         self.finder = self._stream.finder
         self._tracker = EpisodeTracker(fs, listener) if info.reads_rhythm else None
+        self._judge = VentricularJudge(self.finder.conditioner.tape) if info.reads_rhythm else None
         self._groups = groups_of(self.labels)
 
     @property
@@ -67,12 +69,16 @@ class Labeller:
         return labelled
 
     def _label(self, batch: Batch | None) -> Labelled | None:
+        if self._tracker and self._judge:
+            self._tracker.hear(self._judge.advance(self.finder.duration_s))
         if batch is None:
             return None
         outputs = np.ascontiguousarray(self._model.predict(batch.inputs), np.float32)
         choice, confidence = self._decision.choose(outputs, batch.damaged)
         if self._tracker:
             flag = outputs[:, self._decision.af_column].copy()
-            in_af = self._tracker.follow(batch.sample, self._groups[choice], confidence, flag)
+            in_af, in_vf = self._tracker.follow(batch.sample, self._groups[choice], confidence, flag)
             self._decision.withdraw_s(outputs, in_af, choice, confidence)
+            if in_vf.any():
+                self._decision.withdraw_conducted(in_vf, choice, confidence)
         return Labelled(batch.sample, choice, confidence)

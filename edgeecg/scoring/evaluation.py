@@ -13,6 +13,7 @@ from edgeecg.datasets.uses import labels_of, records_with_beats, records_with_si
 from edgeecg.detector import gate
 from edgeecg.errors import InputError
 from edgeecg.results.classes import CLASSES, beat_classes
+from edgeecg.rhythms import ventricular_network
 from edgeecg.runtime.classify import classify
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Predictor
@@ -27,7 +28,9 @@ class Selection:
     """Which records may be scored, and why the others may not."""
 
     records: list[str]
-    left_out: dict[str, list[str]]  # "model" or "detector" -> the records whose patients it was trained on
+    left_out: dict[
+        str, list[str]
+    ]  # "model", "detector" or "VF judge" -> the records of its training patients
     absent: list[str]  # of DS2, in a partial copy
     seen: list[str] = field(default_factory=list)  # of `records`, those let in although they were trained on
 
@@ -53,10 +56,10 @@ def select_records(
     if not names and all(each.startswith("mitdb/") for each in ids.values()) and set(ids) & set(DS2):
         candidates, absent = [name for name in DS2 if name in ids], [name for name in DS2 if name not in ids]
     left_out, unseen = {}, candidates
-    for learner, trained_on in (
-        ("model", info.trained_on),
-        ("detector", gate.trained_on() if detected else ()),
-    ):
+    learners = {"model": info.trained_on, "detector": gate.trained_on() if detected else ()}
+    if detected and info.reads_rhythm:
+        learners["VF judge"] = ventricular_network.trained_on()
+    for learner, trained_on in learners.items():
         seen = seen_records(trained_on, db, data)
         left_out[learner] = [name for name in unseen if name in seen]
         unseen = [name for name in unseen if name not in seen]
@@ -64,6 +67,11 @@ def select_records(
         let_in = [name for name in candidates if name not in unseen]
         return Selection(candidates, {learner: [] for learner in left_out}, absent, let_in)
     remedy = "other patients with --db, or pass --allow-seen."
+    if not unseen and left_out.get("VF judge"):
+        raise InputError(
+            f"The VF judge, the detector or the model was trained on every record chosen from {db}, or on "
+            f"its patient. Choose {remedy}"
+        )
     if not unseen and left_out["detector"]:
         raise InputError(
             f"The detector or the model was trained on every record chosen from {db}, or on its patient. "

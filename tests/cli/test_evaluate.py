@@ -5,10 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from command_line import run
-from released.stored import FLAGGED_MODEL
+from released.stored import FLAGGED_MODEL, MODEL
 from synthetic import make_ecg, write_record
 
 from edgeecg.detector import gate
+from edgeecg.rhythms import ventricular_network
 from edgeecg.runtime.model import load_model
 
 RHYTHM = "NLNjNVNNANN/"
@@ -112,7 +113,7 @@ def test_errors_name_their_remedy(evaluate):
 
 def test_the_real_model_needs_long_records_and_a_real_file(folder):
     assert "pass --start 0" in run("evaluate", "--db", folder / "ward").err
-    assert "pass --start 0" in run("evaluate", FLAGGED_MODEL, "--db", folder / "vfdb").err
+    assert "pass --start 0" in run("evaluate", FLAGGED_MODEL, "--db", folder / "vfdb", "--allow-seen").err
     assert "not a TFLite model" in run("evaluate", folder / "ward" / "a.dat", "--db", folder / "ward").err
 
 
@@ -121,6 +122,14 @@ def test_a_patient_seen_in_another_database_is_left_out(evaluate, monkeypatch):
     result, _ = evaluate(db="qtdb", trained_on=("mitdb/114",))
     assert result["records"] == ["sel308"]
     assert result["left_out"] == {"model": ["sel114"], "detector": ["sel803"]}
+
+
+def test_the_vf_judges_records_are_seen_by_a_model_that_reads_the_rhythm(folder, monkeypatch):
+    monkeypatch.setattr(ventricular_network, "trained_on", lambda: ("ward/a",))
+    arguments = "--db", folder / "ward", "--start", "0"
+    assert "the VF judge was trained on them: a\n" in run("evaluate", FLAGGED_MODEL, *arguments).err
+    assert "The VF judge" in run("evaluate", FLAGGED_MODEL, *arguments, "--record", "a").err
+    assert "VF judge" not in run("evaluate", MODEL, *arguments).err
 
 
 def test_the_noise_stress_records_are_scored_on_request_and_never_as_unseen(evaluate):

@@ -118,7 +118,7 @@ def test_any_beats_and_verdicts_give_the_same_notices(trackers, years):
         ]
         tracker = EpisodeTracker(fs, lambda *notice: theirs.append(notice))
         tracker.hear(verdicts)
-        in_af = tracker.follow(sample, groups_of(stream.label), stream.confidence, stream.flag)
+        in_af, _ = tracker.follow(sample, groups_of(stream.label), stream.confidence, stream.flag)
         tracker.advance(length, ended=True)
 
         trackers.start(ctypes.c_float(fs), listener)

@@ -8,7 +8,7 @@ from edgeecg.detector import evidence
 from edgeecg.dsp import gaps
 from edgeecg.firmware.generate import LIBRARY
 from edgeecg.frontends.tiny import frontend, rhythm, shape, templates
-from edgeecg.rhythms import af, timeline, tracker, vt
+from edgeecg.rhythms import af, screen, timeline, tracker, ventricular, vt
 
 RECORDS = {
     "eecg_bridge": gaps.BRIDGE,
@@ -24,6 +24,8 @@ RECORDS = {
     "eecg_af_tracker": af.AF_TRACKER,
     "eecg_vt_tracker": vt.VT_TRACKER,
     "eecg_tracker": tracker.TRACKER,
+    "eecg_screen": screen.SCREEN,
+    "eecg_judge": ventricular.JUDGE,
 }
 # Python keeps its gaps in a list, and finds a candidate on the tape by column where C has pointers.
 ONLY_IN_C = {"eecg_bridge": ["gaps", "gap_count"], "eecg_candidate": ["ecg", "band", "envelope"]}

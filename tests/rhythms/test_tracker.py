@@ -142,7 +142,7 @@ def track(stream, step):
         tracker.hear(each for each in stream.verdicts if start <= round(each.at_s * stream.fs) < end)
         rows = slice(*np.searchsorted(stream.sample, [start, end]))
         columns = stream.sample, groups_of(stream.label), stream.confidence, stream.flag
-        in_af += tracker.follow(*(column[rows] for column in columns)).tolist()
+        in_af += tracker.follow(*(column[rows] for column in columns))[0].tolist()
         tracker.advance(end - 1)
     tracker.advance(stream.length, ended=True)
     return notices, tracker.episodes(), np.where((stream.label == "S") & in_af, "N", stream.label).tolist()

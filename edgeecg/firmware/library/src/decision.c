@@ -23,3 +23,9 @@ void eecg_withdraw_s(const int8_t *output, edgeecg_beat *beat) {
     beat->label = 'N';
     beat->confidence = least(probability(output, N_COLUMN) + beat->confidence, 1);
 }
+
+void eecg_withdraw_conducted(edgeecg_beat *beat) {
+    if (beat->label == 'V' || beat->label == 'F') return;
+    beat->label = UNJUDGED;
+    beat->confidence = 0;
+}

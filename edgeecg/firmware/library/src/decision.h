@@ -10,4 +10,7 @@ float eecg_choose(const int8_t *output, edgeecg_beat *beat);
 /* For a beat in fibrillation: turn S into N, with the confidence of the two together. */
 void eecg_withdraw_s(const int8_t *output, edgeecg_beat *beat);
 
+/* For a beat in ventricular fibrillation, where none is conducted: turn all but V and F into Q. */
+void eecg_withdraw_conducted(edgeecg_beat *beat);
+
 #endif

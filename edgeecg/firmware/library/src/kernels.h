@@ -26,6 +26,13 @@
 #define OUT_OF_LINE inline
 #endif
 
+/* Before a loop that seldom runs. Clang would unroll it at -O2. */
+#ifdef __clang__
+#define ROLLED _Pragma("clang loop unroll(disable)")
+#else
+#define ROLLED
+#endif
+
 #define STATIC_ASSERT(name, condition) typedef char name[(condition) ? 1 : -1]
 
 /* A time since the stream began, in fixed-point samples. A float would lose whole samples within two days. */

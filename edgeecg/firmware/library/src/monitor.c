@@ -5,7 +5,7 @@
 #include "decision.h"
 #include "network.h"
 #include "queue.h"
-#include "rhythms_tracker.h"
+#include "rhythms_ventricular.h"
 
 #define END_OF_TIME (-LONG_AGO)
 #define READS_RHYTHM (AF_COLUMN != ABSENT)
@@ -23,6 +23,7 @@ typedef struct {
     eecg_finder finder;
     eecg_tiny frontend;
     eecg_tracker tracker;
+    eecg_judge judge;
 } stream;
 
 STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
@@ -52,6 +53,7 @@ static void report_oldest(stream *self) {
     extract(self, 0, input);
     if (!oldest->damaged && self->network(self->context, input, output)) flag = eecg_choose(output, &beat);
     if (READS_RHYTHM && eecg_tracker_follow(&self->tracker, &beat, flag)) eecg_withdraw_s(output, &beat);
+    if (READS_RHYTHM && self->tracker.timeline.kind == EDGEECG_VF) eecg_withdraw_conducted(&beat);
     eecg_queue_remove_oldest(&self->queue);
     self->on_beat(self->context, &beat);
 }
@@ -69,6 +71,8 @@ static void advance(stream *self) {
     eecg_progress progress;
     eecg_time time;
     while ((progress = eecg_finder_step(&self->finder, &time)) != NEEDS_SAMPLE) {
+        if (READS_RHYTHM && judge_is_due(&self->judge, &self->finder))
+            eecg_judge_second(&self->judge, &self->finder, &self->tracker);
         if (progress == FOUND_BEAT) eecg_queue_add(&self->queue, &self->finder, time);
         release(self, detector_horizon(&self->finder.detector));
     }
@@ -100,6 +104,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     eecg_finder_init(&self->finder, rate_hz);
     eecg_tiny_init(&self->frontend);
     if (READS_RHYTHM) eecg_tracker_init(&self->tracker, rate_hz);
+    if (READS_RHYTHM) memset(&self->judge, 0, sizeof self->judge);
     return true;
 }
 

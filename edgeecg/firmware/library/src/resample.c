@@ -74,3 +74,9 @@ eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time) {
     const int64_t past_whole = resampler->fraction * ONE_SAMPLE + ahead * resampler->step;
     return resampler->whole * ONE_SAMPLE + past_whole / ONE_RAW_SAMPLE;
 }
+
+int64_t eecg_raw_sample(const eecg_resampler *resampler, int64_t output) {
+    /* In two parts, since the whole product would overflow within years. */
+    const int64_t high = output >> STEP_BITS, low = output & (ONE_RAW_SAMPLE - 1);
+    return high * resampler->step + ((low * resampler->step + ONE_RAW_SAMPLE / 2) >> STEP_BITS);
+}

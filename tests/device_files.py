@@ -61,7 +61,7 @@ def fitbit(separator):
 
 def opensignals():
     device = {"sampling rate": FS, "column": ["nSeq", "I1", "A1", "A2"], "comments": "Ada Byron"}
-    device |= {"label": ["A1", "A2"], "sensor": ["EDA", "ECG"]}
+    device |= {"label": ["A1", "A2"], "sensor": ["EDA", "ECG"], "date": "2024-3-5", "time": "9:8:7.0"}
     heading = ["# OpenSignals Text File Format", f"# {json.dumps({'00:00': device})}", "# EndOfHeader"]
     return lines(heading, lambda i, count: f"{i % 16}\t{i // 99 % 2}\t{i % 7}\t{count}\t")
 
@@ -81,7 +81,10 @@ def movesense_json():
 
 
 def kardia():
-    blocks = {b"info": b"Ada Byron".ljust(264), b"ecg ": bytes(2 * len(COUNTS))}
+    blocks = {
+        b"info": b"2024-03-05T10:00:00.000+01:00\0\0\0Ada Byron".ljust(264),
+        b"ecg ": bytes(2 * len(COUNTS)),
+    }
     blocks |= {
         b"fmt ": struct.pack("<BHHBH", 1, FS, 500, 0, 0),
         b"ecg2": (2 * COUNTS).astype("<i2").tobytes(),

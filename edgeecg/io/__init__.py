@@ -48,4 +48,4 @@ def load_source(source: Source) -> Recording:
     signal = np.concatenate([np.empty(0), *source.blocks()])
     if not len(signal):
         raise InputError("it holds no samples")
-    return Recording(signal, source.fs, source.lead, source.unit)
+    return Recording(signal, source.fs, source.lead, source.unit, source.start)

@@ -1,20 +1,23 @@
-"""EDF, EDF+ and BDF, read a few data records at a time. The patient and recording fields are never read."""
+"""EDF, EDF+ and BDF, read a few data records at a time. The patient's field is never read."""
 
 import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import parse_start
 from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import check_channels, check_claim, check_gaps
 from edgeecg.io.packing import PACKINGS, Packing
 from edgeecg.io.recording import Request, Source, missing_blocks
 
 _BLOCK_BYTES = 1 << 20
+_ONSET = re.compile(rb"[-+]\d{1,12}(\.\d+)?(?=\x14)")
 # The header has each of these fields once for every signal, at this width, one field after the other.
 _SIGNAL_FIELDS = {
     "label": 16,
@@ -89,7 +92,25 @@ def open_edf(request: Request) -> list[Source]:
         return (packing.unpack(data.tobytes()) * gain + offset for (data,) in records.of_signal(index))
 
     total = records.count * sizes[index]
-    return [Source(blocks, request.rate(stated), channel.title, channel.voltage_unit, total, channel.rivals)]
+    fs, start = request.rate(stated), _start(fixed, records, notes)
+    return [Source(blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals, start)]
+
+
+def _start(fixed: bytes, records: _Records, notes: list[int]) -> datetime | None:
+    """The header's date and time, and in EDF+ the first record's delay after them."""
+    fields = re.fullmatch(rb"([ \d]\d)\D([ \d]\d)\D(\d\d|yy)([ \d]\d)\D([ \d]\d)\D([ \d]\d)", fixed[168:184])
+    full_year = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", fixed[88:168])
+    # 1 January 1985 is what stands in for a date that is unknown or was removed.
+    if not fields or (not full_year and (fields[3] == b"yy" or fixed[168:176] == b"01.01.85")):
+        return None
+    year = int(full_year[1]) if full_year else 1985 + (int(fields[3]) - 85) % 100
+    day, month, hour, minute, second = (int(fields[group]) for group in (1, 2, 4, 5, 6))
+    start = parse_start(f"{year}-{month}-{day} {hour}:{minute}:{second}")
+    if start and notes and records.count:
+        [annotations] = next(records.of_signal(notes[0]))
+        if (onset := _ONSET.match(annotations[0].tobytes())) and abs(float(onset[0])) < 1e9:
+            start += timedelta(seconds=float(onset[0]))
+    return start
 
 
 def _with_gaps(
@@ -102,7 +123,7 @@ def _with_gaps(
         counts = packing.unpack(data.tobytes()).reshape(len(data), -1)
         start = 0
         for record, annotation in enumerate(annotations):
-            onset = re.match(rb"[-+]\d{1,12}(\.\d+)?(?=\x14)", annotation.tobytes())
+            onset = _ONSET.match(annotation.tobytes())
             if onset is None:
                 raise InputError("a data record of this discontinuous EDF+ file does not say when it starts")
             origin_s = float(onset[0]) if origin_s is None else origin_s

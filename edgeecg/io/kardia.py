@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import parse_start
 from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import MAX_ATC_BYTES, check_claim
 from edgeecg.io.recording import Recording, Request, Source, warn
@@ -13,6 +14,7 @@ from edgeecg.io.recording import Recording, Request, Source, warn
 SIGNATURE = b"ALIVE\0\0\0"
 _LEADS = {b"ecg ": "I", b"ecg2": "II", b"ecg3": "III", b"ecg4": "aVR", b"ecg5": "aVL", b"ecg6": "aVF"}
 _INT16 = 1
+_DATE_BYTES = 32  # at the start of the info block
 
 
 def open_kardia(request: Request) -> list[Source]:
@@ -28,7 +30,8 @@ def open_kardia(request: Request) -> list[Source]:
     channel = choose_lead([Channel(n, _LEADS[name]) for n, name in enumerate(present, 1)], request.lead)
     content = blocks[present[channel.number - 1]]
     signal = np.frombuffer(content, "<i2", len(content) // 2) * (nv_per_count / 1e6)
-    return [Source.of(Recording(signal, request.rate(rate_hz), channel.title, "mV"), channel.rivals)]
+    start = parse_start(blocks.get(b"info", b"")[:_DATE_BYTES].decode("latin-1"))
+    return [Source.of(Recording(signal, request.rate(rate_hz), channel.title, "mV", start), channel.rivals)]
 
 
 def _blocks(content: bytes) -> Iterator[tuple[bytes, bytes]]:
@@ -42,5 +45,7 @@ def _blocks(content: bytes) -> Iterator[tuple[bytes, bytes]]:
             sums = [int(np.frombuffer(content[at:end], kind).sum()) % 2**32 for kind in (np.uint8, np.int8)]
             if int.from_bytes(content[end : end + 4], "little") not in sums:
                 warn(f"the checksum of block {name.decode().strip()!r} is wrong: the file may be damaged")
+            yield name, content[at + 8 : end]
+        elif name == b"info":
             yield name, content[at + 8 : end]
         at = end + 4

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +19,15 @@ MV_PER_UNIT = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
 class Recording:
     """One lead in memory. `signal` is sampled at `fs` Hz, and NaN is a missing sample.
 
-    `unit` is "V", "mV", "uV" or "nV", or None where the file does not say.
+    `unit` is "V", "mV", "uV" or "nV", or None where the file does not say. `start` is the time of the
+    first sample as the file states it, or None. It has a zone if the file gives one, or counts from 1970.
     """
 
     signal: np.ndarray
     fs: float
     lead: str
     unit: str | None = None
+    start: datetime | None = None
 
     @property
     def mv_per_unit(self) -> float | None:
@@ -45,6 +48,7 @@ class Source:
     unit: str | None
     expected_samples: int  # for progress bars: only an estimate in text files
     rivals: tuple[int, ...] = ()  # unless the caller named the lead: the numbers of the other ECG leads
+    start: datetime | None = None
 
     @property
     def mv_per_unit(self) -> float | None:
@@ -52,8 +56,9 @@ class Source:
 
     @classmethod
     def of(cls, recording: Recording, rivals: tuple[int, ...] = ()) -> "Source":
+        length = len(recording.signal)
         return cls(
-            recording.blocks, recording.fs, recording.lead, recording.unit, len(recording.signal), rivals
+            recording.blocks, recording.fs, recording.lead, recording.unit, length, rivals, recording.start
         )
 
 

@@ -1,20 +1,22 @@
 """WFDB header files.
 
 The wfdb package is not used for reading: it imports pandas, which is slow on a small board, and it rejects
-headers over dates that are not needed here. The tests hold this reader to the values that wfdb gives.
+headers over the way that a date is written. The tests hold this reader to the values that wfdb gives.
 """
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import parse_start
 from edgeecg.io.limits import MAX_HEADER_BYTES, check_channels
 
 _NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,2})?"
 _RECORD_LINE = re.compile(
     rf"[^\s/]+(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,9}})"
-    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d{{1,18}})(?:\s.*)?)?)?"
+    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d{{1,18}})(?P<start>\s.*)?)?)?"
 )
 _SIGNAL_LINE = re.compile(
     r"(?P<file>\S+)\s+(?P<format>\d{1,3})(?:x(?P<per_frame>[1-9]\d{0,3}))?"
@@ -52,6 +54,7 @@ class Header:
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]  # of a multi-segment record: each one's name and frames
     patient_number: int | None = None  # from a comment such as "# patient 7", as INCART's records have
+    start: datetime | None = None
 
     @property
     def fastest_rate(self) -> float:
@@ -93,6 +96,7 @@ def read_header(path: Path) -> Header:
         signals=() if record["segments"] else tuple(map(_signal, parts)),
         segments=tuple((part["name"], int(part["frames"])) for part in parts) if record["segments"] else (),
         patient_number=int(patient[1]) if patient else None,
+        start=parse_start(record["start"] or "", day_first=True),
     )
 
 

@@ -45,7 +45,9 @@ class WfdbRecord:
                     scale = _mv_per_unit(part.signal) / _mv_per_unit(self._signals[channel.number - 1])
                     yield from (block if scale == 1 else block * scale for block in part.blocks(decoded))
 
-        return Source(blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals)
+        return Source(
+            blocks, fs, channel.title, channel.voltage_unit, total, channel.rivals, self._header.start
+        )
 
     def _parts(self, index: int) -> list[tuple[SignalFile | None, int]]:
         """A signal's file in each segment, or None for a gap, and its number of samples there."""

@@ -3,9 +3,11 @@
 import json
 import re
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from edgeecg.errors import InputError
-from edgeecg.io.leads import Channel, other_signal, voltage_unit
+from edgeecg.io.dates import parse_start
+from edgeecg.io.leads import Channel, other_signal, voltage_unit, words
 
 _DECIMAL = r"(\d{1,9}(?:[.,]\d+)?)"
 _RATE_KEY = (
@@ -15,6 +17,11 @@ _RATE_BY_KEY = re.compile(rf"(?:{_RATE_KEY})(?:\W{{0,3}}(?:in )?hz)?\W{{1,8}}{_D
 _VALUE_AND_WORD = re.compile(rf"[^,;:\t]{{1,60}}[,;:\t][ \"]{{0,2}}{_DECIMAL} ?([^\d\s.,;:\"]+)[\s,;\"]*")
 _HERTZ = re.compile(r"hz|hertz|herci?os|герц|гц|ヘルツ|赫[兹茲]?|헤르츠", re.I)
 _FILTER = re.compile(r"filt|pass|notch|mains|band|cut|line|netz", re.I)
+# A key must be made of these alone, so that no date of birth or of export passes for the start.
+_START_WORD = re.compile(
+    r"(start|record(ed|ing)?|acquisition|acquired|measurement|date|time|stamp)+|started|begin|on|at|of"
+    r"|(start|aufzeichnungs|aufnahme|mess)?(datum|zeit|beginn)|uhrzeit|d|de|enregistrement|fecha|registro"
+)
 
 
 @dataclass
@@ -24,6 +31,7 @@ class Facts:
     rate_hz: float | None = None
     unit: str | None = None
     lead: str = ""
+    start: datetime | None = None
     signals: dict[int, str] = field(default_factory=dict)  # by column, if only these can be the ECG
     fallback: tuple[int, str] | None = None  # the column to take if none is called an ECG, and a warning
 
@@ -44,6 +52,16 @@ def _stated_rate(facts: Facts, lines: list[str], names: list[str]) -> None:
             return
 
 
+def _stated_start(facts: Facts, lines: list[str], names: list[str]) -> None:
+    """`Recording on: 2025-02-21 11:05:38`, or the date and the time on a line each."""
+    values = []
+    for line in lines:
+        key, value = re.split(r"[,;:=\t]|$", line, maxsplit=1)
+        if words(key) and all(map(_START_WORD.fullmatch, words(key))):
+            values.append(value)
+    facts.start = next(filter(None, map(parse_start, [*values, " ".join(values[:2])])), None)
+
+
 def _watch(facts: Facts, lines: list[str], names: list[str]) -> None:
     """Apple and Samsung watches: lines of `key,value` in the owner's language, so they are known by shape."""
     values = [re.split(r"[,;:\t]", line.strip(',;\t"'))[:2][-1].strip(' "') for line in lines]
@@ -58,6 +76,9 @@ def _watch(facts: Facts, lines: list[str], names: list[str]) -> None:
             facts.unit = voltage_unit(value)
             if lead := re.search(r"\b(I{1,3})\b", values[number - 1], re.ASCII):
                 facts.lead = f"Lead {lead[1]}"
+    # Apple's third line, below the name and the date of birth.
+    if facts.rate_hz and (recorded := re.search(r"\d{4}-\d\d-\d\d [\d:]{8} [-+]\d{4}", "".join(lines[2:3]))):
+        facts.start = facts.start or (parse_start(recorded[0]) if facts.unit else None)
 
 
 def _opensignals(facts: Facts, lines: list[str], names: list[str]) -> None:
@@ -71,6 +92,7 @@ def _opensignals(facts: Facts, lines: list[str], names: list[str]) -> None:
                 for label, sensor in zip(device["label"], device["sensor"], strict=False):
                     signals[first + device["column"].index(label)] = f"{label} ({sensor})"
                 first += len(device["column"])
+                facts.start = facts.start or parse_start(f"{device.get('date')} {device.get('time')}")
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             continue  # then it is a table like any other
         facts.signals = signals
@@ -79,10 +101,11 @@ def _opensignals(facts: Facts, lines: list[str], names: list[str]) -> None:
 def _movesense(facts: Facts, lines: list[str], names: list[str]) -> None:
     """A banner names the sensor, and then runs the date, the time and the rate together."""
     for line in lines:
-        if banner := re.search(r"\b(\w{1,40}) +\d\d\.\d\d\.\d{4}\.\d\d\.\d\d(\d{1,5})\b", line):
+        if banner := re.search(r"\b(\w{1,40}) +(\d\d\.\d\d\.)(\d\d)(\d\d\.\d\d\.\d\d)(\d{1,5})\b", line):
             if kind := other_signal(Channel(1, banner[1])):
                 raise InputError(f"this seems to be {kind}, not an ECG. Look for the ECG file beside it")
-            facts.rate_hz = float(banner[2])
+            facts.rate_hz = float(banner[5])
+            facts.start = parse_start(f"{banner[2]}20{banner[3]} {banner[4].replace('.', ':')}")
 
 
 def _shimmer(facts: Facts, lines: list[str], names: list[str]) -> None:
@@ -106,4 +129,4 @@ def _hertz(number: str, kilo: bool = False) -> float:
     return 1000 * rate if kilo or re.fullmatch(r"\d[.,]\d{3}", number) else rate
 
 
-_DIALECTS = (_beat_list, _stated_rate, _watch, _opensignals, _movesense, _shimmer)
+_DIALECTS = (_beat_list, _stated_rate, _stated_start, _watch, _opensignals, _movesense, _shimmer)

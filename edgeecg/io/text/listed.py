@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import parse_start
 from edgeecg.io.leads import Channel, choose_lead, words
 from edgeecg.io.recording import Request, Source
 from edgeecg.io.text.cells import COMMA, POINT, Grammar, parse_lines
@@ -43,7 +44,8 @@ def open_lists(request: Request, text: Text) -> list[Source]:
             )
         stated = _samples(row.get("frequency", b"").replace(b",", b"."))[0]
         fs = request.rate(None if np.isnan(stated) else float(stated), _HINTS[column])
-        sources.append(Source(partial(iter, [samples]), fs, lead, None, len(samples)))
+        start = parse_start((row.get("date") or row.get("reading time", b"")).decode(errors="replace"))
+        sources.append(Source(partial(iter, [samples]), fs, lead, None, len(samples), start=start))
     if not sources:
         raise InputError("it holds no samples: there is no recording below the names of the columns")
     return sources

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import since_1970
 from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import MAX_JSON_BYTES
 from edgeecg.io.recording import Request, Source
@@ -37,7 +38,8 @@ def open_movesense_json(request: Request, text: Text) -> Source:
         return with_gaps([rows], clock) if clock else iter([values])
 
     unit = "mV" if packets[0][0].lower().endswith("mv") else None
-    return Source(blocks, request.rate(clock.rate_hz(1e-3) if clock else None), lead, unit, len(values))
+    fs = request.rate(clock.rate_hz(1e-3) if clock else None)
+    return Source(blocks, fs, lead, unit, len(values), start=since_1970(stamps[0]))
 
 
 def _ecg_packets(node: Any, sensor: str = "") -> Iterator[tuple[str, dict[str, Any]]]:

@@ -2,21 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
 from itertools import islice
 
 import numpy as np
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import parse_start, since_1970
 from edgeecg.io.leads import other_signal
 from edgeecg.io.recording import Request, Source, warn
 from edgeecg.io.text.body import Body
-from edgeecg.io.text.cells import POINT, parse_lines
+from edgeecg.io.text.cells import POINT, TIME_OF_DAY, parse_lines
 from edgeecg.io.text.clock import Clock, guess_unit_s, measure_clock, with_gaps
 from edgeecg.io.text.columns import TimeColumn, choose_columns
 from edgeecg.io.text.decoding import Text
 from edgeecg.io.text.dialects import read_facts
-from edgeecg.io.text.layout import find_layout
-from edgeecg.io.text.names import Heading, find_heading
+from edgeecg.io.text.layout import Layout, find_layout, split_cells
+from edgeecg.io.text.names import Heading, find_heading, names_time
 
 _BYTES_JUDGED = 1 << 19
 
@@ -56,7 +58,30 @@ def open_table(request: Request, text: Text, lead: str = "") -> Source:
 
     expected = len(kinds) * request.path.stat().st_size // max(1, len(judged))
     unit = channel.voltage_unit or facts.unit
-    return Source(blocks, request.rate(stated), channel.title, unit, expected, channel.rivals)
+    start = facts.start or _first_row_time(judged, layout, heading, numbers, time)
+    return Source(blocks, request.rate(stated), channel.title, unit, expected, channel.rivals, start)
+
+
+def _first_row_time(
+    rows: bytes, layout: Layout, heading: Heading, numbers: np.ndarray, time: TimeColumn | None
+) -> datetime | None:
+    """A date and time in the first row, or else a timestamp there that counts from 1970."""
+    cells = split_cells(rows[:20_000].partition(b"\n")[0].decode(errors="replace"), layout.delimiter)
+    names = [heading.channel(column).name for column in range(len(cells))]
+    dates = [cell for cell, name in zip(cells, names, strict=True) if name.lower() in ("date", "datum")]
+    for column, cell in enumerate(cells):
+        is_clock = names_time(names[column]) or (time and column == time.column)
+        # PhysioNet's [17:27:45.000 15/08/1994] has the day first.
+        if is_clock and (start := parse_start(" ".join([*dates[:1], cell]), day_first=cell.startswith("["))):
+            return start
+    for (column, style), stamps in zip(layout.styles.items(), numbers, strict=True):
+        is_clock = names_time(heading.channel(column).name) or (time and column == time.column)
+        # A board's count of microseconds passes through the same numbers as the seconds since 1970.
+        if is_clock and style != TIME_OF_DAY and (start := since_1970(stamps[0])):
+            last = since_1970(stamps[:50][-1])
+            if last and abs((last - start).total_seconds()) < 10:
+                return start
+    return None
 
 
 def _best_rate(

@@ -16,7 +16,7 @@ from edgeecg.frontends.tiny2 import atria, form, history, noise
 from edgeecg.frontends.tiny2 import features as tiny2_features
 from edgeecg.frontends.tiny2 import frontend as tiny2
 from edgeecg.results import episodes
-from edgeecg.rhythms import rules
+from edgeecg.rhythms import rules, screen, ventricular, ventricular_network, waveform, waveform_features
 from edgeecg.runtime import checks, decision, finder, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
@@ -34,6 +34,8 @@ FEATURE_LISTS = (
     tiny2_features.FORM_FEATURES,
     tiny2_features.NOISE_FEATURES,
     tiny2_features.TINY2_FEATURES,
+    waveform_features.BAND_FEATURES,
+    waveform_features.WAVEFORM_FEATURES,
 )
 
 # In C they have the same names, without a leading underscore.
@@ -60,10 +62,17 @@ _BORROWED = {
     tiny2_features: "STEPS EARLIER_BEATS",
     history: "REMEMBERED FEW SLIGHT ALIKE LARGE HURRIED LONGEST_HURRY",
     atria: "T_START T_SHARE_OF_RR",
-    form: "MOST_SHIFT SLOPES TACHYCARDIA_RR_S WIDER LONGEST_TACHYCARDIA",
+    form: "MOST_SHIFT SLOPES TACHYCARDIA_RR_S WIDER LONGEST_TACHYCARDIA SETTLING_BEATS",
     noise: "FURTHEST BEFORE_QRS AFTER_QRS",
     decision: "NOISE_ABOVE AF_ABOVE ABSENT",
     rules: " ".join(rules.DEFAULTS).upper(),
+    screen: "SECOND SLOPE_SPAN SCREENED_SECONDS LEAST_RESTLESSNESS",
+    waveform: "FINE COARSE MARGIN WINDOW HALF_SECONDS LAGS SHORTEST_SPIKE_LAG NEGLIGIBLE",
+    waveform_features: "SHORT_LAGS",
+    ventricular_network: "UNITS",
+    ventricular: "FIRST_SECOND OPENING_LOG_ODDS MOST_FOR EVIDENCE_TO_OPEN HOLDING_LOG_ODDS MOST_AGAINST "
+    "EVIDENCE_TO_CLOSE START_LEAD_S END_LEAD_S VERDICT_LEAD_S VT_REGULARITY VT_CYCLE_S SHARP_VT_CYCLE_S "
+    "SHARP_VT_SHARE ORDER_RATE ORDER_FOR_VF ORDER_FOR_VT",
     episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE",
 }
 
@@ -92,6 +101,7 @@ def constants(frontend: type[tiny.TinyFrontEnd]) -> dict[str, dict[str, float]]:
 
 
 def tables(frontend: type[tiny.TinyFrontEnd]) -> dict[str, np.ndarray]:
+    network = ventricular_network.bundled_network()
     return {
         "eecg_band_taps": conditioning.BAND_TAPS,
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
@@ -102,6 +112,10 @@ def tables(frontend: type[tiny.TinyFrontEnd]) -> dict[str, np.ndarray]:
         "eecg_envelope_offsets": scrutiny.ENVELOPE_OFFSETS.astype(np.int16),
         "eecg_search_edges": scrutiny.SEARCH_EDGES.astype(np.int16),
         **gate_tables(),
+        "eecg_ventricular_widths": np.array(ventricular_network.WIDTHS, np.uint8),
+        "eecg_ventricular_levels": network.levels.astype(np.int8),
+        "eecg_ventricular_steps": network.steps,
+        "eecg_ventricular_biases": network.biases,
     }
 
 

@@ -13,7 +13,9 @@ layers = keras.layers
 FLAGS = (AF_FLAG, NOISE_FLAG)
 
 
-def build(shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.3, jitter: float = 0.06) -> Any:
+def build(
+    shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.3, jitter: float = 0.06
+) -> Any:
     """One output: the probability of each class, and then of each of FLAGS."""
     wave = keras.Input(shapes["wave"], name="wave")
     features = keras.Input(shapes["features"], name="features")

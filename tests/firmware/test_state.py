@@ -10,7 +10,7 @@ from edgeecg.firmware.generate import LIBRARY
 from edgeecg.frontends.tiny import frontend, rhythm, shape, templates
 from edgeecg.frontends.tiny2 import atria, form, history, noise
 from edgeecg.frontends.tiny2 import frontend as tiny2
-from edgeecg.rhythms import af, timeline, tracker, vt
+from edgeecg.rhythms import af, screen, timeline, tracker, ventricular, vt
 
 RECORDS = {
     "eecg_bridge": gaps.BRIDGE,
@@ -31,6 +31,8 @@ RECORDS = {
     "eecg_af_tracker": af.AF_TRACKER,
     "eecg_vt_tracker": vt.VT_TRACKER,
     "eecg_tracker": tracker.TRACKER,
+    "eecg_screen": screen.SCREEN,
+    "eecg_judge": ventricular.JUDGE,
 }
 # Python keeps its gaps in a list, and finds a candidate on the tape by column where C has pointers.
 ONLY_IN_C = {"eecg_bridge": ["gaps", "gap_count"], "eecg_candidate": ["ecg", "band", "envelope"]}

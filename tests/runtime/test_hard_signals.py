@@ -118,8 +118,14 @@ def test_the_known_hard_signals(shared):
     for case in json.loads((folder / "cases.json").read_text()):
         right, recording = case["right"], edgeecg.read(folder / case["file"], fs=float(case["options"][1]))
         beats = edgeecg.classify(recording.signal, recording.fs)
-        counts, events = Counter(beats.label.tolist()), Counter(event.kind for event in beats.summary().events)
-        off = [len(beats) - right["beats"], *(counts[each] - right["counts"].get(each, 0) for each in "NSVFQ")]
+        counts, events = (
+            Counter(beats.label.tolist()),
+            Counter(event.kind for event in beats.summary().events),
+        )
+        off = [
+            len(beats) - right["beats"],
+            *(counts[each] - right["counts"].get(each, 0) for each in "NSVFQ"),
+        ]
         if max(map(abs, off)) > 2 or events != right.get("events", events):
             wrong[case["file"]] = counts, events
     assert not wrong

@@ -39,6 +39,8 @@ static float slope_likeness(float shared, float one_energy, float other_energy) 
 
 void eecg_follow_pace(eecg_form *form, const eecg_template *bank, const eecg_comparison *seen) {
     follow(&form->pace[seen->own], seen->before_s, 1 / bank[seen->own].count);
+    const bool settled = bank[seen->own].count > SETTLING_BEATS;
+    form->slowest[seen->own] = most(form->pace[seen->own], settled ? form->slowest[seen->own] : 0);
     form->own_run = seen->own == form->last_own ? least(form->own_run + 1, 64) : 1;
 }
 
@@ -74,6 +76,7 @@ void eecg_describe_form(eecg_form *form, const eecg_template *bank, const eecg_c
     features->own_concordance = soften(clip(4 * qrs_area * t_area, -1e9f, 1e9f)); /* it can overflow */
     features->own_pace = versus(form->pace[seen->own], RESTING_RR_S);
     features->usual_pace = versus(form->pace[seen->usual], RESTING_RR_S);
+    features->own_slowest = versus(form->slowest[seen->own], RESTING_RR_S);
     features->own_count = 2 * sqrtf(own->count / SHAPE_BEATS) - 1;
     features->own_run = contrast(form->own_run, 4);
     memcpy(features->earlier_misfit, form->earlier, sizeof form->earlier);

@@ -6,7 +6,8 @@
 
 typedef struct {
     float slopes[SLOPES], usual_slopes[SLOPES], scratch[SLOPES]; /* with zeros at both ends, to shift into */
-    float pace[TEMPLATES]; /* the mean interval before each template's beats */
+    float pace[TEMPLATES];    /* the mean interval before each template's beats */
+    float slowest[TEMPLATES]; /* the longest that each pace has been, once it has settled */
     float earlier[EARLIER_BEATS];
     float misfit; /* of this QRS's slopes: 0 for the usual ones, and 1 for unrelated ones */
     float spread, odd_share, beats;

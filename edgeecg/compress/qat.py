@@ -26,7 +26,8 @@ def simulate_int8(model: Any) -> Any:
         rounds = not (id(layer.output) in unrounded or isinstance(layer, _ONLY_MOVING))
         return _Rounded(layer, reads_input, rounds)
 
-    return keras.models.clone_model(model, clone_function=wrapped)
+    # Without its loss, which Keras would look up by name and not find if it is one of ours.
+    return keras.models.clone_model(keras.Model(model.input, model.output), clone_function=wrapped)
 
 
 def _unrounded_outputs(model: Any) -> set[int]:

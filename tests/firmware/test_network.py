@@ -165,4 +165,4 @@ def test_the_arena_is_enough_and_not_twice_that(in_tflite_micro, path, capfd):
 
     Interpreter.from_bytes(model.content, arena_size=1 << 20).print_allocations()
     used = re.search(r"Arena allocation total (\d+) bytes", "".join(capfd.readouterr()))
-    assert arena_bytes(graph) < 2 * int(used[1])
+    assert arena_bytes(graph) < 2 * int(used[1]) + 1024  # it is rounded up to whole kilobytes

@@ -34,7 +34,7 @@ def run(model: Predictor, records: Iterable[AnnotatedRecord]) -> Results:
 
 
 def percent(flags: Iterable[object]) -> float:
-    return 100 * float(np.mean([*flags]))
+    return 100 * float(np.mean(np.fromiter(flags, bool)))
 
 
 def f1(true: np.ndarray, found: np.ndarray) -> float:
@@ -72,7 +72,7 @@ def exercise(name: str, results: Results) -> Figures:
     counts = _count_alarms(results)
     yield f"{name}: recordings", len(results)
     yield f"{name}: beats falsely ectopic, %", 100 * counts["false"].sum() / counts["beats"].sum()
-    yield f"{name}: recordings given a false run", np.count_nonzero(counts["runs"])
+    yield f"{name}: recordings given a false run", int(np.count_nonzero(counts["runs"]))
     yield f"{name}: Q beats, %", 100 * counts["Q"].sum() / counts["beats"].sum()
     yield f"{name}: episodes of any kind", sum(len(beats.episodes) for _, beats in results)
 
@@ -108,7 +108,7 @@ def noisy_strip_score(records: list[AnnotatedRecord]) -> float:
             np.count_nonzero(np.abs(np.delete(side, paired) - record.length / 2) < record.length / 2 - edge)
             for side, paired in zip((record.sample, found), pairs, strict=True)
         )
-        scores.append({(0, 0): 1.0, (0, 1): 0.7, (1, 0): 0.3}.get((missed, false), 0.0))
+        scores.append({(0, 0): 1.0, (0, 1): 0.7, (1, 0): 0.3}.get((int(missed), int(false)), 0.0))
     return float(np.mean(scores))
 
 

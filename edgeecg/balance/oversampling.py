@@ -42,7 +42,7 @@ def remembered(oversampler: Oversampler) -> Oversampler:
     @wraps(oversampler)
     def oversample(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:
         digest = hashlib.sha256(code_version([oversampler.__module__]).encode())
-        for values in (*train.inputs.values(), train.label, train.record, train.sample):
+        for values in (*train.inputs.values(), train.label, train.record, train.sample, train.hints_for(0)):
             digest.update(np.ascontiguousarray(values).data)
         settings = {"balance": [oversampler.__name__, recipe.oversample, seed, recipe.frontend, len(train)]}
         return cached(settings, digest.hexdigest(), lambda: oversampler(train, recipe, seed))

@@ -16,7 +16,7 @@ import numpy as np
 from edgeecg.balance.oversampling import made_beats, shortfalls
 from edgeecg.base.backend import keras, tf
 from edgeecg.base.beats import BeatSet, join
-from edgeecg.base.recipe import Recipe, Shapes, frontend_of
+from edgeecg.base.recipe import Recipe, Shapes, build_model
 from edgeecg.fitting.loop import fit
 from edgeecg.fitting.predicting import arrange, predictor
 from edgeecg.fitting.progress import say
@@ -35,7 +35,7 @@ def translate(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:
     """Train a base network on the beats as they are, and add the translations that it accepts."""
     say("Training the base network for translation")
     keras.utils.set_random_seed(seed)
-    base = recipe.build(frontend_of(recipe).shapes, recipe.classes)
+    base = build_model(recipe)
     brief, unweighted = replace(recipe, epochs=min(recipe.epochs, _BASE_EPOCHS)), np.ones(len(recipe.classes))
     fit(base, brief, train, train.subset(_BASE_CHECK_BEATS, seed), unweighted, seed=seed)
     return join([train, *translations(base, train, recipe.oversample, seed)])

@@ -39,11 +39,13 @@ class BeatSet:
 
     def hints_for(self, flags: int) -> np.ndarray:
         """`hints`, or if there are none, ones that say nothing."""
-        return np.tile(np.int8([0, *[UNKNOWN] * flags]), (len(self), 1)) if self.hints is None else self.hints
+        if self.hints is not None:
+            return self.hints
+        return np.tile(np.array([0, *[UNKNOWN] * flags], np.int8), (len(self), 1))
 
-    def targets(self, classes: int, flags: int) -> np.ndarray:
+    def targets(self, classes: int) -> np.ndarray:
         """A column for each class, with 1 where it is allowed, and then the flags."""
-        hints = self.hints_for(flags)
+        hints = self.hints_for(0)
         allowed = (hints[:, :1] | 1 << self.label[:, None]) >> np.arange(classes) & 1
         return np.hstack([allowed, hints[:, 1:]], dtype=np.float32)
 
@@ -66,9 +68,14 @@ class BeatSet:
         """How many beats each class has."""
         return dict(zip(classes, np.bincount(self.label, minlength=len(classes)).tolist(), strict=True))
 
-    def records(self) -> list[str]:
-        """The records that these beats come from."""
-        return np.unique(self.record[self.sample != SYNTHETIC]).tolist()
+    def records(self, where: np.ndarray | bool = True) -> list[str]:
+        """The records that these beats come from, or those where a mask is true."""
+        return sorted(set(_without_repeats(self.record[(self.sample != SYNTHETIC) & where])))
+
+
+def _without_repeats(names: np.ndarray) -> list[str]:
+    # A record's beats lie together, and sorting millions of names is slow.
+    return [*names[:1].tolist(), *names[1:][names[1:] != names[:-1]].tolist()]
 
 
 def join(parts: Sequence[BeatSet]) -> BeatSet:

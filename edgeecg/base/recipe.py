@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -37,7 +38,8 @@ class Recipe:
     #: Beats of any other class are left out.
     classes: tuple[str, ...] = ("N", "S", "V", "F")
     #: Further outputs after the classes, each a probability of its own: "AF" and "noise". With these, the
-    #: detector's false beats and weakly labelled ones are trained on too.
+    #: detector's false beats and weakly labelled ones are trained on too. `build` is given those that the
+    #: training beats can teach, as `flags`. A `build` without that keyword has none.
     flags: tuple[str, ...] = ()
     #: How annotation symbols become classes: "ec57", "papers", or "symbols" for each its own.
     grouping: str = "papers"
@@ -53,6 +55,8 @@ class Recipe:
     supplements: Mapping[str, Views] = field(default_factory=dict)
     #: Databases whose beat times `views` draws on. Their training patients count as seen.
     timings: tuple[str, ...] = ()
+    #: Whether `views` draws on nstdb's noise.
+    recorded_noise: bool = False
     #: Leads that, where a record has them, give further examples beside the first choice. Not with `views`.
     extra_leads: tuple[str, ...] = ()
     #: Whether `intra` takes MIT-BIH's four paced records too. `inter` never does.
@@ -85,3 +89,14 @@ class Recipe:
 def frontend_of(recipe: Recipe) -> FrontEnd:
     """A fresh front end, as the recipe sets it up."""
     return make_frontend(recipe.frontend, dict(recipe.frontend_settings))
+
+
+def takes_flags(recipe: Recipe) -> bool:
+    return "flags" in inspect.signature(recipe.build).parameters
+
+
+def build_model(recipe: Recipe, **options: Any) -> Any:
+    """The recipe's untrained network or estimator."""
+    if takes_flags(recipe):
+        options["flags"] = recipe.flags
+    return recipe.build(frontend_of(recipe).shapes, recipe.classes, **options)

@@ -128,7 +128,7 @@ def train(
 
     if not model or (resume and not (folds or search)):
         return print_blocks(*summary.run_summary(training.resume(out, device, model=model, **choices)))
-    settings = choose_settings(model, **choices)
+    settings = choose_settings(runs.model_started_in(out, model) if resume and out else model, **choices)
     if not (folds or search):
         return print_blocks(*summary.run_summary(training.train(settings, out, device)))
 

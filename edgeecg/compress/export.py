@@ -48,7 +48,7 @@ def export_run(
     network, split, recipe, seed = (
         run.load_network(),
         run.load_split(),
-        run.settings.recipe(),
+        run.settings.recipe(run.info.flags),
         run.settings.seed,
     )
     calibration, details = calibration_beats(split.train, seed).inputs, dict(run.info.details)
@@ -79,7 +79,9 @@ def export_run(
             split.validation.inputs
         )
 
-    info = replace(run.info, precision=precision, details=details)
+    # Beat times fetched since the training have gone into the beats that tune and calibrate.
+    seen = tuple(sorted({*run.info.trained_on, *split.timings}))
+    info = replace(run.info, trained_on=seen, precision=precision, details=details)
 
     def converted(per_channel: bool) -> Parity:
         say(f"Converting to {precision}" + ", with dense layers per channel" * per_channel)

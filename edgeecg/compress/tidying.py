@@ -68,7 +68,8 @@ def _join_outputs_as_they_are(model: Any) -> None:
 
 def _drop_unused(model: Any) -> None:
     """Ops, op codes and tensors that do not lead to the output. TFLite Micro cannot plan for such tensors."""
-    graph, kept = model.subgraphs[0], []
+    graph = model.subgraphs[0]
+    kept: list[Any] = []
     needed = {*graph.inputs, *graph.outputs}
     for op in reversed(graph.operators):
         if needed.intersection(op.outputs):

@@ -38,7 +38,7 @@ class Layer(NamedTuple):
 def round_layer(weights: np.ndarray, biases: np.ndarray) -> Layer:
     """`weights` has one row a unit."""
     steps = 2 ** np.ceil(np.log2(np.maximum(np.abs(weights).max(axis=1), 1e-3) / 127))
-    return Layer(np.rint(weights / steps[:, None]).astype(np.int8), np.float32(steps), np.float32(biases))
+    return Layer(np.rint(weights / steps[:, None]).astype(np.int8), steps.astype("f4"), biases.astype("f4"))
 
 
 def flatten(layers: Sequence[Layer]) -> Floats:
@@ -54,7 +54,9 @@ def _stored() -> dict[str, Any]:
 
 def bundled_layers() -> list[Layer]:
     return [
-        Layer(np.array(each["levels"], np.int8), np.float32(each["steps"]), np.float32(each["biases"]))
+        Layer(
+            np.array(each["levels"], np.int8), np.array(each["steps"], "f4"), np.array(each["biases"], "f4")
+        )
         for each in _stored()["layers"]
     ]
 

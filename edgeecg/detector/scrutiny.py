@@ -3,6 +3,8 @@
 Positions and lengths are in samples at 128 Hz.
 """
 
+from typing import Any
+
 import numpy as np
 
 from edgeecg.detector.evidence import LEAD_IN, SHAPE, TAIL, TAIL_START, TAIL_STEP
@@ -24,7 +26,7 @@ P_SHAPE = 16  # the length of a P wave
 
 
 @inlined
-def _squash(value: float) -> float:
+def _squash(value: Any) -> np.floating:
     return value / (np.float32(1) + abs(value))
 
 
@@ -64,7 +66,7 @@ def _search(memory: Record, candidate: Record, tape: Floats) -> None:
 
 
 @inlined
-def _p_match(memory: Record, candidate: Record, tape: Floats) -> float:
+def _p_match(memory: Record, candidate: Record, tape: Floats) -> np.floating:
     at = BAND * tape.shape[1] + candidate.peak - P_SHAPE // 2
     energy, best = dot(tape, at, tape, at, P_SHAPE) + np.float32(1e-36), np.float32(0)
     for offset in range(LEAD_IN - P_SHAPE + 1):

@@ -15,8 +15,6 @@ class Batches:
     def __init__(
         self, model: Any, beats: BeatSet, class_weights: np.ndarray, batch_size: int, class_cap: int | None
     ) -> None:
-        classes = len(class_weights)
-        flags = model.output.shape[-1] - classes
         self._rows = beats.rows_by_class()
         counts = np.bincount(beats.label, minlength=len(class_weights))
         drawn = np.minimum(counts, class_cap or len(beats))
@@ -31,7 +29,7 @@ class Batches:
             inputs = {each.name: tf.constant(beats.inputs[each.name]) for each in model.inputs}
             columns = (
                 arrange(model, inputs),
-                tf.constant(beats.targets(classes, flags) if flags else beats.label),
+                tf.constant(beats.label if beats.hints is None else beats.targets(len(class_weights))),
                 tf.constant(weights[beats.label], "float32"),
             )
         self._gather = tf.function(

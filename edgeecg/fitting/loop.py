@@ -43,7 +43,8 @@ def fit(
     batches = Batches(model, train, class_weights, recipe.batch_size, recipe.class_cap)
     # Keras cannot run several steps at once on mirrored devices.
     at_once = 1 if tf.distribute.has_strategy() else min(steps_per_execution, batches.steps)
-    _compile(model, recipe, batches.steps, at_once)
+    loss = "sparse_categorical_crossentropy" if train.hints is None else flagged_loss(len(recipe.classes))
+    _compile(model, recipe, loss, batches.steps, at_once)
     state = restore_checkpoint(checkpoint, model) if checkpoint and checkpoint.exists() else Checkpoint()
     if state.history:
         say(f"Resuming after epoch {len(state.history)}")
@@ -80,7 +81,7 @@ def fit(
     return state
 
 
-def _compile(model: Any, recipe: Recipe, steps_per_epoch: int, steps_per_execution: int) -> None:
+def _compile(model: Any, recipe: Recipe, loss: Any, steps_per_epoch: int, steps_per_execution: int) -> None:
     steps = steps_per_epoch * recipe.epochs
     warm_up = int(_WARM_UP_FRACTION * steps)
     rate = keras.optimizers.schedules.CosineDecay(
@@ -93,7 +94,7 @@ def _compile(model: Any, recipe: Recipe, steps_per_epoch: int, steps_per_executi
     optimizer.exclude_from_weight_decay(var_names=["bias", "beta", "gamma"])
     model.compile(
         optimizer,
-        flagged_loss(len(recipe.classes)) if recipe.flags else "sparse_categorical_crossentropy",
+        loss,
         steps_per_execution=steps_per_execution,
         jit_compile=False,
     )

@@ -1,6 +1,8 @@
 """The recipes by name. To add a model, write a file that defines a `Recipe`, and add a line here."""
 
+from collections.abc import Mapping
 from importlib import import_module
+from typing import Any
 
 from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
@@ -25,7 +27,12 @@ RECIPES = {
     "focal-svm": ".baselines:FOCAL_SVM",
 }
 #: (The name in a stored run, its front end) -> the recipe's name today.
-RENAMED = {("tiny", "tiny"): "tiny-1"}
+_RENAMED = {("tiny", "tiny"): "tiny-1"}
+
+
+def name_today(name: str, frontend: str, frontend_settings: Mapping[str, Any]) -> str:
+    """The recipe that `name` meant in a run with this front end, which a CLSM's may wrap."""
+    return _RENAMED.get((name, frontend_settings.get("inner", frontend)), name)
 
 
 def load_recipe(name: str) -> Recipe:

@@ -26,6 +26,17 @@ def probabilities(x: Any, count: int, name: str = "classes") -> Any:
     return layers.Dense(count, activation="softmax", dtype="float32", name=name)(x)
 
 
+def flagged_output(x: Any, classes: int, flags: int) -> Any:
+    """A softmax over the classes, and after it a sigmoid for each flag. In float32, as `probabilities` is."""
+    output = layers.Softmax(dtype="float32", name="probabilities")(layers.Dense(classes, name="logits")(x))
+    if not flags:
+        return output
+    raised = layers.Activation("sigmoid", dtype="float32", name="flags")(
+        layers.Dense(flags, name="flag_logits")(x)
+    )
+    return layers.Concatenate(dtype="float32", name="outputs")([output, raised])
+
+
 def residual(x: Any, filters: int, kernel: int, name: str, *, stride: int = 1) -> Any:
     """Two convolutions added to their input, which a 1x1 convolution brings to the same shape if need be."""
     shortcut = x

@@ -61,7 +61,9 @@ def with_clsm(recipe: Recipe) -> Recipe:
     @wraps(recipe.build)
     def build(shapes: Shapes, classes: tuple[str, ...], **options: Any) -> Any:
         own = {name: shape for name, shape in shapes.items() if name != "rr"}
-        return attach_clsm(recipe.build(own, classes, **options), classes, window=shapes["rr"][0])
+        # Flags pass through as any class does that is not N or S.
+        outputs = (*classes, *options.get("flags", recipe.flags))
+        return attach_clsm(recipe.build(own, classes, **options), outputs, window=shapes["rr"][0])
 
     settings = {"inner": recipe.frontend, "inner_settings": dict(recipe.frontend_settings)}
     # `finish` was written for the bare network's outputs.

@@ -4,6 +4,7 @@ from typing import Any
 
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.models.blocks import flagged_output
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.synthesis import real_timing
 from edgeecg.synthesis.tiny_views import strip_views, tachycardia_views, views
@@ -14,9 +15,14 @@ FLAGS = (AF_FLAG, NOISE_FLAG)
 
 
 def build(
-    shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.3, jitter: float = 0.06
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    flags: tuple[str, ...] = FLAGS,
+    *,
+    shape_dropout: float = 0.3,
+    jitter: float = 0.06,
 ) -> Any:
-    """One output: the probability of each class, and then of each of FLAGS."""
+    """One output: the probability of each class, and then of each flag."""
     wave = keras.Input(shapes["wave"], name="wave")
     features = keras.Input(shapes["features"], name="features")
     shape = layers.Dense(24, "relu", name="shape")(layers.Flatten(name="flat")(wave))
@@ -24,11 +30,7 @@ def build(
     shape = layers.Dropout(shape_dropout, noise_shape=(None, 1), name="shape_dropout")(shape)
     timing = layers.Dense(128, "relu", name="timing")(layers.GaussianNoise(jitter, name="jitter")(features))
     joined = layers.Dense(48, "relu", name="mix")(layers.Concatenate(name="joined")([shape, timing]))
-    probabilities = layers.Softmax(name="probabilities")(layers.Dense(len(classes), name="logits")(joined))
-    flags = layers.Activation("sigmoid", name="flags")(layers.Dense(len(FLAGS), name="flag_logits")(joined))
-    return keras.Model(
-        {"wave": wave, "features": features}, layers.Concatenate(name="outputs")([probabilities, flags])
-    )
+    return keras.Model({"wave": wave, "features": features}, flagged_output(joined, len(classes), len(flags)))
 
 
 RECIPE = Recipe(
@@ -42,6 +44,7 @@ RECIPE = Recipe(
     views=views,
     supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_views, "cinc2017": strip_views},
     timings=tuple(real_timing.DATABASES),
+    recorded_noise=True,
     validation_fraction=0.035,
     weight_exponent=0.1,
     batch_size=1024,

@@ -5,6 +5,7 @@ from typing import Any
 from edgeecg.base.backend import keras
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.synthesis import real_timing
 from edgeecg.synthesis.tiny_views import views
 
 layers = keras.layers
@@ -49,6 +50,8 @@ RECIPE = Recipe(
     databases=("mitdb", "svdb"),
     peaks="detected",
     views=views,
+    timings=tuple(real_timing.DATABASES),
+    recorded_noise=True,
     validation_fraction=0.08,
     weight_exponent=0.2,
     class_cap=150_000,

@@ -65,7 +65,14 @@ def embed_info(tflite: bytes, info: ModelInfo) -> bytes:
         del stored["flags"]
     text = json.dumps(stored, separators=(",", ":"))
     model.buffers[entry.buffer].data = list(text.encode())
-    builder = flatbuffers.Builder(len(tflite))
+
+    class AligningBuilder(flatbuffers.Builder):
+        """A buffer's bytes may be 64-bit biases, which an interpreter reads in place."""
+
+        def StartVector(self, size: int, count: int, alignment: int) -> int:
+            return super().StartVector(size, count, 8 if size == 1 else alignment)
+
+    builder = AligningBuilder(len(tflite))
     builder.Finish(model.Pack(builder), file_identifier=_IDENTIFIER)
     return bytes(builder.Output())
 

@@ -10,6 +10,8 @@ from edgeecg.datasets import AnnotatedRecord
 
 Generator = np.random.Generator
 
+_LONG_GAP_S = 1.0
+
 
 def qrs_height(record: AnnotatedRecord) -> float:
     """The median peak-to-peak size of the record's QRS complexes."""
@@ -141,4 +143,8 @@ def bridged(record: AnnotatedRecord) -> AnnotatedRecord:
     if not missing.any() or missing.all():
         return record
     at = np.arange(record.length)
-    return replace(record, signal=np.interp(at, at[~missing], record.signal[~missing]))
+    gaps = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).tolist()
+    # A beat that is marked in a long gap must not teach what a straight line is.
+    long = tuple((start, stop - 1) for start, stop in gaps if stop - start > _LONG_GAP_S * record.fs)
+    signal = np.interp(at, at[~missing], record.signal[~missing])
+    return replace(record, signal=signal, unreadable=record.unreadable + long)

@@ -19,7 +19,7 @@ _SWAMPED = 1.2  # in QRS heights
 
 
 @cache
-def _recorded_noise(data: Path | None) -> dict[str, tuple[np.ndarray, float]]:
+def recorded_noise(data: Path | None) -> dict[str, tuple[np.ndarray, float]]:
     """The first half of each noise record, scaled to a power of one as the noise stress test measures it."""
     try:
         recorded = {kind: load_noise(kind, "train", data) for kind in ("em", "ma", "bw")}
@@ -45,10 +45,10 @@ def draw_noise(count: int, fs: float, rng: Generator, data: Path | None) -> np.n
         return _strides(count, fs, rng)
     if kind == "pops":
         return _pops(count, fs, rng)
-    if kind not in _recorded_noise(data):
+    if kind not in recorded_noise(data):
         noise = gaussian_filter1d(rng.normal(size=count), rng.uniform(0.0005, 0.02) * fs)
         return 0.4 * noise / (noise.std() or 1)
-    samples, noise_fs = _recorded_noise(data)[kind]
+    samples, noise_fs = recorded_noise(data)[kind]
     # There and back again, so that there is no jump where the recording runs out.
     steps = rng.integers(2 * len(samples)) + np.arange(count) * noise_fs / fs * rng.uniform(0.7, 1.6)
     at = np.abs(steps.astype(np.int64) % (2 * len(samples) - 2) - len(samples) + 1)

@@ -43,12 +43,32 @@ def day_of(beats: Annotations, classed: bool = True) -> Day:
     return Day(Timing(time_s, np.where(fibrillating & (kind == "S"), "N", kind), fibrillating), broken)
 
 
+def _warn_of(db: str, error: InputError) -> None:
+    warnings.warn(f"training without the beat times of {db}: {error}", InputWarning, stacklevel=3)
+
+
+@cache
+def day_names(db: str, data: Path | None) -> tuple[list[str], list[str]]:
+    """The training and the test records at hand. A database that is missing is warned of once."""
+    try:
+        return split_records(db, data)
+    except InputError as error:
+        _warn_of(db, error)
+        return [], []
+
+
+def forget_days() -> None:
+    """Free the days that were read, and look for the databases again next time."""
+    day_names.cache_clear()
+    _days.cache_clear()
+
+
 @cache
 def _days(db: str, side: int, data: Path | None) -> list[tuple[Day, dict[str, np.ndarray]]]:
     try:
-        days = [day_of(load_timing(db, name, data), db in _CLASSED) for name in split_records(db, data)[side]]
+        days = [day_of(load_timing(db, name, data), db in _CLASSED) for name in day_names(db, data)[side]]
     except InputError as error:
-        warnings.warn(f"training without the beat times of {db}: {error}", InputWarning, stacklevel=2)
+        _warn_of(db, error)
         return []
     return [(day, _anchors(day)) for day in days if not day.broken.all()]
 

@@ -183,7 +183,8 @@ def made_up_timing(rng: Generator, seconds: float, scene: str | None = None) -> 
     """About this many seconds of one of the SCENES, by default drawn at random."""
     shares = np.array([share for _, share in SCENES.values()])
     scene = scene or str(rng.choice(list(SCENES), p=shares / shares.sum()))
-    times_s, kinds, now_s = [], [], 0.0
+    kinds: list[str] = []
+    times_s, now_s = [], 0.0
     for kind, interval_s in SCENES[scene][0](rng):
         now_s += interval_s
         if now_s > seconds and len(kinds) > 2:

@@ -29,7 +29,7 @@ def strip_record(strip: Strip) -> AnnotatedRecord:
     edges = np.flatnonzero(np.diff(sure, prepend=0, append=0)).reshape(-1, 2)
     margin = round(0.15 * fs)
     bounds = [0, *(beats[edges] + [-margin, margin]).ravel().tolist(), len(signal)]
-    marked = np.flatnonzero(np.append(sure, 0) + np.append(0, sure)) if len(beats) else []
+    marked = np.flatnonzero(np.append(sure, 0) + np.append(0, sure))
     return AnnotatedRecord(
         fs=fs,
         length=len(signal),

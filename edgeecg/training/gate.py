@@ -88,7 +88,7 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray, rng: np.rando
     kept = clear & (~easy | (rng.random(len(log)) < 1 / _THINNING))
     # A missed ventricular beat matters most, and is the easiest to take for noise.
     weight = np.where(easy, _THINNING, 1) * np.where(is_beat & ventricular, 2, 1)
-    return Examples(log["features"][kept].astype(np.float16), is_beat[kept], np.float32(weight[kept]))
+    return Examples(log["features"][kept].astype(np.float16), is_beat[kept], weight[kept].astype(np.float32))
 
 
 def _network(widths: tuple[int, ...]) -> keras.Model:

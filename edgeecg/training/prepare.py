@@ -2,7 +2,7 @@
 
 import hashlib
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,6 +15,7 @@ from edgeecg.base.cache import cached, code_version
 from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.datasets import AnnotatedRecord, load_leads, load_record, load_strip
 from edgeecg.datasets.catalogue import DATABASES, Labels
+from edgeecg.detector.gate import bundled_weights
 from edgeecg.frontends.base import FrontEnd
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
@@ -35,43 +36,60 @@ def class_indices(record: AnnotatedRecord, recipe: Recipe) -> np.ndarray:
     return indices
 
 
-def record_beats(recipe: Recipe, db: str, name: str, data: Path | None, *, augmented: bool) -> BeatSet:
-    """The beats of a record's first-choice lead, or if `augmented`, of the recipe's views or extra leads."""
+def record_beats(
+    recipe: Recipe, db: str, name: str, data: Path | None, *, augmented: bool, materials: str = ""
+) -> BeatSet:
+    """The beats of a record's first-choice lead, or if `augmented`, of the recipe's views or extra leads.
+
+    `materials` is the version of all else that the views draw on.
+    """
     views = recipe.views if augmented else None
     first, *others = load_leads(db, name, data) if augmented else [load_record(db, name, data)]
     leads = [first, *(other for other in others if views or other.lead in recipe.extra_leads)]
+    names, version = [first.id, *(other.lead for other in leads[1:])], _content_version(leads) + materials
+    return _cached(recipe, names, views, version, lambda: _viewed(recipe, [leads], views, data))
 
-    return _prepared(recipe, first.id, [leads], views, data)
 
-
-def supplement_beats(recipe: Recipe, db: str, names: Sequence[str], data: Path | None) -> BeatSet:
+def supplement_beats(
+    recipe: Recipe, db: str, names: Sequence[str], data: Path | None, materials: str
+) -> BeatSet:
     """The beats of the recipe's views of these records of one of its supplements."""
+    people: Iterable[list[AnnotatedRecord]]
     if DATABASES[db].labels is Labels.STRIPS:
-        people = [[strip_record(load_strip(name, data))] for name in names]
+        strips = [load_strip(name, data) for name in names]
+        version = _digest(part for strip in strips for part in (strip.signal, strip.fs, strip.label))
+        people = ([strip_record(strip)] for strip in strips)  # marking them is slow, so only when needed
     else:
         people = [load_leads(db, name, data) for name in names]
-    return _prepared(recipe, " ".join([db, *names]), people, recipe.supplements[db], data)
+        version = _content_version(chain(*people))
+    views = recipe.supplements[db]
+    return _cached(
+        recipe, [db, *names], views, version + materials, lambda: _viewed(recipe, people, views, data)
+    )
 
 
-def _prepared(
-    recipe: Recipe, name: str, people: list[list[AnnotatedRecord]], views: "Views | None", data: Path | None
+def _viewed(
+    recipe: Recipe, people: Iterable[list[AnnotatedRecord]], views: "Views | None", data: Path | None
 ) -> BeatSet:
     """`people` holds the leads of each record."""
+    nothing = {name: np.zeros((0, *shape), np.float32) for name, shape in frontend_of(recipe).shapes.items()}
+    parts = [BeatSet(nothing, np.zeros(0, np.int32), np.zeros(0, str), np.zeros(0, np.int64))]
+    for leads in people:
+        # Seeded by the record and not by the run, so that every run can share what is cached.
+        rng = np.random.default_rng(zlib.crc32(leads[0].id.encode()))
+        for view in views(leads, rng, data) if views else leads:
+            parts.append(_labelled(view, leads[0].id, recipe, weak=bool(views)))
+    return join(parts)
 
-    def prepare() -> BeatSet:
-        parts = []
-        for leads in people:
-            # Seeded by the record and not by the run, so that every run can share what is cached.
-            rng = np.random.default_rng(zlib.crc32(leads[0].id.encode()))
-            for view in views(leads, rng, data) if views else leads:
-                parts.append(_labelled(view, leads[0].id, recipe, weak=bool(views)))
-        return join(parts or [_labelled(people[0][0], name, recipe, weak=True).take(np.arange(0))])
 
+def _cached(
+    recipe: Recipe, names: list[str], views: "Views | None", version: str, prepare: Callable[[], BeatSet]
+) -> BeatSet:
     frontend = frontend_of(recipe)
     modules = [__name__, type(frontend).__module__]
     modules += [type(part).__module__ for part in vars(frontend).values() if isinstance(part, FrontEnd)]
     settings = {
-        "record": [name, *(other.lead for other in people[0][1:])],
+        "record": names,
         "frontend": [recipe.frontend, frontend.settings],
         "labels": [recipe.classes, recipe.grouping, recipe.peaks, recipe.flags],
     }
@@ -80,7 +98,7 @@ def _prepared(
         modules.append(function.__module__)
         bound = repr((views.args, views.keywords)) if isinstance(views, partial) else ""
         settings["views"] = [function.__module__, function.__qualname__, bound]
-    return cached(settings, code_version(modules) + _content_version([*chain(*people)]), prepare)
+    return cached(settings, code_version(modules) + _digest([bundled_weights()]) + version, prepare)
 
 
 def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, weak: bool) -> BeatSet:
@@ -107,9 +125,26 @@ def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, weak: 
     return BeatSet(inputs, labels[reference], np.full(len(rows), record_id), record.sample[reference])
 
 
-def _content_version(leads: list[AnnotatedRecord]) -> str:
+def _content_version(leads: Iterable[AnnotatedRecord]) -> str:
+    return _digest(
+        part
+        for lead in leads
+        for part in (
+            lead.signal,
+            lead.sample,
+            lead.symbol,
+            lead.fs,
+            lead.ignored,
+            lead.unreadable,
+            lead.rhythms,
+        )
+    )
+
+
+def _digest(parts: Iterable[object]) -> str:
     digest = hashlib.sha256()
-    for lead in leads:
-        for values in (lead.signal, lead.sample, lead.symbol, np.array([lead.fs])):
-            digest.update(np.ascontiguousarray(values).data)
+    for part in parts:
+        digest.update(
+            np.ascontiguousarray(part).data if isinstance(part, np.ndarray) else repr(part).encode()
+        )
     return digest.hexdigest()

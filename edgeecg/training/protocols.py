@@ -1,20 +1,25 @@
 """Which beats train a model, which choose its best epoch, and which test it."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
-from edgeecg.datasets import patient_of
-from edgeecg.errors import InputError
+from edgeecg.datasets import patient_of, record_id
+from edgeecg.errors import InputError, InputWarning
 from edgeecg.models import load_recipe
+from edgeecg.training.flags import teachable_flags, with_flags
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
+from edgeecg.training.lineup import Lineup, check_records, listed_records
+from edgeecg.training.materials import Materials, gather_materials
 from edgeecg.training.settings import Settings
 from edgeecg.training.sources import load_beats, record_sources
-from edgeecg.training.supplements import load_supplements, timing_records
+from edgeecg.training.supplements import load_supplements
 
 #: Under `intra`, the share of the beats left after the test's that is set aside for validation.
 INTRA_VALIDATION_FRACTION = 0.1
@@ -34,24 +39,46 @@ class Split:
     load_test: Callable[[], BeatSet]
     timings: tuple[str, ...] = ()
     """The records whose beat times, but no signal, went into the training beats."""
+    flags: tuple[str, ...] = ()
+    """Those of the recipe's flags that the training beats teach, and hold targets for."""
+
+    def lineup(self) -> Lineup:
+        return Lineup(listed_records(self.train), self.validation.records(), list(self.timings), self.flags)
 
 
-def make_split(settings: Settings) -> Split:
-    """Split the databases by the settings' protocol. The same settings always give the same split."""
+def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
+    """Split the databases by the settings' protocol. The same settings always give the same split.
+
+    With a run's `earlier` lineup, the split keeps to that even if the detector or the data has changed.
+    """
     recipe = settings.recipe()
-    split = _by_patient(recipe, settings) if settings.protocol == "inter" else _by_beat(recipe, settings)
+    if earlier:
+        used = {db: views for db, views in recipe.supplements.items() if earlier.draws_on(db)}
+        recipe = replace(recipe, supplements=used)
+    if settings.protocol == "inter":
+        split = _by_patient(recipe, settings, earlier.validation if earlier else ())
+    else:
+        split = _by_beat(recipe, settings)
     if len(np.unique(split.train.label)) < 2 or not len(split.validation):
         raise InputError(
             f"too few beats to train on: found {split.train.counts(recipe.classes)} for training and "
             f"{len(split.validation)} for validation. Add records, with two classes or more among them"
         )
-    if settings.limit is None:
-        return split
-    validation = split.validation.subset(max(settings.limit, _LEAST_VALIDATION_BEATS), settings.seed)
-    return replace(split, train=split.train.subset(settings.limit, settings.seed), validation=validation)
+    train, validation = split.train, split.validation
+    if settings.limit is not None:
+        validation = validation.subset(max(settings.limit, _LEAST_VALIDATION_BEATS), settings.seed)
+        train = train.subset(settings.limit, settings.seed)
+    if earlier:
+        check_records(earlier.train, listed_records(split.train), more_allowed=settings.limit is not None)
+        check_records(earlier.validation, validation.records())
+        check_records(earlier.timing, split.timings, more_allowed=True)
+        train = train if settings.limit is None else earlier.among(train)
+    flags = earlier.flags if earlier else teachable_flags(train, recipe.flags)
+    return replace(split, train=with_flags(train, recipe.flags, flags), validation=validation, flags=flags)
 
 
-def _by_patient(recipe: Recipe, settings: Settings) -> Split:
+def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str]) -> Split:
+    """`validated` names records that must be on the validation side."""
     data = settings.data_folder
     sources, test = record_sources(settings.databases, data)
     patient = {source: patient_of(*source, data) for source in sources}
@@ -74,18 +101,24 @@ def _by_patient(recipe: Recipe, settings: Settings) -> Split:
     counts = np.zeros((len(first), len(recipe.classes)), np.int64)
     np.add.at(counts, owner, [list(part.counts(recipe.classes).values()) for part in parts])
     held = choose_validation_patients(counts, recipe.validation_fraction, settings.seed)[owner]
+    was_held = np.array([record_id(*source, data) in validated for source in sources])
+    if (was_held & ~held).any():  # the draw goes by counts of beats, which another detector changes
+        held = np.isin(owner, owner[was_held])
     kept = np.flatnonzero(~held)
-    train = [parts[index] for index in kept]
-    timings: tuple[str, ...] = ()
+    train, materials = [parts[index] for index in kept], Materials()
     # Copies would only be thrown away again by a limit that the plain beats already reach.
     if (recipe.views or recipe.extra_leads) and (settings.limit or np.inf) > sum(map(len, train)):
-        train = load_beats(recipe, [sources[index] for index in kept], data, augmented=True)
-        timings = timing_records(recipe, data)
+        unseen = {patient_of(*source, data) for source in [*test, *compress(sources, held)]}
+        materials = gather_materials(recipe, data)
+        if shared := unseen.intersection(materials.timings):
+            message = f"training borrows the beat times of {min(shared)}, so its held-out scores are too kind"
+            warnings.warn(message, InputWarning, stacklevel=3)
+        chosen = [sources[index] for index in kept]
+        train = load_beats(recipe, chosen, data, augmented=True, materials=materials.version)
         if set(load_recipe(settings.model).databases) <= set(settings.databases):
-            unseen = {patient_of(*source, data) for source in [*test, *np.array(sources)[held].tolist()]}
-            train += load_supplements(recipe, data, unseen, settings.fold)
+            train += load_supplements(recipe, data, unseen, settings.fold, materials.version)
     validation = join([parts[index] for index in np.flatnonzero(held)])
-    return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), timings)
+    return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings)
 
 
 def choose_validation_patients(counts: np.ndarray, fraction: float, seed: int) -> np.ndarray:

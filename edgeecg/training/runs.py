@@ -18,21 +18,22 @@ import numpy as np
 from edgeecg.balance import balance_beats
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import frontend_of
-from edgeecg.datasets import DS1, DS2, PACED, TRAINING_STRIPS
+from edgeecg.datasets import DS1, DS2, PACED
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.fitting.predicting import Predict, predictor
 from edgeecg.fitting.progress import say
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
-from edgeecg.models import RENAMED, load_recipe
+from edgeecg.models import load_recipe, name_today
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.estimators import fit_estimator
+from edgeecg.training.lineup import Lineup
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
-# Version 2 adds flags to the plan. All else is still written as version 1, which earlier releases open.
+# Version 2 adds flags and timings to the plan. All else stays version 1, which earlier releases open.
 FORMAT_VERSION = 2
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
@@ -52,10 +53,11 @@ class Run:
                 name: tuple(each) if isinstance(each, list) else each
                 for name, each in plan["settings"].items()
             }
-            named = stored["model"]
-            stored["model"] = RENAMED.get((named, plan["frontend"]), named)
-            self.settings, self._records = Settings(**stored), plan["records"]
-            seen = {*self._records["train"], *self._records["validation"], *self._records.get("timing", ())}
+            named, records, flags = stored["model"], plan["records"], tuple(plan.get("flags", ()))
+            stored["model"] = name_today(named, plan["frontend"], plan["frontend_settings"])
+            self.settings = Settings(**stored)
+            self._lineup = Lineup(records["train"], records["validation"], records.get("timing", []), flags)
+            seen = {*self._lineup.train, *self._lineup.validation, *self._lineup.timing}
             if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
                 seen |= {f"mitdb/{name}" for name in (*DS1, *DS2, *PACED)}
             self.info = ModelInfo(
@@ -67,7 +69,7 @@ class Run:
                 protocol=self.settings.protocol,
                 precision="float32",
                 details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")},
-                flags=tuple(plan.get("flags", ())),
+                flags=flags,
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"{path / PLAN} is damaged: restore it, or train again") from error
@@ -76,6 +78,10 @@ class Run:
     def results(self) -> dict[str, Any]:
         """The history, the best epoch, and the validation and test metrics."""
         return _read_json(self._finished(RESULTS))
+
+    def meaning_of(self, model: str) -> str:
+        """Today's name for the recipe that was called `model` when this run was made."""
+        return name_today(model, self.info.frontend, self.info.frontend_settings)
 
     def metrics(self, side: str) -> ClassMetrics:
         """The stored scores of "validation" or "test"."""
@@ -102,21 +108,16 @@ class Run:
             raise InputError(f"{path} is damaged: make it again with `{self._resume_command}`") from error
 
     def predict(self, inputs: Inputs) -> np.ndarray:
-        """Class probabilities, one row a beat."""
+        """One row a beat: the probabilities of the classes, then of the flags."""
         return self._predict(inputs)
 
     def load_split(self) -> Split:
         """The beats that the run was trained and validated on, read from the databases again."""
-        split = make_split(self.settings)
-        recipe = self.settings.recipe()
-        if (frontend_of(recipe).shapes, recipe.classes) != (self._shapes(), self.info.classes):
+        recipe, info = self.settings.recipe(), self.info
+        now = recipe.frontend, frontend_of(recipe).shapes, recipe.classes
+        if now != (info.frontend, self._shapes(), info.classes) or not {*info.flags} <= {*recipe.flags}:
             raise InputError(f"the recipe {recipe.name} has changed since {self.path} was made: train again")
-        if _record_lists(split) != self._records:
-            raise InputError(
-                f"the databases no longer hold the records that {self.path} was trained on: "
-                "point --data at the same copy, or train again"
-            )
-        return split
+        return make_split(self.settings, self._lineup)
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return make_frontend(self.info.frontend, self.info.frontend_settings).shapes
@@ -154,6 +155,12 @@ def newest_run(holding: str = RESULTS) -> Path:
             f"there is no run in {RUNS.absolute()}: name its folder, or make one with `edgeecg train`"
         )
     return max(files, key=lambda file: file.stat().st_mtime_ns).parent
+
+
+def model_started_in(folder: Path, model: str) -> str:
+    """What `model` meant when the runs under `folder` were started, so that later folds are of their kind."""
+    plan = next(folder.rglob(PLAN), None)
+    return Run(plan.parent).meaning_of(model) if plan else model
 
 
 def check_unused(folder: Path | None) -> None:
@@ -202,30 +209,24 @@ def training_alone(folder: Path) -> Iterator[None]:
 
 def write_plan(folder: Path, settings: Settings, split: Split) -> None:
     """Record what is about to be trained, and on which records."""
-    recipe = settings.recipe()
-    plan = {
+    recipe, lineup = settings.recipe(), split.lineup()
+    records = {"train": lineup.train, "validation": lineup.validation}
+    plan: dict[str, Any] = {
         "settings": asdict(settings),
         "frontend": recipe.frontend,
         "frontend_settings": frontend_of(recipe).settings,
         "classes": recipe.classes,
-        "records": _record_lists(split),
+        "records": records,
     }
-    if recipe.flags:
-        plan |= {"format_version": FORMAT_VERSION, "flags": recipe.flags}
+    if recipe.flags or lineup.timing:
+        records["timing"] = lineup.timing
+        plan |= {"format_version": FORMAT_VERSION, "flags": lineup.flags}
     write_json(folder / PLAN, plan)
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
     with written_whole(path) as scratch:
         scratch.write_text(json.dumps({"format_version": 1, **content}, indent=1) + "\n")
-
-
-def _record_lists(split: Split) -> dict[str, list[str]]:
-    # Thousands of strips would not fit in a small model's file.
-    strips = TRAINING_STRIPS.partition("/")[0] + "/"
-    train = sorted({TRAINING_STRIPS if each.startswith(strips) else each for each in split.train.records()})
-    lists = {"train": train, "validation": split.validation.records()}
-    return lists | ({"timing": list(split.timings)} if split.timings else {})
 
 
 def _read_json(path: Path) -> dict[str, Any]:

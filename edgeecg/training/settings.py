@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeecg.base.backend import keras
-from edgeecg.base.recipe import Recipe, frontend_of
+from edgeecg.base.recipe import Recipe, build_model, takes_flags
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 from edgeecg.models import load_recipe
@@ -44,17 +44,19 @@ class Settings:
     def data_folder(self) -> Path | None:
         return Path(self.data) if self.data else None
 
-    def recipe(self) -> Recipe:
-        """The model's recipe, with these choices in place of its defaults."""
+    def recipe(self, flags: tuple[str, ...] | None = None) -> Recipe:
+        """The model's recipe, with these choices in place of its defaults, and if given, only `flags`."""
         recipe = replace(load_recipe(self.model), **{name: getattr(self, name) for name in _FROM_RECIPE})
         recipe = replace(recipe, oversample=self.oversample or recipe.oversample)
+        if flags is not None or not takes_flags(recipe):
+            recipe = replace(recipe, flags=flags or ())
         return with_clsm(recipe) if self.clsm else recipe
 
-    def build(self) -> Any:
+    def build(self, flags: tuple[str, ...] | None = None) -> Any:
         """The untrained model. The same settings give the same first weights."""
-        recipe = self.recipe()
+        recipe = self.recipe(flags)
         keras.utils.set_random_seed(self.seed)
-        return recipe.build(frontend_of(recipe).shapes, recipe.classes, **self.options)
+        return build_model(recipe, **self.options)
 
 
 def choose_settings(model: str, **choices: Any) -> Settings:
@@ -98,6 +100,7 @@ def _absolute(db: str) -> str:
 def _check_options(recipe: Recipe, options: dict[str, Any]) -> None:
     parameters = inspect.signature(recipe.build).parameters.values()
     defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    defaults.pop("flags", None)  # the training beats decide those
     for name, value in options.items():
         if name not in defaults:
             known = ", ".join(defaults) or "none"

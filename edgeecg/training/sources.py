@@ -45,7 +45,12 @@ def record_sources(
 
 
 def load_beats(
-    recipe: Recipe, sources: Sequence[Source], data: Path | None, *, augmented: bool = False
+    recipe: Recipe,
+    sources: Sequence[Source],
+    data: Path | None,
+    *,
+    augmented: bool = False,
+    materials: str = "",
 ) -> list[BeatSet]:
     """The beats of each record."""
     if not sources:
@@ -53,4 +58,7 @@ def load_beats(
             "the databases hold no test record: add every fourth patient, or use --protocol intra"
         )
     title = "Augmenting records" if augmented and recipe.views else "Reading records"
-    return [record_beats(recipe, db, name, data, augmented=augmented) for db, name in track(sources, title)]
+    return [
+        record_beats(recipe, db, name, data, augmented=augmented, materials=materials)
+        for db, name in track(sources, title)
+    ]

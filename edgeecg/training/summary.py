@@ -6,6 +6,7 @@ from rich.markup import escape
 
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, class_table, figures_table
+from edgeecg.training.flags import flags_left_out
 from edgeecg.training.runs import Run
 from edgeecg.training.selection import pooled
 from edgeecg.training.settings import Settings
@@ -16,6 +17,8 @@ def run_summary(run: Run) -> list[Any]:
     for side in ("validation", "test"):
         if side in results:
             blocks += _scores(f"{side.capitalize()} beats", run.metrics(side), run.settings)
+    if left_out := flags_left_out(run.settings.recipe().flags, run.info.flags):
+        blocks.append(left_out)
     saved = (
         f"epoch {results['best_epoch']} of {len(results['history'])}"
         if "history" in results

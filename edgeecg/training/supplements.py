@@ -6,7 +6,7 @@ from pathlib import Path
 
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe
-from edgeecg.datasets import patient_of, record_id, split_records
+from edgeecg.datasets import patient_of, split_records
 from edgeecg.datasets.catalogue import DATABASES, Labels
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.fitting.progress import track
@@ -18,50 +18,40 @@ _STRIP_BUNDLES = 30
 
 def supplement_folds(db: str, data: Path | None, folds: int) -> list[list[str]]:
     """The training records of a supplement, dealt out by patient."""
-    names = split_records(db, data)[0]
-    by_patient = DATABASES[db].labels is not Labels.STRIPS
-    patients = [patient_of(db, name, data) if by_patient else name for name in names]
-    place = {patient: place for place, patient in enumerate(dict.fromkeys(patients))}
-    return [
-        [name for name, patient in zip(names, patients, strict=True) if place[patient] % folds == fold]
-        for fold in range(folds)
-    ]
+    return _dealt(_training_patients(db, data), folds)
 
 
 def load_supplements(
-    recipe: Recipe, data: Path | None, unseen: Collection[str], fold: tuple[int, int] | None
+    recipe: Recipe, data: Path | None, unseen: Collection[str], fold: tuple[int, int] | None, materials: str
 ) -> list[BeatSet]:
     """Their training beats, but for the patients `unseen`, and for one of `supplement_folds` in a fold."""
-    parts = []
+    at_hand = {}
     for db in (db for db in recipe.supplements if db not in recipe.databases):
         try:
-            names = split_records(db, data)[0]
+            at_hand[db] = _training_patients(db, data)
         except InputError as error:
             warnings.warn(f"training without {db}: {error}", InputWarning, stacklevel=2)
-            continue
-        held = set(supplement_folds(db, data, fold[1])[fold[0]] if fold else ())
-        if DATABASES[db].labels is Labels.STRIPS:
-            bundles = [
-                [name for name in bundle if name not in held]
-                for bundle in supplement_folds(db, data, _STRIP_BUNDLES)
-            ]
-        else:
-            bundles = [
-                [name] for name in names if name not in held and patient_of(db, name, data) not in unseen
-            ]
-        parts += [
-            supplement_beats(recipe, db, bundle, data)
-            for bundle in track([*filter(None, bundles)], f"Augmenting {db}")
-        ]
+    # A patient whom one database's fold holds out may be in another database too.
+    held = {*unseen}
+    if fold:
+        held.update(
+            patients[name] for patients in at_hand.values() for name in _dealt(patients, fold[1])[fold[0]]
+        )
+    parts = []
+    for db, patients in at_hand.items():
+        is_strips = DATABASES[db].labels is Labels.STRIPS
+        bundles = _dealt(patients, _STRIP_BUNDLES) if is_strips else [[name] for name in patients]
+        for bundle in track(bundles, f"Augmenting {db}"):
+            if names := [name for name in bundle if patients[name] not in held]:
+                parts.append(supplement_beats(recipe, db, names, data, materials))
     return parts
 
 
-def timing_records(recipe: Recipe, data: Path | None) -> tuple[str, ...]:
-    """The records at hand whose beat times the recipe's views draw on."""
-    records: list[str] = []
-    for db in recipe.timings:
-        try:
-            records += [record_id(db, name, data) for name in split_records(db, data)[0]]
-        except InputError:
-            continue  # the views warn of it
-    return tuple(records)
+def _training_patients(db: str, data: Path | None) -> dict[str, str]:
+    """The patient of each training record. A strip stands for its own."""
+    return {name: patient_of(db, name, data) for name in split_records(db, data)[0]}
+
+
+def _dealt(patients: dict[str, str], hands: int) -> list[list[str]]:
+    place = {patient: place for place, patient in enumerate(dict.fromkeys(patients.values()))}
+    return [[name for name in patients if place[patients[name]] % hands == hand] for hand in range(hands)]

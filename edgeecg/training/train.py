@@ -17,6 +17,7 @@ from edgeecg.fitting.progress import say
 from edgeecg.training import runs
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
+from edgeecg.training.flags import flags_left_out
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import PROTOCOLS, Settings, given_choices
@@ -31,9 +32,10 @@ def train(settings: Settings, out: Path | None = None, device: str = "auto") -> 
 def resume(folder: Path | None = None, device: str = "auto", **choices: Any) -> Run:
     """Carry on a run, by default the newest. Of its settings only `epochs` and `data` may change."""
     run, given = Run(folder or runs.newest_run(runs.PLAN)), given_choices(choices)
-    _check_same(run, {name: value for name, value in given.items() if name not in ("epochs", "data")})
+    changes = {name: given.pop(name) for name in ("epochs", "data") if name in given}
+    _check_same(run, given)
     device = choose_devices(device)
-    run.settings = replace(run.settings, **given)
+    run.settings = replace(run.settings, **changes)
     with runs.training_alone(run.path):
         return _train_in(run.path, run.settings, run.load_split(), device)
 
@@ -49,9 +51,8 @@ def ensure_run(settings: Settings, folder: Path, device: str = "auto") -> Run:
 
 def _check_same(run: Run, choices: dict[str, Any]) -> None:
     for name, value in choices.items():
-        if name == "model" and value == run.info.recipe:
-            continue  # the name that it had then
-        if value != (stored := getattr(run.settings, name)):
+        stored = getattr(run.settings, name)
+        if stored != (run.meaning_of(value) if name == "model" else value):
             raise InputError(
                 f"{run.path} was started with {name} {stored}, not {value}: keep that, or change --out"
             )
@@ -69,7 +70,7 @@ def _start(settings: Settings, out: Path | None, device: str) -> Run:
 
 
 def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Run:
-    recipe, started = settings.recipe(), time.perf_counter()
+    recipe, started = settings.recipe(split.flags), time.perf_counter()
     device = device if recipe.network else "CPU:0"
     policy = precision_policy(device, settings.mixed_precision and recipe.network)
     runs.write_plan(folder, settings, split)
@@ -77,13 +78,15 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
     say(f"Protocol {PROTOCOLS[settings.protocol]}")
     _describe("Training", split.train, recipe.classes)
     _describe("Validation", split.validation, recipe.classes)
+    if left_out := flags_left_out(settings.recipe().flags, split.flags):
+        say(left_out)
     beats, weights = balance_beats(split.train, recipe, settings.seed)
     if beats is not split.train:
         _describe(f"After {recipe.balance}", beats, recipe.classes)
 
     results: dict[str, Any] = {"protocol": settings.protocol, "device": device, "policy": policy}
     if recipe.network:
-        predict, progress = _fit_network(folder, settings, beats, split.validation, weights, device, policy)
+        predict, progress = _fit_network(folder, settings, beats, split, weights, device, policy)
         results |= progress
     else:
         predict = fit_estimator(settings.build(), beats, weights, settings.seed)
@@ -105,18 +108,18 @@ def _fit_network(
     folder: Path,
     settings: Settings,
     beats: BeatSet,
-    validation: BeatSet,
+    split: Split,
     weights: np.ndarray,
     device: str,
     policy: str,
 ) -> tuple[Predict, dict[str, Any]]:
-    recipe, checkpoint = settings.recipe(), folder / runs.CHECKPOINT
+    recipe, validation, checkpoint = settings.recipe(split.flags), split.validation, folder / runs.CHECKPOINT
     with running_on(device, policy):
-        fitted = settings.build()
+        fitted = settings.build(split.flags)
         state = fit(fitted, recipe, beats, validation, weights, seed=settings.seed, checkpoint=checkpoint)
     # Built again, so that what is saved is plain float32 and holds no optimiser.
     with running_on(choose_device(device)):
-        model = settings.build()
+        model = settings.build(split.flags)
         model.set_weights(fitted.get_weights())
         if recipe.finish:
             recipe.finish(model, validation)

@@ -59,7 +59,7 @@ def test_a_clsm_goes_behind_any_network(name):
     settings = choose_settings(name, clsm=True)
     model = settings.build()
     assert model.input["rr"].shape == (None, 25, 1)
-    assert model.output.shape == (None, len(settings.recipe().classes))
+    assert model.output.shape == (None, len(settings.recipe().classes + settings.recipe().flags))
 
 
 @pytest.mark.parametrize(("name", "reason"), [("twostep", "has one already"), ("svm", "is no network")])

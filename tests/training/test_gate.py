@@ -1,6 +1,8 @@
+from dataclasses import replace
+
+import numpy as np
 from synthetic import write_record
 
-import edgeecg
 from edgeecg.datasets import load_record
 from edgeecg.detector.gate import bundled_weights
 from edgeecg.training import gate
@@ -9,7 +11,15 @@ from edgeecg.training import gate
 def test_the_gate_is_taught_that_beats_are_beats(tmp_path):
     write_record(tmp_path, "a", seconds=180, rhythm="NNNNNNNV")
     record = load_record(tmp_path, "a")
-    _, is_beat, missed = gate.label_candidates(record, bundled_weights())
-    peaks = edgeecg.detect(record.signal, record.fs)
-    assert missed == 0
-    assert len(peaks) <= is_beat.sum() < len(is_beat)
+    weights = bundled_weights()
+    marked, unmarked, ignored = (
+        gate.label_candidates(each, weights, np.random.default_rng(0))
+        for each in (
+            record,
+            replace(record, sample=record.sample[:0], symbol=record.symbol[:0]),
+            replace(record, ignored=((0, record.length),)),
+        )
+    )
+    assert gate.miss_rate(record, weights) == 0
+    assert 0 < marked.is_beat.sum() < len(marked.is_beat)
+    assert (len(unmarked.is_beat) > 0, unmarked.is_beat.any(), len(ignored.is_beat)) == (True, False, 0)

@@ -15,7 +15,7 @@ from training_data import TRAINING_RECORDS, register
 import edgeecg
 from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
-from edgeecg.training import fitting
+from edgeecg.fitting import loop
 from edgeecg.training.runs import load_run, newest_run, training_alone
 
 # Trains as the command does, and is killed, with no chance to tidy up, once two epochs are reported.
@@ -23,10 +23,10 @@ KILLED_AFTER_TWO_EPOCHS = """
 import os, sys
 from edgeecg.cli import main
 from edgeecg.models import RECIPES
-from edgeecg.training import fitting
+from edgeecg.fitting import loop
 RECIPES["toy"] = "training_data:TOY"
-say = fitting.say
-fitting.say = lambda line: (say(line), line.startswith("Epoch 2") and os.kill(os.getpid(), 9))
+say = loop.say
+loop.say = lambda line: (say(line), line.startswith("Epoch 2") and os.kill(os.getpid(), 9))
 main(sys.argv[1:])
 """
 
@@ -87,7 +87,7 @@ def test_early_stopping_keeps_the_best_epoch_and_finish_has_the_last_word(clinic
         seen.update(weights=model.get_weights(), records=validation.records())
         model.layers[-1].bias.assign([7.0] * 4)
 
-    monkeypatch.setattr(fitting, "steady_macro_f1", lambda metrics: next(scores))
+    monkeypatch.setattr(loop, "steady_macro_f1", lambda metrics: next(scores))
     register(monkeypatch, patience=2, finish=finish)
     status, out, err = run("train", "--model", "toy", "--db", clinic, "--epochs", 9, "--limit", 64)
     assert (status, "Stopping early" in err, "Saved epoch 2 of 4" in out) == (0, True, True)
@@ -114,7 +114,7 @@ def test_intra_with_mixed_precision_names_both_and_saves_float32(clinic):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--model", "resnet"], "there is no model 'resnet': choose one of tiny, dualchannel"),
+        (["--model", "resnet"], "there is no model 'resnet': choose one of tiny, tiny-1, dualchannel"),
         (["--model", "toy", "--oversample", "2"], "cannot oversample to 2 of the largest class"),
         (["--model", "toy", "--balance", "magic"], "there is no balancing method 'magic'"),
         (["--model", "toy", "--db", "nowhere"], "'nowhere' is neither a folder"),

@@ -21,7 +21,7 @@ NOISE = np.dtype(
 
 
 @inlined
-def _survey(tape: Floats, first: int, stop: int) -> tuple[float, float, float]:
+def _survey(tape: Floats, first: int, stop: int) -> tuple[np.floating, np.floating, np.floating]:
     """The mean bend, the sharpest bend, and the range."""
     total = sharpest = np.float32(0)
     highest = lowest = here = tape[ECG, np.uint64(first)]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from edgeecg.results.episodes import describe_rhythm
+from edgeecg.results.hrv import Hrv, measure_hrv
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.summary import Summary, summarise
 
@@ -33,6 +34,10 @@ class Beats(BeatSeries):
     def summary(self) -> Summary:
         """Readable time, heart rate, beats by class, events and episodes. Print it, or read its fields."""
         return summarise(self)
+
+    def hrv(self) -> Hrv:
+        """Heart-rate variability between normal beats: `.rmssd_ms`, `.sdnn_ms` and more."""
+        return measure_hrv(self)
 
     def to_frame(self) -> "DataFrame":
         """One row a beat, with the columns of `STEM.beats.csv`."""

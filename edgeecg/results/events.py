@@ -10,7 +10,7 @@ from edgeecg.results.episodes import spans_of
 from edgeecg.results.intervals import PAUSE_S, intervals_s
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.spans import inside
-from edgeecg.results.wording import CLASS_NAMES, group_of
+from edgeecg.results.wording import CLASS_NAMES
 
 # An ectopic beat of less confidence than this may carry an event on, but starts none.
 DOUBTFUL_BELOW = 0.6
@@ -59,9 +59,9 @@ def find_events(beats: BeatSeries) -> list[Event]:
 
 def _classes(beats: BeatSeries) -> str:
     """A letter for each beat, as the patterns read them."""
-    labels, position = np.unique(beats.label, return_inverse=True)
-    letters = np.array([group_of(label) for label in labels], dtype="U1")[position]
-    letters[inside(beats.time, spans_of(beats.episodes, ["AF"])) & (letters == "S")] = "N"
+    letters = beats.groups
+    early = np.flatnonzero(letters == "S")
+    letters[early[inside(beats.time[early], spans_of(beats.episodes, ["AF"]))]] = "N"
     for ectopic in "VS":
         letters[(letters == ectopic) & (beats.confidence < DOUBTFUL_BELOW)] = ectopic.lower()
     return "".join(letters.tolist())

@@ -13,15 +13,21 @@ RATE_INTERVALS = 8
 def intervals_s(beats: BeatSeries) -> np.ndarray:
     """The time from each beat to the next, or NaN where an unreadable stretch or VF touches it."""
     time_s, rr_s = beats.time, np.diff(beats.sample) / beats.fs
-    unknown = _touched(time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, ["VF"])]))
+    unknown = touched(time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, ["VF"])]))
     # Tachycardia that is seen in the signal may have beats that were not found.
-    unknown |= (rr_s >= PAUSE_S) & _touched(time_s, spans_of(beats.episodes, ["VT"]))
-    return np.where(unknown, np.nan, rr_s)
+    unknown |= (rr_s >= PAUSE_S) & touched(time_s, spans_of(beats.episodes, ["VT"]))
+    rr_s[unknown] = np.nan
+    return rr_s
 
 
-def _touched(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:
-    starts, ends = np.sort(spans_s, axis=0).T
-    return np.searchsorted(starts, time_s[1:]) > np.searchsorted(ends, time_s[:-1], side="right")
+def touched(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:
+    """Which of the intervals between these times overlap a span."""
+    firsts = np.searchsorted(time_s[1:], spans_s[:, 0], side="right")
+    ends = np.searchsorted(time_s[:-1], spans_s[:, 1])
+    overlapping = np.zeros(len(time_s[1:]), np.bool_)
+    for first, end in zip(firsts.tolist(), ends.tolist(), strict=True):
+        overlapping[first:end] = True
+    return overlapping
 
 
 def trusted_intervals_s(beats: BeatSeries) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeecg.results.episodes import Episode, RhythmStatus, rhythm_status
+from edgeecg.results.wording import group_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,11 +26,25 @@ class BeatSeries:
     """In time order, and never overlapping. If there are none, `rhythm_status` says what that means."""
     judged_s: float | None = None
     """The time that judged beats cover. None if the model has no rhythm output."""
+    subsample: NDArray[np.float32] | None = None
+    """How far each R peak lies after its sample, in samples. Only heart-rate variability uses it."""
 
     @property
     def rhythm_status(self) -> RhythmStatus:
         """One of "judged", "not_judged" (too short or too noisy) and "not_looked_for"."""
         return rhythm_status(self.episodes, self.judged_s, self.duration_s)
+
+    @property
+    def groups(self) -> NDArray[np.str_]:
+        """Each beat's AAMI class, whatever classes the model has."""
+        groups = np.empty(len(self), "U1")
+        for label in np.unique(self.label).tolist():
+            groups[self.label == label] = group_of(label)
+        return groups
+
+    @property
+    def readable_s(self) -> float:
+        return max(0.0, self.duration_s - sum(end - start for start, end in self.unreadable))
 
     @property
     def time(self) -> NDArray[np.float64]:

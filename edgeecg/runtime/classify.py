@@ -50,9 +50,10 @@ def detect(signal: ArrayLike, fs: float) -> Integers:
 
 def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
     results = [labeller.push(block) for piece in pieces for block in in_blocks(check_samples(piece))]
-    nothing = Labelled(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.float32))
+    no_integers, no_floats = np.zeros(0, np.int64), np.zeros(0, np.float32)
+    nothing = Labelled(no_integers, no_integers, no_floats, no_floats)
     parts = [nothing, *filter(None, [*results, labeller.finish()])]
-    sample, choice, confidence = map(np.concatenate, zip(*parts, strict=True))
+    sample, choice, confidence, subsample = map(np.concatenate, zip(*parts, strict=True))
     finder, episodes = labeller.finder, labeller.episodes()
     _check_outcome(finder, bool(len(sample) or episodes), stacklevel=4)
     return Beats(
@@ -65,6 +66,7 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
         classes=labeller.classes,
         episodes=episodes,
         judged_s=labeller.judged_s,
+        subsample=subsample,
     )
 
 

@@ -20,6 +20,7 @@ class Labelled(NamedTuple):
     choice: Integers
     """Indices into `Labeller.labels`."""
     confidence: Floats
+    subsample: Floats
 
 
 class Labeller:
@@ -81,4 +82,4 @@ class Labeller:
             self._decision.withdraw_s(outputs, in_af, choice, confidence)
             if in_vf.any():
                 self._decision.withdraw_conducted(in_vf, choice, confidence)
-        return Labelled(batch.sample, choice, confidence)
+        return Labelled(batch.sample, choice, confidence, batch.subsample)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeecg.detector.quality import LONGEST_PAUSE_S
-from edgeecg.dsp.kernels import Doubles, Integers, compiled
+from edgeecg.dsp.kernels import Doubles, Floats, Integers, compiled
 from edgeecg.dsp.resample import Resampler
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
@@ -25,6 +25,8 @@ class Batch(NamedTuple):
     inputs: Inputs
     damaged: NDArray[np.bool_]
     """True where a gap cuts into the beat, so that it cannot be judged."""
+    subsample: Floats
+    """How far each R peak lies after its sample, in samples. It is 0 for the caller's own peaks."""
 
 
 @compiled
@@ -101,15 +103,17 @@ class BeatStream:
         times_s, context = self._context(count)
         if self._peaks is None:
             sample = self.finder.to_samples(times_s)
+            subsample = (times_s * self.finder.fs - sample).astype(np.float32)
         else:
             sample, self._peaks = self._peaks[:count], self._peaks[count:]
+            subsample = np.zeros(count, np.float32)
         damaged = np.zeros(count, np.bool_)
         if self.finder.bridge.gaps:
             damaged = self.finder.bridge.overlaps(times_s - _DAMAGE_BEFORE_S, times_s + _DAMAGE_AFTER_S)
         spent = max(0, self._done + count - max(self._before, 1))
         del self._times_s[:spent], self._broken[:spent]
         self._done += count - spent
-        return Batch(sample, self._frontend.extract(self._tape, context), damaged)
+        return Batch(sample, self._frontend.extract(self._tape, context), damaged, subsample)
 
     def _enqueue(self, new_s: Doubles) -> None:
         if self.finder.bridge.gaps:
@@ -158,10 +162,11 @@ def extract_beats(signal: Any, fs: float, frontend: FrontEnd, peaks: Any = None)
     samples = check_samples(signal)
     stream = BeatStream(check_rate(fs), frontend, None if peaks is None else check_peaks(peaks, len(samples)))
     no_inputs = {name: np.zeros((0, *shape), np.float32) for name, shape in frontend.shapes.items()}
-    batches = [Batch(np.zeros(0, np.int64), no_inputs, np.zeros(0, np.bool_))]
+    batches = [Batch(np.zeros(0, np.int64), no_inputs, np.zeros(0, np.bool_), np.zeros(0, np.float32))]
     batches += filter(None, [*map(stream.push, in_blocks(samples)), stream.finish()])
     return Batch(
         np.concatenate([batch.sample for batch in batches]),
         {name: np.concatenate([batch.inputs[name] for batch in batches]) for name in no_inputs},
         np.concatenate([batch.damaged for batch in batches]),
+        np.concatenate([batch.subsample for batch in batches]),
     )

@@ -1,0 +1,52 @@
+"""NN intervals: those between two normal beats, which are all that heart-rate variability may use."""
+
+import numpy as np
+
+from edgeecg.results.intervals import touched, trusted_intervals_s
+from edgeecg.results.series import BeatSeries
+from edgeecg.results.spans import as_spans
+
+# One missed beat can double an hour's RMSSD. An interval this many times the median of its neighbours holds
+# one, or a pause. Shorter ones stay: a healthy heart often slows at a stroke.
+MISSED_BEAT = 1.7
+# A false or unmarked early beat ends an interval that is this share short of that median, and this many
+# times further from it than is usual for the wearer just then. Deep breathing meets only the first test.
+EARLY_SHARE, EARLY_SPREADS = 0.2, 8.0
+_NEIGHBOURS, _SPREAD_NEIGHBOURS = 5, 45  # on either side
+_BLOCK = 4096
+
+
+def normal_intervals_s(beats: BeatSeries) -> np.ndarray:
+    """The time from each beat to the next, finer than a sample. NaN for any that is no NN interval."""
+    rr_s = trusted_intervals_s(beats)
+    if beats.subsample is not None and len(beats.subsample) == len(beats):
+        rr_s += np.diff(beats.subsample) / beats.fs
+    normal = beats.groups == "N"
+    rr_s[~(normal[:-1] & normal[1:])] = np.nan
+    rr_s[touched(beats.time, as_spans([episode[1:] for episode in beats.episodes]))] = np.nan
+    rr_s[_strays(rr_s)] = np.nan
+    return rr_s
+
+
+def _strays(rr_s: np.ndarray) -> np.ndarray:
+    """The places of intervals that a missed, false or unmarked early beat has spoilt."""
+    places = np.flatnonzero(~np.isnan(rr_s))
+    if not len(places):
+        return places
+    known_s = rr_s[places]
+    usual_s = _median_around(known_s, np.arange(len(known_s)), _NEIGHBOURS)
+    short = np.flatnonzero(known_s < (1 - EARLY_SHARE) * usual_s)
+    off_s = np.abs(known_s - usual_s)
+    early = places[short[off_s[short] > EARLY_SPREADS * _median_around(off_s, short, _SPREAD_NEIGHBOURS)]]
+    # An early beat spoils the interval after it too.
+    return np.r_[places[known_s > MISSED_BEAT * usual_s], early, np.minimum(early + 1, len(rr_s) - 1)]
+
+
+def _median_around(values: np.ndarray, places: np.ndarray, reach: int) -> np.ndarray:
+    """Near an end the window stops sliding. In blocks, so that days of beats take little memory."""
+    size = min(2 * reach + 1, len(values))
+    windows, medians = np.lib.stride_tricks.sliding_window_view(values, size), np.empty(len(places))
+    for first in range(0, len(places), _BLOCK):
+        rows = np.clip(places[first : first + _BLOCK] - reach, 0, len(windows) - 1)
+        medians[first : first + _BLOCK] = np.sort(windows[rows])[:, size // 2]
+    return medians

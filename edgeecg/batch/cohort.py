@@ -2,21 +2,23 @@
 
 import csv
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from edgeecg.batch import receipts
-from edgeecg.batch.labelling import Job, Outcome, Progress, label_file
+from edgeecg.batch.labelling import RATE_KEYS, Job, Outcome, Progress, label_file
 from edgeecg.errors import describe_os_error
 from edgeecg.files import written_whole
 from edgeecg.io.writers import as_text_cell
 from edgeecg.parallel import parallel_map
 from edgeecg.results.episodes import EPISODE_NAMES, Episode, RhythmStatus, by_kind, total_s
 from edgeecg.results.events import EVENT_KINDS
+from edgeecg.results.hrv import Hrv
 
 SUMMARY_NAME = "cohort.summary.csv"
+_HRV_COLUMNS = {f"hrv_{figure.name}": figure.name for figure in fields(Hrv) if figure.name != "trend"}
 
 
 def label_all(
@@ -70,6 +72,9 @@ def write_summary(out: Path, results: Sequence[tuple[Job, Outcome]]) -> Path:
         "af_burden",
         *(column for kind in EPISODE_NAMES for column in _episode_columns(kind)),
         "notice",
+        "start",
+        *RATE_KEYS,
+        *_HRV_COLUMNS,
     ]
     with (
         written_whole(out / SUMMARY_NAME) as scratch,
@@ -95,6 +100,7 @@ def _rows(job: Job, outcome: Outcome) -> Iterator[dict[str, Any]]:
             | summary
             | events
             | _episode_cells(summary)
+            | {column: summary["hrv"][name] for column, name in _HRV_COLUMNS.items()}
             | {"results": results, "unreadable_s": unreadable_s}
         )
     if outcome.error:

@@ -15,6 +15,7 @@ from edgeecg.io.formats import open_sources
 from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import write_annotations, write_beat_table
 from edgeecg.report import write_report
+from edgeecg.report.mistakes import describe_mistakes
 from edgeecg.results.beats import Beats
 from edgeecg.results.episodes import NOTICE
 from edgeecg.results.intervals import intervals_s
@@ -24,6 +25,8 @@ from edgeecg.runtime.model import Model
 
 # Told the share of a file that is done, from 0 to 1.
 Progress = Callable[[float], None]
+
+RATE_KEYS = ("min_heart_rate_bpm", "mean_heart_rate_bpm", "max_heart_rate_bpm")
 
 # With more than this share of the default lead unreadable, this many others are tried.
 _POOR_SHARE = 0.2
@@ -80,8 +83,10 @@ def label_file(job: Job, progress: Progress | None = None) -> Outcome:
             for number, source in enumerate(sources, 1):
                 recording = number if len(sources) > 1 else None
                 best = _label_best_lead(job, source, progress)
+                # First, so that its arrays are gone when the report loads its libraries.
+                summary = _summarise(recording, best.source, best.beats)
                 outcome.written += _write(job, recording, best.source, best.beats)
-                outcome.summaries.append(_summarise(recording, best.source, best.beats))
+                outcome.summaries.append(summary)
         except InputError as error:
             outcome.error = str(error)
         except OSError as error:
@@ -140,12 +145,13 @@ def _write(job: Job, recording: int | None, source: Source, beats: Beats) -> lis
     if not job.report:
         return [table, annotations]
     title = (job.title or job.path.name) + (f", recording {recording}" if recording else "")
-    write_report(job.out / page, source, beats, job.model.info, title, note=job.note)
+    mistakes = describe_mistakes(job.model.content)
+    write_report(job.out / page, source, beats, job.model.info, title, note=job.note, known_mistakes=mistakes)
     return [table, annotations, page]
 
 
 def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str, Any]:
-    summary, rr_s = summarise(beats), intervals_s(beats)
+    hrv, summary, rr_s = beats.hrv(), summarise(beats), intervals_s(beats)
     rr_s = rr_s[~np.isnan(rr_s)]
     return {
         **({"recording": recording} if recording else {}),
@@ -162,4 +168,8 @@ def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str,
         "judged_s": None if beats.judged_s is None else round(beats.judged_s, 3),
         "af_burden": None if summary.af_burden is None else round(summary.af_burden, 6),
         "notice": NOTICE,
+        "start": source.start and source.start.isoformat(),
+        "readable_s": round(summary.readable_s, 3),
+        **{name: None if (bpm := getattr(summary, name)) is None else round(bpm, 3) for name in RATE_KEYS},
+        "hrv": hrv.to_dict(),
     }

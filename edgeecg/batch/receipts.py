@@ -11,7 +11,8 @@ from edgeecg.files import written_whole
 from edgeecg.io.formats import files_of, locate
 from edgeecg.version import __version__
 
-FORMAT_VERSION = 2  # since 2, the summaries hold episodes. A file with an older receipt is labelled again
+# Since 2, the summaries hold episodes, the start and HRV. A file with an older receipt is labelled again.
+FORMAT_VERSION = 2
 _FOLDER = ".finished"
 
 
@@ -43,6 +44,7 @@ def earlier_outcome(job: Job, now: dict[str, Any]) -> Outcome | None:
     try:
         outcome = Outcome(**receipt.pop("outcome"))
         intact = receipt == now and all((_path(job).parents[1] / name).is_file() for name in outcome.written)
+        intact &= all("hrv" in summary for summary in outcome.summaries)
     except (KeyError, TypeError):
         return None
     return outcome if intact else None

@@ -55,6 +55,7 @@ def classify(
     from edgeecg.batch.labelling import Job
     from edgeecg.batch.naming import unique_stems
     from edgeecg.cli import outcomes
+    from edgeecg.report.mistakes import describe_mistakes
     from edgeecg.results.episodes import NOTICE
     from edgeecg.runtime.model import load_model
 
@@ -64,14 +65,15 @@ def classify(
     stems = unique_stems(paths, out)
     batch = [Job(path, stem, network, fs, lead, out, report) for path, stem in zip(paths, stems, strict=True)]
     is_cohort = bool(batch) and (len(files) > 1 or paths != files)
-    style: Style = outcomes.as_json_line if as_json else outcomes.as_paragraph
+    paragraph = partial(outcomes.as_paragraph, describe_mistakes(network.content))
+    style: Style = outcomes.as_json_line if as_json else paragraph
     if is_cohort and not as_json:
         labels = tuple(dict.fromkeys([*network.info.classes, "Q"]))
         style = partial(outcomes.as_table_row, labels)
         print(outcomes.table_heading(labels))
     done = _label(batch, jobs, scheduler, style)
     if is_cohort and not as_json:
-        print(NOTICE)
+        print(outcomes.table_key(labels), NOTICE, sep="\n")
 
     failed = sum(outcome.error is not None for outcome in done)
     if is_cohort and out:

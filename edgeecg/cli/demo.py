@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -28,11 +29,13 @@ def demo(
     from edgeecg.batch.labelling import Job, label_file
     from edgeecg.cli.outcomes import as_paragraph, show_outcome, show_written
     from edgeecg.demo import RECORD
+    from edgeecg.report.mistakes import describe_mistakes
     from edgeecg.runtime.model import load_model
 
     out = out or Path(_FOLDER if os.access(".", os.W_OK) else tempfile.mkdtemp(prefix=f"{_FOLDER}-"))
-    outcome = label_file(Job(RECORD, "demo", load_model(), out=out, report=True, title=_TITLE, note=_NOTE))
-    show_outcome(_TITLE, outcome, as_paragraph)
+    model = load_model()
+    outcome = label_file(Job(RECORD, "demo", model, out=out, report=True, title=_TITLE, note=_NOTE))
+    show_outcome(_TITLE, outcome, partial(as_paragraph, describe_mistakes(model.content)))
     if outcome.error:
         raise typer.Exit(1)
     show_written(out, outcome.written)

@@ -5,14 +5,16 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from edgeecg.batch.labelling import Outcome
 from edgeecg.cli.failures import complain, printable
-from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, by_kind
-from edgeecg.results.summary import describe_events, rhythm_lines
-from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
+from edgeecg.results.clock import as_start
+from edgeecg.results.episodes import EPISODE_NAMES, NOTICE, Episode, RhythmStatus, by_kind
+from edgeecg.results.plain import CLASS_MEANINGS, as_lines, in_plain_words
+from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share
 
 FORMAT_VERSION = 1
 
@@ -40,24 +42,23 @@ def as_json_line(file: str, summary: dict[str, Any]) -> list[str]:
     return [json.dumps({"format_version": FORMAT_VERSION, "file": file} | summary)]
 
 
-def as_paragraph(file: str, summary: dict[str, Any]) -> list[str]:
-    total, rate, length = summary["beats"], summary["heart_rate_bpm"], as_duration(summary["duration_s"])
-    lines = [
-        f"{_title(file, summary)}: {summary['lead']}, {summary['fs']:g} Hz, {length}",
-        f"  {counted(total, 'beat')}" + (f", median heart rate {rate:.0f} bpm" if rate else ""),
+def as_paragraph(mistakes: str, file: str, summary: dict[str, Any]) -> list[str]:
+    length = as_duration(summary["duration_s"])
+    heading = f"{_title(file, summary)}: {summary['lead']}, {summary['fs']:g} Hz, {length}"
+    if summary["start"]:
+        heading += f", from {as_start(datetime.fromisoformat(summary['start']))}"
+    return [heading, *as_lines(in_plain_words(summary, mistakes), indent="  "), f"  {NOTICE}"]
+
+
+def table_key(classes: tuple[str, ...]) -> str:
+    """What the table's letters stand for."""
+    meanings = [
+        f"{label}: {CLASS_MEANINGS.get(label) or CLASS_NAMES[label]}"
+        for label in classes
+        if label in CLASS_NAMES
     ]
-    for label, count in summary["counts"].items() if total else ():
-        lines.append(f"  {label}  {CLASS_NAMES.get(label, ''):<16} {count:>9,} {as_share(count / total):>7}")
-    if any(summary["events"].values()):
-        lines += textwrap.wrap(
-            describe_events(summary["events"]), 80, initial_indent="  ", subsequent_indent="  "
-        )
-    if stretches := len(summary["unreadable"]):
-        lines.append(
-            f"  {as_duration(_lost_s(summary))} unreadable, in {stretches:,} stretch{'es' * (stretches > 1)}"
-        )
-    rhythm = rhythm_lines(summary["rhythm_status"], _episodes(summary), summary["af_burden"])
-    return lines + [f"  {line}" for line in (*rhythm, NOTICE)]
+    meanings += [f"{kind}: {name}" for kind, name in EPISODE_NAMES.items()]
+    return textwrap.fill(". ".join(["bpm: beats a minute, the median", *meanings]) + ".", 80)
 
 
 def table_heading(classes: tuple[str, ...]) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from edgeecg.results.clock import DAY_S, Clock
 from edgeecg.results.intervals import RATE_INTERVALS, intervals_s, running_rate_bpm
 from edgeecg.results.wording import as_clock, group_of
 
@@ -19,6 +20,7 @@ _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 
 _MOST_TIME_STEPS = 6
 # Marks that fall in one cell of such a grid (columns, rows) are drawn once, which bounds the page's size.
 _DOT_GRID, _LETTER_GRID = (400, 100), (130, 26)
+_BLOCK = 1 << 16  # marks thinned at a time, so that days of beats take little memory
 _RR_TICKS_S = (0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 10, 30)
 
 
@@ -29,7 +31,7 @@ def lay_out_trend(beats: Beats) -> dict[str, Any] | None:
     if not len(known):
         return None
     rates_bpm, x = rates_bpm[known], 100 * beats.time[known + RATE_INTERVALS // 2] / beats.duration_s
-    axis = _Axis(_round_ticks(rates_bpm.min() - 2, rates_bpm.max() + 2))
+    axis = Axis(round_ticks(rates_bpm.min() - 2, rates_bpm.max() + 2))
     column = (x * _TREND_COLUMNS / 100).astype(int)
     firsts = np.flatnonzero(np.diff(column, prepend=-1))
     sizes = np.diff(firsts, append=len(x))
@@ -39,10 +41,11 @@ def lay_out_trend(beats: Beats) -> dict[str, Any] | None:
     # The line breaks where beats are missing from it, and it has nothing for at least a whole slice.
     breaks = (np.diff(column[firsts]) > 1) & (known[firsts[1:]] - known[firsts[1:] - 1] > 1)
     pieces = np.split(np.arange(len(x)), np.flatnonzero(breaks) + 1)
-    return _frame(beats, axis) | {
-        "line": "".join(f"M{_points(x[at], mean[at])}h0" for at in pieces),
+    return {
+        "y_ticks": axis.labels(),
+        "line": "".join(f"M{as_points(x[at], mean[at])}h0" for at in pieces),
         "band": "".join(
-            f"M{_points(x[at], low[at])} {_points(x[at][::-1], high[at][::-1])}z" for at in pieces
+            f"M{as_points(x[at], low[at])} {as_points(x[at][::-1], high[at][::-1])}z" for at in pieces
         ),
     }
 
@@ -56,19 +59,20 @@ def lay_out_intervals(beats: Beats) -> dict[str, Any] | None:
     rr_s, labels = np.clip(rr_s[known], _RR_TICKS_S[0], _RR_TICKS_S[-1]), beats.label[1:][known]
     lowest, highest = np.searchsorted(_RR_TICKS_S, [rr_s.min() / 1.05, rr_s.max() * 1.05])
     # Logarithmic, so that one pause does not flatten everything else.
-    axis = _Axis(np.array(_RR_TICKS_S[max(0, lowest - 1) : highest + 1]), np.log)
+    axis = Axis(np.array(_RR_TICKS_S[max(0, lowest - 1) : highest + 1]), np.log)
     x, y = 100 * beats.time[1:][known] / beats.duration_s, axis.place(rr_s)
     others = [label for label in np.unique(labels).tolist() if group_of(label) != "N"]
     normal = ~np.isin(labels, others)
-    return _frame(beats, axis) | {
-        "dots": "".join(f"M{at:g} {up:g}h0" for at, up in _thinned(x[normal], y[normal], _DOT_GRID)),
+    return {
+        "y_ticks": axis.labels(),
+        "dots": as_dots(x[normal], y[normal], _DOT_GRID),
         "letters": {
             label: _thinned(x[labels == label], y[labels == label], _LETTER_GRID) for label in others
         },
     }
 
 
-class _Axis(NamedTuple):
+class Axis(NamedTuple):
     """A vertical axis from its first tick up to its last."""
 
     ticks: np.ndarray
@@ -78,33 +82,39 @@ class _Axis(NamedTuple):
         bottom, top = self.scale(self.ticks[[0, -1]])
         return 100 * np.clip((top - self.scale(values)) / (top - bottom), 0, 1)
 
+    def labels(self) -> list[tuple[float, str]]:
+        return [(round(float(self.place(tick)), 2), f"{tick:g}") for tick in self.ticks]
 
-def _round_ticks(low: float, high: float) -> np.ndarray:
-    step = next((step for step in (5, 10, 20, 50) if high - low <= 5 * step), 100)
+
+def round_ticks(low: float, high: float) -> np.ndarray:
+    step = next((step for step in (5, 10, 20, 50, 100, 200) if high - low <= 5 * step), 500)
     return step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
 
 
-def _frame(beats: Beats, axis: _Axis) -> dict[str, Any]:
-    ticks = [(round(float(axis.place(tick)), 2), f"{tick:g}") for tick in axis.ticks]
-    return time_axis(beats) | {"y_ticks": ticks}
-
-
-def time_axis(beats: Beats) -> dict[str, Any]:
-    """What every chart against time shares: the ticks, and the unreadable stretches."""
-    shortest_s = beats.duration_s / _MOST_TIME_STEPS
+def time_axis(beats: Beats, clock: Clock) -> dict[str, Any]:
+    """What every chart against time shares: ticks at round times, and the unreadable stretches."""
+    # A time of day to the second is a longer label, and a phone has room for fewer.
+    shortest_s = beats.duration_s / (_MOST_TIME_STEPS - 2 * bool(clock.start and beats.duration_s <= 180))
     step_s = next(
-        (step for step in _TIME_STEPS_S if step >= shortest_s), 86_400 * math.ceil(shortest_s / 86_400)
+        (step for step in _TIME_STEPS_S if step >= shortest_s), DAY_S * math.ceil(shortest_s / DAY_S)
     )
+    ticks_s = np.arange(
+        -clock.since_midnight_s % min(step_s, DAY_S), beats.duration_s + 1e-6, step_s
+    ).tolist()
     return {
         "x_ticks": [
-            (
-                round(100 * at_s / beats.duration_s, 2),
-                f"{at_s // 3600} h" if step_s >= 3600 else as_clock(at_s),
-            )
-            for at_s in range(0, int(beats.duration_s) + 1, step_s)
+            (round(100 * at_s / beats.duration_s, 2), _tick(clock, at_s, step_s)) for at_s in ticks_s
         ],
         "unreadable": _unreadable_columns(beats),
     }
+
+
+def _tick(clock: Clock, at_s: float, step_s: int) -> str:
+    if clock.start is None:
+        return f"{at_s // 3600:.0f} h" if step_s >= 3600 else as_clock(at_s)
+    if round(clock.since_midnight_s + at_s) % DAY_S == 0:
+        return clock.day(at_s)
+    return clock.written(at_s, "%H:%M" if step_s >= 60 else "%H:%M:%S")
 
 
 def _unreadable_columns(beats: Beats, columns: int = 1000) -> list[tuple[float, float]]:
@@ -124,10 +134,19 @@ def _unreadable_columns(beats: Beats, columns: int = 1000) -> list[tuple[float, 
 
 def _thinned(x: np.ndarray, y: np.ndarray, grid: tuple[int, int]) -> list[list[float]]:
     columns, rows = grid
-    cell = (x * columns / 100).astype(int) * (rows + 1) + (y * rows / 100).astype(int)
-    kept = np.unique(cell, return_index=True)[1]
+    firsts: dict[int, int] = {}
+    for start in range(0, len(x), _BLOCK):
+        some = slice(start, start + _BLOCK)
+        cell = (x[some] * columns / 100).astype(int) * (rows + 1) + (y[some] * rows / 100).astype(int)
+        cells, places = np.unique(cell, return_index=True)
+        firsts = dict(zip(cells.tolist(), (start + places).tolist(), strict=True)) | firsts
+    kept = [firsts[cell] for cell in sorted(firsts)]
     return np.column_stack([x[kept], y[kept]]).round(2).tolist()
 
 
-def _points(x: np.ndarray, y: np.ndarray) -> str:
+def as_dots(x: np.ndarray, y: np.ndarray, grid: tuple[int, int]) -> str:
+    return "".join(f"M{across:g} {down:g}h0" for across, down in _thinned(x, y, grid))
+
+
+def as_points(x: np.ndarray, y: np.ndarray) -> str:
     return " ".join(f"{across:.2f} {down:.1f}" for across, down in zip(x, y, strict=True))

@@ -1,6 +1,7 @@
 """Cutting stretches out of a recording in one pass, and filtering them as a monitor would show them."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from functools import cache
 from typing import NamedTuple, Protocol
 
@@ -20,6 +21,8 @@ class Lead(Protocol):
     def lead(self) -> str: ...
     @property
     def mv_per_unit(self) -> float | None: ...
+    @property
+    def start(self) -> datetime | None: ...
     def blocks(self) -> Iterator[np.ndarray]: ...
 
 

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from edgeecg.files import written_whole
-from edgeecg.report import charts, paper, selection, timeline
+from edgeecg.report import charts, hours, mistakes, paper, selection, timeline, variability
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
-from edgeecg.results import wording
-from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind, describe_rhythm, total_s
+from edgeecg.results import plain, spectrum, wording
+from edgeecg.results.clock import Clock, as_start
+from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind, total_s
 from edgeecg.results.events import EVENT_KINDS, Event
+from edgeecg.results.hrv import measure_hrv
 from edgeecg.results.intervals import PAUSE_S, RATE_INTERVALS
 from edgeecg.results.summary import summarise
 from edgeecg.rhythms import rules
@@ -30,14 +32,16 @@ def write_report(
     title: str,
     *,
     note: str = "",
+    known_mistakes: str = mistakes.NOT_KNOWN,
 ) -> None:
     """Write the page for a recording and its beats. The signal is read once, and never held whole.
 
-    `note` is shown under the title, for a credit or a caveat.
+    `note` is shown under the title, for a credit or a caveat. `known_mistakes` says how often the model errs.
     """
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    summary = summarise(beats)
+    summary, clock = summarise(beats), Clock(recording.start, beats.duration_s)
+    hrv = measure_hrv(beats)
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -46,7 +50,7 @@ def write_report(
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "clock": wording.as_clock,
+        "clock": clock.moment,
         "colour": wording.colour_of,
         "counted": wording.counted,
         "duration": wording.as_duration,
@@ -59,11 +63,19 @@ def write_report(
         title=title,
         note=note,
         recording=recording,
+        start=recording.start and as_start(recording.start),
         summary=summary,
+        told=plain.in_plain_words(summary.to_dict() | {"hrv": vars(hrv)}, known_mistakes),
+        plain=plain,
+        hrv=hrv,
+        spectrum=spectrum,
+        poincare=variability.lay_out_poincare(beats, hrv),
+        rmssd=variability.lay_out_rmssd(hrv, beats.duration_s),
+        hours=hours.lay_out_hours(beats, summary.events, clock),
+        time_axis=charts.time_axis(beats, clock),
         class_names=wording.CLASS_NAMES,
         events=[_event_row(kind, summary.events) for kind in EVENT_KINDS],
         episodes=[_episode_row(kind, found) for kind, found in by_kind(beats.episodes).items()],
-        no_episodes=describe_rhythm(beats.rhythm_status, [])[0],
         judged_s=beats.judged_s,
         rules=rules,
         timeline=timeline.lay_out_timeline(beats),
@@ -84,11 +96,18 @@ def write_report(
 
 def _event_row(kind: str, events: tuple[Event, ...]) -> dict[str, Any]:
     found = [event for event in events if event.kind == kind]
-    row = {"kind": kind, "count": len(found), "anchor": selection.anchor_of(kind)}
+    row = {"kind": kind, "count": len(found), "anchor": selection.anchor_of(kind), "meaning": _meaning(kind)}
     if found:
         longest = selection.longest_of(found)
         row |= {"longest": selection.size_of(longest), "at_s": longest.start_s}
     return row
+
+
+def _meaning(kind: str) -> str:
+    if kind == "pause":
+        return f"{PAUSE_S:g} s or more between beats"
+    origin, pattern = kind.split()
+    return f"{origin[0].upper()} beats, {plain.PATTERN_MEANINGS[pattern]}"
 
 
 def _episode_row(kind: str, found: list[Episode]) -> dict[str, Any]:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edgeecg.report.charts import time_axis
 from edgeecg.results.episodes import by_kind
 from edgeecg.results.spans import as_spans, joined
 
@@ -30,4 +29,4 @@ def lay_out_timeline(beats: Beats) -> dict[str, Any] | None:
         lanes.append(
             {"kind": kind, "y": middle, "bars": [(left, right - left) for left, right in bars.tolist()]}
         )
-    return time_axis(beats) | {"y_ticks": [(lane["y"], lane["kind"]) for lane in lanes], "lanes": lanes}
+    return {"y_ticks": [(lane["y"], lane["kind"]) for lane in lanes], "lanes": lanes}

@@ -1,18 +1,17 @@
 """The figures of a Holter summary."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, describe_rhythm, spans_of
+from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, spans_of
 from edgeecg.results.events import EVENT_KINDS, Event, find_events
 from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
+from edgeecg.results.plain import as_lines, in_plain_words
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.spans import without
-from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted
 
 
 @dataclass(frozen=True)
@@ -47,36 +46,7 @@ class Summary:
         return vars(self) | {"burden": self.burden, "events": self.event_counts, "episodes": episodes}
 
     def __repr__(self) -> str:
-        lines = [f"{counted(self.beats, 'beat')} in {as_duration(self.duration_s)}"]
-        lines[0] += f", {as_share(self.readable_s / self.duration_s)} readable" if self.duration_s else ""
-        if self.mean_heart_rate_bpm is not None:
-            lines.append(f"Heart rate {self.mean_heart_rate_bpm:.0f} bpm")
-        if self.min_heart_rate_bpm is not None:
-            lines[-1] += f", from {self.min_heart_rate_bpm:.0f} to {self.max_heart_rate_bpm:.0f}"
-        width = max((len(CLASS_NAMES.get(label, "")) for label in self.counts), default=0)
-        for label, share in self.burden.items():
-            name = CLASS_NAMES.get(label, "")
-            lines.append(f"{label}  {name:<{width}} {self.counts[label]:>9,} {as_share(share):>7}")
-        lines += rhythm_lines(self.rhythm_status, self.episodes, self.af_burden)
-        lines.append(f"Events: {describe_events(self.event_counts)}")
-        return "\n".join([*lines, NOTICE])
-
-
-def rhythm_lines(status: str, episodes: Iterable[Episode], af_burden: float | None) -> list[str]:
-    phrases = describe_rhythm(status, episodes)
-    if af_burden:
-        phrases[0] += f", burden {as_share(af_burden)}"
-    return [f"{'' if place else 'Rhythm:':<8}{phrase}" for place, phrase in enumerate(phrases)]
-
-
-def describe_events(counts: dict[str, int]) -> str:
-    """Such as "2 ventricular couplets, 1 episode of ventricular bigeminy"."""
-    found = [
-        f"{counted(count, 'episode')} of {kind}" if kind.endswith("geminy") else counted(count, kind)
-        for kind, count in counts.items()
-        if count
-    ]
-    return ", ".join(found) or "none"
+        return "\n".join([*as_lines(in_plain_words(self.to_dict())), NOTICE])
 
 
 def summarise(beats: BeatSeries) -> Summary:
@@ -89,7 +59,7 @@ def summarise(beats: BeatSeries) -> Summary:
     extremes = (
         [float(rates_bpm.min()), float(rates_bpm.max()), mean_bpm] if len(rates_bpm) and mean_bpm else []
     )
-    readable_s = max(0.0, beats.duration_s - sum(end - start for start, end in beats.unreadable))
+    readable_s = beats.readable_s
     # A model that reads the rhythm also gives beats up as noise, so its count of Q is shown even if it is 0.
     listed = beats.classes if beats.judged_s is None else (*beats.classes, "Q")
     return Summary(

@@ -10,6 +10,7 @@ from command_line import run
 from synthetic import make_ecg, write_record
 
 import edgeecg
+from edgeecg.batch.labelling import RATE_KEYS
 from edgeecg.results.summary import summarise
 
 
@@ -42,6 +43,10 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "judged_s": pytest.approx(beats.judged_s, abs=0.001),
         "af_burden": beats.summary().af_burden,
         "notice": "This is no diagnosis and no alarm.",
+        "start": None,
+        "readable_s": 30,
+        **{key: pytest.approx(getattr(beats.summary(), key), abs=0.001) for key in RATE_KEYS},
+        "hrv": beats.hrv().to_dict(),
     }
     rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
     annotations = wfdb.rdann(str(tmp_path / "out/100"), "edge")
@@ -54,7 +59,8 @@ def test_the_summary_names_the_lead_and_the_count(tmp_path):
     samples = write_text(tmp_path / "a.txt")
     status, out, _ = run("classify", tmp_path / "a.txt", "--fs", 250)
     assert status == 0
-    assert f"a.txt: channel 1, 250 Hz, 30.0 s\n  {len(samples)} beats, median heart rate" in out
+    assert "a.txt: channel 1, 250 Hz, 30.0 s\n" in out
+    assert f"All of the 30.0 s could be read. {len(samples)} heartbeats were found" in out
 
 
 def test_a_flat_signal_gives_no_beats_and_a_warning(tmp_path):

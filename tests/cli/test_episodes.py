@@ -35,7 +35,7 @@ def _recordings(tmp_path, monkeypatch):
 
 def test_the_summary_and_the_json(episodes):
     out = output_of("classify all.npy --fs 250 --model", FLAGGED_MODEL)
-    assert "Rhythm: atrial fibrillation (AF), 2 episodes" in out
+    assert "in 2 stretches, as possible atrial fibrillation (AF)" in " ".join(out.split())
     assert out.endswith(f"  {NOTICE}\n")
     result = json.loads(output_of("classify all.npy --fs 250 --json --model", FLAGGED_MODEL))
     assert (result["episodes"], result["rhythm_status"]) == (episodes, "judged")
@@ -53,7 +53,8 @@ def test_a_cohort_counts_no_episodes_where_it_could_not_tell(tmp_path, model, ce
     _, *rows, last = output_of(
         "classify all.npy sinus.npy short.npy --fs 250 --out out --model", model
     ).splitlines()
-    assert all(cell in row for cell, row in zip(cells, rows, strict=True))
+    assert all(cell in row for cell, row in zip(cells, rows[:3], strict=True))
+    assert "AF: atrial fibrillation" in " ".join(rows[3:])
     table = list(csv.DictReader((tmp_path / "out/cohort.summary.csv").read_text().splitlines()))
     assert [row["af_episodes"] for row in table] == counts
     assert last == table[0]["notice"] == NOTICE

@@ -3,6 +3,7 @@
 import os
 import shutil
 from dataclasses import replace
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pytest
@@ -70,10 +71,13 @@ def test_a_long_recording_shows_its_figures_and_links_events_to_strips(show, ecg
     ventricular = int(np.sum(beats.label == "V"))
     row = page.locator("#classes tr", has_text="V ventricular").locator("td").all_inner_texts()
     assert row[1:] == [str(ventricular), f"{ventricular / len(beats):.1%}"]
-    assert page.locator("#events td").all_inner_texts()[:2] == ["Ventricular couplet", str(ventricular // 2)]
+    assert page.locator("#events td").all_inner_texts()[:2] == [
+        "Ventricular couplet\nV beats, two in a row",
+        str(ventricular // 2),
+    ]
     strip = page.locator(page.locator("#events a").get_attribute("href"))
     assert "NVVN" in "".join(strip.locator("text").all_text_contents())
-    headings = {"Heart rate", "RR intervals", "Beat shapes", "The least confident beats"}
+    headings = {"Heart rate", "Time between beats", "Beat shapes", "The least confident beats"}
     assert headings <= set(page.locator("h2").all_inner_texts())
     assert all(words in page.inner_text("body") for words in ("not a diagnosis", "the model tiny (int8"))
     assert set(page.locator(".letters text").all_text_contents()) == {"V", "S"}
@@ -134,6 +138,7 @@ def test_names_stay_text(show, ecg):
 @pytest.mark.parametrize("width", [320, 700, 1400])
 def test_the_page_fits_the_screen(show, ecg, width):
     recording, beats = ecg(300)
+    recording = replace(recording, start=datetime(2025, 3, 14, 23, 58))
     page = show(recording, replace(beats, episodes=EPISODES), title="a_long_name_without_spaces" * 5)
     page.set_viewport_size({"width": width, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -145,3 +150,64 @@ def test_a_recording_without_beats_says_so(show, beats_of, value, seconds):
     page = show(Recording(np.full(round(100 * seconds), value, float), 100, ""), beats)
     assert "No heartbeat was found" in page.inner_text("body")
     assert page.locator(".strip .unreadable").count() > 0
+
+
+def test_the_page_opens_with_the_plain_words_and_then_explains_its_terms(show, ecg):
+    recording, beats = ecg(300)
+    page = show(recording, replace(beats, episodes=EPISODES, judged_s=270))
+    opening = page.inner_text("header") + page.inner_text("main > section:first-child")
+    assert all(words in opening for words in ("could be read", "beats a minute", "early", "is not known"))
+    assert not [
+        term for term in ("burden", "supraventricular", "geminy", "couplet") if term in opening.lower()
+    ]
+    row = page.locator("#classes tr", has_text="supraventricular")
+    assert row.locator("small").inner_text() == "early, from the upper chambers"
+
+
+def test_the_poincare_plot_puts_each_pair_where_its_axes_say(show, beats_of):
+    beats = beats_of("N" * 31, np.cumsum([1] + [0.8, 0.85, 0.9] * 10))
+    page = show(Recording(np.zeros(2800), 100, "I"), beats)
+    assert page.locator("#poincare .tick").all_text_contents() == ["750", "800", "850", "900", "950"] * 2
+    assert page.get_attribute("#poincare .dots", "d") == "M25 50h0M50 25h0M75 75h0"
+    assert page.inner_text("#hrv tr:has-text('RMSSD') td:last-child") == f"{beats.hrv().rmssd_ms:.1f} ms"
+    page = show(Recording(np.zeros(2800), 100, "I"), replace(beats, episodes=[Episode("AF", 0, 28)]))
+    assert (page.locator("#poincare").count(), "too little" in page.inner_text("#hrv")) == (0, True)
+
+
+def test_a_known_start_gives_times_of_day(show, ecg):
+    recording, beats = ecg(300)
+    start = datetime(2025, 3, 14, 23, 57, 30, tzinfo=timezone(timedelta(hours=2)))
+    page = show(replace(recording, start=start), replace(beats, episodes=EPISODES, judged_s=270))
+    assert "14 Mar 2025, 23:57:30 UTC+02:00" in page.inner_text("header")
+    assert [page.inner_text(f"#{kind} time") for kind in ("AF", "VT")] == [
+        "14 Mar 23:58:30",
+        "15 Mar 00:00:30",
+    ]
+    ticks = page.locator("#rhythm .tick[y='100%']")
+    assert ticks.all_text_contents() == ["23:58", "23:59", "15 Mar", "00:01", "00:02"]
+    assert (ticks.first.get_attribute("x"), page.locator("#hours").count()) == ("10.0%", 0)
+
+
+@pytest.mark.parametrize(
+    ("start", "rows"),
+    [
+        (
+            datetime(2025, 3, 14, 23, 30),
+            [
+                "14 Mar 23:30 100.0% 60 60 60 1,800 0 1 0 50.0% 0",
+                "15 Mar 00:00 0.0% - - - 0 - - - - -",
+                "01:00 100.0% 60 60 60 1,800 1 0 0 0.0% 0",
+            ],
+        ),
+        (None, ["0:00 50.0% 60 60 60 1,800 0 1 0 50.0% 0", "1:00 50.0% 60 60 60 1,800 1 0 0 0.0% 0"]),
+    ],
+)
+def test_a_long_recording_has_a_table_by_the_hour(show, beats_of, start, rows):
+    times_s = np.r_[0:1800, 5400:7200] + 0.5
+    beats = beats_of("V" + "N" * 3598 + "S", times_s, unreadable=[(1800, 5400)], duration_s=7200)
+    beats = replace(beats, episodes=[Episode("AF", 100, 1000)], judged_s=3600)
+    page = show(Recording(np.zeros(720_000), 100, "I", start=start), beats)
+    shown = page.locator("#hours tbody tr").all_inner_texts()
+    assert [" ".join(row.replace("\N{EN DASH}", "-").split()) for row in shown] == rows
+    page.set_viewport_size({"width": 320, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320

@@ -159,7 +159,7 @@ def _variability(hrv: Figures) -> str:
         return "Not measured: too few usual beats follow one another in a steady rhythm."
     return (
         f"From one usual beat to the next, the timing typically changed by {hrv['rmssd_ms']:.0f} thousandths "
-        f"of a second (RMSSD). That is from {as_share(hrv['used_share'])} of the recording."
+        f"of a second (RMSSD). {as_share(hrv['used_share'])} of the recording was used for this."
     )
 
 

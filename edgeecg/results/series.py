@@ -27,7 +27,7 @@ class BeatSeries:
     judged_s: float | None = None
     """The time that judged beats cover. None if the model has no rhythm output."""
     subsample: NDArray[np.float32] | None = None
-    """How far each R peak lies after its sample, in samples. Only heart-rate variability uses it."""
+    """What to add to each sample to time its beat finely. Only heart-rate variability uses it."""
 
     @property
     def rhythm_status(self) -> RhythmStatus:

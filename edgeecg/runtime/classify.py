@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from edgeecg.dsp.kernels import Integers
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.beats import Beats
+from edgeecg.results.wording import group_of
 from edgeecg.runtime.checks import check_peaks, check_rate, check_samples
 from edgeecg.runtime.finder import BeatFinder, in_blocks
 from edgeecg.runtime.labeller import Labelled, Labeller
 from edgeecg.runtime.model import ModelSource
+from edgeecg.runtime.timing import QrsTimer
 
 
 def classify(
@@ -32,7 +34,7 @@ def classify(
     """
     samples = check_samples(signal)
     known = None if peaks is None else check_peaks(peaks, len(samples))
-    return _label_all([samples], Labeller(check_rate(fs), model, known))
+    return _label_all([samples], Labeller(check_rate(fs), model, known), peaks_given=known is not None)
 
 
 def classify_blocks(blocks: Iterable[ArrayLike], fs: float, *, model: ModelSource = None) -> Beats:
@@ -48,11 +50,21 @@ def detect(signal: ArrayLike, fs: float) -> Integers:
     return finder.to_samples(times_s)
 
 
-def _label_all(pieces: Iterable[Any], labeller: Labeller) -> Beats:
-    results = [labeller.push(block) for piece in pieces for block in in_blocks(check_samples(piece))]
+def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = False) -> Beats:
+    timer = QrsTimer(labeller.finder.conditioner.tape)
+    normal = np.array([group_of(label) == "N" for label in labeller.labels])
+
+    def retimed(found: Labelled | None) -> Labelled | None:
+        if found is None or peaks_given:
+            return found
+        fs = labeller.finder.fs
+        shifts_s = timer.shifts_s((found.sample + found.subsample) / fs, normal[found.choice])
+        return found._replace(subsample=(found.subsample + shifts_s * fs).astype(np.float32))
+
+    results = [retimed(labeller.push(block)) for piece in pieces for block in in_blocks(check_samples(piece))]
     no_integers, no_floats = np.zeros(0, np.int64), np.zeros(0, np.float32)
     nothing = Labelled(no_integers, no_integers, no_floats, no_floats)
-    parts = [nothing, *filter(None, [*results, labeller.finish()])]
+    parts = [nothing, *filter(None, [*results, retimed(labeller.finish())])]
     sample, choice, confidence, subsample = map(np.concatenate, zip(*parts, strict=True))
     finder, episodes = labeller.finder, labeller.episodes()
     _check_outcome(finder, bool(len(sample) or episodes), stacklevel=4)

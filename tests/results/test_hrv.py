@@ -130,6 +130,17 @@ def test_peaks_are_timed_finer_than_a_straps_samples():
     assert np.array_equal(beats.time, beats.sample / 130)
 
 
+def test_r_and_s_taking_turns_as_the_tallest_add_no_variability():
+    signal, peaks, _ = make_ecg(120, 1300, rhythm="N", rr_s=0.6)
+    time_s = np.arange(len(signal)) / 1300
+    for peak, depth in zip(peaks, np.resize([0.3] * 3 + [2.2] * 3, len(peaks)), strict=True):
+        signal -= depth * np.exp(-0.5 * ((time_s - peak / 1300 - 0.035) / 0.011) ** 2)
+    true_ms = np.sqrt(np.mean(np.diff(peaks / 1.3, 2) ** 2))
+    beats = edgeecg.classify(signal[::10], 130)
+    assert replace(beats, subsample=None).hrv().rmssd_ms > 2 * true_ms
+    assert beats.hrv().rmssd_ms == pytest.approx(true_ms, rel=0.05)
+
+
 def test_the_callers_own_peaks_are_taken_as_they_are():
     signal, peaks, _ = make_ecg(40, 130, rhythm="N")
     hrv = edgeecg.classify(signal, 130, peaks=peaks).hrv()

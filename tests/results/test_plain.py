@@ -23,7 +23,7 @@ def test_each_topic_is_told_with_its_figures(beats_of):
     )
     assert words["Patterns"] == "V beats came two in a row once."
     assert words["Pauses"].startswith("1 gap of 2 s or more")
-    assert "by 0 thousandths of a second (RMSSD). That is from 47.5%" in words["Variability"]
+    assert "by 0 thousandths of a second (RMSSD). 47.5% of" in words["Variability"]
     assert max(map(len, as_lines(words, "  "))) <= 80
 
 

@@ -20,7 +20,7 @@ SHAPE = 24  # the length of a QRS shape
 LEAD_IN, LEAD_IN_END = 40, 8  # the stretch that holds the P wave: its length, and how far before R it ends
 TAIL, TAIL_START, TAIL_STEP = 16, 20, 4  # where the envelope after a beat is sampled
 LOW_TRUST, MOST_DOUBTED = 0.3, 10
-_LONG_SILENCE = 448.0  # a little more than the interval at 20 beats a minute
+LONG_SILENCE = 448.0  # a little more than the interval at 20 beats a minute
 
 MEMORY = np.dtype(
     [
@@ -42,6 +42,7 @@ MEMORY = np.dtype(
         ("last_sureness", "f8"),
         ("passed", "f8"),  # the height of the tallest candidate rejected since the last beat
         ("doubted", "f8"),  # beats in a row that left `trust` low
+        ("floor", "f8"),  # follows the smaller beats, where tall and small ones take turns
         ("lead_in", "f4", LEAD_IN),  # the QRS band before a usual beat
         ("tail", "f4", TAIL),  # the envelope after one
         ("usual", "f4", SHAPE),  # QRS shapes, each of unit length
@@ -177,7 +178,7 @@ def describe(memory: Record, candidate: Record, tape: Floats) -> None:
     rival = locate_r(tape, rival, memory.polarity)
     _cut_shape(tape, rival, candidate.rival_shape)
 
-    since = min(candidate.since, _LONG_SILENCE)
+    since = min(candidate.since, LONG_SILENCE)
     known = 1.0 if memory.seen else 0.0
     tallest = max(close_ahead, near_ahead, far_ahead, close_behind, near_behind, far_behind)
     features.height_vs_neighbours = contrast(height, tallest)
@@ -195,7 +196,7 @@ def describe(memory: Record, candidate: Record, tape: Floats) -> None:
     features.height_vs_mean_ahead = contrast(height, 3 * mean_ahead)
     features.height_vs_floor = contrast(height, 8 * max(floor_behind, floor_ahead))
     features.height_vs_dips = contrast(height, 3 * (dip_ahead + dip_behind))
-    features.since = since / _LONG_SILENCE
+    features.since = since / LONG_SILENCE
     features.since_short = min(since, 64.0) / 32 - 1
     features.since_vs_mean_rr = contrast(since, memory.mean_rr)
     features.off_rhythm = min(4 * abs(contrast(since, memory.mean_rr)), 1.0)
@@ -246,7 +247,7 @@ def _learn_surroundings(memory: Record, candidate: Record, tape: Floats, weight:
 def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
     """Learn from a candidate taken as a beat with these log odds."""
     height, since, features = candidate.height, candidate.since, candidate.features.gate
-    if since > _LONG_SILENCE or (height < 0.25 * memory.level and since > 1.5 * memory.mean_rr):
+    if since > LONG_SILENCE or (height < 0.25 * memory.level and since > 1.5 * memory.mean_rr):
         memory.seen = min(memory.seen, 1)  # the electrode may have moved: learn quickly again
         memory.level = min(memory.level, 6 * height)
     memory.seen = min(memory.seen + 1, 8)
@@ -258,11 +259,13 @@ def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> No
     if rate == 1:
         memory.level = height
     memory.level += weight * (min(height, 2 * memory.level) - memory.level)
+    sinking = 0.5 * sureness if height < memory.floor else rate / 2
+    memory.floor = min(memory.floor + sinking * (height - memory.floor) if rate < 1 else height, memory.level)
     memory.sharpness += weight * (features.sharpness - memory.sharpness)
     memory.polarity += weight * (np.sign(tape[BAND, candidate.peak]) - memory.polarity)
     memory.likeness += (features.like_usual - memory.likeness) / 6
     memory.trust += (sureness - memory.trust) / (min(memory.seen + 1, 4) if sureness == 1 else 6)
-    if since < _LONG_SILENCE:
+    if since < LONG_SILENCE:
         memory.irregularity += (abs(contrast(since, memory.last_rr)) - memory.irregularity) / 8
         memory.mean_rr += rate * (since - memory.mean_rr)
         reach = memory.steady_rr * (rate if rate > 0.2 else 0.05)
@@ -296,8 +299,8 @@ def remember_clutter(memory: Record, candidate: Record, tape: Floats, odds: floa
     since = min(since, candidate.time)  # no silence is longer than the stream
     if since > max(256, 1.3 * memory.steady_rr):
         # A true pause holds only ripples and P waves. All else may be beats that no longer fit the memory.
-        ripple = (height < 0.1 * memory.level or odds < -4) and since < 3 * _LONG_SILENCE
+        ripple = (height < 0.1 * memory.level or odds < -4) and since < 3 * LONG_SILENCE
         shrunken_beat = features.like_usual > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
         memory.trust *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
-        if memory.trust < LOW_TRUST and (since > _LONG_SILENCE or not ripple):
+        if memory.trust < LOW_TRUST and (since > LONG_SILENCE or not ripple):
             forget(memory)

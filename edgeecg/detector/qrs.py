@@ -29,8 +29,8 @@ from edgeecg.dsp.kernels import Doubles, Floats, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
 from edgeecg.dsp.tape import Tape
 
-# The opening is scanned twice: once to learn the wearer, and then to find the beats.
-OPENING_S = 6.0
+# The opening is rehearsed to learn the wearer, and then scanned again to find the beats.
+OPENING_S, REHEARSALS = 6.0, 2
 # The rest is in samples at 128 Hz.
 LAG = LOOK_AHEAD + 2 * REACH
 REFRACTORY = 25
@@ -42,7 +42,7 @@ PLAIN_LOG_ODDS = 8.0
 SURELY_NOT_LOG_ODDS, SURELY_LOG_ODDS = -5.5, 6.0
 # With no good run of beats behind it, the detector follows even unlikely candidates, to see whether they
 # make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
-FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -0.7, 3.5
+FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -0.7, 3.0
 
 # Only the memory lasts from one candidate to the next.
 _STATE = np.dtype([("memory", MEMORY), ("candidate", CANDIDATE), ("hidden", HIDDEN)], align=True)
@@ -82,9 +82,9 @@ def _scan(
             continue
         top = first - start + i
         since = first + i - memory.last_beat
-        if height < 0.15 * memory.level and since < 0.8 * memory.mean_rr:
+        if height < 0.15 * memory.floor and since < 0.8 * memory.mean_rr:
             continue
-        if (height < 0.05 * memory.level and since < 1.5 * memory.mean_rr) or not _is_candidate(tape, top):
+        if (height < 0.05 * memory.floor and since < 1.5 * memory.mean_rr) or not _is_candidate(tape, top):
             continue
         locate(memory, candidate, tape, start, top)
         if candidate.since < REFRACTORY:
@@ -120,7 +120,7 @@ class Detector:
     """Follows a conditioned tape and finds its beats.
 
     `weights` and `log` are for fitting the gate: `log` receives each candidate that the gate is asked about,
-    those of the learning pass in its first half.
+    those of the last rehearsal in its first half.
     """
 
     def __init__(self, tape: Tape, weights: Floats | None = None, log: Records = _NO_LOG) -> None:
@@ -140,8 +140,9 @@ class Detector:
             opening = round(OPENING_S * RATE_HZ)
             if stop < opening and not last:
                 return _NO_BEATS
-            self._scan_to(min(stop, opening), self._opening_log)
-            self._state["memory"]["last_beat"] = -math.inf
+            for _ in range(REHEARSALS):
+                self._scan_to(min(stop, opening), self._opening_log)
+                self._state["memory"]["last_beat"] = -math.inf
         times_s = self._scan_to(stop, self._log)
         self._scanned = stop
         self.horizon_s = (stop - SEARCH - 1) / RATE_HZ

@@ -3,6 +3,7 @@
 from typing import Any
 
 from edgeecg.base.backend import keras
+from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Shapes
 
 layers = keras.layers
@@ -53,3 +54,9 @@ def patches(beat: Any, size: int) -> Any:
     if spare := -beat.shape[1] % size:
         beat = layers.ZeroPadding1D((0, spare), name="patch_padding")(beat)
     return layers.Reshape((-1, size), name="patches")(beat)
+
+
+def soften(temperature: float, model: Any, validation: BeatSet) -> None:
+    """A recipe's `finish`: divide the logits, so that confidence matches accuracy. No label changes."""
+    logits = model.get_layer("logits")
+    logits.set_weights([values / temperature for values in logits.get_weights()])

@@ -1,10 +1,11 @@
 """`tiny`, the default model: the beat beside the wearer's usual beat, joined to its timing and history."""
 
+from functools import partial
 from typing import Any
 
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, Shapes
-from edgeecg.models.blocks import flagged_output
+from edgeecg.models.blocks import flagged_output, soften
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.synthesis import real_timing
 from edgeecg.synthesis.tiny_views import strip_views, tachycardia_views, views
@@ -12,6 +13,9 @@ from edgeecg.synthesis.tiny_views import strip_views, tachycardia_views, views
 layers = keras.layers
 
 FLAGS = (AF_FLAG, NOISE_FLAG)
+# From cross-validation, where log loss wants 1.4 and the calibration of MIT-BIH's S labels wants 1. A run's
+# few validation patients would set it far too high or too low.
+TEMPERATURE = 1.2
 
 
 def build(
@@ -28,7 +32,7 @@ def build(
     shape = layers.Dense(24, "relu", name="shape")(layers.Flatten(name="flat")(wave))
     # The whole branch is hidden at times, because a wave's shape gives the patient away.
     shape = layers.Dropout(shape_dropout, noise_shape=(None, 1), name="shape_dropout")(shape)
-    timing = layers.Dense(128, "relu", name="timing")(layers.GaussianNoise(jitter, name="jitter")(features))
+    timing = layers.Dense(112, "relu", name="timing")(layers.GaussianNoise(jitter, name="jitter")(features))
     joined = layers.Dense(48, "relu", name="mix")(layers.Concatenate(name="joined")([shape, timing]))
     return keras.Model({"wave": wave, "features": features}, flagged_output(joined, len(classes), len(flags)))
 
@@ -50,6 +54,7 @@ RECIPE = Recipe(
     batch_size=1024,
     learning_rate=5e-3,
     weight_decay=0.2,
-    epochs=8,
+    epochs=12,
     keep_last=True,
+    finish=partial(soften, TEMPERATURE),
 )

@@ -1,10 +1,11 @@
 """`tiny-1`: what `tiny` was in the first release, kept so that its runs still resume and export."""
 
+from functools import partial
 from typing import Any
 
 from edgeecg.base.backend import keras
-from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.models.blocks import soften
 from edgeecg.synthesis import real_timing
 from edgeecg.synthesis.tiny_views import views
 
@@ -36,12 +37,6 @@ def build(shapes: Shapes, classes: tuple[str, ...], *, shape_dropout: float = 0.
     return keras.Model({"wave": wave, "features": features}, layers.Softmax(name="probabilities")(logits))
 
 
-def calibrate(model: Any, validation: BeatSet) -> None:
-    """Soften the probabilities so that confidence matches accuracy on new patients. No label changes."""
-    logits = model.get_layer("logits")
-    logits.set_weights([values / TEMPERATURE for values in logits.get_weights()])
-
-
 RECIPE = Recipe(
     name="tiny-1",
     frontend="tiny",
@@ -60,5 +55,5 @@ RECIPE = Recipe(
     weight_decay=0.4,
     epochs=12,
     keep_last=True,
-    finish=calibrate,
+    finish=partial(soften, TEMPERATURE),
 )

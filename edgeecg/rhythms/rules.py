@@ -5,16 +5,16 @@ import numpy as np
 from edgeecg.dsp.kernels import Record, inlined
 
 # A beat's AF flag counts for fibrillation above this, and against it below.
-AF_THRESHOLD = 0.5
+AF_THRESHOLD = 0.35
 # The evidence that opens and that closes an episode, in seconds of beats whose flag is 1, or 0.
-AF_OPEN_S = 5.0
-AF_CLOSE_S = 5.0
+AF_OPEN_S = 3.5
+AF_CLOSE_S = 10.0
 # The flag follows the rhythm by a few beats, so an episode's start and its end are set back by these.
 AF_START_LEAD_S = 2.0
 AF_END_LEAD_S = 2.0
 # The flag needs some beats to settle. Evidence that begins within so many was there before the first.
 AF_FIRST_BEATS = 5
-AF_SHORTEST_S = 8.0
+AF_SHORTEST_S = 6.0
 # An episode starts at least this long after a beat that was labelled S.
 AF_AFTER_S_BEAT_S = 0.1
 # With no judged beat for longer than this, an episode is over, and the evidence starts afresh.

@@ -106,6 +106,21 @@ def reshape_ectopics(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord
     return replace(record, signal=record.signal + near * (reshaped - record.signal))
 
 
+def resize_beats(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
+    """A lead nearly square to the heart's axis: the QRS is small and wavers, and ectopic beats tower."""
+    peaks = np.clip(record.sample, 0, record.length - 1)
+    wide = np.isin(record.symbol, ("V", "F"))
+    tower = np.exp(rng.uniform(0.3, 2.4)) if wide.any() and rng.random() < 0.7 else 1
+    gains = np.where(wide, 1, rng.uniform(0.3, 1)) * rng.lognormal(0, rng.uniform(0, 0.55), len(peaks))
+    signal = record.signal.copy()
+    for peak, gain, is_wide in zip(peaks.tolist(), gains.tolist(), wide.tolist(), strict=True):
+        before, after = (round(each * record.fs) for each in ((0.1, 0.42) if is_wide else (0.07, 0.08)))
+        original = record.signal[max(0, peak - before) : peak + after]
+        bulge = original - np.linspace(original[0], original[-1], len(original))
+        signal[max(0, peak - before) : peak + after] += bulge * (gain * (tower if is_wide else 1) - 1)
+    return replace(record, signal=signal)
+
+
 def shift_st(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
     """An ST segment and a T wave that rise or sink over a minute or so, as in ischaemia or exercise."""
     time_s = np.arange(round(0.45 * record.fs)) / record.fs

@@ -110,12 +110,12 @@ def made_up_p_wave(rng: Generator, height: float) -> np.ndarray:
 
 def made_up_ventricular(rng: Generator) -> np.ndarray:
     """A wide QRS of up to three lobes, and a T wave that points the other way."""
-    width_s = rng.uniform(0.017, 0.042)
+    width_s = rng.uniform(0.017, 0.05)
     lean = np.where(TIME_S < 0, rng.uniform(0.8, 1.4), rng.uniform(0.7, 1.3))
     wave = np.exp(-0.5 * np.abs(TIME_S / (width_s * lean)) ** rng.uniform(1.4, 2.2))
     wave += rng.uniform(-0.3, 0.15) * bump(-1.8 * width_s - 0.01, rng.uniform(0.008, 0.02))
-    wave += rng.uniform(-0.7, 0.4) * bump(1.5 * width_s + 0.02, rng.uniform(0.012, 0.03))
-    wave -= rng.uniform(0.1, 0.55) * bump(rng.uniform(0.2, 0.3), rng.uniform(0.04, 0.075))
+    wave += rng.uniform(-0.95, 0.5) * bump(1.5 * width_s + 0.02, rng.uniform(0.5, 1.1) * width_s)
+    wave -= rng.uniform(0, 0.55) * bump(rng.uniform(0.2, 0.3), rng.uniform(0.04, 0.075))
     wave -= rng.uniform(0, 0.2) * bump(0.14, 0.04)
     return rng.choice([-1, 1]) * np.exp(rng.normal(0.15, 0.45)) * wave / np.ptp(wave)
 
@@ -130,6 +130,15 @@ def ventricular_focus(donor: Donor, rng: Generator) -> np.ndarray:
     # With the noise of the donor's own beats, or its absence would give a made-up beat away.
     noise = donor.normal - np.median(donor.normal, axis=0)
     return made_up_ventricular(rng) + noise
+
+
+def with_bundle_branch_block(donor: Donor, rng: Generator) -> Donor:
+    """Sinus beats as wide as ventricular ones. They keep their P waves, and often a brisk onset."""
+    wide = made_up_ventricular(rng)
+    wide = wide / np.ptp(wide)
+    wide -= np.sign(wide @ bump(0, 0.01)) * rng.uniform(0, 0.5) * bump(rng.uniform(-0.07, -0.04), 0.008)
+    p_wave = stretched(donor.p_wave[None], TIME_S + 0.04)[0] * rng.uniform(0.4, 1)
+    return replace(donor, normal=wide + 0.7 * (donor.normal - np.median(donor.normal, axis=0)), p_wave=p_wave)
 
 
 def with_other_waves(donor: Donor, rng: Generator, chance: float) -> Donor:

@@ -10,7 +10,7 @@ from edgeecg.synthesis.donors import CUT_HZ, TIME_S, Donor
 from edgeecg.synthesis.scenes import Generator, Timing
 
 RATE_HZ = 180.0
-_SYMBOLS = {"W": "V", "E": "N"}
+_SYMBOLS = {"W": "V", "E": "N", "J": "S"}
 # The QRS keeps its width at any rate. What lies outside this is squeezed.
 _QRS_S = 0.07
 _FIRST_S = float(TIME_S[0])
@@ -50,7 +50,7 @@ def dress(timing: Timing, donor: Donor, rng: Generator, name: str = "made-up") -
     fused = np.where(kind == "F", rng.uniform(0.3, 0.6, len(kind)), 0)
     # An early beat finds the ventricles less ready, and its QRS differs a little.
     early = np.where(kind == "S", rng.normal(1, 0.09), 1)
-    lay(donor.normal, np.isin(kind, ("N", "S", "E", "F")), early - fused)
+    lay(donor.normal, np.isin(kind, ("N", "S", "E", "J", "F")), early - fused)
     lay(donor.p_wave[None], np.isin(kind, ("N", "P", "F")) & ~fibrillating)
     lay(_ectopic_p_waves(donor, rng), kind == "S")
     if np.isin(kind, ("V", "W", "F")).any():
@@ -58,7 +58,7 @@ def dress(timing: Timing, donor: Donor, rng: Generator, name: str = "made-up") -
         lay(donors.ventricular_focus(donor, rng), kind == "W")
     if fibrillating.any():
         during = np.interp(np.arange(len(signal)) / RATE_HZ, time_s, fibrillating)
-        signal += during * _fibrillatory_waves(len(signal), rng) * rng.uniform(0, 1) ** 2 * 0.13
+        signal += during * _fibrillatory_waves(len(signal), rng) * rng.uniform(0, 1) ** 2 * 0.18
     sample = np.rint(time_s * RATE_HZ).astype(np.int64)
     return AnnotatedRecord(
         fs=RATE_HZ,
@@ -80,7 +80,7 @@ def _squeeze(time_s: np.ndarray, beats: np.ndarray, donor: Donor, rng: Generator
     intervals_s = np.diff(time_s[beats])
     felt_s = (intervals_s + gaussian_filter1d(intervals_s, 4)) / 2
     ratio = np.interp(time_s, time_s[beats][1:], felt_s) / donor.rr_s
-    return np.clip(ratio ** rng.uniform(0.3, 0.8), 0.35, 1.25)
+    return np.clip(ratio ** rng.uniform(0.1, 0.8), 0.35, 1.25)
 
 
 def _ectopic_p_waves(donor: Donor, rng: Generator) -> np.ndarray:
@@ -94,9 +94,13 @@ def _ectopic_p_waves(donor: Donor, rng: Generator) -> np.ndarray:
 
 
 def _fibrillatory_waves(count: int, rng: Generator) -> np.ndarray:
-    """A ripple of 4 to 9 Hz that wanders in rate, size and shape, about 1 high."""
+    """A ripple of 4 to 9 Hz that wanders in rate, size and shape, about 1 high. Some is nearly flutter."""
+    wander = rng.uniform(0.3, 1)
     knots = np.arange(0, count + RATE_HZ, 0.25 * RATE_HZ)
-    rate, size = (np.interp(np.arange(count), knots, rng.normal(1, by, len(knots))) for by in (0.2, 0.45))
+    rate, size = (
+        np.interp(np.arange(count), knots, rng.normal(1, by, len(knots)))
+        for by in (0.2 * wander, 0.45 * wander)
+    )
     phase = 2 * np.pi * rng.uniform(4, 9) * np.cumsum(rate) / RATE_HZ
     return 0.5 * size * np.sin(phase + rng.uniform(0, 1) * np.sin(phase))
 

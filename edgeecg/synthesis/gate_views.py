@@ -16,6 +16,7 @@ Change = Callable[[AnnotatedRecord, Generator, Path | None], AnnotatedRecord]
 #: What may befall a copy, in order, and the chance of each.
 _CHANGES: tuple[tuple[float, Change], ...] = (
     (0.5, lambda record, rng, data: augment.reshape_ectopics(record, rng)),
+    (0.25, lambda record, rng, data: augment.resize_beats(record, rng)),
     (0.1, lambda record, rng, data: augment.shift_st(record, rng)),
     (0.8, lambda record, rng, data: augment.change_tone(record, rng)),
     (0.9, lambda record, rng, data: augment.change_speed(record, rng, 0.65, 1.5)),
@@ -33,7 +34,9 @@ _HARD_SCENES = (
     "complete block",
     "complete block",
     "ventricular tachycardia",
+    "ventricular tachycardia",
     "patterned V",
+    "single V",
     "fast",
 )
 
@@ -53,6 +56,7 @@ def _made_up(
         scene = str(rng.choice(_HARD_SCENES)) if rng.random() < 0.5 else None
         donor = donors[copy % len(donors)]
         record = made_up_record(donor, rng, seconds, data, real_share=0.2, odd_share=0.35, scene=scene)
+        record = augment.resize_beats(record, rng) if rng.random() < 0.22 else record
         record = augment.change_speed(record, rng, 0.9, 1.1)
         yield (
             noise.add_noise(record, rng, data, worst_db=rng.choice([0, 12])) if rng.random() < 0.4 else record
@@ -61,7 +65,12 @@ def _made_up(
 
 def _without_a_heart(like: AnnotatedRecord, rng: Generator, data: Path | None) -> AnnotatedRecord:
     count = round(rng.uniform(5, 30) * like.fs)
-    signal = noise.draw_noise(count, like.fs, rng, data) if rng.random() < 0.85 else rng.normal(size=count)
+    # Strides with no heart under them cannot be told from a tachycardia, which matters more.
+    signal = (
+        noise.draw_noise(count, like.fs, rng, data, strides=False)
+        if rng.random() < 0.85
+        else rng.normal(size=count)
+    )
     return replace(
         like, signal=signal, length=count, sample=like.sample[:0], symbol=like.symbol[:0], ignored=()
     )
@@ -94,7 +103,8 @@ def strip_views(strip: AnnotatedRecord, rng: Generator, data: Path | None) -> It
         return
     strip = centred(strip)
     yield strip
-    altered = augment.change_speed(strip, rng, 0.7, 1.5)
+    altered = augment.resize_beats(strip, rng) if rng.random() < 0.3 else strip
+    altered = augment.change_speed(altered, rng, 0.7, 1.5)
     if rng.random() < 0.7:
         altered = noise.add_noise(altered, rng, data, worst_db=-3)
     yield augment.excerpt(altered, rng, rng.uniform(8, 30))

@@ -45,7 +45,7 @@ def _no_heartbeat(kind: str, count: int, fs: float, rng: Generator, data: Path |
     if kind == "pause":
         return draw_noise(count, fs, rng, data) * rng.uniform(0.003, 0.02)
     if kind == "noise":
-        return draw_noise(count, fs, rng, data) * size
+        return draw_noise(count, fs, rng, data, strides=False) * size
     if kind == "hum":
         hum = np.sin(2 * np.pi * rng.choice([50, 60]) * np.arange(count) / fs)
         return 2 * size * (hum + rng.uniform(0, 0.3) * rng.normal(size=count))

@@ -38,10 +38,10 @@ def noise_size(samples: np.ndarray, fs: float) -> np.ndarray:
     return np.sqrt(seconds.var(axis=1).mean(axis=0))
 
 
-def draw_noise(count: int, fs: float, rng: Generator, data: Path | None) -> np.ndarray:
+def draw_noise(count: int, fs: float, rng: Generator, data: Path | None, strides: bool = True) -> np.ndarray:
     """`count` samples of one kind of noise, with a power of about one."""
     kind = rng.choice(list(_KINDS), p=list(_KINDS.values()))
-    if kind == "strides":
+    if kind == "strides" and strides:
         return _strides(count, fs, rng)
     if kind == "pops":
         return _pops(count, fs, rng)

@@ -18,7 +18,7 @@ class Timing(NamedTuple):
     """When each beat comes, and what it is.
 
     The kinds are N, S, V and F; W, a ventricular beat from a second focus; E, a normal beat with no P wave
-    of its own; and P, a P wave that no beat follows.
+    of its own; J, the same from the AV node, which counts as S; and P, a P wave that no beat follows.
     """
 
     time_s: np.ndarray
@@ -50,6 +50,10 @@ def _breathing(rng: Generator) -> Scene:
 
 def _slow(rng: Generator) -> Scene:
     yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(1.4, 3.2), deepest=0.04))
+
+
+def _brisk(rng: Generator) -> Scene:
+    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(0.45, 0.65)))
 
 
 def _fast(rng: Generator) -> Scene:
@@ -113,24 +117,52 @@ def _tachycardia(rng: Generator, kind: str) -> Scene:
     """Long runs that start and stop abruptly. A ventricular one may open the recording, or fill it."""
     sinus_s = rng.uniform(0.6, 1.3)
     sinus = _sinus(rng, sinus_s)
-    fast_s = rng.uniform(0.24, 0.57) if kind == "V" else rng.uniform(0.28, min(0.55, 0.68 * sinus_s))
-    foci = [kind, "W" if kind == "V" and rng.random() < 0.2 else kind]
-    rest = 0 if kind == "V" and rng.random() < 0.5 else rng.integers(10, 40)
+    fast_s = rng.uniform(0.25, 0.6) if kind == "V" else rng.uniform(0.28, min(0.55, 0.68 * sinus_s))
+    foci = [kind, "W" if kind == "V" and rng.random() < 0.3 else kind]
+    # With no other beat to go by, one wide shape under 130 a minute is far likelier a bundle branch block.
+    unmistakable = kind == "V" and (fast_s < 0.46 or foci[1] != kind)
+    rest = 0 if unmistakable and rng.random() < 0.7 else rng.integers(6, 40)
     while True:
         yield from (("N", next(sinus)) for _ in range(rest))
         wobble = rng.uniform(0, 0.03)
-        for beat in range(round(_log_uniform(rng, 8, 200 if kind == "V" else 90))):
+        for beat in range(round(_log_uniform(rng, 8, 400 if kind == "V" else 90))):
             yield foci[beat % 2], fast_s * rng.normal(1, wobble)
         yield "N", sinus_s * rng.uniform(0.9, 1.4)
         rest = rng.integers(8, 50)
+
+
+def _sick_sinus(rng: Generator) -> Scene:
+    """The sinus node is slow and erratic, and an atrial focus fills in with bursts at an ordinary rate."""
+    pause_s, early_s = rng.uniform(1.3, 2.6), rng.uniform(0.45, 0.85)
+    erratic, wobble, mean_run = rng.uniform(0.05, 0.25), rng.uniform(0.01, 0.06), rng.uniform(1.5, 7)
+    while True:
+        for _ in range(rng.geometric(0.85)):
+            yield "N", max(1.5 * early_s, pause_s * rng.lognormal(0, erratic))
+        yield from (("S", early_s * rng.normal(1, wobble)) for _ in range(rng.geometric(1 / mean_run)))
+
+
+def _junctional(rng: Generator) -> Scene:
+    """The AV node takes over, with no P wave: after a pause, or faster than the sinus node."""
+    sinus_s = rng.uniform(0.65, 1.1)
+    sinus, chance = _sinus(rng, sinus_s, deepest=0.04), _log_uniform(rng, 0.05, 0.4)
+    node_s = sinus_s * (rng.uniform(1.25, 1.8) if rng.random() < 0.7 else rng.uniform(0.6, 0.82))
+    yield from (("N", next(sinus)) for _ in range(12))
+    while True:
+        for _ in range(rng.geometric(0.25)):
+            yield "J", node_s * rng.normal(1, 0.015)
+            yield from [("S", sinus_s * rng.uniform(0.55, 0.75))] * (node_s > sinus_s and rng.random() < 0.2)
+        yield from (("N", next(sinus)) for _ in range(rng.geometric(chance)))
 
 
 def _idioventricular(rng: Generator) -> Scene:
     """A ventricular focus that takes over for a while at about the sinus rate."""
     sinus_s = rng.uniform(0.7, 1.3)
     sinus = _sinus(rng, sinus_s)
+    # It may be under way already, but a sinus beat must soon show that it is no bundle branch block.
+    opening_s = sinus_s * rng.uniform(0.4, 0.95)
+    yield from [("V", opening_s)] * rng.integers(4 / opening_s)
     while True:
-        yield from (("N", next(sinus)) for _ in range(rng.integers(1, 30)))
+        yield from (("N", next(sinus)) for _ in range(round(_log_uniform(rng, 1, 30))))
         yield from [("F", 0.97 * sinus_s)] * rng.integers(2)
         yield from (("V", sinus_s * rng.normal(0.92, 0.02)) for _ in range(rng.integers(3, 16)))
 
@@ -163,17 +195,20 @@ def _complete_block(rng: Generator) -> Scene:
 SCENES: dict[str, tuple[Callable[[Generator], Scene], float]] = {
     "breathing": (_breathing, 8),
     "slow": (_slow, 3),
+    "brisk": (_brisk, 4),
     "fast": (_fast, 3),
     "exercise": (_exercise, 14),
     "single S": (lambda rng: _singles(rng, "S"), 7),
     "patterned S": (lambda rng: _patterned(rng, "S"), 5),
     "runs of S": (lambda rng: _runs(rng, "S"), 10),
     "supraventricular tachycardia": (lambda rng: _tachycardia(rng, "S"), 3),
+    "sick sinus": (_sick_sinus, 5),
+    "junctional": (_junctional, 3),
     "single V": (lambda rng: _singles(rng, "V"), 8),
     "patterned V": (lambda rng: _patterned(rng, "V"), 4),
     "runs of V": (lambda rng: _runs(rng, "V"), 3),
-    "ventricular tachycardia": (lambda rng: _tachycardia(rng, "V"), 9),
-    "idioventricular": (_idioventricular, 2),
+    "ventricular tachycardia": (lambda rng: _tachycardia(rng, "V"), 11),
+    "idioventricular": (_idioventricular, 3),
     "block": (_block, 7),
     "complete block": (_complete_block, 3),
 }

@@ -4,14 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment, noise
 from edgeecg.synthesis.augment import Generator
 from edgeecg.synthesis.made_up import donors_of, made_up_record
 from edgeecg.synthesis.mishaps import add_mishaps
 
-ALTERED_COPIES, ALTERED_S = 24, 200
+ALTERED_COPIES, ALTERED_S = 32, 200
 MADE_UP_COPIES = 48
+RUN_OPENINGS, SHORTEST_RUN = 400, 5
 #: The lengths of made-up recordings: a watch's strip, and long enough to have settled.
 MADE_UP_S = (30, 30, 60, 120, 240)
 REAL_TIMING_SHARE, ODD_WAVE_SHARE = 0.5, 0.08
@@ -54,6 +58,18 @@ def _altered(pair: list[AnnotatedRecord], rng: Generator, data: Path | None) -> 
     return add_mishaps(lead, rng, data) if rng.random() < 0.1 else lead
 
 
+def _openings_in_runs(leads: list[AnnotatedRecord], rng: Generator) -> Iterator[AnnotatedRecord]:
+    """Strips that begin in a fast ventricular run, so that the first shape seen is not the usual one."""
+    fast = np.diff(leads[0].sample, append=leads[0].length) < 0.62 * leads[0].fs
+    ventricular = fast & (leads[0].symbol == "V")
+    starts = leads[0].sample[minimum_filter1d(ventricular, SHORTEST_RUN, origin=-(SHORTEST_RUN // 2))]
+    for start in rng.choice(starts, min(RUN_OPENINGS, 10 * len(starts))):
+        first = max(0, start - round(rng.uniform(0.05, 0.5) * leads[0].fs))
+        pair = [augment.between(lead, first, first + round(30 * lead.fs)) for lead in leads]
+        lead = pair[0] if rng.random() < 0.5 else augment.mix_leads(pair, rng)
+        yield augment.change_speed(lead, rng, 0.9, 1.15)
+
+
 def views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
     """The first two leads as they are, altered stretches of them, and their beats in other rhythms."""
     leads = [augment.bridged(lead) for lead in leads[:2]]
@@ -63,6 +79,7 @@ def views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> It
         altered = _altered(augment.excerpts(leads, rng, ALTERED_S), rng, data)
         yield altered
         yield augment.excerpt(altered, rng, rng.uniform(10, 40))
+    yield from _openings_in_runs(leads, rng)
     yield from _made_up(leads, rng, data, min(MADE_UP_COPIES, 1 + round(duration_s / 15)))
 
 
@@ -71,7 +88,7 @@ def strip_views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None)
     strip = leads[0]
     yield strip
     # Only one strip in eleven is of fibrillation.
-    for _ in range(3 if strip.rhythms[0][2] == "AFIB" else 1):
+    for _ in range(5 if strip.rhythms[0][2] == "AFIB" else 2):
         altered = augment.change_speed(augment.change_tone(strip, rng), rng, 0.8, 1.3)
         yield _noisy(altered, rng, data, worst_db=6) if rng.random() < 0.5 else altered
     if len(strip.sample) >= 10:

@@ -14,9 +14,10 @@ from edgeecg.base.backend import keras, tf
 from edgeecg.datasets import PACED, AnnotatedRecord, list_records, load_leads, load_strips, split_records
 from edgeecg.datasets.annotations import within
 from edgeecg.detector import gate
+from edgeecg.detector.evidence import LONG_SILENCE
 from edgeecg.detector.features import GATE_FEATURES
 from edgeecg.detector.qrs import LOG, SURELY_LOG_ODDS, SURELY_NOT_LOG_ODDS, Detector
-from edgeecg.dsp.conditioning import Conditioner
+from edgeecg.dsp.conditioning import RATE_HZ, Conditioner
 from edgeecg.dsp.gaps import GapBridge
 from edgeecg.files import written_whole
 from edgeecg.fitting.progress import say
@@ -32,8 +33,9 @@ EPOCHS, LAST_EPOCHS = 3, 10
 # A candidate this near a mark is that beat, and one further than the second figure is not. The marks of
 # ectopic beats are less exact, and the two slopes of a wide beat are both that beat.
 MATCH_S, MISS_S, WIDE_MATCH_S = 0.075, 0.1, 0.14
+TACHYCARDIA_RR_S = 0.5
 # A lead on which the gate misses more than this has too faint a QRS, and would teach it to guess.
-WORST_MISS_RATE = 0.1
+WORST_MISS_RATE = 0.2
 # Of the candidates that the first look already gets surely right, one in this many is kept.
 _THINNING = 6
 _BATCH = 1024
@@ -78,16 +80,25 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray, rng: np.rando
     nearest, apart_s = _nearest(beats_s, log["time_s"])
     # Of two candidates at one beat, the nearer is the beat. The other is not, if it is well off.
     closest_s = np.append(_nearest(np.sort(np.append(log["time_s"], found_s)), beats_s)[1], 0)[nearest]
-    classes = np.append(beat_classes(record.symbol, "ec57"), "")[nearest]
+    classes_of = beat_classes(record.symbol, "ec57")
+    classes = np.append(classes_of, "")[nearest]
     ventricular, wide = classes == "V", np.isin(classes, ("V", "F", "Q"))
     is_beat = apart_s < np.minimum(np.where(wide, WIDE_MATCH_S, MATCH_S), closest_s + 0.05)
     clear = is_beat | (apart_s > np.where(wide, WIDE_MATCH_S, MISS_S))
+    # A wide tachycardia is nearly a sine. One beat a cycle is right, whichever of its crests is followed.
+    cycle_s = np.append(np.diff(beats_s, prepend=-9), 9)[nearest]
+    since_s = log["features"][:, GATE_FEATURES.names.index("since")] * LONG_SILENCE / RATE_HZ
+    in_tachycardia = ventricular & (cycle_s < TACHYCARDIA_RR_S) & np.append(False, classes_of == "V")[nearest]
+    due = np.abs(since_s / cycle_s - 1) < 0.12
+    is_beat = np.where(in_tachycardia, due | (is_beat & (since_s > 0.75 * cycle_s)), is_beat)
+    clear = np.where(in_tachycardia, is_beat | (since_s < 0.75 * cycle_s), clear)
     # A beat that the start of the signal cuts into is not marked.
     clear &= is_beat | ((log["time_s"] > 0.1) & (log["time_s"] < record.length / record.fs - 0.1))
     easy = np.where(is_beat, log["odds"] > SURELY_LOG_ODDS + 2, log["odds"] < SURELY_NOT_LOG_ODDS - 2)
     kept = clear & (~easy | (rng.random(len(log)) < 1 / _THINNING))
-    # A missed ventricular beat matters most, and is the easiest to take for noise.
-    weight = np.where(easy, _THINNING, 1) * np.where(is_beat & ventricular, 2, 1)
+    # A miss costs more than a false beat, which the classifier may still call Q. A missed ventricular
+    # beat matters most, and is the easiest to take for noise.
+    weight = np.where(easy, _THINNING, 1) * np.where(is_beat, np.where(ventricular, 2.5, 1.5), 1)
     return Examples(log["features"][kept].astype(np.float16), is_beat[kept], weight[kept].astype(np.float32))
 
 

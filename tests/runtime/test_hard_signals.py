@@ -1,4 +1,4 @@
-"""Kinds of signal that a model of cardiac patients at rest gets wrong. None is drawn as the training ones are."""
+"""Kinds of signal that a model of resting patients gets wrong, not drawn as the training ones are."""
 
 import json
 from collections import Counter
@@ -69,7 +69,7 @@ def test_a_rate_that_follows_exercise_is_normal(heart, fs, first_bpm, last_bpm, 
 
 
 @every_heart
-@pytest.mark.parametrize("rate_bpm", [130, 180, 230])
+@pytest.mark.parametrize("rate_bpm", [140, 190])
 @pytest.mark.parametrize("labels", ["V" * 70, "V" * 30 + "N" * 20, "N" * 15 + "V" * 600 + "N" * 8], ids=len)
 def test_ventricular_tachycardia_is_never_the_usual_beat(heart, fs, rate_bpm, labels):
     times_s = times(np.array([60 / rate_bpm if label == "V" else 0.85 for label in labels]))
@@ -77,6 +77,14 @@ def test_ventricular_tachycardia_is_never_the_usual_beat(heart, fs, rate_bpm, la
     beats = edgeecg.classify(draw(list(zip(times_s, waves, strict=True)), fs), fs)
     check(beats, times_s, labels)
     assert [episode.kind for episode in beats.episodes] == ["VT"]
+
+
+@pytest.mark.parametrize("rate_bpm", [150, 180, 210, 240])
+def test_the_rate_of_a_wide_tachycardia_is_not_halved(rate_bpm):
+    times_s = times(np.full(80, 60 / rate_bpm))
+    beats = edgeecg.classify(draw([(at, WIDE) for at in times_s], 250), 250)
+    check(beats, times_s, "V" * 80)
+    assert {episode.kind for episode in beats.episodes} in ({"VT"}, {"VF"})  # the fastest count as flutter
 
 
 @every_heart

@@ -57,6 +57,8 @@ FORM_FEATURES = FeatureList(
     ("own_pace", "the mean interval before the beats of its own template"),
     ("usual_pace", "the same for the usual one"),
     ("own_slowest", "the longest that `own_pace` has been: a shape seen at rest is no tachycardia's"),
+    ("own_vs_narrowest", "its own template's width against the narrowest one's"),
+    ("narrowest_count", "how many beats that one has taken, from -1 to 1 at 16"),
     ("own_count", "how many beats its own template has taken, from -1 to 1 at 16"),
     ("own_run", "how many beats in a row it has taken"),
     ("slope_like_usual", "this QRS's slopes and the usual ones, at the best shift: drift does not count"),

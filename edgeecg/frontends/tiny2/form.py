@@ -72,6 +72,15 @@ def _best_shift(slopes: Floats, usual: Floats) -> tuple[int, float]:
 
 
 @inlined
+def _narrowest(bank: Records, own: int) -> int:
+    narrowest = own
+    for template in range(TEMPLATES):
+        if bank[template].count and bank[template].width < bank[narrowest].width:
+            narrowest = template
+    return narrowest
+
+
+@inlined
 def follow_pace(form: Record, bank: Records, seen: Record) -> None:
     """Note the beat just filed."""
     form.pace[seen.own] += (seen.before_s - form.pace[seen.own]) / bank[seen.own].count
@@ -117,6 +126,9 @@ def describe_form(form: Record, bank: Records, seen: Record, features: Record) -
     features.own_pace = versus(form.pace[seen.own], RESTING_RR_S)
     features.usual_pace = versus(form.pace[seen.usual], RESTING_RR_S)
     features.own_slowest = versus(form.slowest[seen.own], RESTING_RR_S)
+    narrowest = bank[_narrowest(bank, seen.own)]
+    features.own_vs_narrowest = versus(own.width, narrowest.width)
+    features.narrowest_count = 2 * np.sqrt(narrowest.count / SHAPE_BEATS) - 1
     features.own_count = 2 * np.sqrt(own.count / SHAPE_BEATS) - 1
     features.own_run = contrast(form.own_run, 4.0)
     for i in range(EARLIER_BEATS):

@@ -189,6 +189,8 @@ void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, flo
 
     if (rate == 1) memory->level = height;
     follow(&memory->level, least(height, 2 * memory->level), weight);
+    follow(&memory->floor, height, height < memory->floor ? 0.5f * sureness : rate / 2);
+    memory->floor = least(rate < 1 ? memory->floor : height, memory->level);
     follow(&memory->sharpness, features->sharpness, weight);
     follow(&memory->polarity, sign(candidate->band[candidate->peak]), weight);
     follow(&memory->likeness, features->like_usual, 1.0f / 6);

@@ -12,7 +12,7 @@ typedef struct {
     eecg_time last_beat;
     float level, clutter, last_height, mean_rr, last_rr;
     float irregularity, likeness, trust, sharpness, polarity, seen;
-    float steady_rr, size, last_likeness, last_sureness, passed, doubted;
+    float steady_rr, size, last_likeness, last_sureness, passed, doubted, floor;
     float lead_in[LEAD_IN], tail[TAIL]; /* the QRS band before a usual beat, and the envelope after one */
     float usual[SHAPE], unusual[SHAPE], previous[SHAPE]; /* QRS shapes, each of unit length */
 } eecg_qrs_memory;

@@ -7,8 +7,8 @@ static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, i
     const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
     if (!(height > envelope[-1] && height >= envelope[1])) return false;
     const float since = samples_between(memory->last_beat, top * ONE_SAMPLE);
-    if (height < 0.15f * memory->level && since < 0.8f * memory->mean_rr) return false;
-    if (height < 0.05f * memory->level && since < 1.5f * memory->mean_rr) return false;
+    if (height < 0.15f * memory->floor && since < 0.8f * memory->mean_rr) return false;
+    if (height < 0.05f * memory->floor && since < 1.5f * memory->mean_rr) return false;
     for (int step = 2; step <= SOLITUDE; step++)
         if (envelope[-step] > height || envelope[step] > height) return false;
     /* Below this floor there is only the rounding of a flat line. */
@@ -48,18 +48,18 @@ static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, e
 void eecg_detector_init(eecg_detector *detector) {
     eecg_forget(&detector->memory);
     detector->scanned = 0;
-    detector->learning = true;
+    detector->rehearsals = REHEARSALS;
 }
 
 bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time) {
     if (tape_end(tape, RESAMPLED) <= LAG) return false;
     const int64_t top = detector->scanned++;
     return is_candidate(&detector->memory, tape, top) && judge(&detector->memory, tape, top, time) &&
-           !detector->learning;
+           !detector->rehearsals;
 }
 
 void eecg_detector_rewind(eecg_detector *detector) {
     detector->memory.last_beat = LONG_AGO;
     detector->scanned = 0;
-    detector->learning = false;
+    detector->rehearsals--;
 }

@@ -33,7 +33,7 @@ eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time) {
 }
 
 void eecg_finder_end_opening(eecg_finder *finder) {
-    if (!finder->detector.learning) return;
+    if (!finder->detector.rehearsals) return;
     eecg_detector_rewind(&finder->detector);
     eecg_rewind(&finder->tape);
 }

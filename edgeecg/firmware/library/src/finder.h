@@ -27,7 +27,7 @@ void eecg_finder_hold(eecg_finder *finder);
 /* Go on by one sample at RATE_HZ. With FOUND_BEAT, `time` is the beat's. */
 eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time);
 
-/* Start the detector's second pass, unless it has begun: a stream may end within the opening. */
+/* End the detector's rehearsal, if it is in one: a stream may end within the opening. */
 void eecg_finder_end_opening(eecg_finder *finder);
 
 /* These take times at RATE_HZ, within a minute of the latest sample. */

@@ -127,8 +127,10 @@ void edgeecg_flush(edgeecg_monitor *monitor) {
         eecg_finder_hold(&self->finder);
         advance(self);
     }
-    eecg_finder_end_opening(&self->finder);
-    advance(self);
+    while (self->finder.detector.rehearsals) {
+        eecg_finder_end_opening(&self->finder);
+        advance(self);
+    }
     release(self, END_OF_TIME);
     if (READS_RHYTHM) eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
 }

@@ -37,6 +37,13 @@ static float slope_likeness(float shared, float one_energy, float other_energy) 
     return soften(8 * eecg_correlation((eecg_energies){one_energy, other_energy, shared}) - 7);
 }
 
+static const eecg_template *narrowest_of(const eecg_template *bank, const eecg_template *own) {
+    const eecg_template *narrowest = own;
+    for (int i = 0; i < TEMPLATES; i++)
+        if (bank[i].count && bank[i].width < narrowest->width) narrowest = &bank[i];
+    return narrowest;
+}
+
 void eecg_follow_pace(eecg_form *form, const eecg_template *bank, const eecg_comparison *seen) {
     follow(&form->pace[seen->own], seen->before_s, 1 / bank[seen->own].count);
     const bool settled = bank[seen->own].count > SETTLING_BEATS;
@@ -77,6 +84,9 @@ void eecg_describe_form(eecg_form *form, const eecg_template *bank, const eecg_c
     features->own_pace = versus(form->pace[seen->own], RESTING_RR_S);
     features->usual_pace = versus(form->pace[seen->usual], RESTING_RR_S);
     features->own_slowest = versus(form->slowest[seen->own], RESTING_RR_S);
+    const eecg_template *narrowest = narrowest_of(bank, own);
+    features->own_vs_narrowest = versus(own->width, narrowest->width);
+    features->narrowest_count = 2 * sqrtf(narrowest->count / SHAPE_BEATS) - 1;
     features->own_count = 2 * sqrtf(own->count / SHAPE_BEATS) - 1;
     features->own_run = contrast(form->own_run, 4);
     memcpy(features->earlier_misfit, form->earlier, sizeof form->earlier);

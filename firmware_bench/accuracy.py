@@ -1,4 +1,4 @@
-"""Measure everything in docs/model-card.md, and print it as Markdown tables.
+"""Measure the Holter tables of docs/model-card.md, and print them as Markdown tables.
 
 python firmware_bench/accuracy.py [MODEL.tflite]
 """
@@ -20,6 +20,7 @@ from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.model import Model, load_model
 from edgeecg.scoring.ec57 import Tally, score_record
+from edgeecg.scoring.events import score_events
 
 Change = Callable[[AnnotatedRecord], AnnotatedRecord]
 HEADINGS = ["QRS Se", "QRS +P", "V Se", "V +P", "V F1", "S Se", "S +P", "S F1"]
@@ -118,6 +119,16 @@ def calibration_row(name: str, records: list[AnnotatedRecord], model: Model) -> 
     return [name, *(f"{100 * error:.1f}" for error in errors)]
 
 
+def event_rows(records: list[AnnotatedRecord], model: Model) -> list[list[str]]:
+    """The report's events against the same events found from the reference beats."""
+    scores = [score_events(each, edgeecg.classify(each.signal, each.fs, model=model)) for each in records]
+    totals = {kind: reduce(add, (each[kind] for each in scores)) for kind in scores[0]}
+    return [
+        [kind, f"{each.found} of {each.reference}", f"{each.true} of {each.reported}"]
+        for kind, each in totals.items()
+    ]
+
+
 def print_table(headings: list[str], rows: Iterable[list[str]]) -> None:
     for cells in [headings, ["---"] * len(headings), *rows]:
         print("| " + " | ".join(cells) + " |")
@@ -154,6 +165,7 @@ def main() -> None:
     print_table(["DS2, changed", *HEADINGS], rows)
     rows = [calibration_row("DS2", ds2, model), calibration_row("svdb, unseen patients", svdb, model)]
     print_table(["calibration error, %", "all beats", "labelled V", "labelled S"], rows)
+    print_table(["event, in DS2 and svdb", "found", "true"], event_rows(ds2 + svdb, model))
     rows = [
         [
             name,

@@ -98,6 +98,17 @@ def long_stretches(people: People, count: int = 300, seconds: float = 1800) -> l
     return _dressed([*filter(None, drawn)], people, rng)
 
 
+def onsets(people: People, count: int = 60) -> list[AnnotatedRecord]:
+    """Real timings in which AF begins after 20 s and lasts a minute or more, in these people's beats."""
+    rng, timings = np.random.default_rng(0), []
+    while len(timings) < count:
+        timing = real_timing(rng, 180, None, db="ltafdb", anchor="change", test=people.test)
+        if timing and timing.fibrillating[-1] and np.count_nonzero(np.diff(timing.fibrillating)) == 1:
+            onset_s = timing.time_s[timing.fibrillating][0]
+            timings += [timing] * bool(20 < onset_s < timing.time_s[-1] - 60)
+    return _dressed(timings, people, rng)
+
+
 def partly_fibrillating(people: People, count: int = 200) -> list[AnnotatedRecord]:
     """`count` strips of which AF fills 25 to 80%, and three times as many look-alikes."""
     rng = np.random.default_rng(0)

@@ -10,7 +10,7 @@ from functools import reduce
 from operator import add
 
 import numpy as np
-from people import People, long_stretches, made_up, partly_fibrillating, tested_people
+from people import People, long_stretches, made_up, onsets, partly_fibrillating, tested_people
 
 import edgeecg
 from edgeecg import Beats
@@ -135,6 +135,22 @@ def partial_af(results: Results) -> Figures:
     yield "dressed strips, partly AF: F1", f1(true, found)
 
 
+def af_delay(model: Predictor, records: list[AnnotatedRecord]) -> Figures:
+    """From the onset until a stream, pushed a second at a time, first holds an episode that reaches it."""
+    delays_s = []
+    for record in records:
+        onset_s, second = marked_spans(record, ["AFIB"])[0, 0], round(record.fs)
+        monitor, delay_s = edgeecg.Monitor(record.fs, model=model), np.inf
+        for stop in range(second, record.length, second):
+            monitor.push(record.signal[stop - second : stop])
+            if any(kind == "AF" and end_s > onset_s for kind, _, end_s in monitor.episodes):
+                delay_s = stop / record.fs - onset_s
+                break
+        delays_s.append(delay_s)
+    yield "dressed onsets of AF: reported within 30 s, %", percent(np.less_equal(delays_s, 30))
+    yield "dressed onsets of AF: median delay, s", float(np.median(delays_s))
+
+
 def measure(model: Predictor, people: People) -> dict[str, float]:
     """Every figure, by name. `dressed` signals are real or made-up timings in these people's beats."""
     results = {db: run(model, records) for db, records in people.holters.items()}
@@ -154,6 +170,8 @@ def measure(model: Predictor, people: People) -> dict[str, float]:
     if any(name == "AFIB" for record in people.holters["mitdb"] for *_, name in record.rhythms):
         figures += af_time("mitdb", results["mitdb"])
     figures += af_time("dressed ltafdb", run(model, long_stretches(people)))
+    if people.test:
+        figures += af_delay(model, onsets(people))
     return dict([*figures, *partial_af(run(model, partly_fibrillating(people)))])
 
 

@@ -49,7 +49,8 @@ RECIPE = Recipe(
     supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_views, "cinc2017": strip_views},
     timings=tuple(real_timing.DATABASES),
     recorded_noise=True,
-    validation_fraction=0.035,
+    # One patient: nothing is chosen by it, and each of the others may hold the only example of a rhythm.
+    validation_fraction=0.02,
     weight_exponent=0.1,
     batch_size=1024,
     learning_rate=5e-3,

@@ -1,11 +1,14 @@
 """One made-up recording, written afresh in each device's layout. Its wearer is Ada Byron, born in 1915."""
 
+import gzip
 import io
 import json
 import struct
+import zipfile
 
 import edfio
 import numpy as np
+import scipy.io
 from synthetic import make_ecg
 
 FS = 250
@@ -112,6 +115,66 @@ def npy(array):
     return file.getvalue()
 
 
+def acqknowledge(time="min", per_row=1 / FS / 60, delimiter="\t", count="{}"):
+    heading = ["Ada Byron.acq", "Recording on: 2024-03-05 10:00:00.250", "4 msec/sample", "2 channels"]
+    heading += ["PPG100C", "Volts", "ECG (.5 - 35 Hz)", "mV"]
+    skipped = 0 if time else 1
+
+    def row(*cells):
+        return "".join(f"{cell}{delimiter}" for cell in cells[skipped:])
+
+    heading += [row(time, "CH1", "CH2"), row("", *[count.format(len(COUNTS))] * 2)]
+    return lines(heading, lambda i, x: row(f"{i * per_row:g}", i % 9, x), "\r\n")
+
+
+def labchart(time=lambda i: f"{i / FS:g}\t", interval="0.004 s"):
+    heading = [f"Interval=\t{interval}", "ExcelDateTime=\t4.5356437500000000e+04\t03/05/24 10:30:00.000000"]
+    heading += ["TimeFormat=\tStartOfBlock", "DateFormat=\t", "ChannelTitle=\tFinger Pulse\tECG"]
+    heading += ["Range=\t10.000 V\t2.000 mV", "UnitName=\t*\t*", "TopValue=\t*\t*", "BottomValue=\t*\t*"]
+    return lines(heading, lambda i, x: f"{time(i)}{i % 9}\t{x}" + "\t#* Ada Byron sits" * (i == 70), "\r\n")
+
+
+def biosppy():
+    heading = ["# Simple Text Format", "# Sampling Rate (Hz):= 250.00", "# Resolution:= 12"]
+    heading += ["# Date:= 2024-03-05T10:00:00", "# Data Type:= float64", "# Labels:= EDA\tECG"]
+    return lines(heading, lambda i, x: f"{i % 9:.1f}\t{x:.1f}")
+
+
+def health_auto_export(recordings=1):
+    samples = [
+        {"date": round(1709629200 + i / FS, 4), "voltage": x, "units": "mcV"}
+        for i, x in enumerate(COUNTS.tolist())
+    ]
+    ecg = {"source": "Ada Byron", "start": "2024-03-05 10:00:00 +0100", "voltageMeasurements": samples}
+    return json.dumps(
+        {"data": {"metrics": [], "ecg": [ecg | {"samplingFrequency": FS}] * recordings}}
+    ).encode()
+
+
+def matlab(variables, **options):
+    file = io.BytesIO()
+    scipy.io.savemat(file, variables, **options)
+    # The first line of version 5 tells the time, which would make each run's file another.
+    return (
+        file.getvalue() if options.get("format") == "4" else b"MATLAB 5.0".ljust(116) + file.getvalue()[116:]
+    )
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return file.getvalue()
+
+
+def apple_export(*recordings):
+    files = {"export.xml": '<HealthData><Me name="Ada Byron"/>', "workout-routes/a.gpx": "<gpx>"}
+    files |= {"clinical-records/a.json": '{"name": "Ada Byron"}'}
+    files |= {f"electrocardiograms/ecg_2024-03-0{n}.csv": each for n, each in enumerate(recordings, 1)}
+    return zipped({f"apple_health_export/{name}": content for name, content in files.items()})
+
+
 _ENGLISH = "Name|Date of Birth|Recorded Date|Classification|Symptoms|Software Version|Device|Sample Rate"
 _GERMAN = "Name|Geburtstag|Aufzeichnungsdatum|Klassifizierung|Symptome|Softwareversion|Gerät|Messrate"
 _JAPANESE = "名前|生年月日|記録日|分類|症状|バージョン|デバイス|サンプルレート"
@@ -208,4 +271,24 @@ DEVICE_FILES = {
     "edf": (edf(), "EKG I", "uV", True),
     "bdf": (edf("Bdf"), "EKG I", "uV", True),
     "npy": (npy(COUNTS.astype(">i2")[:, None]), "channel 1", None, False),
+    "acqknowledge": (acqknowledge(), "ECG (.5 - 35 Hz)", "mV", True),
+    "acqknowledge csv": (acqknowledge("milliSec", 4, ",", "{} samples"), "ECG (.5 - 35 Hz)", "mV", True),
+    "acqknowledge untimed": (acqknowledge(time=""), "ECG (.5 - 35 Hz)", "mV", True),
+    "labchart": (labchart(), "ECG", "mV", True),
+    "labchart untimed": (labchart(lambda _: "", "4 ms"), "ECG", "mV", True),
+    "labchart dated": (labchart(lambda i: f"{37800 + i / FS:.3f}\t3/5/2024\t"), "ECG", "mV", True),
+    "labchart decimal commas": (labchart().replace(b".", b","), "ECG", "mV", True),
+    "biosppy": (biosppy(), "ECG", None, True),
+    "health auto export": (health_auto_export(), "Lead I", "uV", True),
+    "matlab 4": (matlab({"val": COUNTS.astype("i2"), "Fs": 250.0}, format="4"), "val", None, True),
+    "matlab 5": (matlab({"t": np.arange(1000) / FS, "ecg": COUNTS, "who": "Ada Byron"}), "ecg", None, True),
+    "matlab 7": (
+        matlab({"rec": {"resp": COUNTS % 7, "ECG": COUNTS, "fs": FS, "units": "uV"}}, do_compression=True),
+        "rec.ECG",
+        "uV",
+        True,
+    ),
+    "gzip": (gzip.compress(edf(), mtime=0), "EKG I", "uV", True),
+    "zip": (zipped({"a/b.edf": edf(), "README.txt": "Hello"}), "EKG I", "uV", True),
 }
+DEVICE_FILES["apple export"] = (apple_export(DEVICE_FILES["apple"][0]), "Lead I", "uV", True)

@@ -3,8 +3,8 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.formats import open_sources
+from edgeecg.io.judging import use_best_lead
 from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import write_annotations, write_beat_table
 from edgeecg.report import write_report
@@ -27,10 +28,6 @@ from edgeecg.runtime.model import Model
 Progress = Callable[[float], None]
 
 RATE_KEYS = ("min_heart_rate_bpm", "mean_heart_rate_bpm", "max_heart_rate_bpm")
-
-# With more than this share of the default lead unreadable, this many others are tried.
-_POOR_SHARE = 0.2
-_MOST_RIVALS = 3
 
 # Warnings are caught for the whole process, so the threads of a Dask worker take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -65,10 +62,7 @@ class Outcome:
 
 
 class _Attempt(NamedTuple):
-    source: Source
     beats: Beats
-    unreadable_s: float
-    noisy_share: float  # of the samples that are not missing, those that are unreadable
     warnings: list[str]
 
 
@@ -80,13 +74,10 @@ def label_file(job: Job, progress: Progress | None = None) -> Outcome:
     ):
         try:
             sources = open_sources(job.path, fs=job.fs, lead=job.lead)
-            for number, source in enumerate(sources, 1):
-                recording = number if len(sources) > 1 else None
-                best = _label_best_lead(job, source, progress)
-                # First, so that its arrays are gone when the report loads its libraries.
-                summary = _summarise(recording, best.source, best.beats)
-                outcome.written += _write(job, recording, best.source, best.beats)
-                outcome.summaries.append(summary)
+            if len(sources) == 1:
+                _label_recording(job, None, sources[0], outcome, progress)
+            else:
+                _label_recordings(job, sources, outcome, progress)
         except InputError as error:
             outcome.error = str(error)
         except OSError as error:
@@ -95,43 +86,46 @@ def label_file(job: Job, progress: Progress | None = None) -> Outcome:
     return outcome
 
 
-def _label_best_lead(job: Job, source: Source, progress: Progress | None) -> _Attempt:
-    """The lead that was chosen by name, unless it is poor and another is clearly more readable."""
-    best = first = _attempt(job, source, progress)
-    if first.noisy_share > _POOR_SHARE:
-        for number in source.rivals[:_MOST_RIVALS]:
-            with suppress(InputError), warnings.catch_warnings(action="ignore"):  # said of the first already
-                [other] = open_sources(job.path, fs=job.fs, lead=str(number))
-                rival = _attempt(job, other, progress)
-                if rival.unreadable_s < first.unreadable_s / 2:
-                    best = rival
-                    break
-    for message in best.warnings:
+def _label_recordings(job: Job, sources: list[Source], outcome: Outcome, progress: Progress | None) -> None:
+    """One that cannot be used does not stop the others. It fails the file only if they all do."""
+    failures = []
+    for number, source in enumerate(sources, 1):
+        try:
+            _label_recording(job, number, source, outcome, progress)
+        except InputError as error:
+            failures.append(f"recording {number}{f' ({source.member})' if source.member else ''}: {error}")
+    if not outcome.summaries:
+        raise InputError(failures[0])
+    for failure in failures:
+        warn(f"passed over {failure}")
+
+
+def _label_recording(
+    job: Job, recording: int | None, source: Source, outcome: Outcome, progress: Progress | None
+) -> None:
+    source, attempt = use_best_lead(source, partial(_attempt, job, progress))
+    for message in attempt.warnings:
         warn(message)
-    if best is not first:
-        warn(
-            f"{first.noisy_share:.0%} of {source.lead} is unreadable, so {best.source.lead} was labelled "
-            "instead. To insist on a lead, name it with --lead"
-        )
-    return best
+    # First, so that its arrays are gone when the report loads its libraries.
+    summary = _summarise(recording, source, attempt.beats)
+    outcome.written += _write(job, recording, source, attempt.beats)
+    outcome.summaries.append(summary | ({"member": source.member} if source.member else {}))
 
 
-def _attempt(job: Job, source: Source, progress: Progress | None) -> _Attempt:
-    done = missing = 0
+def _attempt(job: Job, progress: Progress | None, source: Source) -> _Attempt:
+    """The warnings are held back, since this lead may yet give way to another."""
 
     def watched() -> Iterator[np.ndarray]:
-        nonlocal done, missing
+        done = 0
         for block in source.blocks():
             yield block
-            done, missing = done + len(block), missing + int(np.count_nonzero(np.isnan(block)))
+            done += len(block)
             if progress:
                 progress(done / max(done, source.expected_samples, 1))
 
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         beats = classify_blocks(watched(), source.fs, model=job.model)
-    unreadable_s = sum(end - start for start, end in beats.unreadable)
-    noisy_share = (unreadable_s * source.fs - missing) / (done - missing) if done > missing else 1.0
-    return _Attempt(source, beats, unreadable_s, noisy_share, [str(warning.message) for warning in caught])
+    return _Attempt(beats, [str(warning.message) for warning in caught])
 
 
 def _write(job: Job, recording: int | None, source: Source, beats: Beats) -> list[str]:

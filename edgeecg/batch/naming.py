@@ -6,6 +6,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from edgeecg.batch.receipts import identity, owners
+from edgeecg.io.containers import plain_name
 from edgeecg.io.formats import locate
 
 
@@ -15,7 +16,7 @@ def unique_stems(paths: Sequence[Path], out: Path | None) -> list[str]:
     stem_of = {source: stem for stem, source in earlier.items()}
     # Some file systems do not tell the cases apart.
     taken = {stem.casefold() for stem in earlier}
-    plain = [locate(path).stem for path in paths]
+    plain = [Path(plain_name(locate(path).name)).stem for path in paths]
     in_use = taken | {stem.casefold() for stem in plain}
     numbers: dict[str, count[int]] = {}
     stems = []

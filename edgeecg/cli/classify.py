@@ -44,8 +44,9 @@ def classify(
 ) -> None:
     """Find and label every heartbeat in recordings, and their episodes of AF, VT and VF.
 
-    Reads WFDB, EDF, Kardia and NumPy files, the exports of watches and straps, and any table with an ECG
-    column. With --out, several files also get one summary table, and a rerun skips the finished ones.
+    Reads WFDB, EDF, Kardia, MATLAB and NumPy files, the exports of watches, straps and lab software, any
+    table with an ECG column, and zip or gzip files of those, such as Apple Health's export.zip. With --out,
+    several files also get one summary table, and a rerun skips the finished ones.
 
     Example: `edgeecg classify strap.txt --fs 130 --out results --report`
     """

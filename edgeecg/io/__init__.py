@@ -7,6 +7,7 @@ import numpy as np
 
 from edgeecg.errors import InputError, describe_os_error
 from edgeecg.io.formats import open_sources
+from edgeecg.io.judging import use_best_lead
 from edgeecg.io.limits import MAX_SAMPLES_IN_MEMORY
 from edgeecg.io.recording import Recording, Source, warn
 
@@ -23,11 +24,11 @@ def read(
     """Read one ECG lead from a file. docs/recordings.md lists the formats.
 
     `fs`, in Hz, is needed where the file holds no rate. `lead` is a channel's name, or its number from 1;
-    the default is lead II, then lead I, then the first ECG lead. `recording` counts from 1, and chooses
-    among the several that a Withings or Fitbit file may hold.
+    the default is lead II, then lead I, then the first ECG lead, unless another is clearly more readable.
+    `recording` counts from 1, and chooses among the several that an archive or an export may hold.
     """
     try:
-        return load_source(_choose(open_sources(Path(path), fs=fs, lead=lead), recording))
+        return use_best_lead(_choose(open_sources(Path(path), fs=fs, lead=lead), recording), load_source)[1]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from edgeecg.io.dates import parse_start
 from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import check_channels, check_claim, check_gaps
 from edgeecg.io.packing import PACKINGS, Packing
-from edgeecg.io.recording import Request, Source, missing_blocks
+from edgeecg.io.recording import File, Request, Source, missing_blocks, warn
 
 _BLOCK_BYTES = 1 << 20
 _ONSET = re.compile(rb"[-+]\d{1,12}(\.\d+)?(?=\x14)")
@@ -43,7 +42,7 @@ def is_edf(start: bytes) -> bool:
 class _Records:
     """Where the data records are, and where each signal's bytes start in one."""
 
-    path: Path
+    path: File
     header_size: int
     count: int
     starts: list[int]
@@ -79,10 +78,15 @@ def open_edf(request: Request) -> list[Source]:
     starts = [packing.size * int(start) for start in np.cumsum([0, *sizes])]
     stored = (request.path.stat().st_size - 256 * (count + 1)) // starts[-1]
     claimed = int(_number(fixed[236:244], "number of records", least=-1))
-    check_claim(claimed, stored, "data records")
+    check_claim(min(claimed, 1), stored, "data records")
     # A recorder that was not stopped properly leaves the count at -1, or at 0.
-    records = _Records(request.path, 256 * (count + 1), claimed if claimed > 0 else stored, starts)
+    records = _Records(
+        request.path, 256 * (count + 1), min(claimed, stored) if claimed > 0 else stored, starts
+    )
     stated = sizes[index] / _number(fixed[244:252], "record duration", least=1e-6)
+    if claimed > stored:
+        kept_s, promised_s = (number * sizes[index] / stated for number in (stored, claimed))
+        warn(f"its end is cut off: {kept_s:,.0f} s are there, of the {promised_s:,.0f} s in its header")
     gain, offset = _calibration(fields, index)
     has_gaps = fixed[193:197] == b"DF+D" and bool(notes)
 

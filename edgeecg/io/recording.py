@@ -10,6 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from edgeecg.errors import InputError, InputWarning
+from edgeecg.io.packed import Opener, Packed
+
+File = Path | Packed
 
 BLOCK_SAMPLES = 1 << 18
 MV_PER_UNIT = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
@@ -49,6 +52,9 @@ class Source:
     expected_samples: int  # for progress bars: only an estimate in text files
     rivals: tuple[int, ...] = ()  # unless the caller named the lead: the numbers of the other ECG leads
     start: datetime | None = None
+    open_rival: "Callable[[int], Source] | None" = None
+    was_named: bool = False  # by the caller, who thereby insists on it
+    member: str = ""  # the name of its file, if that is in an archive
 
     @property
     def mv_per_unit(self) -> float | None:
@@ -66,9 +72,9 @@ class Source:
 class Request:
     """The file to read, and the rate and lead that the caller named, if any."""
 
-    path: Path
+    path: File
     fs: float | None = None
-    lead: str | None = None
+    lead: str | int | None = None  # an int is a channel's number, whatever the channels are called
 
     def rate(self, stated: float | None, hint: str = "") -> float:
         """The rate to use, in Hz: the caller's, else the one `stated` by the file. Never a guess."""
@@ -80,6 +86,10 @@ class Request:
         if stated is not None and not math.isclose(rate, stated, rel_tol=0.01):
             warn(f"using the {rate:g} Hz that was asked for, although the file says {stated:g} Hz")
         return float(rate)
+
+
+def opener_of(file: File) -> Opener:
+    return lambda: file.open("rb")
 
 
 def missing_blocks(count: int) -> Iterator[np.ndarray]:

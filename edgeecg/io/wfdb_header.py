@@ -12,6 +12,7 @@ from pathlib import Path
 from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start
 from edgeecg.io.limits import MAX_HEADER_BYTES, check_channels
+from edgeecg.io.recording import File
 
 _NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,2})?"
 _RECORD_LINE = re.compile(
@@ -48,7 +49,7 @@ class Signal:
 
 @dataclass(frozen=True)
 class Header:
-    path: Path
+    path: File
     frame_rate: float
     frames: int | None  # None: as many as the signal file holds
     signals: tuple[Signal, ...]
@@ -65,7 +66,7 @@ class Header:
         """The record's length in samples of that rate, if the header gives one."""
         return round(self.frames * fs / self.frame_rate) if self.frames else None
 
-    def beside(self, name: str) -> Path:
+    def beside(self, name: str) -> File:
         """The file of that name which the header refers to."""
         if "\0" in name or Path(name).name != name:
             raise InputError(f"{self.path.name} refers to a file outside its folder")
@@ -74,7 +75,7 @@ class Header:
         return path
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: File) -> Header:
     if path.stat().st_size > MAX_HEADER_BYTES:
         raise InputError(f"{path.name} is over {MAX_HEADER_BYTES >> 20} MB, too long for a WFDB header")
     content = path.read_bytes()
@@ -123,7 +124,7 @@ def _content_lines(content: bytes) -> list[tuple[int, str]]:
     return [(number, line) for number, line in lines if line and not line.startswith("#")]
 
 
-def _parse(pattern: re.Pattern[str], line: tuple[int, str], path: Path) -> re.Match[str]:
+def _parse(pattern: re.Pattern[str], line: tuple[int, str], path: File) -> re.Match[str]:
     number, text = line
     if match := pattern.fullmatch(text):
         return match

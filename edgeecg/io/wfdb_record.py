@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
 from edgeecg.errors import InputError
-from edgeecg.io.leads import Channel, choose_lead, voltage_unit
+from edgeecg.io.leads import Channel, choose_lead, other_signal, voltage_unit
 from edgeecg.io.limits import check_claim, check_gaps
-from edgeecg.io.recording import MV_PER_UNIT, Request, Source, missing_blocks
+from edgeecg.io.recording import MV_PER_UNIT, File, Request, Source, missing_blocks
 from edgeecg.io.wfdb_header import Header, Signal, read_header
 from edgeecg.io.wfdb_signal import Decoded, SignalFile
 
@@ -55,8 +54,12 @@ class WfdbRecord:
         if not self._header.segments:
             file = SignalFile(self._header, index)
             return [(file, file.frames * signal.per_frame)]
+        is_fixed = self._header.segments[0][1] > 0  # else the first segment is a layout, with no samples
         return [
-            (_segment_file(self._segments.get(name), frames, signal, index), frames * signal.per_frame)
+            (
+                _segment_file(self._segments.get(name), frames, signal, index, is_fixed),
+                frames * signal.per_frame,
+            )
             for name, frames in self._header.segments
             if frames
         ]
@@ -67,7 +70,7 @@ def open_wfdb(request: Request) -> list[Source]:
     return [record.source(choose_lead(record.channels, request.lead), request)]
 
 
-def record_files(path: Path) -> list[Path]:
+def record_files(path: File) -> list[File]:
     """Every file of the record whose header is `path`, as far as its headers can be read."""
     files = [path]
     with suppress(InputError, OSError):
@@ -86,19 +89,28 @@ def _segment_header(record: Header, name: str) -> Header:
     return segment
 
 
-def _segment_file(segment: Header | None, frames: int, signal: Signal, index: int) -> SignalFile | None:
+def _segment_file(
+    segment: Header | None, frames: int, signal: Signal, index: int, is_fixed: bool
+) -> SignalFile | None:
     """Where a segment keeps `signal`, or None if it was not recorded there."""
-    names = [other.name for other in segment.signals] if segment else []
-    if segment is None or signal.name not in names:
+    if segment is None:
         return None
-    file = SignalFile(
-        segment, index if names[index : index + 1] == [signal.name] else names.index(signal.name)
-    )
+    names = [other.name for other in segment.signals]
+    if signal.name in names:
+        index = index if names[index : index + 1] == [signal.name] else names.index(signal.name)
+    # In a fixed layout the place counts, and each segment may describe the signal in its own words.
+    elif not (is_fixed and index < len(names) and _kind(segment.signals[index]) == _kind(signal)):
+        return None
+    file = SignalFile(segment, index)
     if file.signal.per_frame != signal.per_frame:
         raise InputError(f"the rate of {signal.name} changes in {segment.path.name}. Read that segment alone")
     check_claim(frames, file.frames, f"samples in {segment.path.stem}")
     file.frames = frames
     return file
+
+
+def _kind(signal: Signal) -> str | None:
+    return other_signal(Channel(1, signal.name, signal.unit))
 
 
 def _mv_per_unit(signal: Signal) -> float:

@@ -10,14 +10,14 @@ import numpy as np
 from edgeecg.errors import InputError
 from edgeecg.io.limits import check_claim
 from edgeecg.io.packing import PACKINGS
-from edgeecg.io.recording import BLOCK_SAMPLES, missing_blocks
+from edgeecg.io.recording import BLOCK_SAMPLES, File, missing_blocks
 from edgeecg.io.wfdb_header import Header
 
 _DIFFERENCES = 8
 _FLAC_BITS = {508: 8, 516: 16, 524: 24}
 
 #: The blocks of counts of each file that has been read, by its path and its number of frames.
-Decoded = dict[tuple[Path, int], list[np.ndarray]]
+Decoded = dict[tuple[File, int], list[np.ndarray]]
 
 
 class SignalFile:
@@ -105,7 +105,10 @@ class SignalFile:
         import soundfile
 
         try:
-            with soundfile.SoundFile(self._path) as sound:
+            with (
+                self._path.open("rb") as file,
+                soundfile.SoundFile(self._path if isinstance(self._path, Path) else file) as sound,
+            ):
                 yield sound
         except soundfile.SoundFileError:
             raise InputError(f"{self.signal.file} is damaged, or is not FLAC as its header says") from None

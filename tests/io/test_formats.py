@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from command_line import run
-from device_files import COUNTS, DEVICE_FILES, FS, edf, kardia, lines, npy, withings
+from device_files import COUNTS, DEVICE_FILES, FS, edf, kardia, lines, npy, withings, zipped
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from synthetic import write_record
@@ -88,6 +88,11 @@ def test_an_edf_that_was_not_closed_is_read_to_its_last_whole_record(saved):
     )
 
 
+def test_an_edf_that_is_cut_short_is_read_with_a_warning(saved):
+    with pytest.warns(InputWarning, match="its end is cut off: 3 s are there, of the 4 s"):
+        np.testing.assert_array_equal(read(saved(edf()[:-9])).signal, COUNTS[:750])
+
+
 def test_a_damaged_kardia_block_is_reported(saved):
     with pytest.warns(InputWarning, match="checksum of block 'ecg2' is wrong"):
         read(saved(kardia()[:-1] + b"\x01"))
@@ -113,7 +118,7 @@ def test_a_pickle_is_never_loaded(saved, tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (edf()[:-9], "promises 4 data records, but there are only 3"),
+        (edf()[:1100], "The file is cut short"),
         (edf()[:252] + b"9999" + edf()[256:], "9,999 channels, and the limit is 1,024"),
         (edf()[:244] + b"0       " + edf()[252:], "no usable record duration"),
         (kardia()[:-99], r"promises [\d,]+ bytes"),
@@ -123,7 +128,26 @@ def test_a_pickle_is_never_loaded(saved, tmp_path):
         (withings(0), "no recording below the names"),
         (b'{"a": [1, 2]}', "no Movesense ECG packets"),
         (b'{"a":\n[1, 2', "not valid JSON: the fault is on line 2"),
-        (b"PK\x03\x04....", "a zip archive or a workbook. Unpack it"),
+        (b"PK\x03\x04....", "compressed, but damaged or cut short"),
+        (
+            zipped({"[Content_Types].xml": "", "xl/a.xml": ""}),
+            "a workbook or a document. Save the sheet as CSV",
+        ),
+        (bytes(128) + b"DICM" + bytes(99), "it is DICOM. Export the samples as EDF or CSV"),
+        (zipped({"IM0001": bytes(128) + b"DICM"}), "IM0001: it is DICOM"),
+        (b'<AnnotatedECG xmlns="urn:hl7-org:v3">\n1 2\n3 4\n', "it is HL7 aECG, a kind of XML. Export"),
+        ("\n<RestingECG>\n<MuseInfo>".encode("utf-16"), "it is GE MUSE XML. Export"),
+        (b'\xef\xbb\xbf<?xml version="1.0"?>\n<a>1</a>', "it is XML or HTML"),
+        (b'<?xml version="1.0"?>\n<!DOCTYPE HealthData [', "Give export.zip itself"),
+        (
+            b"\0\0\0\0\0\x84\0\0\x09\x9a" + bytes(99) + b"\1",
+            "an AcqKnowledge .acq file. In AcqKnowledge, save",
+        ),
+        (b"\0\0\x2d\0\0\0\x30\x33\0\0" + bytes(99) + b"\1", "an AcqKnowledge .acq file"),
+        (
+            b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
+            r"version 7.3. Save it again with save\(..., '-v7'\)",
+        ),
         (b"%PDF-1.7", "a PDF or a picture"),
         (COUNTS.astype("<i2").tobytes(), "its .hea file belongs beside it"),
     ],

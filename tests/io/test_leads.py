@@ -24,6 +24,16 @@ def choose(names, wanted=None):
         ("S_ECG_EMG_Status1_CAL,S_ECG_LA-RA_24BIT_CAL,S_ECG_LL-RA_24BIT_CAL", "S_ECG_LL-RA_24BIT_CAL"),
         ("S_ECGtoHR_LL_RA,S_ECG_IBI_LL_RA,S_ECG_RESP_24BIT,S_ECG_Vx-RL_24BIT", "S_ECG_Vx-RL_24BIT"),
         ("hr,value", "value"),
+        ("EEG FP1-REF,PHOTIC-REF,EEG EKG1-REF", "EEG EKG1-REF"),
+        ("Fp1-Cz,ECG-Cz", "ECG-Cz"),
+        ("A1,D1,D2,D4,ECG", "ECG"),
+        ("D1,ECG", "ECG"),
+        ("D1,D2,D3,aVR", "D2"),
+        ("DI,DII,DIII,aVR", "DII"),
+        ("aVR,V1", "V1"),
+        ("V1,ML2", "ML2"),
+        ("Lead1,Lead2", "Lead2"),
+        ("PPG100C,RSP100C,ECG100C", "ECG100C"),
     ],
 )
 def test_the_default_lead(names, chosen):
@@ -41,6 +51,8 @@ def test_a_lead_by_name_or_number(wanted, chosen):
     ("names", "wanted", "message"),
     [
         ("left,right,acc_x", None, "unclear which is the ECG: 'left', 'right'. Name one with --lead"),
+        ("A1,D1", None, "unclear which is the ECG: 'A1', 'D1'"),
+        ("EEG FP1-REF,PHOTIC-REF", None, "seems to be EEG and a flash or a stimulus"),
         ("C3,Cz", None, "seems to be EEG, not an ECG"),
         ("HR,ABP", None, "seems to be heart rate and blood pressure"),
         ("MLII,V5", "V1", "no lead 'V1'. Choose --lead from 'MLII', 'V5'"),

@@ -83,6 +83,13 @@ def test_segments_are_joined_with_their_gaps_and_gains(tmp_path):
     np.testing.assert_array_equal(read(tmp_path / "r").signal, [1] * 4 + [np.nan] * 3 + [3] * 3)
 
 
+def test_the_segments_of_a_fixed_layout_are_matched_by_place(tmp_path):
+    for name, level in (("a", 103), ("b", 203)):
+        write(tmp_path, name, np.full((2, 1), level), [f"record {name}, signal 0"])
+    (tmp_path / "r.hea").write_text("r/2 1 250 4\na 2\nb 2\n")
+    np.testing.assert_array_equal(read(tmp_path / "r").signal, [1, 1, 2, 2])
+
+
 @pytest.mark.parametrize("name", ["100", "100.hea", "100.dat"])
 def test_a_record_goes_by_any_of_its_names(tmp_path, name):
     write_record(tmp_path, "100", seconds=2, leads=("V5", "MLII"))

@@ -2,11 +2,13 @@
 
 decoding  bytes in any encoding -> blocks of lines
 layout    the first lines -> delimiter, names, and where the samples start
-dialects  the lines above the samples -> rate, unit and lead
+dialects  the lines above the samples -> rate, unit, lead and start
 cells     a block of lines -> numbers
 columns   names and numbers -> which column is the ECG, and which keeps time
-body      the lines below the heading -> rows, and which of them stand for a sample
-clock     timestamps -> the rate and the gaps
+body      the lines below the heading -> rows, and which of them stand for a sample and are no `totals`
+order     rows -> each once and in its place, with the `wraps` of their clock undone
+clock     timestamps -> the rate and the gaps, or samples so `uneven` that they are resampled
+timing    those two -> evenly spaced samples
 table     all of these -> samples
-reader    a file -> the table reader, or one of the few layouts that are no table
+reader    a file -> the table reader, `lab_exports`, or one of the few layouts that are no table
 """

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 import numpy as np
 
 from edgeecg.io.recording import missing_blocks, warn
 from edgeecg.io.text.cells import EMPTY, ROW, Grammar, parse_lines
-from edgeecg.io.text.clock import ROWS_MEASURED, Rows
 from edgeecg.io.text.decoding import Text
+from edgeecg.io.text.rows import Rows
+from edgeecg.io.text.totals import sums_up
+from edgeecg.io.unsigned import Signing
 
 # With no timestamps to tell, this many empty rows together are lost samples, and fewer are just spacing.
 _EMPTY_ROWS_IN_A_GAP = 5
@@ -35,14 +38,7 @@ class Body:
     lines_above: int
     grammar: Grammar
     styles: dict[int, int]  # of the samples' column, then of the timestamps' if there are any
-
-    def first_stamps(self) -> np.ndarray:
-        stamps = np.empty(0)
-        for rows, _ in self._lines():
-            stamps = np.concatenate([stamps, _with_content(rows).stamps])
-            if len(stamps) >= ROWS_MEASURED:
-                break
-        return stamps[:ROWS_MEASURED]
+    first_line: int = 1
 
     def timed_rows(self) -> Iterator[Rows]:
         """The rows with a sample or a timestamp. The timestamps will show if the others took any time."""
@@ -81,17 +77,37 @@ class Body:
 
     def _lines(self) -> Iterator[tuple[Rows, np.ndarray]]:
         """Every line below the heading, and its kind."""
-        lines_read = 0
-        recent = np.empty(0)
-        for block in self.text():
+        lines_read, count, total = 0, 0, 0.0
+        recent, signed = np.empty(0), Signing()
+        for block, following in pairwise(chain(self.text(), [b""])):
             numbers, kinds = parse_lines(block, self.grammar, self.styles)
-            lines = np.arange(lines_read + 1, lines_read + len(kinds) + 1)
+            lines = np.arange(lines_read + self.first_line, lines_read + self.first_line + len(kinds))
             wanted = slice(max(0, self.lines_above - lines_read), len(kinds))
             lines_read += len(kinds)
-            recent = np.concatenate([recent, numbers[0, wanted][-2000:]])[-2000:]
-            if not block.endswith(b"\n") and _ends_cut_off(recent):
-                wanted = slice(wanted.start, -1)
-            yield Rows(numbers[0], numbers[-1], lines).take(wanted), kinds[wanted]
+            rows, kinds = Rows(numbers[0], numbers[-1], lines).take(wanted), kinds[wanted]
+            recent = np.concatenate([recent, rows.values[-2000:]])[-2000:]
+            present = (
+                rows.values[~np.isnan(rows.values)] if np.isnan(part := rows.values.sum()) else rows.values
+            )
+            count, total = count + len(present), total + (present.sum() if np.isnan(part) else part)
+            if not following:
+                end = _end_of_samples(rows, recent, total, count)
+                if end == len(kinds) and not block.endswith(b"\n") and _ends_cut_off(recent):
+                    end -= 1
+                rows, kinds = rows.take(slice(end)), kinds[:end]
+            yield rows._replace(values=signed(rows.values)), kinds
+
+
+def _end_of_samples(rows: Rows, recent: np.ndarray, total: float, count: int) -> int:
+    """How many of a table's last rows to keep, so as to leave out those that sum the others up."""
+    filled, recent = np.flatnonzero(~np.isnan(rows.values)), recent[~np.isnan(recent)]
+    stamped = ~np.isnan(rows.stamps[filled[-100:]])
+    # Where every sample has its time, the last rows without one are no samples.
+    if len(stamped) == 100 and stamped[:90].all() and not stamped[-1]:
+        return int(filled[-100:][stamped][-1]) + 1
+    if len(filled) and len(recent) > 10 and sums_up(recent[-1], recent[:-1], total - recent[-1], count - 1):
+        return int(filled[-1])
+    return len(rows.values)
 
 
 def _with_content(rows: Rows) -> Rows:

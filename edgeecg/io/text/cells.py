@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeecg.dsp.kernels import compiled, inlined
+from edgeecg.io.text.totals import summary_lines
 
 # How a column is written: 1,234.5 or 1.234,5 or 12:34:56.7 (read as seconds).
 POINT, COMMA, TIME_OF_DAY = 0, 1, 2
 # What a line is.
 ROW, EMPTY, COMMENT = 0, 1, 2
+_WORDED = 3  # a row that starts with a letter, and may be one of totals
 
 _NEWLINE, _RETURN, _SPACE, _QUOTE, _APOSTROPHE, _HASH, _PERCENT, _SEMICOLON = b"\n\r \"'#%;"
 _PLUS, _MINUS, _DOT, _COMMA, _COLON, _ZERO, _LOWER_E, _LOWER_A, _LOWER_P = b"+-.,:0eap"
-_CASE_BIT = 32
+_CASE_BIT, _UPPER_A = 32, ord("A")
 _POWERS_OF_TEN = 10.0 ** np.arange(300)
 
 
@@ -37,6 +39,10 @@ def parse_lines(block: bytes, grammar: Grammar, styles: dict[int, int]) -> tuple
     _parse(
         text, ord(grammar.delimiter), *limits, slot_of_column, np.array([*styles.values()]), numbers, kinds
     )
+    if len(worded := np.flatnonzero(kinds == _WORDED)):
+        kinds[worded] = ROW
+        totals = summary_lines(block, worded)
+        kinds[totals], numbers[:, totals] = COMMENT, np.nan
     return numbers, kinds
 
 
@@ -55,6 +61,7 @@ def _parse(
     for line in range(len(kinds)):
         # "#N/A" is a spreadsheet's missing cell, not a comment.
         comment = text[at] == _PERCENT or (text[at] == _HASH and text[at + 1] <= _SPACE)
+        worded = text[at] >= _UPPER_A or (text[at] == _QUOTE and text[at + 1] >= _UPPER_A)
         column = filled = 0
         while True:
             slot = slot_of_column[column] if column < len(slot_of_column) else -1
@@ -75,7 +82,7 @@ def _parse(
             at += 1
             if text[at - 1] == _NEWLINE:
                 break
-        kinds[line] = COMMENT if comment else ROW if filled else EMPTY
+        kinds[line] = COMMENT if comment else _WORDED if worded else ROW if filled else EMPTY
         if comment or not fewest_cells <= filled <= most_cells:
             for slot in range(len(styles)):
                 numbers[slot, line] = np.nan

@@ -2,36 +2,27 @@
 
 Timestamps are rounded, repeated for a whole packet, late, or garbled, while the samples behind them are
 evenly spaced. So the rate is the mean over all steps that are not gaps, and a gap is a delay that lasts.
+Only timestamps that stray from that rate and do not come back show that the samples themselves are uneven.
 """
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
-from edgeecg.errors import InputError
 from edgeecg.io.limits import check_gaps
 from edgeecg.io.recording import missing_blocks, warn
+from edgeecg.io.text.rows import LONGEST_OVERLAP, Mends, Rows, refuse_backwards, ticks, with_margins
+from edgeecg.io.text.uneven import resampled
 
 ROWS_MEASURED = 1 << 18
-_DAY_S = 86400
+# Over this many stretches of ticks, the share by which the rate may be off. A crystal is off by far less.
+_STRAY_ALLOWED = {4: 0.008, 32: 0.004}
+_STRETCH = 64
 
-
-class Rows(NamedTuple):
-    """Consecutive samples, the timestamp of each (NaN if it has none), and the line that each is on."""
-
-    values: np.ndarray
-    stamps: np.ndarray
-    lines: np.ndarray
-
-    @classmethod
-    def joined(cls, parts: Iterable["Rows"]) -> "Rows":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def take(self, which: slice | np.ndarray) -> "Rows":
-        return Rows(*(column[which] for column in self))
+Gaps = list[tuple[int, int]]  # the ticks before which samples are missing, and how many
 
 
 @dataclass(frozen=True)
@@ -40,7 +31,9 @@ class Clock:
     precision: float  # the relative error of `step`
     jitter: float  # how far a timestamp may stray without meaning a gap, in samples
     rows_per_tick: float  # rows from one change of the timestamp to the next
-    time_of_day: bool
+    packet_rows: int = 0  # if the rows of a packet are stamped back from the time at which it arrived
+    may_be_uneven: bool = False  # the timestamps are near enough to the samples' own times to tell
+    is_uneven: bool = False
 
     def rate_hz(self, unit_s: float) -> float:
         rate = 1 / (self.step * unit_s)
@@ -49,39 +42,66 @@ class Clock:
     @property
     def window(self) -> int:
         """The ticks within which a late timestamp is made up for."""
-        return min(4096, max(4, math.ceil(4 * self.jitter / self.rows_per_tick)))
+        return min(4096, max(4, math.ceil(max(4 * self.jitter, 8 * self.packet_rows) / self.rows_per_tick)))
 
 
-def measure_clock(stamps: np.ndarray, time_of_day: bool = False) -> Clock | None:
+def measure_clock(stamps: np.ndarray) -> Clock | None:
     """The clock behind these timestamps, or None if they change too seldom to tell."""
-    rows, times = _ticks(stamps[:ROWS_MEASURED], time_of_day)
+    stamps = stamps[:ROWS_MEASURED]
+    rows, times = ticks(stamps)
     counts, spans = np.diff(rows), np.diff(times)
     if len(spans) < 1 or (len(spans) < 2 and counts[0] > 1):
         return None
-    step = abs(float(np.median(spans / counts)))
+    paces = spans / counts
+    usual_step = abs(float(np.median(paces)))
     # Where rows are stamped as they arrive, in bursts, only longer stretches show the rate.
     reach = max(1, min(2048, len(spans) // 8))
     long_step = abs(float(np.median((times[reach:] - times[:-reach]) / (rows[reach:] - rows[:-reach]))))
-    uneven = np.abs(spans / counts - step) > 0.51 * step
-    steady = uneven.mean() <= (0.2 if long_step < 1.5 * step else max(0.002, 16 / len(spans)))
-    step = step if steady else long_step
+    uneven = np.abs(paces - usual_step) > 0.51 * usual_step
+    steady = uneven.mean() <= (0.2 if long_step < 1.5 * usual_step else max(0.002, 16 / len(spans)))
+    step = usual_step if steady else long_step
     if not 1e-30 < step < 1e30:
         return None
     delays = spans / step - counts
     if steady:
         # Rounding and jitter go both ways, or are a sample at most. Lost packets only ever add time.
-        jitter = 1.5 * np.quantile(np.abs(delays[delays <= 1.2]), 0.995)
+        small = np.abs(delays[(delays <= 1.2) & (delays > -LONGEST_OVERLAP)])
+        jitter = 1.5 * np.quantile(small, 0.995) if len(small) else 0
     else:
         jitter = 2 * np.quantile(np.append(delays[delays > 0], 0), 0.9)
-    clock = Clock(step, 0, max(0.6, float(jitter)), float(np.median(counts)), time_of_day)
-    smooth = spans > -clock.jitter * step
-    smooth[[tick - 1 for tick, _ in _find_gaps(rows, times, clock)]] = False
-    if not smooth.any() or spans[smooth].sum() <= 0:
+    clock = Clock(step, 0, max(0.6, float(jitter)), float(np.median(counts)))
+    if packet_rows := _packet_rows(stamps, rows, delays):
+        step = float(np.mean(paces[np.abs(delays) <= 0.55]))
+        jitter = max(clock.jitter, -2 * float(np.quantile(delays[delays < -0.55], 0.1)))
+        clock = replace(clock, step=step, jitter=jitter, packet_rows=packet_rows)
+    gaps = _find_gaps(_delays(rows, times, clock), clock)
+    smooth = spans > -clock.jitter * step * (3 if packet_rows else 1)
+    smooth[[tick - 1 for tick, _ in gaps]] = False
+    if not smooth.any() or (total := spans[smooth].sum()) <= 0:
         return clock
-    step, samples = float(spans[smooth].sum() / counts[smooth].sum()), counts[smooth].sum()
+    samples = counts[smooth].sum()
+    step = float(total / samples)
     error = np.abs(spans[smooth] / step - counts[smooth]).max() * (1 + np.count_nonzero(~smooth))
-    precision = min(0.002, max(1e-6, 2 * float(error / samples)))
-    return Clock(step, precision, clock.jitter, clock.rows_per_tick, time_of_day)
+    if packet_rows and abs(step / clock.step - 1) < error / samples:
+        step = clock.step  # the arrivals are too loose to correct the step within the packets
+    clock = replace(clock, step=step, precision=min(0.002, max(1e-6, 2 * float(error / samples))))
+    if packet_rows or (usual_step < long_step / 4 and not steady):  # stamped on arrival
+        return clock
+    delays = _delays(rows, times, clock)
+    is_uneven = _strays(rows, delays, _find_gaps(delays, clock), clock)
+    return replace(clock, may_be_uneven=True, is_uneven=is_uneven)
+
+
+def _packet_rows(stamps: np.ndarray, rows: np.ndarray, delays: np.ndarray) -> int:
+    """The rows in a packet, if the timestamps are even within each and jump both ways between them."""
+    jumps = np.abs(delays) > 0.55
+    if np.count_nonzero(delays < -0.55) < 3 or jumps.mean() > 0.3:
+        return 0
+    lengths = np.diff(rows[1:][jumps])
+    if np.count_nonzero(stamps[1:] < stamps[:-1]) >= 3:
+        return int(np.median(lengths))
+    length = int(np.quantile(lengths, 0.1, method="lower"))
+    return length if length >= 4 and np.mean(lengths % length == 0) > 0.8 else 0
 
 
 def guess_unit_s(clock: Clock, first_stamp: float) -> tuple[float | None, bool]:
@@ -99,23 +119,31 @@ def guess_unit_s(clock: Clock, first_stamp: float) -> tuple[float | None, bool]:
     return None, False
 
 
-def with_gaps(blocks: Iterable[Rows], clock: Clock, *, counts_rows: bool = False) -> Iterator[np.ndarray]:
-    """The samples, with NaN for those that the timestamps show to be lost."""
+def with_gaps(
+    blocks: Iterable[Rows], clock: Clock, mends: Mends, *, counts_rows: bool = False
+) -> Iterator[np.ndarray]:
+    """The samples at an even rate, with NaN for those that the timestamps show to be lost."""
     present = missing = 0
     drift = 0.0
-    for held, start, stop in _with_margins(blocks, math.ceil(2 * (clock.window + 3) * clock.rows_per_tick)):
-        rows, times = _ticks(held.stamps, clock.time_of_day)
-        settled = (rows[1:] >= start) & (rows[1:] < stop)
-        spans = np.diff(times) / clock.step
-        backwards = settled & (spans < -max(clock.jitter, 2))
-        if backwards.any() and not counts_rows:  # a counter may wrap round
-            raise InputError(
-                f"time runs backwards at line {held.lines[rows[1:][backwards][0]]:,}. "
-                "Sort the rows by time, or split the file there if it holds two recordings"
-            )
-        drift += np.sum((spans - np.diff(rows))[settled & ~backwards])
+    blocks, margin = iter(blocks), math.ceil(2 * (clock.window + 3) * clock.rows_per_tick)
+    for held, start, stop in with_margins(blocks, margin):
+        rows, times = ticks(held.stamps)
+        delays = _delays(rows, times, clock)
+        gaps = _find_gaps(delays, clock)
+        if clock.is_uneven or (clock.may_be_uneven and _strays(rows, delays, gaps, clock)):
+            mends.add("samples at a changing or uneven rate resampled", held.lines[start : start + 1])
+            yield from resampled(chain([held.take(slice(start, None))], blocks), clock.step, margin)
+            return
+        first, last = np.searchsorted(rows[1:], [start, stop])
+        spans, lines = np.diff(times[first : last + 1]) / clock.step, held.lines[rows[first + 1 : last + 1]]
+        set_back = spans < -max(clock.jitter * (3 if clock.packet_rows else 1), 2)
+        if not counts_rows:
+            refuse_backwards(lines[spans < -LONGEST_OVERLAP])
+            overlaps = spans < 0 if clock.packet_rows else set_back
+            mends.add("overlaps closed, keeping the order of the rows: {:,}", lines[overlaps])
+        drift += np.sum(np.diff(delays[first : last + 1]), where=~set_back)
         present += stop - start
-        for tick, lost in _find_gaps(rows, times, clock):
+        for tick, lost in gaps:
             if start <= (row := rows[tick]) < stop:
                 missing, drift = missing + lost, drift - lost
                 check_gaps(missing, present, f"with the jump in time at line {held.lines[row]:,}, ")
@@ -130,49 +158,34 @@ def with_gaps(blocks: Iterable[Rows], clock: Clock, *, counts_rows: bool = False
         )
 
 
-def _with_margins(blocks: Iterable[Rows], margin: int) -> Iterator[tuple[Rows, int, int]]:
-    """Yield rows, and the range of them to deal with now. The rest is context on either side."""
-    held, start = None, 0
-    for block in blocks:
-        held = block if held is None else Rows.joined([held, block])
-        if (stop := len(held.values) - margin) > start + margin:
-            yield held, start, stop
-            held, start = held.take(slice(stop - margin, None)), margin
-    if held is not None:
-        yield held, start, len(held.values)
+def _delays(rows: np.ndarray, times: np.ndarray, clock: Clock) -> np.ndarray:
+    """By how many samples each tick comes later than its row's number says."""
+    return (times - times[:1]) / clock.step - rows
 
 
-def _ticks(stamps: np.ndarray, time_of_day: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The rows at which the timestamp changes, and its values there, without the garbled ones."""
-    rows = np.flatnonzero(np.abs(stamps) < 1e30)
-    times = stamps[rows]
-    spans = np.diff(times)
-    if not (spans > 0).all():
-        # Out of order, although its neighbours are in order.
-        garbled = (times[:-2] <= times[2:]) & ((spans[:-1] < 0) | (spans[1:] < 0))
-        rows = np.delete(rows, 1 + np.flatnonzero(garbled))
-        # A first packet may be incomplete, so its timestamp is left out with the repeats.
-        spans = np.diff(stamps[rows])
-        rows = rows[np.concatenate([spans[:1] != 0, spans != 0])] if len(spans) else rows
-        times = stamps[rows]
-        if time_of_day:
-            times[1:] += _DAY_S * np.cumsum((np.diff(times) < -_DAY_S / 2) & (times[1:] < _DAY_S))
-        spans = np.diff(times)
-    if len(spans) < 8:
-        return rows, times
-    # The first and the last have one neighbour only, and are often cut short.
-    first, last = (not 0 < end[0] < 1e4 * np.abs(end[1:8]).max() for end in (spans, spans[::-1]))
-    kept = slice(int(first), len(rows) - int(last))
-    return rows[kept], times[kept]
-
-
-def _find_gaps(rows: np.ndarray, times: np.ndarray, clock: Clock) -> Iterator[tuple[int, int]]:
-    """The ticks before which samples are missing, and how many."""
-    delays = (times - times[:1]) / clock.step - rows
-    previous = 0
+def _find_gaps(delays: np.ndarray, clock: Clock) -> Gaps:
+    gaps, previous, window = [], 0, clock.window
     for tick in (1 + np.flatnonzero(np.diff(delays) > clock.jitter)).tolist():
-        before = delays[max(previous, tick - clock.window) : tick].min()
-        lasting = delays[tick : tick + clock.window].min() - before
+        lasting = delays[tick : tick + window].min() - delays[max(previous, tick - window) : tick].min()
         if lasting > max(0.6, clock.jitter / 2):
             previous = tick
-            yield tick, round(lasting)
+            gaps.append((tick, round(lasting)))
+    return gaps
+
+
+def _strays(rows: np.ndarray, delays: np.ndarray, gaps: Gaps, clock: Clock) -> bool:
+    """Whether the timestamps leave the clock's rate for good, by more than the gaps explain."""
+    if gaps:
+        at, lost = np.array(gaps, float).T
+        if (at[24:] - at[:-24] < 32).any():  # a gap at nearly every tick is a slower rate
+            return True
+        delays = delays - np.cumsum(np.bincount(at.astype(int), lost, len(delays)))
+    if (set_back := (steps := np.diff(delays)) < -np.diff(rows) - 2).any():
+        delays = delays - np.append(0, np.cumsum(steps * set_back))
+    # A timestamp may be late but never early, so the least delay in each stretch is the true one.
+    starts = np.arange(0, len(delays) - _STRETCH, max(_STRETCH, clock.window))
+    least, rows = np.minimum.reduceat(delays, starts), rows[starts]
+    return any(
+        (np.abs(least[lag:] - least[:-lag]) > 2 * clock.jitter + 1 + share * (rows[lag:] - rows[:-lag])).any()
+        for lag, share in _STRAY_ALLOWED.items()
+    )

@@ -1,7 +1,7 @@
 """Which of a table's columns is the ECG, and which keep time."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,20 +11,11 @@ from edgeecg.io.recording import warn
 from edgeecg.io.text.cells import TIME_OF_DAY
 from edgeecg.io.text.dialects import Facts
 from edgeecg.io.text.names import SECONDS_PER_UNIT, Heading, names_count, names_time
-
-
-@dataclass(frozen=True)
-class TimeColumn:
-    """Timestamps, or a count of rows."""
-
-    column: int
-    unit_s: float | None  # None where the file does not say
-    counts_rows: bool
-    time_of_day: bool
+from edgeecg.io.text.timing import TimeColumn
 
 
 def choose_columns(
-    heading: Heading, facts: Facts, styles: dict[int, int], numbers: np.ndarray, wanted: str | None
+    heading: Heading, facts: Facts, styles: dict[int, int], numbers: np.ndarray, wanted: str | int | None
 ) -> tuple[Channel, TimeColumn | None]:
     """The ECG and the best clock. `numbers` holds the first rows of the columns in `styles`."""
     signals: list[Channel] = []
@@ -34,9 +25,12 @@ def choose_columns(
         finite = values[np.isfinite(values)]
         steps = np.diff(finite)
         is_last_hope = column == max(styles) >= len(heading.names) - 1 and not signals
-        if facts.signals:
-            if column in facts.signals:
-                signals.append(replace(channel, name=facts.signals[column]))
+        if column in facts.signals:
+            name, unit = facts.signals[column]
+            signals.append(replace(channel, name=name, unit=unit, flat=not steps.any()))
+        elif facts.signals:
+            if not facts.ignores_times and _rises(steps):
+                clocks += _rate_clock(replace(channel, name="time"), steps, style == TIME_OF_DAY)
         elif style == TIME_OF_DAY or _keeps_time(channel, steps, is_last_hope):
             clocks += _rate_clock(channel, steps, style == TIME_OF_DAY)
         else:
@@ -99,7 +93,7 @@ def _rate_clock(
 
 def _unit_s(channel: Channel) -> float | None:
     """Seconds per unit of the column: from `time [ms]`, `timeMs`, or a units row such as `0.008 sec`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", channel.name)
+    spaced = re.sub(r"(?<=[a-z])(?<!milli)(?<!micro)(?<!nano)(?<!\b[mun])(?=[A-Z])", " ", channel.name)
     units = [word for word in words(f"{spaced} {channel.unit}") if word in SECONDS_PER_UNIT]
     if not units:
         return None

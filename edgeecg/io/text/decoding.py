@@ -4,12 +4,12 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.limits import MAX_LINE_BYTES
+from edgeecg.io.recording import File
 
 # Each call starts again at the top of the file, and yields blocks of whole lines.
 Text = Callable[[], Iterator[bytes]]
@@ -38,7 +38,7 @@ def is_text(start: bytes) -> bool:
     return _wide_encoding(start) is not None or controls <= 0.03 * len(start)
 
 
-def line_blocks(path: Path) -> Iterator[bytes]:
+def line_blocks(path: File) -> Iterator[bytes]:
     """The file in UTF-8, in blocks that end with a line feed. Only the file's last line may lack one."""
     pending, lines_before = b"", 0
     for chunk in _narrow_chunks(path):
@@ -58,7 +58,7 @@ def line_blocks(path: Path) -> Iterator[bytes]:
         yield _plain(pending)
 
 
-def _narrow_chunks(path: Path) -> Iterator[bytes]:
+def _narrow_chunks(path: File) -> Iterator[bytes]:
     """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
     with path.open("rb") as file:
         encoding = _wide_encoding(file.read(512))

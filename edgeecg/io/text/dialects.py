@@ -7,7 +7,7 @@ from datetime import datetime
 
 from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start
-from edgeecg.io.leads import Channel, other_signal, voltage_unit, words
+from edgeecg.io.leads import Channel, lead_of, other_signal, voltage_unit, words
 
 _DECIMAL = r"(\d{1,9}(?:[.,]\d+)?)"
 _RATE_KEY = (
@@ -26,13 +26,19 @@ _START_WORD = re.compile(
 
 @dataclass
 class Facts:
-    """Only numbers and fixed words go in here, never the file's own text, which may name a person."""
+    """Only numbers, fixed words and channels' names go in here. A file's other text may name a person."""
 
     rate_hz: float | None = None
     unit: str | None = None
     lead: str = ""
     start: datetime | None = None
-    signals: dict[int, str] = field(default_factory=dict)  # by column, if only these can be the ECG
+    # Names and units, if only these can be the ECG: by column, or else those of the last columns.
+    signals: dict[int, tuple[str, str]] = field(default_factory=dict)
+    channels: list[tuple[str, str]] = field(default_factory=list)
+    ignores_times: bool = False  # the other columns are no better a clock than the header
+    heading_lines: int = 0
+    objection: str = ""  # why a table with one signal is no ECG
+    first_line: int = 1  # of the file, where a table is only a part of it
     fallback: tuple[int, str] | None = None  # the column to take if none is called an ECG, and a warning
 
 
@@ -84,18 +90,21 @@ def _watch(facts: Facts, lines: list[str], names: list[str]) -> None:
 def _opensignals(facts: Facts, lines: list[str], names: list[str]) -> None:
     """A line of JSON lists each device's columns, and which of them have a sensor."""
     for line in lines:
-        if not (line.startswith("#") and '"column"' in line):
+        if not (line.startswith("#") and '"sensor"' in line):
             continue
         try:
-            signals, first = {}, 0
+            signals, channels, first = {}, [], 0
             for device in json.loads(line[line.index("{") : line.rindex("}") + 1]).values():
-                for label, sensor in zip(device["label"], device["sensor"], strict=False):
-                    signals[first + device["column"].index(label)] = f"{label} ({sensor})"
-                first += len(device["column"])
+                if "column" in device:
+                    for label, sensor in zip(device["label"], device["sensor"], strict=False):
+                        signals[first + device["column"].index(label)] = f"{label} ({sensor})", ""
+                    first += len(device["column"])
+                else:
+                    channels += [(str(sensor), "") for sensor in device["sensor"]]
                 facts.start = facts.start or parse_start(f"{device.get('date')} {device.get('time')}")
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             continue  # then it is a table like any other
-        facts.signals = signals
+        facts.signals, facts.channels, facts.ignores_times = signals, channels, True
 
 
 def _movesense(facts: Facts, lines: list[str], names: list[str]) -> None:
@@ -115,6 +124,28 @@ def _shimmer(facts: Facts, lines: list[str], names: list[str]) -> None:
             facts.fallback = (column, "no column is called an ECG: using the amplifier's first channel")
 
 
+def _stated_kind(facts: Facts, lines: list[str], names: list[str]) -> None:
+    """`# Signal: PPG` above a column with no name of its own, and `layout: interleaved`."""
+    if any(map(lead_of, names[1:])) or len(names) > 2:
+        return
+    for line in lines:
+        if re.search(
+            r"(?i)(?<!non.)(?<!not )(?<!de.)\b(interleaved|multiplexed)\b(?!\W+(no|false|0)\b)", line
+        ):
+            facts.objection = (
+                "its header says that several leads are interleaved. Save each in a column of its own"
+            )
+        said = re.fullmatch(
+            r"(?i)\W*(?:signal|sensor|modality|channel|data)?\W?(?:type|name)?\s*[:=,\t](.{1,60})", line
+        )
+        if (
+            said
+            and other_signal(Channel(1, said[1])) == "a pulse wave"
+            and not any(map(lead_of, [said[1], *names]))
+        ):
+            facts.objection = "this seems to be a pulse wave, not an ECG: its header says so"
+
+
 def _beat_list(facts: Facts, lines: list[str], names: list[str]) -> None:
     """What `rdann` prints, and what edgeecg writes."""
     if any(re.search(r"type\W+sub\W+chan|^sample\Wtime_s\Wlabel\Wconfidence", line, re.I) for line in lines):
@@ -129,4 +160,13 @@ def _hertz(number: str, kilo: bool = False) -> float:
     return 1000 * rate if kilo or re.fullmatch(r"\d[.,]\d{3}", number) else rate
 
 
-_DIALECTS = (_beat_list, _stated_rate, _stated_start, _watch, _opensignals, _movesense, _shimmer)
+_DIALECTS = (
+    _beat_list,
+    _stated_rate,
+    _stated_start,
+    _watch,
+    _opensignals,
+    _movesense,
+    _shimmer,
+    _stated_kind,
+)

@@ -11,9 +11,9 @@ from edgeecg.io.leads import Channel, lead_of, other_signal, voltage_unit, words
 from edgeecg.io.text.layout import Layout, split_cells
 
 SECONDS_PER_UNIT = (
-    dict.fromkeys(["ns", "nanos", "nanoseconds"], 1e-9)
-    | dict.fromkeys(["us", "usec", "micros", "microseconds"], 1e-6)
-    | dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3)
+    dict.fromkeys(["ns", "nsec", "nanos", "nanosec", "nanoseconds"], 1e-9)
+    | dict.fromkeys(["us", "usec", "micros", "microsec", "microseconds"], 1e-6)
+    | dict.fromkeys(["ms", "msec", "millis", "millisec", "milliseconds"], 1e-3)
     | dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0)
     | dict.fromkeys(["min", "minutes"], 60.0)
 )
@@ -57,9 +57,9 @@ def names_count(name: str) -> bool:
     return bool(_COUNT_WORDS.intersection(words(name))) and not names_time(name)
 
 
-def find_heading(layout: Layout, wanted: str | None) -> Heading:
+def find_heading(layout: Layout, wanted: str | int | None) -> Heading:
     """The names row is the nearest that looks like one. `wanted` is the lead that the caller asked for."""
-    lines = [line.lstrip("#% ") for line in layout.preamble if re.search(r"\w", line)][-3:]
+    lines = [line.lstrip("#% ") for line in layout.preamble if _may_be_names(line)][-3:]
     rows = [cells for line in lines if (cells := _name_cells(line, layout))]
     # Times alone, below two names, are a table whose first samples are missing.
     if layout.width == 1 and not any(len(row) > 1 and _names_clock(row[0]) for row in rows[-2:]):
@@ -76,6 +76,11 @@ def find_heading(layout: Layout, wanted: str | None) -> Heading:
     units = rows.pop() if rows and _are_units(rows[-1]) else []
     fits = rows and len(rows[-1]) >= layout.width and not _is_personal(rows[-1])
     return Heading(rows[-1] if fits else [], units, familiar=False)
+
+
+def _may_be_names(line: str) -> bool:
+    """Not a line without words, a setting such as `# Labels:= ECG`, or a row of counts."""
+    return bool(re.search(r"\w", line)) and not re.search(r":=|^\W*(\d+ samples\W*)+$", line)
 
 
 def _names_clock(name: str) -> bool:
@@ -96,7 +101,7 @@ def _name_cells(line: str, layout: Layout) -> list[str]:
     return next(([cell.strip("'\"") for cell in cells] for cells in splits if len(cells) == layout.width), [])
 
 
-def _single_heading(rows: list[list[str]], wanted: str | None) -> Heading:
+def _single_heading(rows: list[list[str]], wanted: str | int | None) -> Heading:
     """Above a single column, a title looks just like a name. So only a name of known words is kept."""
     cells = [row[0] if len(row) == 1 else "" for row in rows]
     unit = cells.pop() if cells and voltage_unit(cells[-1]) else ""

@@ -14,7 +14,7 @@ _LABELLED_LINE = re.compile(_MONITOR_TIME + rb"?>?" + _LABEL + rb"[-+.\d]+(?:[\s
 _ONLY_NUMBERS = re.compile(rb"[-+.,;!\deEnaN\s\[\]]+")
 
 
-def as_table(head: bytes, text: Text, wanted: str | None) -> tuple[Text, str]:
+def as_table(head: bytes, text: Text, wanted: str | int | None) -> tuple[Text, str]:
     """The text as a table, and the name of its samples if the lines themselves give one."""
     lines = [line for line in head.split(b"\n", 1000)[:1000] if re.search(rb"\d", line)]
     if lines and len(lines) <= 20 and _is_row_of_samples(max(lines, key=len), lines):
@@ -53,7 +53,7 @@ def _one_sample_a_line(block: bytes) -> bytes:
     return b"\n".join(lines)
 
 
-def _one_label(text: Text, lines: list[bytes], wanted: str | None) -> tuple[Text, str]:
+def _one_label(text: Text, lines: list[bytes], wanted: str | int | None) -> tuple[Text, str]:
     """Of `ECG: 512` and `BPM: 71`, on one line or on lines of their own, keep the ECG."""
     counts = Counter(label for line in lines for label in re.findall(_LABEL, line))
     labels = [label for label, count in counts.items() if count > 2]  # the others are a banner's

@@ -10,29 +10,39 @@ import numpy as np
 from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start, since_1970
 from edgeecg.io.leads import other_signal
-from edgeecg.io.recording import Request, Source, warn
+from edgeecg.io.recording import Request, Source
 from edgeecg.io.text.body import Body
-from edgeecg.io.text.cells import POINT, TIME_OF_DAY, parse_lines
-from edgeecg.io.text.clock import Clock, guess_unit_s, measure_clock, with_gaps
-from edgeecg.io.text.columns import TimeColumn, choose_columns
+from edgeecg.io.text.cells import POINT, ROW, TIME_OF_DAY, parse_lines
+from edgeecg.io.text.columns import choose_columns
 from edgeecg.io.text.decoding import Text
-from edgeecg.io.text.dialects import read_facts
+from edgeecg.io.text.dialects import Facts, read_facts
 from edgeecg.io.text.layout import Layout, find_layout, split_cells
 from edgeecg.io.text.names import Heading, find_heading, names_time
+from edgeecg.io.text.timing import TimeColumn, keep_time
+from edgeecg.io.text.totals import counts_the_rest
 
 _BYTES_JUDGED = 1 << 19
 
 
-def open_table(request: Request, text: Text, lead: str = "") -> Source:
-    """`lead` is the samples' name, if that is settled already."""
+def open_table(request: Request, text: Text, lead: str = "", facts: Facts | None = None) -> Source:
+    """`lead` is the samples' name, and `facts` what the heading says, if those are settled already."""
     head = b"".join(islice(text(), 2))
     layout = find_layout(head)
     wanted = None if lead else request.lead
-    heading = find_heading(layout, wanted)
-    facts = read_facts(layout.preamble, heading.names)
+    heading = Heading([], [], familiar=True) if facts and facts.channels else find_heading(layout, wanted)
+    facts = facts or read_facts(layout.preamble, heading.names)
     facts.lead = lead or facts.lead
     if facts.lead:  # then the lines above the samples are settings, not names
         heading = Heading([], [], familiar=True)
+    if facts.channels:
+        if len(facts.channels) > layout.width:
+            raise InputError(
+                f"its header lists {len(facts.channels)} channels, but its rows have only {layout.width}. "
+                "If they are interleaved, save each in a column of its own"
+            )
+        facts.signals = dict(enumerate(facts.channels, layout.width - len(facts.channels)))
+    if facts.objection and wanted is None and layout.width <= 2:
+        raise InputError(f"{facts.objection}. If it is an ECG, name it with --lead")
     grammar = layout.grammar(len(heading.names))
     judged = head.split(b"\n", len(layout.preamble))[-1]
     judged = judged[: judged.find(b"\n", _BYTES_JUDGED) + 1 or None]
@@ -40,23 +50,26 @@ def open_table(request: Request, text: Text, lead: str = "") -> Source:
     channel, time = choose_columns(heading, facts, layout.styles, numbers, wanted)
     if line := layout.misspelt.get(channel.number - 1):
         raise InputError(f"from line {line:,} on, many samples are not plain numbers. Write them like -0.125")
-    if not (heading.familiar or wanted or facts.lead or facts.signals or other_signal(channel)):
+    if not (
+        heading.familiar or isinstance(wanted, str) or facts.lead or facts.signals or other_signal(channel)
+    ):
         channel = replace(channel, name="")
 
+    expected = len(kinds) * request.path.stat().st_size // max(1, len(judged))
+    is_whole = len(judged) < _BYTES_JUDGED
+    by_column = dict(zip(layout.styles, numbers, strict=True))
+    rows = int(np.count_nonzero(kinds == ROW)) if is_whole else expected
+    skipped = int(counts_the_rest(by_column.get(channel.number - 1, np.empty(0)), rows, is_whole))
     columns = [channel.number - 1, *([time.column] if time else [])]
-    body = Body(text, len(layout.preamble), grammar, {c: layout.styles.get(c, POINT) for c in columns})
-    stamps = body.first_stamps() if time else np.empty(0)
-    clock = measure_clock(stamps, time.time_of_day) if time else None
-    stated = facts.rate_hz
-    if time and clock and not time.counts_rows:
-        stated = _best_rate(request, stated, time, clock, float(np.nanmedian(stamps)))
+    styles = {column: layout.styles.get(column, POINT) for column in columns}
+    body = Body(text, len(layout.preamble) + skipped, grammar, styles, facts.first_line)
+    timed, stated = (
+        keep_time(request, body.timed_rows, time, facts.rate_hz) if time else (None, facts.rate_hz)
+    )
 
     def blocks() -> Iterator[np.ndarray]:
-        if time and clock:
-            return with_gaps(body.timed_rows(), clock, counts_rows=time.counts_rows)
-        return body.samples()
+        return timed() if timed else body.samples()
 
-    expected = len(kinds) * request.path.stat().st_size // max(1, len(judged))
     unit = channel.voltage_unit or facts.unit
     start = facts.start or _first_row_time(judged, layout, heading, numbers, time)
     return Source(blocks, request.rate(stated), channel.title, unit, expected, channel.rivals, start)
@@ -82,21 +95,3 @@ def _first_row_time(
             if last and abs((last - start).total_seconds()) < 10:
                 return start
     return None
-
-
-def _best_rate(
-    request: Request, stated: float | None, time: TimeColumn, clock: Clock, stamp: float
-) -> float | None:
-    """The header's rate, unless there is none or the timestamps prove it wrong."""
-    unit_s, certain = (time.unit_s, True) if time.unit_s else guess_unit_s(clock, stamp)
-    if unit_s is None or (stated is not None and not time.unit_s) or (request.fs and not certain):
-        return stated
-    measured = clock.rate_hz(unit_s)
-    if not certain:
-        unit = {1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}[unit_s]
-        warn(f"column {time.column + 1} was taken for {unit}, which gives {measured:g} Hz. If not, give --fs")
-    if stated is not None and abs(measured - stated) <= 0.01 * stated:
-        return stated
-    if stated is not None and request.fs is None:
-        warn(f"using the {measured:g} Hz of the timestamps, although the header says {stated:g} Hz")
-    return measured

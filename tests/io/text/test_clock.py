@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from edgeecg import InputError, InputWarning
-from edgeecg.io.text.clock import Rows, guess_unit_s, measure_clock, with_gaps
+from edgeecg import InputError
+from edgeecg.io.text.clock import guess_unit_s, measure_clock, with_gaps
+from edgeecg.io.text.order import in_order
+from edgeecg.io.text.rows import Mends, Rows
 
 ROW = np.arange(20_000)
 RANDOM = np.random.default_rng(0)
@@ -22,10 +24,14 @@ CLOCKS = {
 
 def restore(rows, stamps, size=1500, time_of_day=False):
     """The rate, and the samples, each of which is the number of the row that it belongs in."""
-    clock = measure_clock(stamps, time_of_day)
     table = Rows(rows.astype(float), stamps, np.arange(1, len(rows) + 1))
     blocks = [table.take(slice(start, start + size)) for start in range(0, len(rows), size)]
-    return clock.rate_hz(1), np.concatenate(list(with_gaps(blocks, clock)))
+    mends = Mends()
+    blocks = list(in_order(blocks, mends, time_of_day=time_of_day))
+    clock = measure_clock(Rows.joined(blocks).stamps)
+    samples = np.concatenate(list(with_gaps(blocks, clock, mends)))
+    mends.report()  # no clock here needs mending, and a warning would fail the test
+    return clock.rate_hz(1), samples
 
 
 @pytest.mark.parametrize(("rate", "stamps", "slack"), CLOCKS.values(), ids=CLOCKS)
@@ -72,12 +78,6 @@ def test_the_time_of_day_passes_midnight():
 def test_a_clock_that_is_set_years_on_is_refused():
     with pytest.raises(InputError, match=r"jump in time at line 101, its gaps come to 2.5e\+11 samples"):
         restore(ROW, ROW / 250 + 1e9 * (ROW >= 100))
-
-
-def test_a_rate_that_changes_is_reported(monkeypatch):
-    monkeypatch.setattr("edgeecg.io.text.clock.ROWS_MEASURED", 5000)
-    with pytest.warns(InputWarning, match="drift from a steady rate by 10.0%"):
-        restore(ROW, np.cumsum(np.where(ROW < 10_000, 1 / 200, 1 / 250)))
 
 
 @pytest.mark.parametrize(

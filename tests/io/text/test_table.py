@@ -158,7 +158,10 @@ def test_small_tables_that_are_easily_misread(load, text, signal):
         ("a,b\n1.5,2\n1.1,5\n1.7,3\n", "unclear which is the ECG: 'a', 'b'. Name one with --lead"),
         ("time;HR [bpm]\n0;61\n1;62\n", "seems to be heart rate"),
         ("time_s\n0.1\n0.2\n", "times or row numbers, but no samples"),
-        (TABLE + TABLE.partition("\n")[2], "time runs backwards at line 1,442"),
+        (
+            TABLE + TABLE.partition("\n")[2].replace(",", ",1").replace(",1-", ",-"),
+            "time runs backwards at line 1,442",
+        ),
         (",".join(["1.5"] * 2000 + ["\n"]) * 2, "2,000 channels, and the limit is 1,024"),
         ("Dear diary,\nnothing on day 1.\n", "it holds no samples"),
     ],
@@ -167,6 +170,38 @@ def test_small_tables_that_are_easily_misread(load, text, signal):
 def test_what_is_ambiguous_or_no_ecg_is_refused(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text, fs=360)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TABLE + f"Total,{SIGNAL.sum()}\n",
+        TABLE + f"\nMean,{SIGNAL.mean()}\nStd Dev,5\n",
+        TABLE + f",{SIGNAL.mean()}\n",
+        TABLE + f"2878,{SIGNAL.sum():.2f}",
+        TABLE.replace("\n2.000,", '\n"Subtotal",77\n2.000,'),
+        TABLE.replace("\n", f"\n,{len(SIGNAL)}\n", 1),
+        COLUMN + f"{SIGNAL.sum():.2f}\n",
+        COLUMN + f"Total {SIGNAL.sum():.2f}\n",
+        COLUMN + f"{len(SIGNAL)}\n",
+        f"{len(SIGNAL)}\n" + COLUMN,
+    ],
+    ids=lambda text: f"{text[:24]!r}...{text[-12:]!r}",
+)
+def test_a_row_of_totals_or_counts_is_no_sample(load, text):
+    np.testing.assert_array_equal(load(text, fs=360).signal, SIGNAL)
+
+
+@pytest.mark.parametrize("bits", [12, 16, 24, 32])
+def test_signed_counts_written_as_unsigned_are_unwrapped(load, bits):
+    counts = np.round(SIGNAL).astype(int)
+    recording = load("".join(f"{x % 2**bits}\n" for x in counts), f"wrap round at {2**bits:,}", fs=360)
+    np.testing.assert_array_equal(recording.signal, counts)
+
+
+def test_a_lead_that_swings_from_rail_to_rail_is_not_unwrapped(load):
+    counts = np.append(np.round(SIGNAL / 9 + 340), np.tile([0, 0, 1023, 1023], 99))
+    np.testing.assert_array_equal(load("".join(f"{x:.0f}\n" for x in counts), fs=360).signal, counts)
 
 
 def test_a_line_without_end_is_refused(load, monkeypatch):

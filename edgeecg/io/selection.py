@@ -1,0 +1,51 @@
+"""Which of the files in a folder, on disk or in an archive, are recordings."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from edgeecg.errors import InputError
+from edgeecg.io.packed import Packed
+from edgeecg.io.recording import File
+from edgeecg.io.sidecar import sidecars_of
+from edgeecg.io.wfdb_record import record_files
+
+_SUFFIXES = {".hea", ".dat", ".edf", ".bdf", ".rec", ".atc", ".npy", ".mat", ".csv", ".tsv", ".txt", ".log"}
+_SUFFIXES |= {".zip", ".gz", ".tgz", ".tar", ".bz2", ".xz"}
+# Hidden files, our own results, a database's notes, and what BIDS keeps beside a recording.
+_NO_RECORDINGS = re.compile(
+    r"\..*|.*\.(beats\.csv|summary\.csv|edge|html|md)|(readme|licen[cs]e|sha256sums|records|annotators)"
+    r"(\..*)?|(participants|.*_(events|scans|sessions|channels|electrodes))\.tsv|.*(\.nii|_stim\.tsv)\.gz",
+    re.I,
+)
+_ECG_IN_JSON = re.compile(
+    rb'(?i)"voltageMeasurements"|"[^"]{0,40}ecg[^"]{0,9}"[\s:\[{]+"(Timestamp|Samples)"'
+)
+
+SomeFile = TypeVar("SomeFile", bound=File)
+
+
+def recordings_among(files: Sequence[SomeFile]) -> tuple[list[SomeFile], list[SomeFile]]:
+    """The recordings, and the files of other kinds. A WFDB record counts once, however many files it has."""
+    files = [file for file in files if not _NO_RECORDINGS.fullmatch(file.name)]
+    headers = [file for file in files if file.suffix.lower() == ".hea"]
+    parts = {part.name for header in headers for part in record_files(header)[1:] if part.name != header.name}
+    parts |= {sidecar.name for file in files for sidecar in sidecars_of(file)}
+    records = {header.stem for header in headers}
+    found, others = [], []
+    for file in (file for file in files if file.name not in parts):
+        suffix = file.suffix.lower()
+        if (suffix in _SUFFIXES and not (suffix == ".dat" and file.stem in records)) or _is_ecg_json(file):
+            found.append(file)
+        elif file.stem not in records:  # else it is one of that record's annotation files
+            others.append(file)
+    return found, others
+
+
+def _is_ecg_json(file: File) -> bool:
+    if file.suffix.lower() == ".json" and (isinstance(file, Packed) or file.is_file()):
+        with suppress(InputError, OSError), file.open("rb") as stream:
+            start = stream.read(1 << 16)
+            return bool(_ECG_IN_JSON.search(start) or file.name.startswith("HealthAutoExport"))
+    return False

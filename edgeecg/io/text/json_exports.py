@@ -1,0 +1,106 @@
+"""JSON: Movesense's logs, and Apple Watch ECGs as the app Health Auto Export writes them."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgeecg.errors import InputError
+from edgeecg.io.dates import parse_start, since_1970
+from edgeecg.io.leads import Channel, choose_lead, voltage_unit
+from edgeecg.io.limits import MAX_JSON_BYTES
+from edgeecg.io.recording import Request, Source
+from edgeecg.io.text.decoding import Text
+from edgeecg.io.text.rows import Rows
+from edgeecg.io.text.timing import TimeColumn, keep_time
+
+
+class _Measurements(NamedTuple):
+    """One recording of Health Auto Export."""
+
+    rows: Rows
+    rate_hz: float | None
+    unit: str | None
+    start: str
+
+
+def open_json(request: Request, text: Text) -> list[Source]:
+    if request.path.stat().st_size > MAX_JSON_BYTES:
+        raise InputError(f"it is over the limit of {MAX_JSON_BYTES >> 20} MB for JSON. Export less at a time")
+    recordings: list[_Measurements] = []
+    try:
+        content = json.loads(
+            b"".join(text()).decode(errors="replace"), object_hook=partial(_gather, recordings)
+        )
+        packets = list(_ecg_packets(content))
+        rows = _packet_rows([packet for _, packet in packets])
+    except json.JSONDecodeError as error:
+        raise InputError(f"it is not valid JSON: the fault is on line {error.lineno:,}") from None
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+        raise InputError("its ECG samples hold something other than numbers") from None
+    if recordings:
+        return [_watch_source(request, recording) for recording in recordings]
+    if not packets:
+        raise InputError(
+            "it is JSON, but holds no Movesense ECG packets and no voltages from Health Auto Export. "
+            "Save the samples as a table. Of a BIDS recording, give the .tsv.gz file"
+        )
+    lead = choose_lead([Channel(1, "ECG")], request.lead).title
+    blocks, fs = keep_time(request, partial(iter, [rows]), TimeColumn(0, 1e-3), None)
+    unit = "mV" if packets[0][0].lower().endswith("mv") else None
+    start = since_1970(rows.stamps[0])
+    return [
+        Source(
+            blocks or partial(iter, [rows.values]), request.rate(fs), lead, unit, len(rows.values), (), start
+        )
+    ]
+
+
+def _gather(recordings: list[_Measurements], node: dict[str, Any]) -> Any:
+    """Called for each object as it is parsed. A recording becomes arrays at once, which take less room."""
+    if not (isinstance(samples := node.get("voltageMeasurements"), list) and samples):
+        return node
+    values = np.array([sample["voltage"] for sample in samples], np.float64).reshape(len(samples))
+    dates = [sample.get("date") for sample in samples]
+    stamps = np.array([date if isinstance(date, int | float) else np.nan for date in dates], np.float64)
+    rate = node.get("samplingFrequency")
+    rate = rate.get("qty", rate.get("value")) if isinstance(rate, dict) else rate
+    unit = voltage_unit(str(samples[0].get("units")).replace("mcV", "uV"))
+    rows = Rows(values, stamps, np.broadcast_to(1, len(values)))
+    recordings.append(
+        _Measurements(rows, float(rate) if rate else None, unit, str(node.get("start") or dates[0]))
+    )
+    return None
+
+
+def _watch_source(request: Request, recording: _Measurements) -> Source:
+    rows = recording.rows
+    lead = choose_lead([Channel(1, "Lead I")], request.lead).title
+    blocks, fs = keep_time(request, partial(iter, [rows]), TimeColumn(0, None), recording.rate_hz)
+    start = parse_start(recording.start) or since_1970(rows.stamps[0])
+    blocks = blocks or partial(iter, [rows.values])
+    return Source(blocks, request.rate(fs), lead, recording.unit, len(rows.values), (), start)
+
+
+def _packet_rows(packets: list[dict[str, Any]]) -> Rows:
+    """Each Movesense packet has the time of its first sample, in milliseconds."""
+    values = np.array([value for packet in packets for value in packet["Samples"]], np.float64)
+    stamps = np.full(len(values), np.nan)
+    firsts = np.cumsum([0, *(len(packet["Samples"]) for packet in packets)])[:-1]
+    stamps[firsts] = [packet.get("Timestamp") for packet in packets]
+    return Rows(values.reshape(len(values)), stamps, np.ones(len(values), np.int64))
+
+
+def _ecg_packets(node: Any, sensor: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each packet that stands under a key with "ECG" in it, and that key."""
+    if isinstance(node, list):
+        for child in node:
+            yield from _ecg_packets(child, sensor)
+    elif isinstance(node, dict):
+        if sensor and isinstance(node.get("Samples"), list) and node["Samples"]:
+            yield sensor, node
+        else:
+            for key, child in node.items():
+                yield from _ecg_packets(child, key if "ecg" in key.lower() else sensor)

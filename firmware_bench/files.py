@@ -1,17 +1,19 @@
 """Time `edgeecg classify` on files: start-up, text against pandas, ten days of signal, and two workers.
 
-    python firmware_bench/files.py startup text holter workers
+    python firmware_bench/files.py startup text holter workers refusals
 
 The files are made from the demo's recording, in a temporary folder that needs 3 GB. Linux only.
+`refusals` counts the real ECG strips that would be taken for something else, and needs EDGEECG_DATA.
 """
 
 import argparse
+import gzip
 import subprocess
 import sys
 import tempfile
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -75,6 +77,11 @@ def write_column(path: Path, hours: int) -> Path:
     return write_repeated(path, b"ecg\n", "".join(f"{count}\n" for count in excerpt()).encode(), hours)
 
 
+def write_gzip(path: Path, hours: int) -> Path:
+    packed = gzip.compress("".join(f"{count}\n" for count in excerpt()).encode())
+    return write_repeated(path, b"", packed, hours)
+
+
 def startup(folder: Path) -> None:
     np.savetxt(folder / "strip.csv", excerpt()[: 30 * FS], "%d")
     commands = {
@@ -109,7 +116,8 @@ def text(folder: Path) -> None:
 
 
 def holter(folder: Path) -> None:
-    for write, name in ((write_wfdb, "wfdb.dat"), (write_edf, "edf.edf"), (write_column, "text.csv")):
+    writers = {"wfdb.dat": write_wfdb, "edf.edf": write_edf, "text.csv": write_column, "gzip.gz": write_gzip}
+    for name, write in writers.items():
         path = write(folder / name, 240)
         seconds, peak_mb = run_python(*CLASSIFY, path, "--fs", FS, "--out", folder / "out", "--report")
         print(f"ten days, {path.stem:<18}{seconds:6.1f} s {peak_mb:5.0f} MB")
@@ -139,8 +147,29 @@ def workers(folder: Path) -> None:
         print(f"16 days, {name:<19}{one:6.1f} s with one worker, {two:.1f} s with two: {one / two:.2f} times")
 
 
+def refusals(_: Path) -> None:
+    from edgeecg.datasets.folders import database_folder
+    from edgeecg.datasets.signals import RecordSignals
+    from edgeecg.datasets.splits import split_records
+    from edgeecg.io.judging import Survey
+    from edgeecg.io.recording import Source
+
+    def strips(database: str) -> Iterator[edgeecg.Recording]:
+        """Each lead of the training records, in strips of ten seconds: the shorter, the easier to mistake."""
+        for name in split_records(database)[0]:
+            record = RecordSignals(database_folder(database) / name)
+            for signal, fs in map(record.millivolts, record.channels):
+                size = round(10 * fs)
+                for start in range(0, len(signal) - size + 1, size):
+                    yield edgeecg.Recording(signal[start : start + size], fs, "")
+
+    for database in ("cinc2017", "mitdb", "vfdb", "cudb"):
+        refused = [Survey(Source.of(strip)).read().objection() is not None for strip in strips(database)]
+        print(f"{database:<28}{sum(refused)} of {len(refused):,} strips refused")
+
+
 def main() -> None:
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (startup, text, holter, workers)}
+    benchmarks = {benchmark.__name__: benchmark for benchmark in (startup, text, holter, workers, refusals)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="+", choices=benchmarks)
     for name in parser.parse_args().names:

@@ -75,10 +75,12 @@ class Survey:
 
     @cached_property
     def windows(self) -> list[np.ndarray]:
-        *whole, rest = self._kept
-        if len(whole) == 1 and len(rest) > self._size / 4:  # a strip of ten seconds still gives two
-            return [*whole, np.append(whole[0], rest)[-self._size :]]
-        return whole
+        if self._stride > self._size or len(self._kept) > 4:
+            return self._kept[:-1]
+        strip = np.concatenate(self._kept)  # so short that its windows must overlap to be several
+        return [
+            strip[at : at + self._size] for at in range(0, len(strip) - self._size + 1, self._size // 3 or 1)
+        ]
 
     @cached_property
     def readable(self) -> float:
@@ -112,7 +114,8 @@ class Survey:
                 verdicts[_SWITCH] += 1
             else:
                 verdicts[_PULSE if looks.is_pulse_wave(window, fs) else "other"] += 1
-        return next((each for each in _REMEDIES if verdicts[each] > max(1, verdicts.total() / 2)), None)
+        needed = max(min(3, max(2, verdicts.total())), verdicts.total() // 2 + 1)  # a short strip must agree
+        return next((each for each in _REMEDIES if verdicts[each] >= needed), None)
 
 
 def use_best_lead(source: Source, use: Callable[[Source], Result]) -> tuple[Source, Result]:

@@ -71,7 +71,7 @@ def is_pulse_wave(window: np.ndarray, fs: float) -> bool:
     fall, rise = np.quantile(slope * np.sign(skew), [0.02, 0.98])
     lopsided = abs(skew) > 0.7 and rise > -1.5 * fall and period_s > 0.425
     slow_and_round = sharpness < 0.002 and period_s > 0.55 and np.mean(slope**4) > 1.7
-    return bool(echo.max() > 0.5 and (lopsided or slow_and_round))
+    return bool(echo.max() > 0.6 and (lopsided or slow_and_round))
 
 
 def is_interleaved(window: np.ndarray, fs: float) -> bool:
@@ -107,7 +107,8 @@ class _Spectrum:
             np.abs(self._lines[(self._hz >= low) & (self._hz < high)]) ** 2
             for low, high in ((0.7, 10), (10, 30), (35, 48))
         )
-        white_noise = len(fast) * beyond.mean() if len(beyond) else 0
+        # A little white noise is no sharpness. Much of it could hide a QRS complex.
+        white_noise = min(len(fast) * beyond.mean(), 0.03 * slow.sum()) if len(beyond) else 0
         return float((fast.sum() - white_noise) / (slow.sum() + 1e-30))
 
     def qrs(self) -> tuple[np.ndarray, np.ndarray]:

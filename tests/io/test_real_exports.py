@@ -42,7 +42,8 @@ def classify(shared):
 def read(shared):
     def read(file):
         fs = TRUTH[file]["fs"] if file.startswith(WITHOUT_A_RATE) else None
-        with warnings.catch_warnings(action="ignore" if file.startswith("shimmer") else "error"):
+        is_warned_of = file.startswith("shimmer") or "041s" in file  # no ECG column, and a noisy lead I
+        with warnings.catch_warnings(action="ignore" if is_warned_of else "error"):
             return edgeecg.read(shared / "exports" / file, fs=fs)
 
     return read

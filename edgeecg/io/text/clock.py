@@ -2,7 +2,7 @@
 
 Timestamps are rounded, repeated for a whole packet, late, or garbled, while the samples behind them are
 evenly spaced. So the rate is the mean over all steps that are not gaps, and a gap is a delay that lasts.
-Only timestamps that stray from that rate and do not come back show that the samples themselves are uneven.
+The samples themselves are uneven only if the timestamps stray from that rate for good, or the signal says so.
 """
 
 import math
@@ -15,7 +15,7 @@ import numpy as np
 from edgeecg.io.limits import check_gaps
 from edgeecg.io.recording import missing_blocks, warn
 from edgeecg.io.text.rows import LONGEST_OVERLAP, Mends, Rows, refuse_backwards, ticks, with_margins
-from edgeecg.io.text.uneven import resampled
+from edgeecg.io.text.uneven import LONGEST_BRIDGE, resampled
 
 ROWS_MEASURED = 1 << 18
 # Over this many stretches of ticks, the share by which the rate may be off. A crystal is off by far less.
@@ -45,8 +45,8 @@ class Clock:
         return min(4096, max(4, math.ceil(max(4 * self.jitter, 8 * self.packet_rows) / self.rows_per_tick)))
 
 
-def measure_clock(stamps: np.ndarray) -> Clock | None:
-    """The clock behind these timestamps, or None if they change too seldom to tell."""
+def measure_clock(stamps: np.ndarray, values: np.ndarray | None = None) -> Clock | None:
+    """The clock behind the timestamps of these samples, or None if they change too seldom to tell."""
     stamps = stamps[:ROWS_MEASURED]
     rows, times = ticks(stamps)
     counts, spans = np.diff(rows), np.diff(times)
@@ -85,11 +85,25 @@ def measure_clock(stamps: np.ndarray) -> Clock | None:
     if packet_rows and abs(step / clock.step - 1) < error / samples:
         step = clock.step  # the arrivals are too loose to correct the step within the packets
     clock = replace(clock, step=step, precision=min(0.002, max(1e-6, 2 * float(error / samples))))
+    if values is not None and counts.max() == 1 and _samples_follow(spans / step, values[rows]):
+        return replace(clock, may_be_uneven=True, is_uneven=True)
     if packet_rows or (usual_step < long_step / 4 and not steady):  # stamped on arrival
         return clock
+    if _runs_evenly(stamps, clock):
+        return replace(clock, may_be_uneven=True)
     delays = _delays(rows, times, clock)
-    is_uneven = _strays(rows, delays, _find_gaps(delays, clock), clock)
-    return replace(clock, may_be_uneven=True, is_uneven=is_uneven)
+    return replace(
+        clock, may_be_uneven=True, is_uneven=_strays(rows, delays, _find_gaps(delays, clock), clock)
+    )
+
+
+def _samples_follow(spans: np.ndarray, values: np.ndarray) -> bool:
+    """Whether there are many long steps in time, and the signal moves further in them: then they are real."""
+    long = (spans > 1.3) & (spans < LONGEST_BRIDGE)
+    if np.count_nonzero(long) < max(100, len(spans) / 50):
+        return False
+    moves = np.nan_to_num(np.diff(np.clip(values, -1e30, 1e30))) ** 2
+    return bool(moves[long].sum() * np.sum(spans <= 1.3) > 2 * moves[spans <= 1.3].sum() * long.sum())
 
 
 def _packet_rows(stamps: np.ndarray, rows: np.ndarray, delays: np.ndarray) -> int:
@@ -127,6 +141,12 @@ def with_gaps(
     drift = 0.0
     blocks, margin = iter(blocks), math.ceil(2 * (clock.window + 3) * clock.rows_per_tick)
     for held, start, stop in with_margins(blocks, margin):
+        if not clock.is_uneven and _runs_evenly(held.stamps, clock):
+            first, last = max(start - 1, 0), stop - 1
+            drift += (held.stamps[last] - held.stamps[first]) / clock.step - (last - first)
+            present += stop - start
+            yield held.values[start:stop]
+            continue
         rows, times = ticks(held.stamps)
         delays = _delays(rows, times, clock)
         gaps = _find_gaps(delays, clock)
@@ -158,6 +178,15 @@ def with_gaps(
         )
 
 
+def _runs_evenly(stamps: np.ndarray, clock: Clock) -> bool:
+    """The usual case, which is quick to tell: each row is one step on, and the rate holds."""
+    spans = np.diff(stamps)
+    if not (len(spans) and spans.min() > 0 and spans.max() <= (1 + clock.jitter) * clock.step):
+        return False
+    rows = np.arange(0, len(stamps), _STRETCH)
+    return not _leaves_rate(rows, _delays(rows, stamps[rows], clock), clock)
+
+
 def _delays(rows: np.ndarray, times: np.ndarray, clock: Clock) -> np.ndarray:
     """By how many samples each tick comes later than its row's number says."""
     return (times - times[:1]) / clock.step - rows
@@ -184,8 +213,14 @@ def _strays(rows: np.ndarray, delays: np.ndarray, gaps: Gaps, clock: Clock) -> b
         delays = delays - np.append(0, np.cumsum(steps * set_back))
     # A timestamp may be late but never early, so the least delay in each stretch is the true one.
     starts = np.arange(0, len(delays) - _STRETCH, max(_STRETCH, clock.window))
-    least, rows = np.minimum.reduceat(delays, starts), rows[starts]
+    return _leaves_rate(rows[starts], np.minimum.reduceat(delays, starts), clock)
+
+
+def _leaves_rate(rows: np.ndarray, delays: np.ndarray, clock: Clock) -> bool:
+    """`rows` and `delays` have an entry for each stretch."""
     return any(
-        (np.abs(least[lag:] - least[:-lag]) > 2 * clock.jitter + 1 + share * (rows[lag:] - rows[:-lag])).any()
+        (
+            np.abs(delays[lag:] - delays[:-lag]) > 2 * clock.jitter + 1 + share * (rows[lag:] - rows[:-lag])
+        ).any()
         for lag, share in _STRAY_ALLOWED.items()
     )

@@ -42,6 +42,9 @@ def choose_columns(
         for channel in empty
         if lead_of(channel.name) or (not signals and channel.number > max(styles))
     ]
+    signals += [
+        Channel(column + 1, *named) for column, named in facts.signals.items() if column not in styles
+    ]
     if not signals:
         raise InputError("it holds times or row numbers, but no samples")
     if facts.lead and len(signals) == 1:

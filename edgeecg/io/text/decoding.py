@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -40,10 +41,11 @@ def is_text(start: bytes) -> bool:
 
 def line_blocks(path: File) -> Iterator[bytes]:
     """The file in UTF-8, in blocks that end with a line feed. Only the file's last line may lack one."""
-    pending, lines_before = b"", 0
+    pending, blocks = b"", 0
     for chunk in _narrow_chunks(path):
         pending += chunk
         if len(pending) > MAX_LINE_BYTES and not re.search(rb"[\r\n]", pending[:MAX_LINE_BYTES]):
+            lines_before = sum(block.count(b"\n") for block in islice(line_blocks(path), blocks))
             raise InputError(
                 f"line {lines_before + 1:,} is longer than the limit of {MAX_LINE_BYTES >> 20} MB. "
                 "Put one sample on each line"
@@ -52,7 +54,7 @@ def line_blocks(path: File) -> Iterator[bytes]:
         end = (pending.rfind(b"\n") + 1) or (pending.rfind(b"\r", 0, -1) + 1)
         if end:
             block, pending = _plain(pending[:end]), pending[end:]
-            lines_before += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            blocks += 1
             yield block
     if pending := pending.rstrip(b"\0\x1a"):
         yield _plain(pending)

@@ -67,7 +67,7 @@ def _gather(recordings: list[_Measurements], node: dict[str, Any]) -> Any:
     stamps = np.array([date if isinstance(date, int | float) else np.nan for date in dates], np.float64)
     rate = node.get("samplingFrequency")
     rate = rate.get("qty", rate.get("value")) if isinstance(rate, dict) else rate
-    unit = voltage_unit(str(samples[0].get("units")).replace("mcV", "uV"))
+    unit = voltage_unit(str(samples[0].get("units")).lower().replace("mcv", "uv"))
     rows = Rows(values, stamps, np.broadcast_to(1, len(values)))
     recordings.append(
         _Measurements(rows, float(rate) if rate else None, unit, str(node.get("start") or dates[0]))

@@ -52,7 +52,12 @@ def _acqknowledge(top: str) -> Facts | None:
     facts = Facts(_rate_hz(match[1], match[2]), start=read_facts(above, []).start)
     facts.channels = list(zip(pairs[::2], pairs[1::2], strict=False))
     numbers, counts = [*below[2 * count : 2 * count + 2], "", ""][:2]
-    is_numbered = re.search(r"(?i)\bCH ?\d", numbers) is not None
+    cells = enumerate(re.split(r"[\t,;]", numbers))
+    columns = [column for column, cell in cells if re.fullmatch(r"(?i)\W*CH ?\d+\W*", cell)]
+    if is_numbered := bool(columns):
+        if len(columns) != count:
+            raise InputError(f"its header lists {count} channels, but it has {len(columns)}. Export it again")
+        facts.signals, facts.channels = dict(zip(columns, facts.channels, strict=False)), []
     is_counted = is_numbered and all(map(_COUNT.fullmatch, re.split(r"[\t,;]", counts)))
     facts.heading_lines = top.count("\n", 0, match.end()) + 2 * count + is_numbered + is_counted
     # The header is exact, while the column of times is rounded to a few digits, often of minutes.
@@ -68,7 +73,7 @@ def _biosppy(top: str) -> Facts | None:
     if "sampling rate (hz)" not in settings:
         return None
     facts = read_facts([f"{key}: {settings.get(key, '')}" for key in ("sampling rate (hz)", "date")], [])
-    labels, units = (re.split(r"\s*[\t,;]\s*", settings.get(key, "")) for key in ("labels", "units"))
+    labels, units = (re.split(r'[ "]*[\t,;][ "]*', settings.get(key, "")) for key in ("labels", "units"))
     facts.channels = [(label, units[min(n, len(units) - 1)]) for n, label in enumerate(labels) if label]
     facts.ignores_times = True
     return facts

@@ -20,6 +20,7 @@ _TIME = re.compile(
 _MISSING = re.compile(r"!|-?nan|-?inf|#?n/?a|null|none|#[a-z/0]+[!?]", re.I)
 _NEARLY_A_NUMBER = re.compile(r"\(-?[\d.,]+\)|-?[\d.,]+(-| ?\w?V)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_LONE_DIGIT = re.compile(r"(?<![^\W\d])\d")
 _TWO_OR_ONE = re.compile(r"(-?\d+),(\d+)")
 
 
@@ -38,6 +39,8 @@ class Layout:
 
 def split_cells(line: str, delimiter: str) -> list[str]:
     """A line's cells, without quotes, padding, or the empty ones at its end."""
+    if line.isdigit():
+        return [line]
     line = " ".join(line.split()) if delimiter == " " else line.replace("\r", "")
     try:
         quoted = '"' in line
@@ -51,8 +54,12 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def find_layout(head: bytes) -> Layout:
-    lines = head.decode(errors="replace").split("\n", 50 * _LINES_JUDGED)[: 50 * _LINES_JUDGED]
-    numbered = list(islice((n for n, line in enumerate(lines) if _may_hold_samples(line)), _LINES_JUDGED))
+    text = head.decode(errors="replace")
+    for most in (2 * _LINES_JUDGED, 50 * _LINES_JUDGED):  # the first is nearly always enough
+        lines = text.split("\n", most)[:most]
+        numbered = list(islice((n for n, line in enumerate(lines) if _may_hold_samples(line)), _LINES_JUDGED))
+        if len(numbered) == _LINES_JUDGED and numbered[-1] + 5 < most:
+            break
     if not numbered:
         raise InputError("it holds no samples")
     # The later half, because a header has numbers in it too.
@@ -64,12 +71,12 @@ def find_layout(head: bytes) -> Layout:
 
 
 def _may_hold_samples(line: str) -> bool:
-    return not line.startswith(("#", "%")) and re.search(r"(?<![^\W\d])\d", line) is not None
+    return not line.startswith(("#", "%")) and _LONE_DIGIT.search(line) is not None
 
 
 def _find_delimiter(lines: list[str]) -> str:
     def share(pattern: str) -> float:
-        return sum(re.search(pattern, line) is not None for line in lines) / len(lines)
+        return sum(map(bool, map(re.compile(pattern).search, lines))) / len(lines)
 
     for delimiter in ";|":
         if share(re.escape(delimiter)) > 0.5:

@@ -8,11 +8,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from edgeecg.io.text.rows import Mends, Rows, out_of_line
+from edgeecg.io.text.rows import LONGEST_OVERLAP, Mends, Rows, never_falls, out_of_line
 from edgeecg.io.text.wraps import Unwrapper
 
 # How many rows late a packet may come.
 _REACH = 1 << 13
+# This many samples do not repeat by chance.
+_SHORTEST_PROOF = 8
 _REPEATS = "repeated rows dropped: {:,}"
 
 
@@ -38,6 +40,8 @@ def in_order(
 
 def _packets(stamps: np.ndarray) -> np.ndarray:
     """The first row of each stretch that shares a timestamp, or has only one."""
+    if never_falls(stamps):
+        return np.flatnonzero(np.append(True, stamps[1:] != stamps[:-1]))
     at = np.flatnonzero(np.abs(stamps) < 1e30)
     return at[np.diff(stamps[at], prepend=np.nan) != 0]
 
@@ -69,14 +73,15 @@ def _without_doubles(rows: Rows, mends: Mends) -> Rows:
 
 
 def _sorted(rows: Rows, mends: Mends) -> Rows:
-    firsts = _packets(rows.stamps)
-    if not (np.diff(rows.stamps[firsts]) < 0).any():
+    if never_falls(rows.stamps) or not (np.diff(rows.stamps[firsts := _packets(rows.stamps)]) < 0).any():
         return rows
     rows = _without_repeats(rows, firsts, mends)
     firsts = _packets(rows.stamps)
     if len(distinct := np.unique(rows.stamps[firsts])) < 3:
         return rows
     step = np.median(np.diff(distinct))
+    rows = _without_resent(rows, step, mends)
+    firsts = _packets(rows.stamps)
     firsts = firsts[~_garbled(rows.stamps[firsts], step)]
     times = rows.stamps[firsts]
     spans = np.diff(times)
@@ -109,10 +114,25 @@ def _without_repeats(rows: Rows, firsts: np.ndarray, mends: Mends) -> Rows:
     if repeated.sum() < 0.9 * same_time.sum():
         # Here different samples share a time, so a few will also share their value by chance.
         run = np.cumsum(~repeated)
-        repeated &= np.bincount(run, sizes * repeated)[run] >= 8
+        repeated &= np.bincount(run, sizes * repeated)[run] >= _SHORTEST_PROOF
     repeats = np.append(np.zeros(firsts[0], bool), np.repeat(repeated, sizes))
     mends.add(_REPEATS, rows.lines[repeats])
     return rows.take(~repeats)
+
+
+def _without_resent(rows: Rows, step: float, mends: Mends) -> Rows:
+    """Without the packets that repeat the one above them, but were stamped anew when they came again."""
+    values, repeats = rows.values, np.zeros(len(rows.values), bool)
+    overlaps = -np.diff(rows.stamps) / step
+    for row in (1 + np.flatnonzero((overlaps > _SHORTEST_PROOF / 2) & (overlaps < LONGEST_OVERLAP))).tolist():
+        above = values[max(0, row - 2 * int(overlaps[row - 1])) : row]
+        for first in np.flatnonzero(above[: 1 - _SHORTEST_PROOF] == values[row]).tolist():
+            packet = above[first:]
+            if np.array_equal(packet, values[row : row + len(packet)]) and len(set(packet.tolist())) > 3:
+                repeats[row : row + len(packet)] = True
+                break
+    mends.add(_REPEATS, rows.lines[repeats])
+    return rows.take(~repeats) if repeats.any() else rows
 
 
 def _garbled(times: np.ndarray, step: float) -> np.ndarray:

@@ -51,11 +51,13 @@ class Mends:
 
 def ticks(stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rows at which the timestamp changes, and its values there, without the garbled ones."""
-    usable = np.abs(stamps) < 1e30
-    rows = np.flatnonzero(usable)
-    times = stamps if len(rows) == len(stamps) else stamps[rows]
-    if not (times[1:] > times[:-1]).all():
-        rows = rows[~out_of_line(times)]
+    if never_falls(stamps):
+        changes = stamps[1:] != stamps[:-1]
+        rows = np.flatnonzero(np.append(changes[:1], changes))
+        times = stamps[rows]
+    else:
+        rows = np.flatnonzero(np.abs(stamps) < 1e30)
+        rows = rows[~out_of_line(stamps[rows])]
         # A first packet may be incomplete, so its timestamp is left out with the repeats.
         spans = np.diff(stamps[rows])
         rows = rows[np.concatenate([spans[:1] != 0, spans != 0])] if len(spans) else rows
@@ -67,6 +69,13 @@ def ticks(stamps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     first, last = (not 0 < end[0] < 1e4 * np.abs(end[1:]).max() for end in ends)
     kept = slice(int(first), len(rows) - int(last))
     return rows[kept], times[kept]
+
+
+def never_falls(stamps: np.ndarray) -> bool:
+    """Whether there are two or more, all usable and in order. Most files are so, and can take a short way."""
+    return len(stamps) > 1 and bool(
+        stamps[0] > -1e30 and stamps[-1] < 1e30 and (stamps[1:] >= stamps[:-1]).all()
+    )
 
 
 def out_of_line(times: np.ndarray) -> np.ndarray:

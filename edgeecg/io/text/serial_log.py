@@ -11,18 +11,19 @@ from edgeecg.io.text.decoding import Text
 _MONITOR_TIME = rb"(?:(\d\d:\d\d:\d\d\.\d{3}) -> )"
 _LABEL = rb"\b([A-Za-z][\w ]{0,30}?) *[:=][ \t]*(?=[-+]?\.?\d)"
 _LABELLED_LINE = re.compile(_MONITOR_TIME + rb"?>?" + _LABEL + rb"[-+.\d]+(?:[\s,;]|$)")
+_DIGIT = re.compile(rb"\d")
 _ONLY_NUMBERS = re.compile(rb"[-+.,;!\deEnaN\s\[\]]+")
 
 
 def as_table(head: bytes, text: Text, wanted: str | int | None) -> tuple[Text, str]:
     """The text as a table, and the name of its samples if the lines themselves give one."""
-    lines = [line for line in head.split(b"\n", 1000)[:1000] if re.search(rb"\d", line)]
+    lines = [line for line in head.split(b"\n", 1000)[:1000] if _DIGIT.search(line)]
     if lines and len(lines) <= 20 and _is_row_of_samples(max(lines, key=len), lines):
         return _rewritten(text, _one_sample_a_line), ""
     labelled = [line[:1000] for line in lines if _LABELLED_LINE.match(line)]
     if len(labelled) > len(lines) / 2:
         return _one_label(text, labelled, wanted)
-    if timed := [line for line in lines if re.match(_MONITOR_TIME, line)]:
+    if timed := [line for line in lines if b"->" in line and re.match(_MONITOR_TIME, line)]:
         delimiter = b"," if b"," in timed[-1] else b"\t"
         return _rewritten(text, lambda block: block.replace(b" -> ", delimiter)), ""
     return text, ""

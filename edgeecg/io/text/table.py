@@ -29,7 +29,11 @@ def open_table(request: Request, text: Text, lead: str = "", facts: Facts | None
     head = b"".join(islice(text(), 2))
     layout = find_layout(head)
     wanted = None if lead else request.lead
-    heading = Heading([], [], familiar=True) if facts and facts.channels else find_heading(layout, wanted)
+    heading = (
+        Heading([], [], familiar=True)
+        if facts and (facts.channels or facts.signals)
+        else find_heading(layout, wanted)
+    )
     facts = facts or read_facts(layout.preamble, heading.names)
     facts.lead = lead or facts.lead
     if facts.lead:  # then the lines above the samples are settings, not names

@@ -36,8 +36,8 @@ def keep_time(
         return in_order(rows(), mends, time_of_day=time.time_of_day, counts_rows=time.counts_rows)
 
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they come again with the samples
-        stamps = _first_stamps(ordered(Mends()))
-    if (measured := measure_clock(stamps)) is None:
+        values, stamps, _ = _first_rows(ordered(Mends()))
+    if (measured := measure_clock(stamps, values)) is None:
         return None, stated
     clock = replace(measured, is_uneven=False, may_be_uneven=False) if time.counts_rows else measured
     if not time.counts_rows:
@@ -51,13 +51,13 @@ def keep_time(
     return blocks, stated
 
 
-def _first_stamps(blocks: Iterator[Rows]) -> np.ndarray:
-    parts, count = [np.empty(0)], 0
+def _first_rows(blocks: Iterator[Rows]) -> Rows:
+    parts, count = [Rows(np.empty(0), np.empty(0), np.empty(0))], 0
     for rows in blocks:
-        parts.append(rows.stamps)
+        parts.append(rows)
         if (count := count + len(rows.stamps)) >= clocks.ROWS_MEASURED:
             break
-    return np.concatenate(parts)
+    return Rows.joined(parts)
 
 
 def _best_rate(

@@ -10,7 +10,7 @@ from edgeecg.io.recording import missing_blocks
 from edgeecg.io.text.rows import LONGEST_OVERLAP, Rows, refuse_backwards, ticks, with_margins
 
 _NEIGHBOURS = 4  # on each side, the steps that say what the rate is there
-_LONGEST_BRIDGE = 8  # in samples of the even rate
+LONGEST_BRIDGE = 8  # in samples of the even rate
 
 
 def resampled(blocks: Iterable[Rows], step: float, margin: int) -> Iterator[np.ndarray]:
@@ -50,8 +50,8 @@ def _row_times(held: Rows, step: float) -> tuple[np.ndarray | None, np.ndarray]:
     nearby = np.lib.stride_tricks.sliding_window_view(
         np.pad(own, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1
     )
-    usual = np.minimum(np.median(nearby, axis=1), _LONGEST_BRIDGE * step)
-    is_gap = spans - counts * usual > np.maximum(_LONGEST_BRIDGE * step, 0.6 * counts * usual)
+    usual = np.minimum(np.median(nearby, axis=1), LONGEST_BRIDGE * step)
+    is_gap = spans - counts * usual > np.maximum(LONGEST_BRIDGE * step, 0.6 * counts * usual)
     pace = np.append(np.where(is_gap, usual, own), usual[-1])
     every = np.arange(len(held.values))
     tick = np.maximum(np.searchsorted(rows, every, "right") - 1, 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgeecg.io.text.rows import Mends, Rows, out_of_line
+from edgeecg.io.text.rows import Mends, Rows, never_falls, out_of_line
 
 _DAY_S = 86400
 # Counters, also after a division into milliseconds or seconds, and days of seconds or milliseconds.
@@ -23,8 +23,7 @@ class Unwrapper:
 
     def __call__(self, rows: Rows) -> Rows:
         stamps, before = rows.stamps, len(self._recent)
-        rises = (stamps[1:] >= stamps[:-1]).all() and (stamps[0] >= self._recent).all()
-        if rises and not self._shift and np.abs(stamps[[0, -1]]).max() < 1e30:
+        if not self._shift and never_falls(stamps) and (stamps[0] >= self._recent).all():
             self._recent = stamps[-2:]
             return rows
         at = np.flatnonzero(np.abs(stamps) < 1e30)

@@ -120,6 +120,13 @@ def test_packets_stamped_by_a_phone_keep_their_order_and_their_gaps(load, size, 
     assert (recording.fs, "overlaps closed" in said) == (pytest.approx(250, rel=2e-3), True)
 
 
+def test_a_packet_that_was_stamped_anew_when_it_came_again(load):
+    rows = packets([*range(41), *range(40, 300)])
+    np.testing.assert_array_equal(
+        load(4 * rows + 13 * (np.arange(len(rows)) // 50 == 41), COUNTS[rows])[0].signal, COUNTS
+    )
+
+
 def test_a_clock_that_is_set_back(load):
     recording, said = load(4 * ROW - 1501 * (ROW > 7000), COUNTS)
     np.testing.assert_array_equal(recording.signal, COUNTS)
@@ -138,6 +145,8 @@ STEPS_MS = {
     "much slower for a while": np.repeat([2, 8, 2], [14_000, 500, 13_000]),
     "half the rate at the end": np.repeat([4, 8], [13_500, 700]),
     "slowing all along": np.round(np.linspace(4, 6, 11_900) * 2) / 2,
+    "in a pattern": np.tile([2, 2, 10], 4200),
+    "stalling": np.tile([*[4] * 24, 12], 550),
     "uneven": _RANDOM.integers(2, 9, 11_500),
     "very uneven": 1 + np.round(_RANDOM.exponential(2, 19_000)),
 }

@@ -15,18 +15,19 @@ _LEAD_WORD = re.compile(
     r"(?:ml|lead|d)?(i{1,3})|(?:ml|lead|d)([1-3])|av[rlf]|v[1-9]?|mv[12]|mcl[1-6]?|c[cms][1-6]"
 )
 # BioSemi's are A1 to H32. With no others and no ECG beside them, D1 to D3 are limb leads, as in French.
-_SCALP_ELECTRODE = re.compile(r"[a-h]\d\d?")
+_SCALP_ELECTRODE = re.compile(r"[a-h]\d\d?|di")  # DI may be a digital input
 _ELECTRODE_PAIRS = {"ll ra": "ii", "la ra": "i", "ll la": "iii"}
 _PREFERENCE = {"ii": 0, "i": 1, "avr": 3}
 _FILLERS = {"lead", "ml", "ableitung", "derivation", "derivacion", "raw", "filtered"}
 
 # What people bring by mistake, or what stands beside the ECG, and the words that give it away.
 _OTHER_SIGNALS = {
-    "heart rate": r"hr|hrv|bpm|heartrate|(heart|ecg) rate|pulse(?! (wave|ox|trans))|rr(i|data)?|ibi|ecgtohr",
+    "heart rate": r"hr|hrv|bpm|heartrate|(heart|ecg) rate|pulse rate|rr(i|data)?|ibi|ecgtohr",
     "blood pressure": r"n?a?bp|art|pap|cvp|icp|mmhg|pressure|nibp\d+[a-z]",
     "EEG": r"eeg(\d*|\d+[a-z]|bit\w*)|(fp|af|fc|cp|po|[fcpo])z|fp[12]|[fcp][34]|f[78]|t[3-8]",
     "eye or muscle activity": r"([hv]?eog|emg)(\d*|\d+[a-z]|bit\w*)",
     "a pulse wave": r"(photo)?pleth\w*|ppg\w*|bvp\w*|spo2|sao2|pulse (wave|ox|trans)\w*|oximet\w+",
+    "a pulse wave or its rate": r"pulse",
     "breathing": r"resp\w*|rsp(\d+[a-z])?|airflow|breath\w*|pzt",
     "motion": r"acc[xyz]?|accel\w*|gyro\w*|mg",
     "temperature or skin conductance": r"temp|temperature|(eda|gsr|skt)(\d+[a-z]|bit\w*)?",

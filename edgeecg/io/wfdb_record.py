@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.leads import Channel, choose_lead, other_signal, voltage_unit
 from edgeecg.io.limits import check_claim, check_gaps
-from edgeecg.io.recording import MV_PER_UNIT, File, Request, Source, missing_blocks
+from edgeecg.io.recording import MV_PER_UNIT, File, Request, Source, missing_blocks, warn
 from edgeecg.io.wfdb_header import Header, Signal, read_header
 from edgeecg.io.wfdb_signal import Decoded, SignalFile
 
@@ -29,6 +30,10 @@ class WfdbRecord:
 
     def rate(self, channel: Channel) -> float:
         return self._header.frame_rate * self._signals[channel.number - 1].per_frame
+
+    def recorded_s(self, channel: Channel) -> float:
+        """For how long the channel is there, by the headers of the segments."""
+        return sum(count for part, count in self._parts(channel.number - 1) if part) / self.rate(channel)
 
     def source(self, channel: Channel, request: Request, decoded: Decoded | None = None) -> Source:
         fs, parts = request.rate(self.rate(channel)), self._parts(channel.number - 1)
@@ -66,8 +71,29 @@ class WfdbRecord:
 
 
 def open_wfdb(request: Request) -> list[Source]:
-    record = WfdbRecord(read_header(request.path))
-    return [record.source(choose_lead(record.channels, request.lead), request)]
+    header = read_header(request.path)
+    record = WfdbRecord(header)
+    channel = choose_lead(record.channels, request.lead)
+    if header.segments and header.frame_rate > 0:
+        channel = _lasting(record, channel)
+    return [record.source(channel, request)]
+
+
+def _lasting(record: WfdbRecord, first: Channel) -> Channel:
+    """The first choice, unless a rival is there twice as long. That needs no look at days of empty signal."""
+    lasts_s = {first.number: record.recorded_s(first)}
+    for number in first.rivals:
+        with suppress(InputError):
+            lasts_s[number] = record.recorded_s(record.channels[number - 1])
+    best, *others = (number for number, seconds in lasts_s.items() if 2 * seconds >= max(lasts_s.values()))
+    if best == first.number:
+        return first
+    channel = record.channels[best - 1]
+    warn(
+        f"{first.title} is there for only {lasts_s[first.number]:,.0f} s, so {channel.title} was labelled "
+        "instead. To insist on a lead, name it with --lead"
+    )
+    return replace(channel, rivals=(*others, first.number))
 
 
 def record_files(path: File) -> list[File]:

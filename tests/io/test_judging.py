@@ -60,7 +60,7 @@ def test_a_lead_that_is_there_throughout_outranks_one_that_is_there_briefly(tmp_
         (tmp_path / f"{name}.hea").write_text(f"{name} {len(leads)} {FS}\n{lines}")
     (tmp_path / "l.hea").write_text(f"l 2 {FS} 0\n~ 0 1 8 0 0 0 0 II\n~ 0 1 8 0 0 0 0 V\n")
     (tmp_path / "r.hea").write_text(f"r/3 2 {FS}\nl 0\na 5000\nb 30000\n")
-    with pytest.warns(InputWarning, match="so V was labelled instead"):
+    with pytest.warns(InputWarning, match="II is there for only 20 s, so V was labelled instead"):
         assert np.isfinite(read(tmp_path / "r").signal).sum() == 35_000
 
 

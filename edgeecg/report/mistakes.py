@@ -4,10 +4,10 @@ import hashlib
 
 # From docs/model-card.md, as `python firmware_bench/wearers.py` measures them on the test patients. They are
 # true of the one file with this hash, so a new bundled model needs all four anew.
-MEASURED_SHA256 = "d02f2d5c48dd268c34a22fb8d385e98ce9e12d576aa36f81bfbd2b4495cb80b2"
+MEASURED_SHA256 = "d21082686a740a3930101e633c4215e1e64c53b751be64008afec9fb22293c12"
 HEALTHY_HOURS = 4
-FALSE_EARLY_BEATS_AN_HOUR = 2.5
-NORMAL_STRIPS_MARKED_PERCENT = 32.6
+FALSE_EARLY_BEATS_AN_HOUR = 0.0
+NORMAL_STRIPS_MARKED_PERCENT = 7.3
 
 NOT_KNOWN = "How often this model marks a healthy person's beat by mistake is not known."
 
@@ -15,9 +15,9 @@ NOT_KNOWN = "How often this model marks a healthy person's beat by mistake is no
 def describe_mistakes(model_file: bytes) -> str:
     if hashlib.sha256(model_file).hexdigest() != MEASURED_SHA256:
         return NOT_KNOWN
+    hourly = "less than once" if FALSE_EARLY_BEATS_AN_HOUR < 1 else f"{FALSE_EARLY_BEATS_AN_HOUR:.1f} times"
     return (
-        f"In {HEALTHY_HOURS} hours of healthy people's chest recordings, this model wrongly marked "
-        f"{FALSE_EARLY_BEATS_AN_HOUR:g} beats an hour as early. It marked at least one in "
-        f"{NORMAL_STRIPS_MARKED_PERCENT:.0f}% of normal 30-second recordings from a handheld device. "
-        "Movement and poor contact add mistakes."
+        f"This model marked an early beat in {NORMAL_STRIPS_MARKED_PERCENT:.0f}% of normal 30-second "
+        f"recordings from a handheld device. In {HEALTHY_HOURS} hours of healthy people's chest recordings "
+        f"it did so by mistake {hourly} an hour. Movement and poor contact add mistakes."
     )

@@ -46,3 +46,10 @@ def test_another_models_mistakes_are_not_known():
     out = output_of("classify short.hea --report --model", FLAGGED_MODEL)
     assert mistakes.NOT_KNOWN in " ".join(out.split())
     assert "by mistake is not known" in Path("short.html").read_text()
+
+
+def test_the_bundled_models_mistakes_were_measured_on_it():
+    """For a new model, run firmware_bench/wearers.py, and update edgeecg/report/mistakes.py."""
+    words = f"early beat in {mistakes.NORMAL_STRIPS_MARKED_PERCENT:.0f}% of normal"
+    assert words in " ".join(output_of("classify short.hea --report").split())
+    assert words in Path("short.html").read_text()

@@ -93,6 +93,12 @@ def test_an_edf_that_is_cut_short_is_read_with_a_warning(saved):
         np.testing.assert_array_equal(read(saved(edf()[:-9])).signal, COUNTS[:750])
 
 
+def test_an_acqknowledge_export_whose_columns_were_moved(saved):
+    rows = DEVICE_FILES["acqknowledge"][0].split(b"\r\n")
+    moved = [b"\t".join(row.split(b"\t")[-2::-1]) if b"\t" in row else row for row in rows]
+    np.testing.assert_array_equal(read(saved(b"\n".join(moved))).signal, COUNTS)
+
+
 def test_a_damaged_kardia_block_is_reported(saved):
     with pytest.warns(InputWarning, match="checksum of block 'ecg2' is wrong"):
         read(saved(kardia()[:-1] + b"\x01"))

@@ -52,8 +52,12 @@ def _acqknowledge(top: str) -> Facts | None:
     facts = Facts(_rate_hz(match[1], match[2]), start=read_facts(above, []).start)
     facts.channels = list(zip(pairs[::2], pairs[1::2], strict=False))
     numbers, counts = [*below[2 * count : 2 * count + 2], "", ""][:2]
-    cells = enumerate(re.split(r"[\t,;]", numbers))
-    columns = [column for column, cell in cells if re.fullmatch(r"(?i)\W*CH ?\d+\W*", cell)]
+    cells = [cell.strip(' "') for cell in re.split(r"[\t,;]", numbers.rstrip('\t,; "'))]
+    columns = [column for column, cell in enumerate(cells) if re.fullmatch(r"(?i)CH ?\d{1,4}", cell)]
+    if (
+        columns and columns[0] == 0 and len(cells) > len(columns)
+    ):  # the times are not first: columns were moved
+        columns.sort(key=lambda column: int(cells[column][2:]))
     if is_numbered := bool(columns):
         if len(columns) != count:
             raise InputError(f"its header lists {count} channels, but it has {len(columns)}. Export it again")

@@ -4,12 +4,13 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from itertools import islice
 
 import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.limits import MAX_LINE_BYTES
+from edgeecg.io.recording import File
 
 # Each call starts again at the top of the file, and yields blocks of whole lines.
 Text = Callable[[], Iterator[bytes]]
@@ -38,12 +39,13 @@ def is_text(start: bytes) -> bool:
     return _wide_encoding(start) is not None or controls <= 0.03 * len(start)
 
 
-def line_blocks(path: Path) -> Iterator[bytes]:
+def line_blocks(path: File) -> Iterator[bytes]:
     """The file in UTF-8, in blocks that end with a line feed. Only the file's last line may lack one."""
-    pending, lines_before = b"", 0
+    pending, blocks = b"", 0
     for chunk in _narrow_chunks(path):
         pending += chunk
         if len(pending) > MAX_LINE_BYTES and not re.search(rb"[\r\n]", pending[:MAX_LINE_BYTES]):
+            lines_before = sum(block.count(b"\n") for block in islice(line_blocks(path), blocks))
             raise InputError(
                 f"line {lines_before + 1:,} is longer than the limit of {MAX_LINE_BYTES >> 20} MB. "
                 "Put one sample on each line"
@@ -52,13 +54,13 @@ def line_blocks(path: Path) -> Iterator[bytes]:
         end = (pending.rfind(b"\n") + 1) or (pending.rfind(b"\r", 0, -1) + 1)
         if end:
             block, pending = _plain(pending[:end]), pending[end:]
-            lines_before += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            blocks += 1
             yield block
     if pending := pending.rstrip(b"\0\x1a"):
         yield _plain(pending)
 
 
-def _narrow_chunks(path: Path) -> Iterator[bytes]:
+def _narrow_chunks(path: File) -> Iterator[bytes]:
     """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
     with path.open("rb") as file:
         encoding = _wide_encoding(file.read(512))

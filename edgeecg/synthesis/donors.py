@@ -91,6 +91,13 @@ def _qrs_onset_s(beat: np.ndarray) -> float:
     return float(np.clip(TIME_S[calm].max(initial=-1), -0.11, -0.04))
 
 
+def qrs_width_s(donor: Donor) -> float:
+    """The normal QRS's size over its slope: about 0.015 s when narrow."""
+    beat, qrs = np.median(donor.normal, axis=0), np.abs(TIME_S) < 0.1
+    slope = np.gradient(gaussian_filter1d(beat, 2), TIME_S)
+    return float(np.linalg.norm(beat[qrs]) / np.linalg.norm(slope[qrs]))
+
+
 def bump(centre_s: float, width_s: float, sharpness: float = 2) -> np.ndarray:
     """A wave of height 1: a bell, or with a `sharpness` nearer 1, a tent."""
     return np.exp(-0.5 * np.abs((TIME_S - centre_s) / width_s) ** sharpness)

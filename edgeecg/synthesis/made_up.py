@@ -7,11 +7,15 @@ import numpy as np
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment
 from edgeecg.synthesis.augment import Generator
-from edgeecg.synthesis.donors import Donor, donor_of, with_bundle_branch_block, with_other_waves
+from edgeecg.synthesis.donors import Donor, donor_of, qrs_width_s, with_bundle_branch_block, with_other_waves
 from edgeecg.synthesis.dressing import dress
 from edgeecg.synthesis.noise import add_hiss
 from edgeecg.synthesis.real_timing import real_timing
 from edgeecg.synthesis.scenes import Timing, made_up_timing
+
+_FAST_RR_S = 0.48
+# By `qrs_width_s`. Few conducted beats reach the first, and next to none the second.
+_WIDE_S, _VERY_WIDE_S = 0.026, 0.036
 
 
 def donors_of(leads: list[AnnotatedRecord], rng: Generator, count: int) -> list[Donor]:
@@ -20,12 +24,21 @@ def donors_of(leads: list[AnnotatedRecord], rng: Generator, count: int) -> list[
     return [donor for source in sources if (donor := donor_of(source, rng))]
 
 
-def _chance_of_block(timing: Timing) -> float:
-    """Highest where a wide QRS is easiest to take for ventricular tachycardia."""
-    opening_s = np.diff(timing.time_s[:9]).mean()
-    if set(timing.kind[:9]) != {"N"} or opening_s < 0.48:
-        return 0  # wide and this fast from the start, it is taken for one
-    return 0.3 if opening_s < 0.68 else 0.03
+def _suited(donor: Donor, timing: Timing, rng: Generator, odd_share: float) -> Donor | None:
+    """The donor, perhaps with odd waves. None if its sinus beats would pass for ventricular tachycardia.
+
+    From one lead, beats that are wide, regular and fast from the start must be taken for that.
+    """
+    intervals_s = np.diff(timing.time_s)
+    opening_s, sinus = intervals_s[:8].mean(), np.isin(timing.kind[1:], ("N", "S")) & ~timing.fibrillating[1:]
+    fast = np.count_nonzero(sinus & (intervals_s < _FAST_RR_S)) > 10
+    # A block is likeliest where it is easiest to take for a tachycardia.
+    if set(timing.kind[:9]) == {"N"} and rng.random() < (0.3 if opening_s < 0.68 else 0.03):
+        odd = with_bundle_branch_block(donor, rng)
+    else:
+        odd = with_other_waves(donor, rng, odd_share)
+    widest_s = (_WIDE_S if opening_s < _FAST_RR_S else _VERY_WIDE_S) if fast else np.inf
+    return next((each for each in (odd, donor) if qrs_width_s(each) < widest_s), None)
 
 
 def made_up_record(
@@ -39,11 +52,12 @@ def made_up_record(
     scene: str | None = None,
 ) -> AnnotatedRecord:
     """`real_share` is the chance of a real timing, and `odd_share` that of each unusual wave."""
-    timing = real_timing(rng, seconds, data) if not scene and rng.random() < real_share else None
-    timing = timing or made_up_timing(rng, seconds, scene)
-    blocked = rng.random() < _chance_of_block(timing)
-    donor = with_bundle_branch_block(donor, rng) if blocked else with_other_waves(donor, rng, odd_share)
-    record = dress(timing, donor, rng)
+    suited = None
+    while not suited:
+        timing = real_timing(rng, seconds, data) if not scene and rng.random() < real_share else None
+        timing = timing or made_up_timing(rng, seconds, scene)
+        suited, scene = _suited(donor, timing, rng, odd_share), None
+    record = dress(timing, suited, rng)
     if rng.random() < 0.1:
         record = augment.shift_st(record, rng)
     if rng.random() < 0.3:

@@ -117,7 +117,7 @@ def _tachycardia(rng: Generator, kind: str) -> Scene:
     """Long runs that start and stop abruptly. A ventricular one may open the recording, or fill it."""
     sinus_s = rng.uniform(0.6, 1.3)
     sinus = _sinus(rng, sinus_s)
-    fast_s = rng.uniform(0.25, 0.6) if kind == "V" else rng.uniform(0.28, min(0.55, 0.68 * sinus_s))
+    fast_s = rng.uniform(0.235, 0.6) if kind == "V" else rng.uniform(0.28, min(0.55, 0.68 * sinus_s))
     foci = [kind, "W" if kind == "V" and rng.random() < 0.3 else kind]
     # With no other beat to go by, one wide shape under 130 a minute is far likelier a bundle branch block.
     unmistakable = kind == "V" and (fast_s < 0.46 or foci[1] != kind)
@@ -207,7 +207,7 @@ SCENES: dict[str, tuple[Callable[[Generator], Scene], float]] = {
     "single V": (lambda rng: _singles(rng, "V"), 8),
     "patterned V": (lambda rng: _patterned(rng, "V"), 4),
     "runs of V": (lambda rng: _runs(rng, "V"), 3),
-    "ventricular tachycardia": (lambda rng: _tachycardia(rng, "V"), 11),
+    "ventricular tachycardia": (lambda rng: _tachycardia(rng, "V"), 16),
     "idioventricular": (_idioventricular, 3),
     "block": (_block, 7),
     "complete block": (_complete_block, 3),

@@ -106,10 +106,9 @@ def test_a_table_is_exact_at_every_level_and_scale(op):
 
 
 @pytest.mark.filterwarnings("ignore:int8 costs")
-@pytest.mark.filterwarnings("ignore:training with made-up noise only")  # nstdb may be absent
 def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_micro, trial_inputs, tmp_path):
     pytest.importorskip("tensorflow", reason="needs the train extra")
-    from training_data import write_database
+    from wearer_data import write_everything
 
     from edgeecg.compress.export import export_run
     from edgeecg.training.runs import load_run
@@ -117,7 +116,7 @@ def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_mic
     from edgeecg.training.train import train
 
     train(
-        choose_settings("tiny", databases=[write_database(tmp_path, 40)], epochs=1, limit=256),
+        choose_settings("tiny", data=write_everything(tmp_path), epochs=1),
         tmp_path / "run",
     )
     export_run(

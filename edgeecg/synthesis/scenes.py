@@ -160,7 +160,7 @@ def _idioventricular(rng: Generator) -> Scene:
     sinus = _sinus(rng, sinus_s)
     # It may be under way already, but a sinus beat must soon show that it is no bundle branch block.
     opening_s = sinus_s * rng.uniform(0.4, 0.95)
-    yield from [("V", opening_s)] * rng.integers(4 / opening_s)
+    yield from [("V", opening_s)] * rng.integers(int(4 / opening_s))
     while True:
         yield from (("N", next(sinus)) for _ in range(round(_log_uniform(rng, 1, 30))))
         yield from [("F", 0.97 * sinus_s)] * rng.integers(2)

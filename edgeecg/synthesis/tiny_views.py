@@ -72,7 +72,10 @@ def _openings_in_runs(leads: list[AnnotatedRecord], rng: Generator) -> Iterator[
 
 def views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
     """The first two leads as they are, altered stretches of them, and their beats in other rhythms."""
-    leads = [augment.bridged(lead) for lead in leads[:2]]
+    # A lead that is missing throughout would blank every mix.
+    leads = [augment.bridged(lead) for lead in leads[:2] if not np.isnan(lead.signal).all()]
+    if not leads:
+        return
     yield from leads
     duration_s = leads[0].length / leads[0].fs
     for _ in range(min(ALTERED_COPIES, 1 + round(4 * duration_s / ALTERED_S))):

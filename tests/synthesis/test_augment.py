@@ -1,33 +1,54 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from edgeecg.synthesis.rhythms import SCENES, rearranged
-from synthetic import write_record
 
-from edgeecg.datasets import load_record
-from edgeecg.synthesis import augment
+from edgeecg.synthesis import augment, mishaps
 
 
-@pytest.fixture(scope="module")
-def record(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("records")
-    write_record(folder, "a", seconds=180, rhythm="NNNNNNNV")
-    return load_record(folder, "a")
+def test_a_stretch_takes_its_marks_with_it(record):
+    marked = replace(
+        record, ignored=((1000, 1200),), unreadable=((1500, 1600),), rhythms=((0, 2000, "AFIB"),)
+    )
+    stretch = augment.between(marked, 900, 4000)
+    inside = (record.sample >= 900) & (record.sample < 4000)
+    np.testing.assert_array_equal(stretch.signal[stretch.sample], record.signal[record.sample[inside]])
+    np.testing.assert_array_equal(stretch.symbol, record.symbol[inside])
+    assert (stretch.length, stretch.ignored, stretch.unreadable) == (3100, ((100, 300),), ((600, 700),))
+    assert stretch.rhythms == ((-900, 1100, "AFIB"),)
 
 
-@pytest.mark.parametrize("scene", SCENES)
-def test_a_rearranged_record_has_its_beats_where_it_says(record, scene):
-    rebuilt = rearranged(record, np.random.default_rng(0), 60, scene)
-    heights = np.abs(rebuilt.signal[rebuilt.sample])
-    assert len(heights) > 25
-    assert heights.min() > 0.7
-    assert ("S" in rebuilt.symbol) == (scene in ("single", "patterned", "runs"))
+def test_two_leads_get_the_same_stretch(leads, rng):
+    first, second = augment.excerpts(leads, rng, 20)
+    assert first.length == 20 * first.fs
+    np.testing.assert_allclose(second.signal, -0.8 * first.signal, atol=2e-3)
 
 
-def test_a_mishap_takes_away_the_marks_of_the_beats_that_it_hides(record):
-    steps = np.random.default_rng(3)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(augment, "_no_heartbeat", lambda kind, count, *_: np.zeros(count))
-        spoilt = augment.add_mishaps(record, steps, None)
+@pytest.mark.parametrize("change", [augment.reshape_ectopics, augment.shift_st, augment.roughen_qrs])
+def test_a_change_leaves_the_marks_and_the_original_alone(record, rng, change):
+    original = record.signal.copy()
+    changed = change(record, rng)
+    assert 0.05 < np.abs(changed.signal - original).max() < 10
+    np.testing.assert_array_equal(changed.sample, record.sample)
+    np.testing.assert_array_equal(record.signal, original)
+
+
+def test_reshaping_ectopics_leaves_the_other_beats(record, rng):
+    change = np.abs(augment.reshape_ectopics(record, rng).signal - record.signal)[record.sample]
+    assert change[record.symbol == "N"].max() < 0.01 < change[record.symbol == "V"].min()
+
+
+def test_only_a_long_gap_is_unreadable_once_bridged(record):
+    signal = record.signal.copy()
+    signal[100:110] = signal[3600:7200] = np.nan
+    bridged = augment.bridged(replace(record, signal=signal))
+    assert np.isfinite(bridged.signal).all()
+    assert bridged.unreadable == ((3600, 7199),)
+
+
+def test_a_mishap_takes_away_the_marks_of_the_beats_that_it_hides(record, monkeypatch):
+    monkeypatch.setattr(mishaps, "_no_heartbeat", lambda kind, count, *_: np.zeros(count))
+    spoilt = mishaps.add_mishaps(record, np.random.default_rng(3), None)
     hidden = np.setdiff1d(record.sample, spoilt.sample)
 
     def swing(peaks):

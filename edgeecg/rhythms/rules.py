@@ -8,7 +8,7 @@ from edgeecg.dsp.kernels import Record, inlined
 AF_THRESHOLD = 0.35
 # The evidence that opens and that closes an episode, in seconds of beats whose flag is 1, or 0.
 AF_OPEN_S = 3.5
-AF_CLOSE_S = 10.0
+AF_CLOSE_S = 5.0
 # The flag follows the rhythm by a few beats, so an episode's start and its end are set back by these.
 AF_START_LEAD_S = 2.0
 AF_END_LEAD_S = 2.0

@@ -36,7 +36,9 @@ class People:
     noisy_strips: list[AnnotatedRecord] = field(default_factory=list)
 
     def donors(self, rng: np.random.Generator) -> list[Donor]:
-        records = (record for side in self.holters.values() for record in side)
+        """None is a patient with marked AF, whose steadiest beats may have no P wave to lend."""
+        everyone = (record for side in self.holters.values() for record in side)
+        records = (record for record in everyone if all(name != "AFIB" for *_, name in record.rhythms))
         return [donor for record in records if (donor := donor_of(record, rng))]
 
 

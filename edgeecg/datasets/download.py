@@ -120,7 +120,10 @@ def _fetch(url: str, target: Path, database: Database) -> None:
     try:
         pooch.HTTPDownloader(timeout=_TIMEOUT_S, chunk_size=1 << 16)(url, str(target), None)
     except RequestException as error:
-        cause = type(error).__name__ if error.response is None else f"HTTP {error.response.status_code}"
+        cause = type(error).__name__
+        if error.response is not None:
+            cause = f"HTTP {error.response.status_code}"
+            error.response.close()  # it was opened as a stream, and pooch leaves it so
         raise InputError(f"Could not fetch {url} ({cause}). {_local_copy_advice(database)}") from error
 
 

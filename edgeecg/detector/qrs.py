@@ -25,7 +25,7 @@ from edgeecg.detector.features import SCRUTINY_FEATURES
 from edgeecg.detector.gate import HIDDEN, bundled_weights, first_look, second_look
 from edgeecg.detector.scrutiny import scrutinise
 from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
-from edgeecg.dsp.kernels import Doubles, Floats, Records, compiled, inlined
+from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
 from edgeecg.dsp.tape import Tape
 
@@ -34,6 +34,7 @@ OPENING_S, REHEARSALS = 6.0, 2
 # The rest is in samples at 128 Hz.
 LAG = LOOK_AHEAD + 2 * REACH
 REFRACTORY = 25
+POWER_UP = 13
 SOLITUDE = 10  # a candidate is the highest point this far either way
 
 # Most beats are so plain that the gate is not asked.
@@ -60,6 +61,24 @@ def _is_candidate(tape: Floats, top: int) -> bool:
         highest = max(highest, tape[ENVELOPE, np.uint64(top - step)], tape[ENVELOPE, np.uint64(top + step)])
     # Below this floor there is only the rounding of a flat line.
     return highest == height and height > 2e-6 * abs(tape[RESAMPLED, top]) + 1e-15
+
+
+@inlined
+def _is_repeat(memory: Record, candidate: Record) -> bool:
+    """A copy of the last beat on a quiet line. A simulator's has no P or T wave, and the gate doubts it."""
+    features = candidate.features.gate
+    same_size = max(abs(features.height_vs_level), abs(features.height_vs_last)) < 0.02
+    alone = min(features.height_vs_close_ahead, features.height_vs_close_behind) > 0.5
+    return memory.seen > 0 and features.like_usual > 0.9 and same_size and alone
+
+
+@inlined
+def _odds_to_report(memory: Record, candidate: Record, doubt: float) -> float:
+    if candidate.time < POWER_UP:
+        return SURELY_LOG_ODDS  # a recorder that is settling makes spikes
+    # Once beats have been lost, noise is as likely as a pause.
+    lost = min(candidate.since, candidate.time) > max(256.0, 1.6 * memory.steady_rr)
+    return REPORT_LOG_ODDS * max(doubt, 0.5 if lost else 0.0)
 
 
 @compiled
@@ -105,9 +124,11 @@ def _scan(
                 logged += 1
             if in_doubt:
                 odds = second_look(weights, candidate.features, hidden)
+            if _is_repeat(memory, candidate):
+                odds = PLAIN_LOG_ODDS
         doubt = max(0.0, 1 - memory.trust / 0.6)
         if odds > FOLLOW_LOG_ODDS * doubt:
-            if odds > REPORT_LOG_ODDS * doubt:
+            if odds > _odds_to_report(memory, candidate, doubt):
                 times_s[found] = candidate.time / RATE_HZ
                 found += 1
             remember(memory, candidate, tape, odds)
@@ -120,7 +141,7 @@ class Detector:
     """Follows a conditioned tape and finds its beats.
 
     `weights` and `log` are for fitting the gate: `log` receives each candidate that the gate is asked about,
-    those of the last rehearsal in its first half.
+    in one equal part for each rehearsal, and a last for the rest.
     """
 
     def __init__(self, tape: Tape, weights: Floats | None = None, log: Records = _NO_LOG) -> None:
@@ -128,7 +149,7 @@ class Detector:
         """Every beat before this time has been returned."""
         self._tape = tape
         self._weights = bundled_weights() if weights is None else weights
-        self._opening_log, self._log = np.split(log, 2)
+        *self._opening_logs, self._log = np.array_split(log, REHEARSALS + 1)
         self._state = np.zeros(1, _STATE)
         _reset(self._state)
         self._scanned = 0
@@ -140,8 +161,8 @@ class Detector:
             opening = round(OPENING_S * RATE_HZ)
             if stop < opening and not last:
                 return _NO_BEATS
-            for _ in range(REHEARSALS):
-                self._scan_to(min(stop, opening), self._opening_log)
+            for log in self._opening_logs:
+                self._scan_to(min(stop, opening), log)
                 self._state["memory"]["last_beat"] = -math.inf
         times_s = self._scan_to(stop, self._log)
         self._scanned = stop

@@ -14,7 +14,7 @@ AF_START_LEAD_S = 2.0
 AF_END_LEAD_S = 2.0
 # The flag needs some beats to settle. Evidence that begins within so many was there before the first.
 AF_FIRST_BEATS = 5
-AF_SHORTEST_S = 6.0
+AF_SHORTEST_S = 8.0
 # An episode starts at least this long after a beat that was labelled S.
 AF_AFTER_S_BEAT_S = 0.1
 # With no judged beat for longer than this, an episode is over, and the evidence starts afresh.

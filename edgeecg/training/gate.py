@@ -51,7 +51,7 @@ def _run_detector(record: AnnotatedRecord, weights: np.ndarray) -> tuple[np.ndar
     """The times of the beats, and the candidates that the gate was asked about."""
     bridge = GapBridge(record.fs, 3)
     conditioner = Conditioner(bridge.tape, 3)
-    log = np.empty(2 * round(12 * record.length / record.fs + 12), LOG)
+    log = np.empty(3 * round(12 * record.length / record.fs + 12), LOG)
     log["time_s"] = np.nan
     bridge.push(np.ascontiguousarray(record.signal, np.float64))
     bridge.hold(round(record.fs))

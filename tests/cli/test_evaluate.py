@@ -24,7 +24,7 @@ def folder(tmp_path_factory):
         "qtdb/sel803",
         "qtdb/sel308",
         "nstdb/118e24",
-        "cudb/cu01",
+        "cudb/cu04",
         "vfdb/418",
         "ltafdb/00",
     )

@@ -9,7 +9,7 @@ def test_info_describes_the_bundled_model():
     status, out, _ = run("info")
     assert status == 0
     assert "model       tiny, int8\n  classes     N S V F\n" in out
-    assert "trained on  mitdb 101 106" in out
+    assert "mitdb 101 106" in " ".join(out.partition("trained on")[2].split())
 
 
 def test_info_as_json():

@@ -32,10 +32,18 @@ def test_a_bad_stretch_is_unreadable_and_spoils_nothing_after_it(kind, seconds):
     beats = edgeecg.classify(signal, FS)
 
     np.testing.assert_allclose(beats.unreadable, [(start / FS, stop / FS)], atol=1.5)
-    # The very onset of noise can pass for an early beat.
-    assert not ((beats.sample > start + (kind == "noise") * FS // 5) & (beats.sample < stop)).any()
+    # In the first second of noise, where a beat is due, something can pass for one. It is not judged.
+    inside = (beats.sample > start) & (beats.sample < stop)
+    assert beats.label[inside].tolist() in ([], ["Q"] * (kind == "noise"))
+    assert (beats.sample[inside] < start + FS).all()
     later = stop + 3 * FS
     assert beats.label[beats.sample > later].tolist() == symbols[peaks > later].tolist()
+
+
+def test_a_simulators_bare_spikes_are_beats():
+    since_s = TIME_S[: 30 * FS] % 1 - 0.5
+    signal = np.exp(-0.5 * (since_s / 0.008) ** 2) - 0.3 * np.exp(-since_s.clip(0) / 0.06) * (since_s > 0.02)
+    np.testing.assert_allclose(edgeecg.detect(signal, FS), (np.arange(30) + 0.5) * FS, atol=2)
 
 
 def test_a_pause_of_the_heart_is_readable():

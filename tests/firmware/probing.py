@@ -56,7 +56,7 @@ def rows_in_python(signal, fs):
     conditioner = Conditioner(bridge.tape, 10)
     bridge.push(signal)
     conditioner.advance()
-    log = np.zeros(2 * round(12 * len(signal) / fs), LOG)
+    log = np.zeros(3 * round(12 * len(signal) / fs), LOG)
     log["odds"] = np.nan
     Detector(conditioner.tape, log=log).advance()
     return {"scrutiny": log["features"][~np.isnan(log["odds"])]} | {

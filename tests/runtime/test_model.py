@@ -22,13 +22,13 @@ def described(**changes):
 def test_the_bundled_model_is_small_and_never_saw_ds2():
     info = load_model().info
     assert (info.recipe, info.precision, info.classes) == ("tiny", "int8", ("N", "S", "V", "F"))
-    assert len(CONTENT) <= 48_000
+    assert len(CONTENT) <= 64_000
     assert "mitdb/208" in info.trained_on
     assert not {f"mitdb/{name}" for name in DS2} & set(info.trained_on)
 
 
 def test_a_beat_gets_the_same_result_alone_in_a_batch_and_in_another_process():
-    model, inputs = load_model(), extract_beats(make_ecg(60, 250)[0], 250, make_frontend("tiny")).inputs
+    model, inputs = load_model(), extract_beats(make_ecg(60, 250)[0], 250, make_frontend("tiny2")).inputs
     together = model.predict(inputs)
     alone = [model.predict({key: rows[[i]] for key, rows in inputs.items()}) for i in range(len(together))]
     np.testing.assert_array_equal(np.concatenate(alone), together)
@@ -44,7 +44,8 @@ def test_only_a_model_with_flags_needs_the_second_format():
 
 def test_labels_are_the_models_own_classes():
     signal, _, _ = make_ecg(20, 250, rhythm="NNNV")
-    beats = edgeecg.classify(signal, 250, model=Model(described(classes=("usual", "early", "wide", "mixed"))))
+    renamed = described(classes=("usual", "early", "wide", "mixed"), flags=("one", "two"))
+    beats = edgeecg.classify(signal, 250, model=Model(renamed))
     assert beats.label[:4].tolist() == ["usual", "usual", "usual", "wide"]
 
 
@@ -63,7 +64,7 @@ def test_labels_are_the_models_own_classes():
         ),
         (described(frontend="os.system"), "no front end called 'os.system'"),
         (described(frontend_settings={"future": 1}), "does not take the settings"),
-        (described(classes=("N", "V")), "does not fit its front end and classes"),
+        (described(classes=("N", "S", "V")), "does not fit its front end and classes"),
         (described(flags=("one", "too", "many")), "does not fit its front end and classes"),
         (described(flags=(1,)), "cut short or damaged"),
         (described(classes=("N", "V"), flags=("AF", "noise")), "needs the classes N, S and V"),

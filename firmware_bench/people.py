@@ -102,7 +102,8 @@ def long_stretches(people: People, count: int = 300, seconds: float = 1800) -> l
 
 def onsets(people: People, count: int = 60) -> list[AnnotatedRecord]:
     """Real timings in which AF begins after 20 s and lasts a minute or more, in these people's beats."""
-    rng, timings = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    timings: list[Timing] = []
     while len(timings) < count:
         timing = real_timing(rng, 180, None, db="ltafdb", anchor="change", test=people.test)
         if timing and timing.fibrillating[-1] and np.count_nonzero(np.diff(timing.fibrillating)) == 1:

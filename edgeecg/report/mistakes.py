@@ -4,10 +4,10 @@ import hashlib
 
 # From docs/model-card.md, as `python firmware_bench/wearers.py` measures them on the test patients. They are
 # true of the one file with this hash, so a new bundled model needs all four anew.
-MEASURED_SHA256 = "d21082686a740a3930101e633c4215e1e64c53b751be64008afec9fb22293c12"
+MEASURED_SHA256 = "ab540b9ad408e4a062a7945e8162815d737c1db01641cf7cf2129b65dd7e0412"
 HEALTHY_HOURS = 4
 FALSE_EARLY_BEATS_AN_HOUR = 0.0
-NORMAL_STRIPS_MARKED_PERCENT = 7.3
+NORMAL_STRIPS_MARKED_PERCENT = 4.8
 
 NOT_KNOWN = "How often this model marks a healthy person's beat by mistake is not known."
 

@@ -52,11 +52,12 @@ def made_up_record(
     scene: str | None = None,
 ) -> AnnotatedRecord:
     """`real_share` is the chance of a real timing, and `odd_share` that of each unusual wave."""
-    suited = None
-    while not suited:
+    while True:
         timing = real_timing(rng, seconds, data) if not scene and rng.random() < real_share else None
         timing = timing or made_up_timing(rng, seconds, scene)
-        suited, scene = _suited(donor, timing, rng, odd_share), None
+        if suited := _suited(donor, timing, rng, odd_share):
+            break
+        scene = None
     record = dress(timing, suited, rng)
     if rng.random() < 0.1:
         record = augment.shift_st(record, rng)

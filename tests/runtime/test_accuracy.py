@@ -30,10 +30,10 @@ def ds2(data):
 def test_ds2(ds2, hum_mv):
     hum = hum_mv * np.sin(2 * np.pi * 50 * np.arange(ds2[0].length) / ds2[0].fs)
     tally = score(replace(record, signal=record.signal + hum) for record in ds2)
-    assert tally.qrs.sensitivity > 99.8
-    assert tally.qrs.positive_predictivity > 99.9
-    assert tally.veb.f1 > 94.7
-    assert tally.sveb.f1 > 72.5
+    assert tally.qrs.sensitivity > 99.95
+    assert tally.qrs.positive_predictivity > 99.93
+    assert tally.veb.f1 > 96
+    assert tally.sveb.f1 > 82
 
 
 def test_unseen_svdb_patients(data):
@@ -41,12 +41,12 @@ def test_unseen_svdb_patients(data):
     if len(names) != 17:
         pytest.skip("the floors are for the 17 unseen svdb patients of the model card")
     tally = score(load_record("svdb", name, data) for name in names)
-    assert min(tally.qrs.sensitivity, tally.qrs.positive_predictivity) > 99.9
-    assert tally.veb.f1 > 83.5
-    assert tally.sveb.f1 > 70
+    assert min(tally.qrs.sensitivity, tally.qrs.positive_predictivity) > 99.87
+    assert tally.veb.f1 > 84.5
+    assert tally.sveb.f1 > 71.5
 
 
-@pytest.mark.parametrize(("lead", "floor"), [("i", 98.3), ("ii", 99.7)])
+@pytest.mark.parametrize(("lead", "floor"), [("i", 99.4), ("ii", 99.7)])
 def test_ten_second_strips_from_another_recorder(data, lead, floor):
     names = list_records(present(data, "ludb"), data)
     if len(names) != 100:

@@ -57,7 +57,7 @@ def requantised_levels(scale: float, zero_point: int, new_scale: float, new_zero
 
 
 def _reciprocal(half: int) -> int:
-    """1 / (2 * half), as in layers.c."""
+    """1 / (2 * half), as in eecg_layers.c."""
     one = _ONE // 4
     estimate = round(48 / 17 * one) + _multiply(half, -round(32 / 17 * one))
     for _ in range(3):

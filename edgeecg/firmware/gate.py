@@ -1,4 +1,4 @@
-"""The detector's gate, laid out as `library/src/detector_gate.c` reads it."""
+"""The detector's gate, laid out as `library/src/eecg_detector_gate.c` reads it."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""From an int8 graph to calls of the layers in `library/src/layers.h`."""
+"""From an int8 graph to calls of the layers in `library/src/eecg_layers.h`."""
 
 from dataclasses import dataclass, field
 
@@ -12,7 +12,7 @@ from edgeecg.firmware.fixed_point import (
 )
 from edgeecg.firmware.graph import Graph, Op, Tensor
 
-BLOCK = 4  # as in blocks.h
+BLOCK = 4  # as in eecg_blocks.h
 _NO_ACTIVATION, _RELU = 0, 1
 _VALID_PADDING = 1
 # These only work out the shape for a RESHAPE, which at one beat a time is known already.
@@ -81,7 +81,7 @@ def translate(graph: Graph) -> Program:
 
 
 def in_blocks(weights: np.ndarray) -> np.ndarray:
-    """Weights with one row a unit, padded with zeros, in the order in which `blocks.h` reads them."""
+    """Weights with one row a unit, padded with zeros, in the order in which `eecg_blocks.h` reads them."""
     padded = np.pad(weights, [(0, -length % BLOCK) for length in weights.shape])
     return padded.reshape(len(padded) // BLOCK, BLOCK, -1, BLOCK).swapaxes(1, 2).ravel()
 

@@ -1,5 +1,5 @@
-/* Stands in for monitor.c, and adds a way to move every clock on, as if the stream had begun long before. */
-#include "src/monitor.c"
+/* Stands in for eecg_monitor.c, and can move every clock on, as if the stream had begun long before. */
+#include "src/eecg_monitor.c"
 
 /* For a stream without gaps at twice RATE_HZ. */
 void fast_forward(edgeecg_monitor *monitor, int64_t samples) {

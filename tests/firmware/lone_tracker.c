@@ -1,5 +1,5 @@
 /* One tracker, fed with beats and verdicts in place of a signal. */
-#include "src/rhythms_tracker.h"
+#include "src/eecg_rhythms_tracker.h"
 
 static eecg_tracker tracker;
 

@@ -1,9 +1,9 @@
-/* Stands in for monitor.c and detector_qrs.c, and shows the features as they
+/* Stands in for eecg_monitor.c and eecg_detector_qrs.c, and shows the features as they
  * are made, before quantisation.
  */
-#include "src/detector_gate.h"
-#include "src/detector_scrutiny.h"
-#include "src/network.h"
+#include "src/eecg_detector_gate.h"
+#include "src/eecg_detector_scrutiny.h"
+#include "src/eecg_network.h"
 
 typedef void listener(const void *floats, int count);
 static listener *on_candidate, *on_odds, *on_inputs;
@@ -34,5 +34,5 @@ static void quantise_aloud(const eecg_inputs *inputs, int8_t *input) {
 
 #define eecg_describe describe_aloud
 #define eecg_quantise_inputs quantise_aloud
-#include "src/detector_qrs.c"
-#include "src/monitor.c"
+#include "src/eecg_detector_qrs.c"
+#include "src/eecg_monitor.c"

@@ -29,7 +29,9 @@ def build_probe(library, folder, mistake=None):
         text = (source / name).read_text()
         assert text.count(right) == 1
         (source / name).write_text(text.replace(right, wrong))
-    others = [path for path in source.glob("*.c") if path.name not in ("monitor.c", "detector_qrs.c")]
+    others = [
+        path for path in source.glob("*.c") if path.name not in ("eecg_monitor.c", "eecg_detector_qrs.c")
+    ]
     flags = ["-std=c99", "-shared", "-fPIC", f"-I{source.parent}"]
     probe = Path(__file__).with_name("probe.c")
     subprocess.run(["cc", *flags, probe, *others, "-lm", "-o", folder / "probe.so"], check=True)

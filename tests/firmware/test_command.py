@@ -52,7 +52,7 @@ def test_the_array_is_the_model(library):
 
 
 def test_fast_math_is_refused(library):
-    command = ["cc", "-ffast-math", "-fsyntax-only", library.folder / "src" / "gaps.c"]
+    command = ["cc", "-ffast-math", "-fsyntax-only", library.folder / "src" / "eecg_gaps.c"]
     assert "build it without -ffast-math" in subprocess.run(command, capture_output=True, text=True).stderr
 
 
@@ -107,7 +107,7 @@ def test_a_folder_of_the_other_front_end_becomes_as_a_new_one(tmp_path, before, 
     build(before, tmp_path / "used")
     files = build(after, tmp_path / "used")
     assert files == build(after, tmp_path / "new")
-    assert ("tiny2_form.c" in files) == (after == "tiny2")
+    assert ("eecg_tiny2_form.c" in files) == (after == "tiny2")
     assert (b"eecg_describe_form" in (tmp_path / "used" / "libedgeecg.a").read_bytes()) == (after == "tiny2")
 
 

@@ -78,15 +78,15 @@ def test_both_looks_give_the_odds_of_exact_arithmetic(in_c):
         (
             "scrutiny",
             "gate.height_vs_mean_ahead",
-            ("detector_evidence.c", "3 * mean_ahead", "3.1f * mean_ahead"),
+            ("eecg_detector_evidence.c", "3 * mean_ahead", "3.1f * mean_ahead"),
         ),
-        ("scrutiny", "p_match", ("detector_scrutiny.c", "2 * usual.shared", "2.1f * usual.shared")),
-        ("tiny", "rhythm.inner_spread", ("tiny_rhythm.c", "sorted[10]", "sorted[11]")),
-        ("tiny", "shape.t_distance", ("tiny_shape.c", "t_distance, 0.25f", "t_distance, 0.26f")),
-        ("tiny2", "history.persistence", ("tiny2_history.c", "energy = 1e-4f", "energy = 1e-3f")),
-        ("tiny2", "atrial.sinus_size", ("tiny2_atria.c", "0.06f", "0.07f")),
-        ("tiny2", "form.own_t_size", ("tiny2_form.c", "0.4f * qrs_size", "0.5f * qrs_size")),
-        ("tiny2", "noise.swing_after", ("tiny2_noise.c", "after.swing", "before.swing")),
+        ("scrutiny", "p_match", ("eecg_detector_scrutiny.c", "2 * usual.shared", "2.1f * usual.shared")),
+        ("tiny", "rhythm.inner_spread", ("eecg_tiny_rhythm.c", "sorted[10]", "sorted[11]")),
+        ("tiny", "shape.t_distance", ("eecg_tiny_shape.c", "t_distance, 0.25f", "t_distance, 0.26f")),
+        ("tiny2", "history.persistence", ("eecg_tiny2_history.c", "energy = 1e-4f", "energy = 1e-3f")),
+        ("tiny2", "atrial.sinus_size", ("eecg_tiny2_atria.c", "0.06f", "0.07f")),
+        ("tiny2", "form.own_t_size", ("eecg_tiny2_form.c", "0.4f * qrs_size", "0.5f * qrs_size")),
+        ("tiny2", "noise.swing_after", ("eecg_tiny2_noise.c", "after.swing", "before.swing")),
     ],
 )
 def test_a_mistake_in_the_c_is_named(library_for, tmp_path, title, name, mistake):

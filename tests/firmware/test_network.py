@@ -17,7 +17,7 @@ from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.tflite_micro import PRECISIONS, arena_bytes
 from edgeecg.runtime.model import BUNDLED_MODEL, load_model
 
-NETWORK_ONLY = "src/[ln]*.c"  # layers.c and network.c
+NETWORK_ONLY = "src/eecg_[ln]*.c"  # eecg_layers.c and eecg_network.c
 EXPORTS = sorted((Path(__file__).parents[2] / "export").glob("*.tflite"))
 
 

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "edgeecg.h"
-#include "src/constants.h"
+#include "src/eecg_constants.h"
 
 enum { BAD_INPUT = 1, WRONG_CALL = 2, LONGEST_LINE = 255 };
 

@@ -1,0 +1,16 @@
+/* From the network's output to a label and its confidence. */
+#ifndef EECG_DECISION_H
+#define EECG_DECISION_H
+
+#include "edgeecg.h"
+
+/* Label a beat from its own output alone. Returns its AF flag, or 0 if the model has none. */
+float eecg_choose(const int8_t *output, edgeecg_beat *beat);
+
+/* For a beat in fibrillation: turn S into N, with the confidence of the two together. */
+void eecg_withdraw_s(const int8_t *output, edgeecg_beat *beat);
+
+/* For a beat in ventricular fibrillation, where none is conducted: turn all but V and F into Q. */
+void eecg_withdraw_conducted(edgeecg_beat *beat);
+
+#endif

@@ -1,0 +1,38 @@
+/* From raw samples to beat times: bridging, resampling, conditioning and detection, in step. */
+#ifndef EECG_FINDER_H
+#define EECG_FINDER_H
+
+#include "eecg_gaps.h"
+#include "eecg_detector_qrs.h"
+#include "eecg_resample.h"
+
+typedef struct {
+    eecg_detector detector;
+    eecg_bridge bridge;
+    eecg_resampler resampler;
+    eecg_tape tape;
+    int64_t sample_count; /* the caller's own, without those held after the end */
+} eecg_finder;
+
+typedef enum { NEEDS_SAMPLE, STEPPED, FOUND_BEAT } eecg_progress;
+
+void eecg_finder_init(eecg_finder *finder, float rate_hz);
+
+/* Take one raw sample. Then call eecg_finder_step until it needs another. */
+void eecg_finder_push(eecg_finder *finder, float sample);
+
+/* In place of a push: repeat the last sample, to carry the end of a stream through the filters. */
+void eecg_finder_hold(eecg_finder *finder);
+
+/* Go on by one sample at RATE_HZ. With FOUND_BEAT, `time` is the beat's. */
+eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time);
+
+/* End the detector's rehearsal, if it is in one: a stream may end within the opening. */
+void eecg_finder_end_opening(eecg_finder *finder);
+
+/* These take times at RATE_HZ, within a minute of the latest sample. */
+bool eecg_finder_has_gap(const eecg_finder *finder, eecg_time start, eecg_time end);
+bool eecg_finder_has_reached(const eecg_finder *finder, eecg_time time);
+int64_t eecg_finder_sample_at(const eecg_finder *finder, eecg_time time);
+
+#endif

@@ -1,0 +1,94 @@
+#include "eecg_gaps.h"
+
+#include <string.h>
+
+void eecg_bridge_init(eecg_bridge *bridge, float rate_hz) {
+    memset(bridge, 0, sizeof *bridge);
+    bridge->shortest_gap = (int)nearest_whole(most(2, SHORTEST_GAP_S * rate_hz));
+    bridge->epoch = (int)nearest_whole(EPOCH_S * rate_hz);
+    bridge->wild_ratio = most(WILD_RATIO, WILD_SLOPE_S * rate_hz);
+}
+
+static float step_limit(const eecg_bridge *bridge) {
+    const float largest = most(bridge->largest_step, bridge->earlier_step);
+    /* What comes twice on a flat line is the signal: a coarse converter's step, or a very narrow QRS. */
+    if (largest == 0) return 2 * bridge->refused_step;
+    return bridge->fresh ? largest : bridge->wild_ratio * largest;
+}
+
+static void accept(eecg_bridge *bridge, float sample) {
+    bridge->largest_step = most(bridge->largest_step, fabsf(sample - bridge->accepted));
+    bridge->accepted = sample;
+    bridge->last = sample - bridge->offset;
+}
+
+/* Carry on from the held level: a step would ring through the filters like a beat. */
+static void rebase(eecg_bridge *bridge, float sample) {
+    bridge->accepted = sample;
+    bridge->offset = sample - bridge->last;
+}
+
+/* Judge the suspect by the sample that follows it, and return what belongs in its place. */
+static float settle(eecg_bridge *bridge, float following) {
+    const float step = fabsf(bridge->suspect - bridge->accepted);
+    const bool returns = fabsf(following - bridge->accepted) < SAME_LEVEL * step;
+    if (!returns && fabsf(following - bridge->suspect) >= SAME_LEVEL * step) {
+        accept(bridge, bridge->suspect); /* a real upstroke */
+        return bridge->last;
+    }
+    if (most(bridge->largest_step, bridge->earlier_step) == 0) bridge->refused_step = step;
+    if (!returns) rebase(bridge, bridge->suspect);
+    return returns ? (bridge->last + (following - bridge->offset)) / 2 : bridge->last;
+}
+
+static void begin_epoch(eecg_bridge *bridge) {
+    if (bridge->largest_step > 0) bridge->refused_step = 0;
+    bridge->earlier_step = bridge->largest_step;
+    bridge->largest_step = 0;
+    bridge->epoch_left = bridge->epoch;
+}
+
+static void open_gap(eecg_bridge *bridge, int64_t start) {
+    if (bridge->gap_count == GAPS_KEPT) {
+        bridge->gaps[1].start = bridge->gaps[0].start;
+        memmove(bridge->gaps, bridge->gaps + 1, (GAPS_KEPT - 1) * sizeof(eecg_gap));
+        bridge->gap_count--;
+    }
+    bridge->gaps[bridge->gap_count++].start = start;
+}
+
+void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, float sample) {
+    const bool in_gap = bridge->missing == bridge->shortest_gap, doubting = bridge->doubting;
+    if (!bridge->epoch_left) begin_epoch(bridge);
+    bridge->epoch_left--;
+    bridge->doubting = false;
+    if (fabsf(sample) <= LARGEST_SAMPLE) {
+        const bool restarts = in_gap || !bridge->started;
+        if (restarts) {
+            rebase(bridge, sample);
+            bridge->refused_step = 0;
+        } else if (doubting) {
+            tape_correct_newest(tape, RAW, settle(bridge, sample));
+        }
+        if (fabsf(sample - bridge->accepted) > step_limit(bridge)) {
+            bridge->suspect = sample;
+            bridge->doubting = true;
+        } else {
+            accept(bridge, sample);
+        }
+        bridge->missing = 0;
+        bridge->started = true;
+        bridge->fresh = restarts;
+    } else if (in_gap || ++bridge->missing == bridge->shortest_gap) {
+        const int64_t end = tape_end(tape, RAW) + 1;
+        if (!in_gap) open_gap(bridge, end - bridge->shortest_gap);
+        bridge->gaps[bridge->gap_count - 1].end = end;
+    }
+    tape_append(tape, RAW, bridge->last);
+}
+
+bool eecg_gap_between(const eecg_bridge *bridge, eecg_time start, eecg_time end) {
+    for (int i = bridge->gap_count - 1; i >= 0 && bridge->gaps[i].end * ONE_SAMPLE > start; i--)
+        if (bridge->gaps[i].start * ONE_SAMPLE < end) return true;
+    return false;
+}

@@ -1,0 +1,99 @@
+/* What the stages share: the clock, and a few small routines. All arithmetic is single precision. */
+#ifndef EECG_KERNELS_H
+#define EECG_KERNELS_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "edgeecg.h" /* which refuses a 16-bit int */
+#include "eecg_constants.h"
+
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "edgeecg marks missing samples with NAN: build it without -ffast-math and -ffinite-math-only"
+#endif
+
+#ifdef EDGEECG_ASSERTS
+#include <assert.h>
+#define ASSERT(condition) assert(condition)
+#else
+#define ASSERT(condition) ((void)0)
+#endif
+
+/* For what runs once a beat. Inlining and unrolling it would cost several kilobytes of flash. */
+#ifdef __GNUC__
+#define OUT_OF_LINE __attribute__((noinline, unused))
+#else
+#define OUT_OF_LINE inline
+#endif
+
+/* Before a loop that seldom runs. Clang would unroll it at -O2. */
+#ifdef __clang__
+#define ROLLED _Pragma("clang loop unroll(disable)")
+#else
+#define ROLLED
+#endif
+
+#define STATIC_ASSERT(name, condition) typedef char name[(condition) ? 1 : -1]
+
+/* A time since the stream began, in fixed-point samples. A float would lose whole samples within two days. */
+typedef int64_t eecg_time;
+#define TIME_BITS 20
+#define ONE_SAMPLE ((eecg_time)1 << TIME_BITS)
+#define SECONDS(seconds) ((eecg_time)((seconds)*RATE_HZ * ONE_SAMPLE + 0.5f))
+#define LONG_AGO (-((eecg_time)1 << 60))
+
+/* Stops at 16 s, which is longer than any interval that matters. */
+static inline float samples_between(eecg_time earlier, eecg_time later) {
+    const eecg_time interval = later - earlier;
+    return (float)(interval < INT32_MAX ? (int32_t)interval : INT32_MAX) / ONE_SAMPLE;
+}
+
+/* The position of the sample at or before a time. */
+static inline int64_t whole_samples(eecg_time time) {
+    return (time - (time & (ONE_SAMPLE - 1))) / ONE_SAMPLE;
+}
+
+/* fminf and fmaxf are library calls on a Cortex-M4. */
+static inline float least(float one, float other) { return one < other ? one : other; }
+static inline float most(float one, float other) { return one > other ? one : other; }
+
+/* NAN comes out as `low`, so the result is always safe to turn into an integer. */
+static inline float clip(float value, float low, float high) { return least(most(value, low), high); }
+
+/* The nearest whole number, for values under 2^22, with halves to even. Adding so much leaves no fraction,
+ * and the number in the low bits. Any other value gives some number, and nothing undefined. */
+static inline int32_t nearest_whole(float value) {
+    const float raised = value + 0x1.8p23f;
+    uint32_t bits;
+    memcpy(&bits, &raised, sizeof bits);
+    return (int32_t)(bits & 0x7FFFFF) - 0x400000;
+}
+
+static inline float sign(float value) { return (float)((value > 0) - (value < 0)); }
+
+/* Compare two positive sizes on a scale of -1 to 1: a bounded, cheap stand-in for a log ratio. */
+static OUT_OF_LINE float contrast(float value, float reference) {
+    return (value - reference) / (value + reference + 1e-30f);
+}
+
+/* Squash any finite number into -1 to 1, leaving small ones much as they are. */
+static inline float soften(float value) { return value / (1 + fabsf(value)); }
+
+/* Add to a list that is kept newest first, and drop its oldest. */
+static inline void put_first(float *list, int length, float newest) {
+    for (int i = 0; i < length; i++) {
+        const float older = list[i];
+        list[i] = newest;
+        newest = older;
+    }
+}
+
+/* Move a running mean the share `rate` of the way to a new value. */
+static inline void follow(float *mean, float value, float rate) { *mean += rate * (value - *mean); }
+
+/* The dot product. `length` is a multiple of LANES. */
+float eecg_dot(const float *left, const float *right, int length);
+
+#endif

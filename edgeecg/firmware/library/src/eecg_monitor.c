@@ -1,0 +1,150 @@
+/* The public functions: a stream of beats, joined to the front end, a network and the episodes. */
+#include <string.h>
+
+#include "edgeecg.h"
+#include "eecg_decision.h"
+#include "eecg_network.h"
+#include "eecg_queue.h"
+#include "eecg_rhythms_ventricular.h"
+
+#define END_OF_TIME (-LONG_AGO)
+#define READS_RHYTHM (AF_COLUMN != ABSENT)
+/* Between beats, the episodes are told the time this often. */
+#define TRACKER_STEP_S 0.25f
+
+typedef struct {
+    edgeecg_network *network;
+    edgeecg_on_beat *on_beat;
+    void *context;
+    int tail;          /* how many raw samples carry the last beat through the filters and the detector */
+    int until_tracker; /* raw samples */
+    bool started, running, knows_wearer;
+    eecg_queue queue;
+    eecg_finder finder;
+    eecg_frontend frontend;
+    eecg_tracker tracker;
+    eecg_judge judge;
+} stream;
+
+STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
+STATIC_ASSERT(the_tables_fit_every_rate,
+              EDGEECG_LOWEST_RATE_HZ >= LOWEST_RATE_HZ && EDGEECG_HIGHEST_RATE_HZ <= HIGHEST_RATE_HZ);
+
+/* The front end learns from every beat that it is shown. */
+static void extract(stream *self, int place, int8_t *input) {
+    const eecg_beat_context context = eecg_queue_context(&self->queue, &self->finder, place);
+    eecg_inputs inputs;
+    eecg_frontend_extract(&self->frontend, &self->finder.tape, &context, &inputs);
+    eecg_quantise_inputs(&inputs, input);
+}
+
+static void learn_wearer(stream *self, int opening) {
+    int8_t unused[MODEL_INPUTS];
+    for (int place = 0; place < opening; place++) extract(self, place, unused);
+    eecg_frontend_rewind(&self->frontend);
+    self->knows_wearer = true;
+}
+
+static void report_oldest(stream *self) {
+    const eecg_waiting_beat *oldest = &self->queue.beats[0];
+    edgeecg_beat beat = {eecg_finder_sample_at(&self->finder, oldest->time), 0, UNJUDGED};
+    int8_t input[MODEL_INPUTS], output[MODEL_OUTPUTS];
+    float flag = 0;
+    memset(output, INT8_MIN, sizeof output); /* a hook may copy out the classes alone */
+    extract(self, 0, input);
+    if (!oldest->damaged && self->network(self->context, input, output)) flag = eecg_choose(output, &beat);
+    if (READS_RHYTHM && eecg_tracker_follow(&self->tracker, &beat, flag)) eecg_withdraw_s(output, &beat);
+    if (READS_RHYTHM && self->tracker.timeline.kind == EDGEECG_VF) eecg_withdraw_conducted(&beat);
+    eecg_queue_remove_oldest(&self->queue);
+    self->on_beat(self->context, &beat);
+}
+
+static void release(stream *self, eecg_time horizon) {
+    if (!self->knows_wearer) {
+        const int opening = eecg_queue_opening(&self->queue, horizon);
+        if (!opening) return;
+        learn_wearer(self, opening);
+    }
+    for (int ready = eecg_queue_ready(&self->queue, horizon); ready; ready--) report_oldest(self);
+}
+
+static void advance(stream *self) {
+    eecg_progress progress;
+    eecg_time time;
+    while ((progress = eecg_finder_step(&self->finder, &time)) != NEEDS_SAMPLE) {
+        if (READS_RHYTHM && judge_is_due(&self->judge, &self->finder))
+            eecg_judge_second(&self->judge, &self->finder, &self->tracker);
+        if (progress == FOUND_BEAT) eecg_queue_add(&self->queue, &self->finder, time);
+        release(self, detector_horizon(&self->finder.detector));
+    }
+}
+
+/* So that an episode closes, and a verdict is heard, although no beat comes. */
+static void advance_tracker(stream *self) {
+    eecg_time released = detector_horizon(&self->finder.detector);
+    if (self->queue.count && self->queue.beats[0].time < released) released = self->queue.beats[0].time;
+    self->until_tracker = in_samples(self->tracker.rate_hz, TRACKER_STEP_S);
+    if (released > 0)
+        eecg_tracker_advance(&self->tracker, eecg_finder_sample_at(&self->finder, released), false);
+}
+
+bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *network, edgeecg_on_beat *on_beat,
+                  void *context) {
+    stream *self = (stream *)monitor;
+    self->running =
+        network && on_beat && rate_hz >= EDGEECG_LOWEST_RATE_HZ && rate_hz <= EDGEECG_HIGHEST_RATE_HZ;
+    self->started = self->running;
+    if (!self->running) return false;
+    self->network = network;
+    self->on_beat = on_beat;
+    self->context = context;
+    self->tail = (int)(TAIL_S * rate_hz) + 1;
+    self->until_tracker = 0;
+    self->knows_wearer = false;
+    eecg_queue_init(&self->queue);
+    eecg_finder_init(&self->finder, rate_hz);
+    eecg_frontend_init(&self->frontend);
+    if (READS_RHYTHM) eecg_tracker_init(&self->tracker, rate_hz);
+    if (READS_RHYTHM) memset(&self->judge, 0, sizeof self->judge);
+    return true;
+}
+
+void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count) {
+    stream *self = (stream *)monitor;
+    if (!self->running) return;
+    for (size_t i = 0; i < count; i++) {
+        eecg_finder_push(&self->finder, samples[i]);
+        advance(self);
+        if (READS_RHYTHM && --self->until_tracker <= 0) advance_tracker(self);
+    }
+}
+
+void edgeecg_flush(edgeecg_monitor *monitor) {
+    stream *self = (stream *)monitor;
+    if (!self->running) return;
+    self->running = false;
+    for (int i = 0; i < self->tail; i++) {
+        eecg_finder_hold(&self->finder);
+        advance(self);
+    }
+    while (self->finder.detector.rehearsals) {
+        eecg_finder_end_opening(&self->finder);
+        advance(self);
+    }
+    release(self, END_OF_TIME);
+    if (READS_RHYTHM) eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
+}
+
+bool edgeecg_watch_episodes(edgeecg_monitor *monitor, edgeecg_on_episode *on_episode) {
+    stream *self = (stream *)monitor;
+    if (!READS_RHYTHM || !self->running) return false;
+    self->tracker.listener = (eecg_listener){on_episode, self->context};
+    return true;
+}
+
+edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
+    const stream *self = (const stream *)monitor;
+    if (!READS_RHYTHM) return EDGEECG_NOT_LOOKED_FOR;
+    const bool judged = self->started && eecg_tracker_has_judged(&self->tracker, self->finder.sample_count);
+    return judged ? EDGEECG_JUDGED : EDGEECG_NOT_JUDGED;
+}

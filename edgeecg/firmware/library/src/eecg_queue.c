@@ -1,0 +1,50 @@
+#include "eecg_queue.h"
+
+#include <string.h>
+
+void eecg_queue_init(eecg_queue *queue) {
+    queue->newest = LONG_AGO;
+    queue->count = 0;
+}
+
+void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time) {
+    ASSERT(queue->count < QUEUE_LENGTH);
+    eecg_waiting_beat *beat = &queue->beats[queue->count++];
+    const float interval_s = samples_between(queue->newest, time) / RATE_HZ;
+    const bool known = interval_s <= LONGEST_PAUSE_S && !eecg_finder_has_gap(finder, queue->newest, time);
+    beat->time = queue->newest = time;
+    beat->interval_s = known ? interval_s : NAN;
+    beat->damaged =
+        eecg_finder_has_gap(finder, time - SECONDS(DAMAGE_BEFORE_S), time + SECONDS(DAMAGE_AFTER_S));
+}
+
+void eecg_queue_remove_oldest(eecg_queue *queue) {
+    queue->count--;
+    memmove(queue->beats, queue->beats + 1, (size_t)queue->count * sizeof(eecg_waiting_beat));
+}
+
+int eecg_queue_ready(const eecg_queue *queue, eecg_time horizon) {
+    const bool last_waits = queue->count && queue->newest + SECONDS(WAIT_S) > horizon;
+    return queue->count - last_waits;
+}
+
+int eecg_queue_opening(const eecg_queue *queue, eecg_time horizon) {
+    if (!queue->count) return 0;
+    const eecg_time until = queue->beats[0].time + SECONDS(LEARNING_S);
+    if (horizon < until) return 0;
+    int opening = 0;
+    while (opening < queue->count && queue->beats[opening].time < until) opening++;
+    return opening <= eecg_queue_ready(queue, horizon) ? opening : 0;
+}
+
+eecg_beat_context eecg_queue_context(const eecg_queue *queue, const eecg_finder *finder, int place) {
+    const eecg_waiting_beat *beat = &queue->beats[place], *next = beat + 1;
+    const eecg_time deadline = beat->time + SECONDS(WAIT_S);
+    eecg_beat_context context = {beat->time, beat->interval_s, NAN, false};
+    if (place + 1 < queue->count && next->time < deadline)
+        context.after_s = next->interval_s;
+    else
+        context.overdue =
+            eecg_finder_has_reached(finder, deadline) && !eecg_finder_has_gap(finder, beat->time, deadline);
+    return context;
+}

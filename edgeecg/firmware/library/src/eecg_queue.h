@@ -1,0 +1,35 @@
+/* Holds each beat back until the next has come or is overdue, and the opening beats until they all have. */
+#ifndef EECG_QUEUE_H
+#define EECG_QUEUE_H
+
+#include "eecg_finder.h"
+#include "eecg_tiny_frontend.h"
+
+#define QUEUE_LENGTH (LONGEST_HOLD / REFRACTORY + 2)
+
+typedef struct {
+    eecg_time time;
+    float interval_s; /* from the beat before; NAN at the start, across a gap, or after a long silence */
+    bool damaged;     /* a gap cuts into the beat, so that it cannot be judged */
+} eecg_waiting_beat;
+
+typedef struct {
+    eecg_waiting_beat beats[QUEUE_LENGTH]; /* oldest first */
+    eecg_time newest;                      /* the time of the last beat added, which may have left */
+    int count;
+} eecg_queue;
+
+void eecg_queue_init(eecg_queue *queue);
+void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time);
+void eecg_queue_remove_oldest(eecg_queue *queue);
+
+/* How many of the oldest beats need wait no longer, if every beat before `horizon` has been added. */
+int eecg_queue_ready(const eecg_queue *queue, eecg_time horizon);
+
+/* How many beats the front end is to learn from, or 0 while they are not all ready. */
+int eecg_queue_opening(const eecg_queue *queue, eecg_time horizon);
+
+/* The rhythm round the ready beat at this place in the queue. */
+eecg_beat_context eecg_queue_context(const eecg_queue *queue, const eecg_finder *finder, int place);
+
+#endif

@@ -1,0 +1,82 @@
+#include "eecg_resample.h"
+
+/* With this many bits, the step is exact for every rate that a float can hold, so the clock never drifts. */
+#define STEP_BITS 25
+#define ONE_RAW_SAMPLE ((uint32_t)1 << STEP_BITS)
+#define PI 3.14159265f
+
+/* sin(pi x) / (pi x) by its series, because sinf would bring in up to 12 KB of flash. */
+static float sinc(float x) {
+    const int half_turns = (int)(fabsf(x) + 0.5f);
+    const float rest = fabsf(x) - (float)half_turns, square = PI * rest * PI * rest;
+    float term = 1, total = 1;
+    for (float k = 2; k <= 14; k += 2) {
+        term *= -square / (k * (k + 1));
+        total += term;
+    }
+    return half_turns ? total * rest / (half_turns % 2 ? -fabsf(x) : fabsf(x)) : total;
+}
+
+/* The Bessel function I0 by its series, given the square of its argument. */
+static float bessel_i0(float square) {
+    float term = 1, total = 1;
+    for (float k = 1; term > 1e-9f; k++) {
+        term *= square / (4 * k * k);
+        total += term;
+    }
+    return total;
+}
+
+/* A Kaiser-windowed sinc, centred `centre` taps into the row. */
+static void design_row(float *row, int taps, float centre, float half_width) {
+    float total = 0;
+    for (int i = 0; i < taps; i++) {
+        const float x = ((float)i - centre) / half_width, inside = 1 - x * x;
+        row[i] = inside > 0 ? sinc(ZERO_CROSSINGS * x) * bessel_i0(KAISER_BETA * KAISER_BETA * inside) : 0;
+        total += row[i];
+    }
+    /* Each row sums to one, or an offset in the input would come out as a ripple. */
+    for (int i = 0; i < taps; i++) row[i] /= total;
+}
+
+void eecg_resampler_init(eecg_resampler *resampler, float rate_hz) {
+    const float half_width = ZERO_CROSSINGS * rate_hz / (2 * least(LOW_PASS_HZ, rate_hz / 2));
+    int taps = LANES, phase_bits = 0;
+    while ((float)taps < 2 * half_width) taps += LANES;
+    while (rate_hz * (float)(1 << phase_bits) < TIME_GRID_HZ) phase_bits++;
+    const int phases = 1 << phase_bits, middle = taps / 2 - 1;
+    ASSERT(taps <= MOST_RESAMPLER_TAPS && phases * taps <= MOST_RESAMPLER_WEIGHTS);
+    for (int phase = 0; phase < phases; phase++)
+        design_row(&resampler->table[phase * taps], taps, (float)middle + (float)phase / (float)phases,
+                   half_width);
+    resampler->count = resampler->whole = resampler->fraction = 0;
+    resampler->step = (uint32_t)(rate_hz / RATE_HZ * ONE_RAW_SAMPLE);
+    resampler->taps = taps;
+    resampler->phase_bits = phase_bits;
+}
+
+bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *output) {
+    const int taps = resampler->taps, tick_bits = STEP_BITS - resampler->phase_bits;
+    const uint32_t rounded = resampler->fraction + ((uint32_t)1 << (tick_bits - 1));
+    if (resampler->whole + (rounded >> STEP_BITS) + taps / 2 + 1 >= tape_end(tape, RAW)) return false;
+    /* Asked after every raw sample, so this output needs all but the newest, which may yet change. */
+    const int phase = (int)((rounded % ONE_RAW_SAMPLE) >> tick_bits);
+    *output = eecg_dot(tape_latest(tape, RAW, taps + 1), &resampler->table[phase * taps], taps);
+    resampler->count++;
+    resampler->fraction += resampler->step;
+    resampler->whole += resampler->fraction >> STEP_BITS;
+    resampler->fraction %= ONE_RAW_SAMPLE;
+    return true;
+}
+
+eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time) {
+    const eecg_time ahead = time - resampler->count * ONE_SAMPLE;
+    const int64_t past_whole = resampler->fraction * ONE_SAMPLE + ahead * resampler->step;
+    return resampler->whole * ONE_SAMPLE + past_whole / ONE_RAW_SAMPLE;
+}
+
+int64_t eecg_raw_sample(const eecg_resampler *resampler, int64_t output) {
+    /* In two parts, since the whole product would overflow within years. */
+    const int64_t high = output >> STEP_BITS, low = output & (ONE_RAW_SAMPLE - 1);
+    return high * resampler->step + ((low * resampler->step + ONE_RAW_SAMPLE / 2) >> STEP_BITS);
+}

@@ -1,0 +1,26 @@
+/* Resampling from the caller's rate to RATE_HZ, with a low-pass. Output k lies at k / RATE_HZ: no delay. */
+#ifndef EECG_RESAMPLE_H
+#define EECG_RESAMPLE_H
+
+#include "eecg_tape.h"
+
+typedef struct {
+    int64_t count;           /* of outputs so far */
+    int64_t whole;           /* where the next output lies on the RAW row ... */
+    uint32_t fraction, step; /* ... and how far on the one after it, in fixed point */
+    int taps, phase_bits;
+    float table[MOST_RESAMPLER_WEIGHTS]; /* one row of taps for each position between two raw samples */
+} eecg_resampler;
+
+void eecg_resampler_init(eecg_resampler *resampler, float rate_hz);
+
+/* Make the next output, if the RAW row now allows it. */
+bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *output);
+
+/* A time within a minute of the latest output, counted in raw samples. */
+eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time);
+
+/* The raw sample nearest to an output, however long ago that was. */
+int64_t eecg_raw_sample(const eecg_resampler *resampler, int64_t output);
+
+#endif

@@ -1,0 +1,30 @@
+/* Ventricular fibrillation, flutter and very fast tachycardia, judged from the signal once a second. */
+#ifndef EECG_RHYTHMS_VENTRICULAR_H
+#define EECG_RHYTHMS_VENTRICULAR_H
+
+#include "eecg_finder.h"
+#include "eecg_rhythms_tracker.h"
+
+typedef struct {
+    float restlessness[SCREENED_SECONDS]; /* oldest first */
+} eecg_screen;
+
+/* It starts as zeros. Times are whole seconds. */
+typedef struct {
+    int64_t second;     /* the latest that was judged */
+    int64_t start, end; /* of the open episode, or else of the evidence for one */
+    int kind;
+    float evidence; /* for an episode, or against the open one */
+    float order;    /* the running share of its seconds that look like tachycardia */
+    eecg_screen screen;
+} eecg_judge;
+
+/* Whether the finder's last step completed a second that is not yet judged. */
+static inline bool judge_is_due(const eecg_judge *judge, const eecg_finder *finder) {
+    return tape_end(&finder->tape, ECG) == (judge->second + 1) * SECOND;
+}
+
+/* Judge that second, and tell the tracker of any verdict. */
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker);
+
+#endif

@@ -1,0 +1,84 @@
+#include "eecg_tiny_waves.h"
+
+void eecg_cut_wave(const eecg_tape *tape, eecg_time time, float *wave) {
+    const int32_t fraction = (int32_t)(time & (ONE_SAMPLE - 1));
+    const float weight = (float)fraction / ONE_SAMPLE;
+    const float *r =
+        tape_around(tape, ECG, whole_samples(time), -eecg_wave_offsets[0], eecg_wave_offsets[WAVE - 1] + 1);
+    for (int i = 0; i < WAVE; i++) {
+        const float *at = r + eecg_wave_offsets[i];
+        wave[i] = at[0] + weight * (at[1] - at[0]);
+    }
+    const float level = (wave[12] + wave[13] + wave[14] + wave[15]) / 4;
+    for (int i = 0; i < WAVE; i++) wave[i] -= level;
+}
+
+void eecg_blend_wave(float *target, const float *source, float weight) {
+    for (int i = 0; i < WAVE; i++) follow(&target[i], source[i], weight);
+}
+
+float eecg_area(const float *wave, int at, int length) {
+    float total = 0;
+    for (int i = at; i < at + length; i++) total += wave[i];
+    return total / (float)length;
+}
+
+float eecg_energy(const float *wave, int at, int length) {
+    const float mean = eecg_area(wave, at, length);
+    float energy = 0;
+    for (int i = at; i < at + length; i++) energy += (wave[i] - mean) * (wave[i] - mean);
+    return energy;
+}
+
+/* The means and slopes come off before the squares are taken, as single precision needs. */
+static OUT_OF_LINE eecg_energies energies_about(const float *one, const float *other, int at, int length,
+                                                const float *ramp) {
+    const float one_mean = eecg_area(one, at, length), other_mean = eecg_area(other, at, length);
+    const float one_slope = ramp ? eecg_dot(one + at, ramp, length) : 0;
+    const float other_slope = ramp ? eecg_dot(other + at, ramp, length) : 0;
+    eecg_energies energies = {0, 0, 0};
+    for (int i = 0; i < length; i++) {
+        float left = one[at + i] - one_mean, right = other[at + i] - other_mean;
+        if (ramp) {
+            left -= one_slope * ramp[i];
+            right -= other_slope * ramp[i];
+        }
+        energies.one += left * left;
+        energies.other += right * right;
+        energies.shared += left * right;
+    }
+    return energies;
+}
+
+eecg_energies eecg_compare(const float *one, const float *other, int at, int length) {
+    return energies_about(one, other, at, length, 0);
+}
+
+eecg_energies eecg_compare_p(const float *one, const float *other) {
+    return energies_about(one, other, P_AT, P_LENGTH, eecg_p_ramp);
+}
+
+/* Two roots, because the product of two energies can overflow. */
+float eecg_correlation(eecg_energies energies) {
+    return clip(energies.shared / (sqrtf(energies.one) * sqrtf(energies.other) + NO_ENERGY), -1, 1);
+}
+
+float eecg_qrs_distance(const float *one, const float *other) {
+    const eecg_energies qrs = eecg_compare(one, other, QRS_AT, QRS_LENGTH);
+    return clip(1 - 2 * qrs.shared / (qrs.one + qrs.other + NO_ENERGY), 0, 2);
+}
+
+float eecg_qrs_width(const float *wave) {
+    float energy = 0, slope_energy = 0;
+    for (int i = QRS_AT; i < QRS_AT + QRS_LENGTH; i++) {
+        energy += wave[i] * wave[i];
+        slope_energy += (wave[i] - wave[i - 1]) * (wave[i] - wave[i - 1]);
+    }
+    return clip(sqrtf(energy / (slope_energy + NO_ENERGY)), 0.5f, 8);
+}
+
+float eecg_steepest(const float *wave) {
+    float slope = 0;
+    for (int i = QRS_AT; i < QRS_AT + QRS_LENGTH - 1; i++) slope = most(slope, fabsf(wave[i + 1] - wave[i]));
+    return slope;
+}

@@ -1,5 +1,6 @@
 /* Label a recording on a computer: reads one sample a line, and prints `sample,label` for each beat.
  * With --episodes, it also prints `kind,start,end,open` or `kind,start,end,closed` as those happen.
+ * With --unreadable, it prints the unreadable stretches likewise, with `unreadable` for their kind.
  */
 #include <ctype.h>
 #include <math.h>
@@ -29,6 +30,13 @@ static void print_episode(void *unused, const edgeecg_episode *episode) {
     (void)unused;
     printf("%s,%lld,%lld,%s\n", names[episode->kind], (long long)episode->start, (long long)episode->end,
            episode->ongoing ? "open" : "closed");
+    fflush(stdout);
+}
+
+static void print_unreadable(void *unused, const edgeecg_stretch *stretch) {
+    (void)unused;
+    printf("unreadable,%lld,%lld,%s\n", (long long)stretch->start, (long long)stretch->end,
+           stretch->ongoing ? "open" : "closed");
     fflush(stdout);
 }
 
@@ -112,13 +120,20 @@ static int fail(const char *message) {
     return BAD_INPUT;
 }
 
+static bool has_flag(int argc, char **argv, const char *flag) {
+    for (int i = 2; i < argc; i++)
+        if (!strcmp(argv[i], flag)) return true;
+    return false;
+}
+
 int main(int argc, char **argv) {
     edgeecg_monitor monitor;
     long long beat_count = 0;
     double rate_hz;
-    const bool episodes = argc == 3 && !strcmp(argv[2], "--episodes");
-    if (argc != 2 + episodes || !parse_number(argv[1], &rate_hz)) {
-        fputs("usage: classify RATE_HZ [--episodes] < samples.txt\n", stderr);
+    const bool episodes = has_flag(argc, argv, "--episodes"),
+               unreadable = has_flag(argc, argv, "--unreadable");
+    if (argc != 2 + episodes + unreadable || !parse_number(argv[1], &rate_hz)) {
+        fputs("usage: classify RATE_HZ [--episodes] [--unreadable] < samples.txt\n", stderr);
         return WRONG_CALL;
     }
     if (!edgeecg_init(&monitor, (float)rate_hz, edgeecg_builtin_network, print_beat, &beat_count)) {
@@ -128,6 +143,7 @@ int main(int argc, char **argv) {
     }
     if (episodes && !edgeecg_watch_episodes(&monitor, print_episode))
         fputs("warning: rhythms are not looked for, as this model has no rhythm output\n", stderr);
+    if (unreadable) edgeecg_watch_unreadable(&monitor, print_unreadable);
     const long long sample_count = push_input(&monitor);
     edgeecg_flush(&monitor);
     if (episodes) print_status(&monitor);

@@ -24,7 +24,7 @@ extern "C" {
 
 /* All the state of one stream. Its contents are private, and its size may change between releases. */
 typedef union {
-    unsigned char bytes[22528];
+    unsigned char bytes[25088];
     int64_t aligned_as_integer;
     void *aligned_as_pointer;
 } edgeecg_monitor;
@@ -84,6 +84,23 @@ typedef enum {
 
 /* What it means if no episode has come since edgeecg_init. It may be asked after edgeecg_flush too. */
 edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor);
+
+/* A stretch without a usable signal: missing samples, or no beats where the heart has not merely paused. */
+typedef struct {
+    int64_t start, end; /* in samples, with `end` just past it. While it is ongoing, either may yet move */
+    bool ongoing;
+} edgeecg_stretch;
+
+/* Receives each stretch twice, and is called as edgeecg_on_beat is. From the one call to the other, a device
+ * may ask its wearer to check the electrodes.
+ * It opens within 0.4 s of missing samples, and otherwise with the next beat or after 11 s without one.
+ * It closes, before the next opens, once beats are back and VT and VF are ruled out: about 4 s after its end.
+ * One that was VT or VF throughout closes with `end` at `start`, and is void. */
+typedef void edgeecg_on_unreadable(void *context, const edgeecg_stretch *stretch);
+
+/* Ask for them, with any model. `on_unreadable` is handed the same context.
+ * Returns false unless it is called after edgeecg_init and before the first push. */
+bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *on_unreadable);
 
 #ifdef __cplusplus
 }

@@ -8,15 +8,27 @@ void eecg_finder_init(eecg_finder *finder, float rate_hz) {
     eecg_resampler_init(&finder->resampler, rate_hz);
     eecg_tape_init(&finder->tape, finder->resampler.taps + 1);
     eecg_rewind(&finder->tape);
+    memset(&finder->silence, 0, sizeof finder->silence);
+    finder->rate_hz = rate_hz;
     finder->sample_count = 0;
+}
+
+/* The raw sample that the resampler has reached, which can no longer change. */
+static void note_raw(eecg_finder *finder) {
+    const float *raw = tape_latest(&finder->tape, RAW, finder->resampler.taps / 2 + 3) + 1;
+    eecg_note_raw(&finder->silence, raw, finder->resampler.count);
 }
 
 void eecg_finder_push(eecg_finder *finder, float sample) {
     eecg_bridge_push(&finder->bridge, &finder->tape, sample);
     finder->sample_count++;
+    note_raw(finder);
 }
 
-void eecg_finder_hold(eecg_finder *finder) { tape_append(&finder->tape, RAW, finder->bridge.last); }
+void eecg_finder_hold(eecg_finder *finder) {
+    tape_append(&finder->tape, RAW, finder->bridge.last);
+    note_raw(finder);
+}
 
 eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time) {
     if (!eecg_replay(&finder->tape)) {

@@ -2,8 +2,9 @@
 #ifndef EECG_FINDER_H
 #define EECG_FINDER_H
 
-#include "eecg_gaps.h"
 #include "eecg_detector_qrs.h"
+#include "eecg_detector_quality.h"
+#include "eecg_gaps.h"
 #include "eecg_resample.h"
 
 typedef struct {
@@ -11,6 +12,8 @@ typedef struct {
     eecg_bridge bridge;
     eecg_resampler resampler;
     eecg_tape tape;
+    eecg_silence_judge silence;
+    float rate_hz;
     int64_t sample_count; /* the caller's own, without those held after the end */
 } eecg_finder;
 

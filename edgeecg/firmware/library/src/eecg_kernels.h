@@ -41,7 +41,7 @@
 typedef int64_t eecg_time;
 #define TIME_BITS 20
 #define ONE_SAMPLE ((eecg_time)1 << TIME_BITS)
-#define SECONDS(seconds) ((eecg_time)((seconds)*RATE_HZ * ONE_SAMPLE + 0.5f))
+#define SECONDS(seconds) ((eecg_time)((seconds) * RATE_HZ * ONE_SAMPLE + 0.5f))
 #define LONG_AGO (-((eecg_time)1 << 60))
 
 /* Stops at 16 s, which is longer than any interval that matters. */
@@ -54,6 +54,10 @@ static inline float samples_between(eecg_time earlier, eecg_time later) {
 static inline int64_t whole_samples(eecg_time time) {
     return (time - (time & (ONE_SAMPLE - 1))) / ONE_SAMPLE;
 }
+
+static inline int32_t in_samples(float rate_hz, float seconds) { return (int32_t)(seconds * rate_hz + 0.5f); }
+static inline int64_t earlier_of(int64_t one, int64_t other) { return one < other ? one : other; }
+static inline int64_t later_of(int64_t one, int64_t other) { return one > other ? one : other; }
 
 /* fminf and fmaxf are library calls on a Cortex-M4. */
 static inline float least(float one, float other) { return one < other ? one : other; }

@@ -6,15 +6,17 @@
 #include "eecg_network.h"
 #include "eecg_queue.h"
 #include "eecg_rhythms_ventricular.h"
+#include "eecg_unreadable.h"
 
 #define END_OF_TIME (-LONG_AGO)
 #define READS_RHYTHM (AF_COLUMN != ABSENT)
-/* Between beats, the episodes are told the time this often. */
+/* Between beats, the episodes and the unreadable stretches are told the time this often. */
 #define TRACKER_STEP_S 0.25f
 
 typedef struct {
     edgeecg_network *network;
     edgeecg_on_beat *on_beat;
+    edgeecg_on_episode *on_episode;
     void *context;
     int tail;          /* how many raw samples carry the last beat through the filters and the detector */
     int until_tracker; /* raw samples */
@@ -24,6 +26,7 @@ typedef struct {
     eecg_frontend frontend;
     eecg_tracker tracker;
     eecg_judge judge;
+    eecg_unreadable unreadable;
 } stream;
 
 STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
@@ -74,7 +77,10 @@ static void advance(stream *self) {
     while ((progress = eecg_finder_step(&self->finder, &time)) != NEEDS_SAMPLE) {
         if (READS_RHYTHM && judge_is_due(&self->judge, &self->finder))
             eecg_judge_second(&self->judge, &self->finder, &self->tracker);
-        if (progress == FOUND_BEAT) eecg_queue_add(&self->queue, &self->finder, time);
+        if (progress == FOUND_BEAT) {
+            eecg_queue_add(&self->queue, &self->finder, time);
+            if (self->unreadable.listener) eecg_unreadable_follow(&self->unreadable, &self->finder, time);
+        }
         release(self, detector_horizon(&self->finder.detector));
     }
 }
@@ -83,9 +89,20 @@ static void advance(stream *self) {
 static void advance_tracker(stream *self) {
     eecg_time released = detector_horizon(&self->finder.detector);
     if (self->queue.count && self->queue.beats[0].time < released) released = self->queue.beats[0].time;
-    self->until_tracker = in_samples(self->tracker.rate_hz, TRACKER_STEP_S);
-    if (released > 0)
-        eecg_tracker_advance(&self->tracker, eecg_finder_sample_at(&self->finder, released), false);
+    const int64_t now = released > 0 ? eecg_finder_sample_at(&self->finder, released) : 0;
+    self->until_tracker = in_samples(self->finder.rate_hz, TRACKER_STEP_S);
+    if (READS_RHYTHM && released > 0) eecg_tracker_advance(&self->tracker, now, false);
+    if (!self->unreadable.listener) return;
+    const int64_t undecided = READS_RHYTHM ? earlier_of(eecg_tracker_undecided(&self->tracker, now),
+                                                        eecg_judge_undecided(&self->judge, &self->finder))
+                                           : INT64_MAX;
+    eecg_unreadable_advance(&self->unreadable, &self->finder, undecided, false, self->context);
+}
+
+static void hear_episode(void *context, const edgeecg_episode *episode) {
+    stream *self = context;
+    eecg_unreadable_hear(&self->unreadable, episode);
+    if (self->on_episode) self->on_episode(self->context, episode);
 }
 
 bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *network, edgeecg_on_beat *on_beat,
@@ -97,6 +114,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     if (!self->running) return false;
     self->network = network;
     self->on_beat = on_beat;
+    self->on_episode = NULL;
     self->context = context;
     self->tail = (int)(TAIL_S * rate_hz) + 1;
     self->until_tracker = 0;
@@ -106,16 +124,18 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     eecg_frontend_init(&self->frontend);
     if (READS_RHYTHM) eecg_tracker_init(&self->tracker, rate_hz);
     if (READS_RHYTHM) memset(&self->judge, 0, sizeof self->judge);
+    eecg_unreadable_init(&self->unreadable);
     return true;
 }
 
 void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count) {
     stream *self = (stream *)monitor;
     if (!self->running) return;
+    self->tracker.listener = (eecg_listener){hear_episode, self}; /* here, so that a monitor may be moved */
     for (size_t i = 0; i < count; i++) {
         eecg_finder_push(&self->finder, samples[i]);
         advance(self);
-        if (READS_RHYTHM && --self->until_tracker <= 0) advance_tracker(self);
+        if (--self->until_tracker <= 0) advance_tracker(self);
     }
 }
 
@@ -123,6 +143,7 @@ void edgeecg_flush(edgeecg_monitor *monitor) {
     stream *self = (stream *)monitor;
     if (!self->running) return;
     self->running = false;
+    self->tracker.listener = (eecg_listener){hear_episode, self};
     for (int i = 0; i < self->tail; i++) {
         eecg_finder_hold(&self->finder);
         advance(self);
@@ -133,12 +154,21 @@ void edgeecg_flush(edgeecg_monitor *monitor) {
     }
     release(self, END_OF_TIME);
     if (READS_RHYTHM) eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
+    if (self->unreadable.listener)
+        eecg_unreadable_advance(&self->unreadable, &self->finder, INT64_MAX, true, self->context);
 }
 
 bool edgeecg_watch_episodes(edgeecg_monitor *monitor, edgeecg_on_episode *on_episode) {
     stream *self = (stream *)monitor;
     if (!READS_RHYTHM || !self->running) return false;
-    self->tracker.listener = (eecg_listener){on_episode, self->context};
+    self->on_episode = on_episode;
+    return true;
+}
+
+bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *on_unreadable) {
+    stream *self = (stream *)monitor;
+    if (!self->running || self->finder.sample_count) return false;
+    self->unreadable.listener = on_unreadable;
     return true;
 }
 

@@ -27,9 +27,6 @@ typedef struct {
     void *context;
 } eecg_listener;
 
-static inline int32_t in_samples(float rate_hz, float seconds) { return (int32_t)(seconds * rate_hz + 0.5f); }
-static inline int64_t later_of(int64_t one, int64_t other) { return one > other ? one : other; }
-
 /* Bring the timeline up to date, and tell the listener of each episode that opens or closes. */
 void eecg_settle(eecg_timeline *timeline, float rate_hz, const eecg_claim *const *claims,
                  const eecg_listener *listener);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #define CLAIMS_OF(tracker) \
-    { &(tracker)->af.claim, &(tracker)->vt.claim, &(tracker)->signal_vt, &(tracker)->signal_vf }
+    {&(tracker)->af.claim, &(tracker)->vt.claim, &(tracker)->signal_vt, &(tracker)->signal_vf}
 
 void eecg_tracker_init(eecg_tracker *tracker, float rate_hz) {
     memset(tracker, 0, sizeof *tracker);
@@ -21,8 +21,6 @@ static void wait_until(eecg_tracker *tracker, int64_t now) {
     eecg_vt_wait(&tracker->vt, tracker->rate_hz, now);
     settle(tracker);
 }
-
-static int64_t earlier_of(int64_t one, int64_t other) { return one < other ? one : other; }
 
 static void apply_verdict(eecg_tracker *tracker, int64_t latest) {
     const edgeecg_episode *seen = &tracker->verdicts[0].episode;
@@ -64,6 +62,14 @@ void eecg_tracker_advance(eecg_tracker *tracker, int64_t now, bool ended) {
     settle(tracker);
     for (int place = 0; place < CLAIMS; place++) claims[place]->active = false;
     settle(tracker);
+}
+
+int64_t eecg_tracker_undecided(const eecg_tracker *tracker, int64_t now) {
+    const bool in_run = now - tracker->last_beat < in_samples(tracker->rate_hz, VT_LONGEST_INTERVAL_S);
+    int64_t start = in_run && tracker->vt.beats ? tracker->vt.onset : now;
+    for (int i = 0; i < tracker->verdict_count; i++)
+        start = earlier_of(start, tracker->verdicts[i].episode.start);
+    return start;
 }
 
 bool eecg_tracker_has_judged(const eecg_tracker *tracker, int64_t length) {

@@ -39,6 +39,10 @@ bool eecg_tracker_follow(eecg_tracker *tracker, const edgeecg_beat *beat, float 
 /* Every beat before `now` has been taken. If the stream has `ended`, an open episode ends there. */
 void eecg_tracker_advance(eecg_tracker *tracker, int64_t now, bool ended);
 
+/* The earliest start of a VT or VF that is yet to open, if every beat before `now` has been taken, and but
+ * for the verdicts still to come. */
+int64_t eecg_tracker_undecided(const eecg_tracker *tracker, int64_t now);
+
 /* Whether there has been an episode, or enough of the first `length` samples was judged to say that there was
  * none. */
 bool eecg_tracker_has_judged(const eecg_tracker *tracker, int64_t length);

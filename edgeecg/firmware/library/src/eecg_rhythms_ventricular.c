@@ -108,3 +108,9 @@ void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracke
         say(judge, true, finder, tracker);
     }
 }
+
+int64_t eecg_judge_undecided(const eecg_judge *judge, const eecg_finder *finder) {
+    const int64_t fresh = judge->second >= FIRST_SECOND ? judge->second + 1 - START_LEAD_S : 0;
+    const bool begun = judge->kind != NO_EPISODE || judge->evidence > 0;
+    return eecg_raw_sample(&finder->resampler, SECOND * (begun ? judge->start : fresh));
+}

@@ -84,6 +84,13 @@ class Recipe:
     keep_last: bool = False
     #: `finish(model, validation)` may change the best epoch's weights in place before they are saved.
     finish: Callable[[Any, BeatSet], None] | None = None
+    #: What this name meant before its last change, so that the runs of that time still resume and export.
+    former: Recipe | None = None
+
+    @property
+    def revision(self) -> int:
+        """Counted from 1, along the `former` recipes."""
+        return 1 + self.former.revision if self.former else 1
 
 
 def frontend_of(recipe: Recipe) -> FrontEnd:

@@ -43,6 +43,7 @@ def export(
     from edgeecg.compress.export import export_run
     from edgeecg.training.runs import load_run, newest_run
     from edgeecg.training.settings import given_choices
+    from edgeecg.training.verdict import new_wearer_verdict
 
     source = load_run(run or newest_run())
     source.settings = replace(source.settings, **given_choices({"data": data}))
@@ -58,6 +59,5 @@ def export(
     if as_json:
         print_json({"run": str(source.path), "file": str(out), **parity.figures()})
     else:
-        print_blocks(
-            f"Wrote {out}: {source.info.recipe} in {tflite.value}, from {source.path}", *parity.blocks()
-        )
+        title = f"Wrote {out}: {source.info.recipe} in {tflite.value}, from {source.path}"
+        print_blocks(title, *parity.blocks(), new_wearer_verdict(source, parity.stages[tflite.value]))

@@ -23,6 +23,10 @@ class Peaks(StrEnum):
     detected = "detected"
 
 
+class Context(StrEnum):
+    wearer = "wearer"
+
+
 _OWN = "the model's own"
 DeviceOption = Annotated[
     str, Option(metavar="NAME", help="auto, cpu, gpu (all of them), gpu:N, or several with commas.")
@@ -61,6 +65,10 @@ def train(
     clsm: Annotated[
         bool, Option("--clsm", help="Put a CLSM behind the network, to tell S from N by rhythm.")
     ] = False,
+    context: Annotated[
+        Context | None,
+        Option(help="Add the default model's view of the wearer, and train on that model's data."),
+    ] = None,
     folds: Annotated[
         int | None,
         Option(min=2, metavar="N", help="Cross-validate on the training side, in place of one run."),
@@ -98,7 +106,7 @@ def train(
 ) -> None:
     """Train a model, and save it as a run.
 
-    Example: `edgeecg train --model dualchannel`
+    Example: `edgeecg train --model dualchannel --context wearer`
     """
     if not (model or resume):
         raise typer.BadParameter("name the model to train, such as tiny or dualchannel", param_hint="--model")
@@ -108,6 +116,7 @@ def train(
         "balance": balance,
         "oversample": oversample,
         "clsm": clsm or None,
+        "context": context and context.value,
         "peaks": peaks and peaks.value,
         "epochs": epochs,
         "limit": limit,
@@ -128,7 +137,8 @@ def train(
 
     if not model or (resume and not (folds or search)):
         return print_blocks(*summary.run_summary(training.resume(out, device, model=model, **choices)))
-    settings = choose_settings(runs.model_started_in(out, model) if resume and out else model, **choices)
+    model, revision = runs.model_started_in(out, model) if resume and out else (model, None)
+    settings = choose_settings(model, revision=revision, **choices)
     if not (folds or search):
         return print_blocks(*summary.run_summary(training.train(settings, out, device)))
 

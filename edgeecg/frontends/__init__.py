@@ -17,6 +17,7 @@ FRONT_ENDS = {
     "focal": "FocalFrontEnd",
     "ddcnn": "DdcnnFrontEnd",
     "with-rr": "WithRrFrontEnd",
+    "with-wearer": "WithWearerFrontEnd",
     "rr-attention": "RrAttentionFrontEnd",
     "kachuee": "KachueeFrontEnd",
 }

@@ -42,6 +42,8 @@ class FrontEnd(ABC):
     rate_hz: ClassVar[float]
     conditioned: ClassVar[bool] = False
     """Read the detector's own filtered 128 Hz signal, in place of one that is only resampled."""
+    also_conditioned: ClassVar[bool] = False
+    """Read that signal as well, from the tape that `attach` hands over."""
     before_s: ClassVar[float]
     after_s: ClassVar[float]
     beats_before: ClassVar[int] = 1
@@ -59,6 +61,9 @@ class FrontEnd(ABC):
     @abstractmethod
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of each of the network's inputs for one beat, by name."""
+
+    def attach(self, conditioned: Tape) -> None:  # noqa: B027 (optional for subclasses)
+        """Called once, before any beat, with the tape of the detector's filtered signal."""
 
     def learn(self, tape: Tape, beats: BeatContext) -> None:  # noqa: B027 (optional for subclasses)
         """Get to know the wearer from the opening beats."""

@@ -9,11 +9,12 @@ from edgeecg.dsp.kernels import Doubles, Floats, clip, compiled
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
+from edgeecg.frontends.nesting import as_seen_by
 from edgeecg.frontends.shaping import filled_intervals
 
 _SHORTEST_S, _LONGEST_S = 0.25, 2.5
 _WAIT_A_BEAT_S = 2.0
-_AS_INNER = ("rate_hz", "conditioned", "before_s", "after_s", "learning_s")
+_AS_INNER = ("rate_hz", "conditioned", "also_conditioned", "before_s", "after_s", "learning_s")
 
 
 @compiled
@@ -34,24 +35,6 @@ def _encode_windows(rr_s: Doubles, now: int, reach: int) -> Floats:
         for i in range(len(filled_s)):
             windows_s[beat, i] = filled_s[i]
     return encode_intervals(windows_s)
-
-
-@compiled
-def _narrow(
-    rr_s: Doubles, overdue: np.ndarray, now: int, before: int, after: int, wait_s: float
-) -> tuple[Doubles, np.ndarray]:
-    """`rr_s` and `overdue` for a front end that reads fewer beats, and waits less long."""
-    narrow_s, late = np.empty((len(rr_s), before + after)), overdue.copy()
-    for beat in range(len(rr_s)):
-        for i in range(before + after):
-            narrow_s[beat, i] = rr_s[beat, now - before + i]
-        waited_s = 0.0
-        for i in range(after):
-            waited_s += rr_s[beat, now + i]
-            if waited_s >= wait_s:
-                narrow_s[beat, before + i] = np.nan
-                late[beat] |= i == 0
-    return narrow_s, late
 
 
 @dataclass
@@ -81,17 +64,12 @@ class WithRrFrontEnd(FrontEnd):
     def shapes(self) -> dict[str, tuple[int, ...]]:
         return self._inner.shapes | {"rr": (2 * self.reach + 1, 1)}
 
+    def attach(self, conditioned: Tape) -> None:
+        self._inner.attach(conditioned)
+
     def learn(self, tape: Tape, beats: BeatContext) -> None:
-        self._inner.learn(tape, self._as_inner_sees(beats))
+        self._inner.learn(tape, as_seen_by(self._inner, self, beats))
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
-        inputs = self._inner.extract(tape, self._as_inner_sees(beats))
+        inputs = self._inner.extract(tape, as_seen_by(self._inner, self, beats))
         return inputs | {"rr": _encode_windows(beats.rr_s, self.beats_before, self.reach)}
-
-    def _as_inner_sees(self, beats: BeatContext) -> BeatContext:
-        """The inner front end's own columns, without the later beats that it would not have waited for."""
-        inner = self._inner
-        rr_s, overdue = _narrow(
-            beats.rr_s, beats.overdue, self.beats_before, inner.beats_before, inner.beats_after, inner.wait_s
-        )
-        return BeatContext(beats.position, rr_s, overdue)

@@ -35,10 +35,15 @@ def name_today(name: str, frontend: str, frontend_settings: Mapping[str, Any]) -
     return _RENAMED.get((name, frontend_settings.get("inner", frontend)), name)
 
 
-def load_recipe(name: str) -> Recipe:
-    """The recipe registered under `name`."""
+def load_recipe(name: str, revision: int | None = None) -> Recipe:
+    """The recipe registered under `name`, as it is today or in an earlier revision."""
     if name not in RECIPES:
         raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}")
     import_module("edgeecg.base.backend")
     module, attribute = RECIPES[name].split(":")
-    return getattr(import_module(module, __name__), attribute)
+    recipe = getattr(import_module(module, __name__), attribute)
+    if revision and revision > recipe.revision:
+        raise InputError(f"this edgeecg has no revision {revision} of {name}: upgrade edgeecg")
+    while revision and revision < recipe.revision:
+        recipe = recipe.former
+    return recipe

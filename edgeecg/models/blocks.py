@@ -27,15 +27,16 @@ def probabilities(x: Any, count: int, name: str = "classes") -> Any:
     return layers.Dense(count, activation="softmax", dtype="float32", name=name)(x)
 
 
-def flagged_output(x: Any, classes: int, flags: int) -> Any:
+def flagged_output(x: Any, classes: int, flags: int, prefix: str = "") -> Any:
     """A softmax over the classes, and after it a sigmoid for each flag. In float32, as `probabilities` is."""
-    output = layers.Softmax(dtype="float32", name="probabilities")(layers.Dense(classes, name="logits")(x))
+    logits = layers.Dense(classes, name=f"{prefix}logits")(x)
+    output = layers.Softmax(dtype="float32", name=f"{prefix}probabilities")(logits)
     if not flags:
         return output
-    raised = layers.Activation("sigmoid", dtype="float32", name="flags")(
-        layers.Dense(flags, name="flag_logits")(x)
+    raised = layers.Activation("sigmoid", dtype="float32", name=f"{prefix}flags")(
+        layers.Dense(flags, name=f"{prefix}flag_logits")(x)
     )
-    return layers.Concatenate(dtype="float32", name="outputs")([output, raised])
+    return layers.Concatenate(dtype="float32", name=f"{prefix}outputs")([output, raised])
 
 
 def residual(x: Any, filters: int, kernel: int, name: str, *, stride: int = 1) -> Any:
@@ -56,7 +57,7 @@ def patches(beat: Any, size: int) -> Any:
     return layers.Reshape((-1, size), name="patches")(beat)
 
 
-def soften(temperature: float, model: Any, validation: BeatSet) -> None:
+def soften(temperature: float, model: Any, validation: BeatSet, prefix: str = "") -> None:
     """A recipe's `finish`: divide the logits, so that confidence matches accuracy. No label changes."""
-    logits = model.get_layer("logits")
+    logits = model.get_layer(f"{prefix}logits")
     logits.set_weights([values / temperature for values in logits.get_weights()])

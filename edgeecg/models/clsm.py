@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any
 
-from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.base.recipe import Recipe, Shapes, frontend_of
 from edgeecg.errors import InputError
 from edgeecg.models.blocks import keras, layers, probabilities
 from edgeecg.models.layers import CentralLSTM, SecondStep
@@ -54,7 +54,7 @@ def attach_clsm(
 
 def with_clsm(recipe: Recipe) -> Recipe:
     """The recipe with a CLSM behind its network, both trained together."""
-    if not recipe.network or recipe.frontend == "with-rr":
+    if not recipe.network or "rr" in frontend_of(recipe).shapes:
         reason = "has one already" if recipe.network else "is no network"
         raise InputError(f"a CLSM cannot go behind {recipe.name}, which {reason}: leave out --clsm")
 

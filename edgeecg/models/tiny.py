@@ -16,6 +16,8 @@ FLAGS = (AF_FLAG, NOISE_FLAG)
 # From cross-validation, where log loss wants 1.4 and the calibration of MIT-BIH's S labels wants 1. A run's
 # few validation patients would set it far too high or too low.
 TEMPERATURE = 1.2
+HIDDEN_LAYERS = ("shape", "timing", "mix")
+_SHAPE_DROPOUT, _JITTER = 0.3, 0.06
 
 
 def build(
@@ -23,18 +25,28 @@ def build(
     classes: tuple[str, ...],
     flags: tuple[str, ...] = FLAGS,
     *,
-    shape_dropout: float = 0.3,
-    jitter: float = 0.06,
+    shape_dropout: float = _SHAPE_DROPOUT,
+    jitter: float = _JITTER,
 ) -> Any:
     """One output: the probability of each class, and then of each flag."""
     wave = keras.Input(shapes["wave"], name="wave")
     features = keras.Input(shapes["features"], name="features")
-    shape = layers.Dense(24, "relu", name="shape")(layers.Flatten(name="flat")(wave))
+    output = flagged_output(describe(wave, features, shape_dropout, jitter), len(classes), len(flags))
+    return keras.Model({"wave": wave, "features": features}, output)
+
+
+def describe(
+    wave: Any, features: Any, shape_dropout: float = _SHAPE_DROPOUT, jitter: float = _JITTER, prefix: str = ""
+) -> Any:
+    """The network up to its last hidden layer. `prefix` starts each layer's name."""
+    shape = layers.Dense(24, "relu", name=f"{prefix}shape")(layers.Flatten(name=f"{prefix}flat")(wave))
     # The whole branch is hidden at times, because a wave's shape gives the patient away.
-    shape = layers.Dropout(shape_dropout, noise_shape=(None, 1), name="shape_dropout")(shape)
-    timing = layers.Dense(112, "relu", name="timing")(layers.GaussianNoise(jitter, name="jitter")(features))
-    joined = layers.Dense(48, "relu", name="mix")(layers.Concatenate(name="joined")([shape, timing]))
-    return keras.Model({"wave": wave, "features": features}, flagged_output(joined, len(classes), len(flags)))
+    shape = layers.Dropout(shape_dropout, noise_shape=(None, 1), name=f"{prefix}shape_dropout")(shape)
+    timing = layers.Dense(112, "relu", name=f"{prefix}timing")(
+        layers.GaussianNoise(jitter, name=f"{prefix}jitter")(features)
+    )
+    joined = layers.Concatenate(name=f"{prefix}joined")([shape, timing])
+    return layers.Dense(48, "relu", name=f"{prefix}mix")(joined)
 
 
 RECIPE = Recipe(

@@ -67,8 +67,10 @@ class BeatStream:
         self._wait_s = frontend.wait_s
         self._after_s = frontend.after_s + 2 / frontend.rate_hz
         reach_s = frontend.before_s + frontend.learning_s + max(self._wait_s, self._after_s)
-        self.finder = BeatFinder(fs, reach_s, peaks, snap=frontend.conditioned)
+        self.finder = BeatFinder(fs, reach_s, peaks, snap=frontend.conditioned or frontend.also_conditioned)
         self._tape, self._resampler = self.finder.conditioner.tape, None
+        self._second_tape = self._tape if frontend.also_conditioned else None
+        frontend.attach(self._tape)
         if not frontend.conditioned:
             self._tape = Tape(frontend.rate_hz, self.finder.keep_s)
             self._resampler = Resampler(self.finder.bridge.tape, self._tape)
@@ -128,6 +130,8 @@ class BeatStream:
         ready = len(times_s)
         if horizon_s < math.inf:
             tape_end_s = self._tape.end / self._tape.rate_hz
+            if self._second_tape:
+                tape_end_s = min(tape_end_s, self._second_tape.end / self._second_tape.rate_hz)
             while ready > self._done and (
                 times_s[ready - 1] + self._after_s > tape_end_s
                 or (ready + self._after > len(times_s) and times_s[ready - 1] + self._wait_s > horizon_s)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -86,19 +86,31 @@ def _cached(
     recipe: Recipe, names: list[str], views: "Views | None", version: str, prepare: Callable[[], BeatSet]
 ) -> BeatSet:
     frontend = frontend_of(recipe)
-    modules = [__name__, type(frontend).__module__]
-    modules += [type(part).__module__ for part in vars(frontend).values() if isinstance(part, FrontEnd)]
+    modules = [__name__, *_modules_of(frontend)]
     settings = {
         "record": names,
         "frontend": [recipe.frontend, frontend.settings],
         "labels": [recipe.classes, recipe.grouping, recipe.peaks, recipe.flags],
     }
     if views:
-        function = views.func if isinstance(views, partial) else views
-        modules.append(function.__module__)
-        bound = repr((views.args, views.keywords)) if isinstance(views, partial) else ""
-        settings["views"] = [function.__module__, function.__qualname__, bound]
+        settings["views"] = _described(views, modules)
     return cached(settings, code_version(modules) + _digest([bundled_weights()]) + version, prepare)
+
+
+def _modules_of(frontend: FrontEnd) -> list[str]:
+    parts = [part for part in vars(frontend).values() if isinstance(part, FrontEnd)]
+    return [type(frontend).__module__, *chain(*map(_modules_of, parts))]
+
+
+def _described(thing: Any, modules: list[str]) -> Any:
+    """The same in any process, which a function's `repr` is not. Each function's module joins `modules`."""
+    if isinstance(thing, partial):
+        parts = [thing.func, *thing.args, *chain(*thing.keywords.items())]
+        return [_described(part, modules) for part in parts]
+    if not hasattr(thing, "__qualname__"):
+        return repr(thing)
+    modules.append(thing.__module__)
+    return [thing.__module__, thing.__qualname__]
 
 
 def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, weak: bool) -> BeatSet:

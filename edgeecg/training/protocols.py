@@ -12,7 +12,6 @@ from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import patient_of, record_id
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.models import load_recipe
 from edgeecg.training.flags import teachable_flags, with_flags
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
 from edgeecg.training.lineup import Lineup, check_records, listed_records
@@ -115,7 +114,7 @@ def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str]) 
             warnings.warn(message, InputWarning, stacklevel=3)
         chosen = [sources[index] for index in kept]
         train = load_beats(recipe, chosen, data, augmented=True, materials=materials.version)
-        if set(load_recipe(settings.model).databases) <= set(settings.databases):
+        if set(settings.defaults().databases) <= set(settings.databases):
             train += load_supplements(recipe, data, unseen, settings.fold, materials.version)
     validation = join([parts[index] for index in np.flatnonzero(held)])
     return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings)

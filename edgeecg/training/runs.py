@@ -33,11 +33,12 @@ from edgeecg.training.lineup import Lineup
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
-# Version 2 adds flags and timings to the plan. All else stays version 1, which earlier releases open.
+# Version 2 adds flags, timings and these settings to the plan. All else stays version 1, which earlier releases open.
 FORMAT_VERSION = 2
+_LATER_SETTINGS = ("context", "exhaustive", "revision")
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
-TEST = "test.npz"
+TEST, FIRST_STAGE = "test.npz", "wearer-view"
 
 
 class Run:
@@ -68,7 +69,8 @@ class Run:
                 trained_on=tuple(sorted(seen)),
                 protocol=self.settings.protocol,
                 precision="float32",
-                details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")},
+                details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")}
+                | ({"context": self.settings.context} if self.settings.context else {}),
                 flags=flags,
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -78,6 +80,10 @@ class Run:
     def results(self) -> dict[str, Any]:
         """The history, the best epoch, and the validation and test metrics."""
         return _read_json(self._finished(RESULTS))
+
+    @property
+    def validation_records(self) -> list[str]:
+        return self._lineup.validation
 
     def meaning_of(self, model: str) -> str:
         """Today's name for the recipe that was called `model` when this run was made."""
@@ -157,10 +163,14 @@ def newest_run(holding: str = RESULTS) -> Path:
     return max(files, key=lambda file: file.stat().st_mtime_ns).parent
 
 
-def model_started_in(folder: Path, model: str) -> str:
-    """What `model` meant when the runs under `folder` were started, so that later folds are of their kind."""
-    plan = next(folder.rglob(PLAN), None)
-    return Run(plan.parent).meaning_of(model) if plan else model
+def model_started_in(folder: Path, model: str) -> tuple[str, int | None]:
+    """The recipe and revision that `model` meant for the runs under `folder`: later folds are of their kind."""
+    plans = [plan for plan in folder.rglob(PLAN) if plan.parent.name != FIRST_STAGE]
+    if not plans:
+        return model, None
+    run = Run(plans[0].parent)
+    model = run.meaning_of(model)
+    return model, run.settings.revision if model == run.settings.model else None
 
 
 def check_unused(folder: Path | None) -> None:
@@ -211,14 +221,15 @@ def write_plan(folder: Path, settings: Settings, split: Split) -> None:
     """Record what is about to be trained, and on which records."""
     recipe, lineup = settings.recipe(), split.lineup()
     records = {"train": lineup.train, "validation": lineup.validation}
+    unused = [name for name in _LATER_SETTINGS if getattr(settings, name) == getattr(Settings, name)]
     plan: dict[str, Any] = {
-        "settings": asdict(settings),
+        "settings": {name: value for name, value in asdict(settings).items() if name not in unused},
         "frontend": recipe.frontend,
         "frontend_settings": frontend_of(recipe).settings,
         "classes": recipe.classes,
         "records": records,
     }
-    if recipe.flags or lineup.timing:
+    if recipe.flags or lineup.timing or len(unused) < len(_LATER_SETTINGS):
         records["timing"] = lineup.timing
         plan |= {"format_version": FORMAT_VERSION, "flags": lineup.flags}
     write_json(folder / PLAN, plan)

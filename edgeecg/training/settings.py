@@ -11,6 +11,7 @@ from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 from edgeecg.models import load_recipe
 from edgeecg.models.clsm import with_clsm
+from edgeecg.models.wearer_context import VIEW, with_wearer
 from edgeecg.training.kaggle import heartbeat_files
 
 PROTOCOLS = {
@@ -18,6 +19,7 @@ PROTOCOLS = {
     "intra": "intra-patient: beats split at random, so every patient is on all sides",
 }
 PEAKS = ("reference", "detected")
+CONTEXTS = ("wearer",)
 _FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
 
 
@@ -39,14 +41,30 @@ class Settings:
     mixed_precision: bool = False
     options: dict[str, Any] = field(default_factory=dict)  # keywords for the recipe's builder
     data: str | None = None  # the folder of databases, if one was named
+    context: str | None = None  # "wearer": with the default model's view of the wearer beside the network
+    exhaustive: bool = False  # every epoch is run, and each goes over every beat
+    revision: int = 1  # of the recipe
 
     @property
     def data_folder(self) -> Path | None:
         return Path(self.data) if self.data else None
 
+    def defaults(self) -> Recipe:
+        """The model's recipe, in its context if it has one, before any other choice."""
+        return _in_context(load_recipe(self.model, self.revision), self.context)
+
+    def first_stage(self) -> "Settings | None":
+        """What trains the view of the wearer, on the same split, before a network joins it."""
+        if not self.context or self.defaults() is VIEW:
+            return None
+        own = {"options": {}, "clsm": False, "balance": VIEW.balance, "oversample": None}
+        return replace(self, model=VIEW.name, revision=VIEW.revision, **own)  # type: ignore[arg-type]
+
     def recipe(self, flags: tuple[str, ...] | None = None) -> Recipe:
         """The model's recipe, with these choices in place of its defaults, and if given, only `flags`."""
-        recipe = replace(load_recipe(self.model), **{name: getattr(self, name) for name in _FROM_RECIPE})
+        recipe = replace(self.defaults(), **{name: getattr(self, name) for name in _FROM_RECIPE})
+        if self.exhaustive:
+            recipe = replace(recipe, class_cap=None, patience=recipe.epochs)
         recipe = replace(recipe, oversample=self.oversample or recipe.oversample)
         if flags is not None or not takes_flags(recipe):
             recipe = replace(recipe, flags=flags or ())
@@ -61,8 +79,10 @@ class Settings:
 
 def choose_settings(model: str, **choices: Any) -> Settings:
     """Checked settings for `model`. A choice that is absent or None takes the recipe's default."""
-    recipe = load_recipe(model)
-    chosen = {name: getattr(recipe, name) for name in _FROM_RECIPE} | given_choices(choices)
+    named = load_recipe(model, choices.get("revision"))
+    recipe = _in_context(named, choices.get("context"))
+    chosen = {name: getattr(recipe, name) for name in _FROM_RECIPE} | {"revision": named.revision}
+    chosen |= given_choices(choices)
     settings = Settings(model=model, **chosen)
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
@@ -81,6 +101,12 @@ def choose_settings(model: str, **choices: Any) -> Settings:
             "heartbeat CSVs name no patients and hold no signal: leave out --protocol and --peaks"
         )
     return replace(settings, protocol="intra")
+
+
+def _in_context(recipe: Recipe, context: str | None) -> Recipe:
+    if context not in (None, *CONTEXTS):
+        raise InputError(f"context cannot be {context!r}: choose {' or '.join(CONTEXTS)}, or leave it out")
+    return with_wearer(recipe) if context else recipe
 
 
 def given_choices(choices: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from edgeecg.training.flags import flags_left_out
 from edgeecg.training.runs import Run
 from edgeecg.training.selection import pooled
 from edgeecg.training.settings import Settings
+from edgeecg.training.verdict import new_wearer_verdict
 
 
 def run_summary(run: Run) -> list[Any]:
@@ -25,6 +26,7 @@ def run_summary(run: Run) -> list[Any]:
         else "the settings"
     )
     advice = "" if "test" in results else f"\nScore it on unseen patients: edgeecg evaluate {run.path}"
+    blocks.append(new_wearer_verdict(run, run.metrics("validation")))
     return [*blocks, f"Saved {saved} in {run.path}{advice}"]
 
 

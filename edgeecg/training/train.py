@@ -14,6 +14,7 @@ from edgeecg.files import written_whole
 from edgeecg.fitting.loop import fit
 from edgeecg.fitting.predicting import Predict, predictor, score_beats
 from edgeecg.fitting.progress import say
+from edgeecg.models.wearer_context import adopt_view, hold_view
 from edgeecg.training import runs
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
@@ -45,7 +46,10 @@ def ensure_run(settings: Settings, folder: Path, device: str = "auto") -> Run:
     if not (folder / runs.PLAN).exists():
         return _start(settings, folder, device)
     run = Run(folder)
-    _check_same(run, {name: value for name, value in vars(settings).items() if name != "data"})
+    # A run of an earlier revision carries on as what it is.
+    _check_same(
+        run, {name: value for name, value in vars(settings).items() if name not in ("data", "revision")}
+    )
     return run if (folder / runs.RESULTS).exists() else resume(folder, device, data=settings.data)
 
 
@@ -114,8 +118,14 @@ def _fit_network(
     policy: str,
 ) -> tuple[Predict, dict[str, Any]]:
     recipe, validation, checkpoint = settings.recipe(split.flags), split.validation, folder / runs.CHECKPOINT
+    first_stage = settings.first_stage()
+    view = _trained_view(first_stage, folder, device) if first_stage and not checkpoint.exists() else None
     with running_on(device, policy):
         fitted = settings.build(split.flags)
+        if view:
+            adopt_view(fitted, view.load_network(), split.flags, view.info.flags)
+        if first_stage:
+            hold_view(fitted)
         state = fit(fitted, recipe, beats, validation, weights, seed=settings.seed, checkpoint=checkpoint)
     # Built again, so that what is saved is plain float32 and holds no optimiser.
     with running_on(choose_device(device)):
@@ -127,6 +137,18 @@ def _fit_network(
     with written_whole(folder / runs.MODEL) as scratch:
         model.save(scratch)
     return predict, {"best_epoch": state.best_epoch, "history": state.history}
+
+
+def _trained_view(settings: Settings, folder: Path, device: str) -> Run:
+    say("Stage 1 of 2: the view of the wearer alone")
+    inner = folder / runs.FIRST_STAGE
+    if (inner / runs.PLAN).exists():  # --resume may have changed the epochs since
+        settings = replace(settings, epochs=Run(inner).settings.epochs)
+    view = ensure_run(settings, inner, device)
+    if view.validation_records != Run(folder).validation_records:
+        raise InputError(f"{inner} was validated on other records than {folder}: delete it, and --resume")
+    say("Stage 2 of 2: the network beside it")
+    return view
 
 
 def _describe(side: str, beats: BeatSet, classes: tuple[str, ...]) -> None:

@@ -12,7 +12,9 @@ from edgeecg.frontends.wearer import MEMORY_BEATS, WEARER, learn_gain
 from edgeecg.runtime.stream import BeatStream, extract_beats
 
 ECG, PEAKS, SYMBOLS = make_ecg(40, 360)
-every_frontend = pytest.mark.parametrize("name", [name for name in FRONT_ENDS if not name.startswith("tiny")])
+every_frontend = pytest.mark.parametrize(
+    "name", [name for name in FRONT_ENDS if "tiny" not in name and name != "with-wearer"]
+)
 
 
 def inputs_of(name, signal=ECG, fs=360, peaks=PEAKS):

@@ -7,7 +7,7 @@ from edgeecg.frontends.base import BeatContext, FrontEnd
 
 
 def as_seen_by(inner: FrontEnd, outer: FrontEnd, beats: BeatContext) -> BeatContext:
-    """The beats at the inner front end's rate, with its own columns, less those it would not have waited for."""
+    """The beats at the inner one's rate, with its own columns, less those it would not have waited for."""
     rr_s, overdue = _narrow(
         beats.rr_s, beats.overdue, outer.beats_before, inner.beats_before, inner.beats_after, inner.wait_s
     )

@@ -27,14 +27,14 @@ def probabilities(x: Any, count: int, name: str = "classes") -> Any:
     return layers.Dense(count, activation="softmax", dtype="float32", name=name)(x)
 
 
-def flagged_output(x: Any, classes: int, flags: int, prefix: str = "") -> Any:
+def flagged_output(x: Any, classes: int, flags: int, prefix: str = "", flags_from: Any = None) -> Any:
     """A softmax over the classes, and after it a sigmoid for each flag. In float32, as `probabilities` is."""
     logits = layers.Dense(classes, name=f"{prefix}logits")(x)
     output = layers.Softmax(dtype="float32", name=f"{prefix}probabilities")(logits)
     if not flags:
         return output
     raised = layers.Activation("sigmoid", dtype="float32", name=f"{prefix}flags")(
-        layers.Dense(flags, name=f"{prefix}flag_logits")(x)
+        layers.Dense(flags, name=f"{prefix}flag_logits")(x if flags_from is None else flags_from)
     )
     return layers.Concatenate(dtype="float32", name=f"{prefix}outputs")([output, raised])
 

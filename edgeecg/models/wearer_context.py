@@ -6,7 +6,6 @@ layers that join the two train on a share.
 """
 
 import inspect
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Any
@@ -81,11 +80,12 @@ def _joined(own: Any, view: dict[str, Any], classes: int, flags: int) -> Any:
     )
     x = layers.Concatenate(name=f"{PREFIX}all")([wearer, both])
     inputs = {each.name: each for each in own.inputs} | view
-    return keras.Model(inputs, flagged_output(x, classes, flags, prefix=PREFIX), name=f"{own.name}_wearer")
+    output = flagged_output(x, classes, flags, prefix=PREFIX, flags_from=wearer)
+    return keras.Model(inputs, output, name=f"{own.name}_wearer")
 
 
 def _read_by_its_classifiers(own: Any) -> list[Any]:
-    """What goes into each softmax layer of a network, or failing that its output. Its classes play no part."""
+    """What goes into each softmax layer of a network, or failing that its output."""
     softmax = keras.activations.softmax
     read = [
         each.input for each in own.layers if isinstance(each, layers.Dense) and each.activation is softmax
@@ -93,19 +93,16 @@ def _read_by_its_classifiers(own: Any) -> list[Any]:
     return [each for each in read if len(each.shape) == 2] or own.outputs
 
 
-def adopt_view(model: Any, view: Any, flags: Sequence[str], view_flags: Sequence[str]) -> None:
+def adopt_view(model: Any, view: Any) -> None:
     """Make an untrained `model` say just what the trained `view` says."""
     for layer in view.layers:
-        if not layer.weights or (layer.name == "flag_logits" and not flags):
-            continue
-        twin, (kernel, bias) = model.get_layer(PREFIX + layer.name), layer.get_weights()
-        if layer.name == "flag_logits":
-            columns = [view_flags.index(flag) for flag in flags]
-            kernel, bias = kernel[:, columns], bias[columns]
-        twin.set_weights([np.pad(kernel, [(0, twin.kernel.shape[0] - len(kernel)), (0, 0)]), bias])
+        if layer.weights:
+            twin, (kernel, bias) = model.get_layer(PREFIX + layer.name), layer.get_weights()
+            twin.set_weights([np.pad(kernel, [(0, twin.kernel.shape[0] - len(kernel)), (0, 0)]), bias])
 
 
 def hold_view(model: Any) -> None:
-    """Keep training from changing the view."""
-    for name in tiny.HIDDEN_LAYERS:
-        model.get_layer(PREFIX + name).trainable = False
+    """Keep training from changing the view, and the flags, which read nothing else."""
+    held = {PREFIX + name for name in (*tiny.HIDDEN_LAYERS, "flag_logits")}
+    for layer in model.layers:
+        layer.trainable = layer.trainable and layer.name not in held

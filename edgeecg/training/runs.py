@@ -33,7 +33,8 @@ from edgeecg.training.lineup import Lineup
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
-# Version 2 adds flags, timings and these settings to the plan. All else stays version 1, which earlier releases open.
+# Version 2 adds flags, timings and these settings to the plan.
+# All else stays version 1, which earlier releases open.
 FORMAT_VERSION = 2
 _LATER_SETTINGS = ("context", "exhaustive", "revision")
 RUNS = Path("runs")
@@ -164,7 +165,7 @@ def newest_run(holding: str = RESULTS) -> Path:
 
 
 def model_started_in(folder: Path, model: str) -> tuple[str, int | None]:
-    """The recipe and revision that `model` meant for the runs under `folder`: later folds are of their kind."""
+    """The recipe and revision that `model` meant for the runs under `folder`, for the folds to come."""
     plans = [plan for plan in folder.rglob(PLAN) if plan.parent.name != FIRST_STAGE]
     if not plans:
         return model, None

@@ -74,7 +74,10 @@ def _start(settings: Settings, out: Path | None, device: str) -> Run:
 
 
 def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Run:
-    recipe, started = settings.recipe(split.flags), time.perf_counter()
+    started = time.perf_counter()
+    if not (folder / runs.CHECKPOINT).exists():
+        split = _after_first_stage(folder, settings, split, device)
+    recipe = settings.recipe(split.flags)
     device = device if recipe.network else "CPU:0"
     policy = precision_policy(device, settings.mixed_precision and recipe.network)
     runs.write_plan(folder, settings, split)
@@ -118,14 +121,12 @@ def _fit_network(
     policy: str,
 ) -> tuple[Predict, dict[str, Any]]:
     recipe, validation, checkpoint = settings.recipe(split.flags), split.validation, folder / runs.CHECKPOINT
-    first_stage = settings.first_stage()
-    view = _trained_view(first_stage, folder, device) if first_stage and not checkpoint.exists() else None
     with running_on(device, policy):
         fitted = settings.build(split.flags)
-        if view:
-            adopt_view(fitted, view.load_network(), split.flags, view.info.flags)
-        if first_stage:
+        if settings.first_stage():
             hold_view(fitted)
+            if not checkpoint.exists():
+                adopt_view(fitted, Run(folder / runs.FIRST_STAGE).load_network())
         state = fit(fitted, recipe, beats, validation, weights, seed=settings.seed, checkpoint=checkpoint)
     # Built again, so that what is saved is plain float32 and holds no optimiser.
     with running_on(choose_device(device)):
@@ -139,16 +140,22 @@ def _fit_network(
     return predict, {"best_epoch": state.best_epoch, "history": state.history}
 
 
-def _trained_view(settings: Settings, folder: Path, device: str) -> Run:
+def _after_first_stage(folder: Path, settings: Settings, split: Split, device: str) -> Split:
+    """Train the view of the wearer, if there is one. The split then has the flags that the view learned."""
+    if not (first := settings.first_stage()):
+        return split
+    runs.write_plan(folder, settings, split)  # so that --resume finds this stage too
     say("Stage 1 of 2: the view of the wearer alone")
     inner = folder / runs.FIRST_STAGE
     if (inner / runs.PLAN).exists():  # --resume may have changed the epochs since
-        settings = replace(settings, epochs=Run(inner).settings.epochs)
-    view = ensure_run(settings, inner, device)
-    if view.validation_records != Run(folder).validation_records:
+        first = replace(first, epochs=Run(inner).settings.epochs)
+    view = ensure_run(first, inner, device)
+    if view.validation_records != split.validation.records():
         raise InputError(f"{inner} was validated on other records than {folder}: delete it, and --resume")
     say("Stage 2 of 2: the network beside it")
-    return view
+    if view.info.flags == split.flags:
+        return split
+    return make_split(settings, split.lineup()._replace(flags=view.info.flags))
 
 
 def _describe(side: str, beats: BeatSet, classes: tuple[str, ...]) -> None:

@@ -35,12 +35,12 @@ def test_both_halves_see_what_they_would_alone(inner):
 @pytest.mark.parametrize("name", NETWORKS)
 def test_any_network_starts_out_saying_what_the_view_says(name):
     settings = choose_settings(name, context="wearer")
-    model, view = settings.build(("noise",)), settings.first_stage().build()
-    adopt_view(model, view, ("noise",), ("AF", "noise"))
+    model, view = settings.build(), settings.first_stage().build()
+    adopt_view(model, view)
     rng = np.random.default_rng(0)
     inputs = {each.name: rng.uniform(0.5, 1, (3, *each.shape[1:])).astype("f") for each in model.inputs}
     alone = predictor(view)({key: inputs[f"wearer_{key}"] for key in ("wave", "features")})
-    np.testing.assert_allclose(model(inputs), alone[:, [0, 1, 2, 3, 5]], atol=1e-5)
+    np.testing.assert_allclose(model(inputs), alone, atol=1e-5)
 
 
 def test_options_and_a_clsm_still_apply():

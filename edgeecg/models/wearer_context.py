@@ -18,6 +18,7 @@ from edgeecg.frontends.with_wearer import PREFIX, WithWearerFrontEnd
 from edgeecg.models import tiny
 from edgeecg.models.blocks import flagged_output, keras, layers, named_inputs, soften
 from edgeecg.synthesis.thinning import thinned
+from edgeecg.synthesis.tiny_views import views
 
 #: The default model as the first stage trains it: with enough validation patients to report on.
 VIEW = replace(tiny.RECIPE, validation_fraction=0.08)
@@ -48,8 +49,8 @@ def with_wearer(recipe: Recipe) -> Recipe:
         frontend_settings={"inner": recipe.frontend, "inner_settings": dict(recipe.frontend_settings)},
         build=build,
         search=recipe.search,
-        views=partial(thinned, tiny.RECIPE.views, _VIEW_SHARE),
-        supplements={db: partial(thinned, views, _VIEW_SHARE) for db, views in VIEW.supplements.items()},
+        views=partial(thinned, views, _VIEW_SHARE),
+        supplements={db: partial(thinned, own, _VIEW_SHARE) for db, own in VIEW.supplements.items()},
         class_cap=20_000,
         batch_size=256,
         learning_rate=2e-3,

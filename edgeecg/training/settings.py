@@ -81,8 +81,8 @@ def choose_settings(model: str, **choices: Any) -> Settings:
     """Checked settings for `model`. A choice that is absent or None takes the recipe's default."""
     named = load_recipe(model, choices.get("revision"))
     recipe = _in_context(named, choices.get("context"))
-    chosen = {name: getattr(recipe, name) for name in _FROM_RECIPE} | {"revision": named.revision}
-    chosen |= given_choices(choices)
+    chosen = {name: getattr(recipe, name) for name in _FROM_RECIPE}
+    chosen |= {"revision": named.revision} | given_choices(choices)
     settings = Settings(model=model, **chosen)
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:

@@ -8,12 +8,13 @@ from typing import Any
 
 from edgeecg.batch.labelling import Job, Outcome
 from edgeecg.files import written_whole
+from edgeecg.io.beat_table import is_beat_table
 from edgeecg.io.formats import files_of, locate
+from edgeecg.io.provenance import RECEIPTS_FOLDER, load_receipt, receipt_path, table_digest
 from edgeecg.version import __version__
 
 # Since 2, the summaries hold episodes, the start and HRV. A file with an older receipt is labelled again.
 FORMAT_VERSION = 2
-_FOLDER = ".finished"
 
 
 def identity(path: Path) -> str:
@@ -23,7 +24,9 @@ def identity(path: Path) -> str:
 
 def owners(out: Path) -> dict[str, str]:
     """For each stem that earlier runs used in `out`, the identity of the recording that it belongs to."""
-    return {path.stem: str(_load(path).get("source")) for path in out.glob(f"{_FOLDER}/*.json")}
+    return {
+        path.stem: str(load_receipt(path).get("source")) for path in out.glob(f"{RECEIPTS_FOLDER}/*.json")
+    }
 
 
 def conditions(job: Job) -> dict[str, Any]:
@@ -40,7 +43,8 @@ def conditions(job: Job) -> dict[str, Any]:
 
 def earlier_outcome(job: Job, now: dict[str, Any]) -> Outcome | None:
     """The outcome of an earlier run under the same conditions, if its results are all still there."""
-    receipt = _load(_path(job))
+    receipt = load_receipt(_path(job))
+    receipt.pop("tables", None)
     try:
         outcome = Outcome(**receipt.pop("outcome"))
         intact = receipt == now and all((_path(job).parents[1] / name).is_file() for name in outcome.written)
@@ -57,21 +61,16 @@ def withdraw(job: Job) -> None:
 
 
 def issue(job: Job, made_under: dict[str, Any], outcome: Outcome) -> None:
-    _store(job, made_under | {"outcome": asdict(outcome)})
+    written = (_path(job).parents[1] / name for name in outcome.written)
+    tables = {table.name: table_digest(table) for table in filter(is_beat_table, written)}
+    _store(job, made_under | {"outcome": asdict(outcome), "tables": tables})
 
 
 def _path(job: Job) -> Path:
     assert job.out is not None
-    return job.out / _FOLDER / f"{job.stem}.json"
+    return receipt_path(job.out, job.stem)
 
 
 def _store(job: Job, receipt: dict[str, Any]) -> None:
     with written_whole(_path(job)) as scratch:
         scratch.write_text(json.dumps(receipt))
-
-
-def _load(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}

@@ -7,12 +7,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from edgeecg.cli.failures import complain
-from edgeecg.cli.judging import GROUPING_MEANS, DataOption, Grouping, open_model, print_blocks, print_json
+from edgeecg.cli.judging import (
+    GROUPING_MEANS,
+    NO_RHYTHM_MARKS,
+    DataOption,
+    Grouping,
+    open_model,
+    print_blocks,
+    print_json,
+)
 from edgeecg.cli.options import JsonOption
 
 if TYPE_CHECKING:
     from edgeecg.datasets.catalogue import Labels
     from edgeecg.scoring.evaluation import DetectedScores, ReferenceScores, Selection
+
+_NO_RHYTHM_OUTPUT = "Episodes were not looked for, as this model has no rhythm output."
 
 
 class Peaks(StrEnum):
@@ -26,7 +36,7 @@ def evaluate(
         typer.Argument(metavar="[M]", help="A .tflite file or a run.", show_default="the bundled one"),
     ] = None,
     db: Annotated[
-        str, typer.Option("--db", metavar="DB", help="A database, or a folder of WFDB records.")
+        str, typer.Option("--db", metavar="DB", help="A database, or a folder of labelled recordings.")
     ] = "mitdb",
     peaks: Annotated[
         Peaks, typer.Option(help="Score the whole chain by EC57, or the classifier alone as papers do.")
@@ -43,7 +53,10 @@ def evaluate(
     start: Annotated[
         float | None,
         typer.Option(
-            metavar="SECONDS", min=0, help="Where scoring starts.", show_default="300 for EC57, else 0"
+            metavar="SECONDS",
+            min=0,
+            help="Where scoring starts.",
+            show_default="300 for EC57 on WFDB annotations, else 0",
         ),
     ] = None,
     grouping: Annotated[
@@ -65,7 +78,7 @@ def evaluate(
     from rich.progress import track
 
     from edgeecg.datasets.catalogue import Labels
-    from edgeecg.datasets.folders import database_folder, layout_of
+    from edgeecg.datasets.folders import database_folder, layout_of, table_of
     from edgeecg.datasets.records import load_record
     from edgeecg.datasets.uses import labels_of
     from edgeecg.scoring import evaluation
@@ -76,9 +89,11 @@ def evaluate(
     )
     _explain_selection(selection)
     folder = database_folder(db, data)
-    labels = labels_of(folder)
+    labels, assumed = labels_of(folder), _check_patients(predictor.info.trained_on, folder)
     if start is None:
-        start = layout_of(folder).scored_from_s if detected else 0.0
+        # A table may well label only the five minutes that EC57 leaves out.
+        has_tables = any(table_of(folder, name) for name in selection.records)
+        start = layout_of(folder).scored_from_s if detected and not has_tables else 0.0
     grouping = grouping or (Grouping.ec57 if detected else Grouping.papers)
     ungrouped = not detected and evaluation.has_own_classes(predictor.info.classes)
 
@@ -101,18 +116,32 @@ def evaluate(
         "precision": predictor.info.precision,
         "training_protocol": predictor.info.protocol,
         "protocol": "seen" if selection.seen else "inter",
-        "database": folder.name,
+        "database": layout_of(folder).name,
         "lead": lead,
         "peaks": peaks,
         "grouping": None if ungrouped else grouping,
         "classes_scored": classed,
         "start_s": start,
         **vars(selection),
+        "patients_assumed": assumed,
     }
     if json:
         print_json(protocol | scores.to_dict())
     else:
-        print_blocks(_heading(protocol, labels), *_tables(scores, classed, labels.has_beats))
+        unscored = NO_RHYTHM_MARKS if predictor.info.reads_rhythm else _NO_RHYTHM_OUTPUT
+        print_blocks(_heading(protocol, labels), *_tables(scores, classed, labels.has_beats, unscored))
+
+
+def _check_patients(trained_on: tuple[str, ...], folder: Path) -> bool:
+    """Warn if the model learnt from this folder, and nothing says that its other records are of others."""
+    from edgeecg.datasets.splits import assumed_patients, seen_records
+    from edgeecg.datasets.uses import say_whose
+
+    assumed = assumed_patients(folder)
+    if not (assumed and seen_records(trained_on, folder)):
+        return False
+    complain("warning", f"the model was trained on records of this folder. {say_whose(folder, assumed)}")
+    return True
 
 
 def _explain_selection(selection: "Selection") -> None:
@@ -142,6 +171,8 @@ def _heading(protocol: dict[str, Any], labels: "Labels") -> str:
         f"detected peaks, EC57 {unit} by {unit}" if protocol["peaks"] is Peaks.detected else "reference peaks"
     )
     patients = "patients seen in training" if protocol["seen"] else "inter-patient"
+    if protocol["patients_assumed"] and not protocol["seen"]:
+        patients += " if each record is another person's"
     grouping = GROUPING_MEANS.get(protocol["grouping"], "none: the classes are single beat symbols")
     if not protocol["classes_scored"]:
         scored = "of the beats, only QRS is scored" if labels.has_beats else "only episodes are scored"
@@ -156,7 +187,9 @@ def _heading(protocol: dict[str, Any], labels: "Labels") -> str:
     )
 
 
-def _tables(scores: "DetectedScores | ReferenceScores", classed: bool, has_beats: bool) -> list[object]:
+def _tables(
+    scores: "DetectedScores | ReferenceScores", classed: bool, has_beats: bool, unscored: str
+) -> list[object]:
     from edgeecg.scoring import tables
     from edgeecg.scoring.ec57 import KINDS
     from edgeecg.scoring.evaluation import DetectedScores
@@ -168,7 +201,6 @@ def _tables(scores: "DetectedScores | ReferenceScores", classed: bool, has_beats
             *[tables.ec57_matrix_table(gross)] * classed,
             tables.ec57_table(gross, kinds),
         ]
-        unscored = "Episodes were not looked for, as this model has no rhythm output."
         return [*beats * has_beats, *tables.rhythm_tables(rhythms), *[unscored] * (not rhythms.episodes)]
     metrics = scores.metrics
     totals = (

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache, partial
 
 import typer
 
@@ -42,7 +43,9 @@ def ending_plainly() -> Iterator[None]:
     """Show warnings as single lines, and turn the failures that are not bugs into an exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+        # Training reads each file more than once.
+        warn_once = lru_cache(maxsize=4096)(partial(complain, "warning"))
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         try:
             yield
             sys.stdout.flush()

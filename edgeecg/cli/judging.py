@@ -29,6 +29,7 @@ class Grouping(StrEnum):
 
 
 GROUPING_MEANS = {"ec57": "ec57 (escape beats are S)", "papers": "papers (escape beats are N)"}
+NO_RHYTHM_MARKS = "Episodes are not scored, as a table of beats marks no rhythm."
 
 
 def open_model(path: Path | None) -> "Predictor":

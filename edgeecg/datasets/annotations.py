@@ -34,6 +34,7 @@ class Annotations:
     ignored: Stretches = ()  # where nothing counts: ventricular flutter, or signal that nobody annotated
     unreadable: Stretches = ()
     rhythms: Rhythms = ()  # in time order, never overlapping. Outside them, the rhythm is unknown
+    marks_rhythms: bool = True  # False for a table of beats, which cannot, so that no episode is scored
 
     def cut_to(self, length: int) -> "Annotations":
         """Only what lies in the first `length` samples. A beat marked on the very end stays, as for `bxb`."""
@@ -71,7 +72,7 @@ def read_annotations(
     if not path.suffix:
         raise InputError(f"{path} has no extension. Name it as WFDB does, such as {path.name}.tst.")
     sample = np.rint(marks.tick * (fs / _ticks_per_s(marks, path, header, fs))).astype(np.int64)
-    symbol, window = marks.symbol, match_window(fs)
+    symbol, window = np.where(marks.symbol == "?", "Q", marks.symbol), match_window(fs)
     length = int(sample.max(initial=-1)) + 1 if length is None else length
 
     ignored = _flutter(sample, symbol)

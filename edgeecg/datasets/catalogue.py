@@ -60,7 +60,26 @@ class Database:
     project: str | None = None  # PhysioNet's name for it, if that differs
     archive: str | None = None  # the zip file of its records, where PhysioNet lists no checksums
 
+    @property
+    def title(self) -> str | None:
+        """The folder that its zip file from PhysioNet unpacks to, less the version."""
+        return _TITLES.get(self.name)
 
+
+_TITLES = {
+    "mitdb": "mit-bih-arrhythmia-database",
+    "svdb": "mit-bih-supraventricular-arrhythmia-database",
+    "incartdb": "st-petersburg-incart-12-lead-arrhythmia-database",
+    "nstdb": "mit-bih-noise-stress-test-database",
+    "ludb": "lobachevsky-university-electrocardiography-database",
+    "nsrdb": "mit-bih-normal-sinus-rhythm-database",
+    "qtdb": "qt-database",
+    "cudb": "cu-ventricular-tachyarrhythmia-database",
+    "vfdb": "mit-bih-malignant-ventricular-ectopy-database",
+    "ltafdb": "long-term-af-database",
+    "nsr2db": "normal-sinus-rhythm-rr-interval-database",
+    "afdb": "mit-bih-atrial-fibrillation-database",
+}
 _TWELVE_LEADS = ("ii", "i", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 _NSRDB_RECORDS = "16(?:265|272|273|420|483|539|773|786|795)|17052|17453|18177|18184|19(?:088|090|093|140|830)"
 

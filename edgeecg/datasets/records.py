@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotations
 from edgeecg.datasets.catalogue import NOISE_KINDS, Labels, origin_of
-from edgeecg.datasets.folders import Location, database_folder, layout_of, record_id
+from edgeecg.datasets.folders import Location, database_folder, layout_of, record_id, table_of
+from edgeecg.datasets.labelled import load_labelled
 from edgeecg.datasets.reading import record_header
+from edgeecg.datasets.roster import roster_entry
 from edgeecg.datasets.signals import RecordSignals
+from edgeecg.datasets.tables import recording_of
 from edgeecg.errors import InputError
 from edgeecg.io.leads import Channel
 from edgeecg.results.matching import match_window
@@ -17,25 +21,36 @@ from edgeecg.results.matching import match_window
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AnnotatedRecord(Annotations):
-    """One lead of a record, with the beats that the database's makers marked."""
+    """One lead of a record, with the beats that were marked in it."""
 
     id: str  # such as "mitdb/101"
     signal: np.ndarray  # mV
     lead: str
-    leads: tuple[str, ...]  # every lead that the record has
+    leads: tuple[str, ...]  # every lead that the record has, or with a table of beats, that was read
+
+
+class LabelledLeads(NamedTuple):
+    leads: list[AnnotatedRecord]
+    whole_length: int  # of the recording, in samples
 
 
 def load_record(
     db: Location, name: str, data: Location | None = None, lead: str | None = None
 ) -> AnnotatedRecord:
     """Load the lead of that name, by default the one that `classify` would choose."""
-    signals = RecordSignals(_annotated_path(db, name, data))
+    folder = database_folder(db, data)
+    if table := table_of(folder, name):
+        return load_with_table(folder, name, table, lead).leads[0]
+    signals = RecordSignals(_annotated_path(folder, name))
     return _load_lead(signals, signals.choose(lead))
 
 
 def load_leads(db: Location, name: str, data: Location | None = None) -> list[AnnotatedRecord]:
     """The first-choice lead, then the record's other annotated ECG leads of the same rate."""
-    signals = RecordSignals(_annotated_path(db, name, data))
+    folder = database_folder(db, data)
+    if table := table_of(folder, name):
+        return load_with_table(folder, name, table, all_leads=True).leads
+    signals = RecordSignals(_annotated_path(folder, name))
     first = signals.choose()
     others = [each for each in signals.companions(first) if _beats_file(signals.path, each.name).exists()]
     return [_load_lead(signals, channel) for channel in (first, *others)]
@@ -43,7 +58,10 @@ def load_leads(db: Location, name: str, data: Location | None = None) -> list[An
 
 def load_timing(db: Location, name: str, data: Location | None = None) -> Annotations:
     """All of a record's beats and rhythms, however little of its signal is there."""
-    path = _annotated_path(db, name, data)
+    folder = database_folder(db, data)
+    if table_of(folder, name):  # its rows are placed with the help of the signal
+        return load_record(folder, name)
+    path = _annotated_path(folder, name)
     header = record_header(path)
     marked = _read_marked(path, header.fastest_rate, None)
     return marked.cut_to(max(marked.length, header.samples_at(marked.fs) or 0))
@@ -62,12 +80,28 @@ def load_noise(kind: str, half: str, data: Location | None = None) -> tuple[np.n
     return (noise[:middle] if half == "train" else noise[middle:]), rates[0]
 
 
-def _annotated_path(db: Location, name: str, data: Location | None) -> Path:
-    folder = database_folder(db, data)
-    if folder.name == "nstdb" and name in NOISE_KINDS:
+def load_with_table(
+    folder: Path, name: str, table: Path, lead: str | None = None, *, all_leads: bool = False
+) -> LabelledLeads:
+    """A recording with the beats of `table`, up to a minute past the last of them."""
+    recording = recording_of(table)
+    entry = roster_entry(folder, name, recording.path)
+    recording = recording._replace(fs=entry.fs or recording.fs, lead=lead or entry.lead or recording.lead)
+    beats, leads = load_labelled(table, recording, all_leads=all_leads)
+    kept, names = beats.cut_to(len(leads[0][1])), tuple(title for title, _ in leads)
+    records = [
+        AnnotatedRecord(**vars(kept), id=record_id(folder, name), signal=signal, lead=title, leads=names)
+        for title, signal in leads
+    ]
+    return LabelledLeads(records, beats.length)
+
+
+def _annotated_path(folder: Path, name: str) -> Path:
+    layout = layout_of(folder)
+    if layout.name == "nstdb" and name in NOISE_KINDS:
         raise InputError(f"nstdb/{name} holds noise and no beats. Choose a record such as 118e24.")
-    if layout_of(folder).labels is Labels.STRIPS:
-        raise InputError(f"{folder.name} {Labels.STRIPS.value}. Read it with load_strips.")
+    if layout.labels is Labels.STRIPS:
+        raise InputError(f"{layout.name} {Labels.STRIPS.value}. Read it with load_strips.")
     return folder / name
 
 

@@ -29,6 +29,8 @@ def load_strip(name: str, data: Location | None = None) -> Strip:
     """The strip of that name, such as "A00001"."""
     folder = database_folder(_DATABASE, data)
     file = folder / STRIP_LABELS_FILE
+    if not file.is_file() and folder.name != _DATABASE:  # PhysioNet has it beside the folder of strips
+        file = folder.parent / STRIP_LABELS_FILE
     if not file.is_file():
         raise InputError(f"{file} is missing. Fetch it: edgeecg download {_DATABASE}")
     signals = RecordSignals(folder / name)

@@ -13,10 +13,12 @@ from edgeecg.io.wfdb_record import record_files
 
 _SUFFIXES = {".hea", ".dat", ".edf", ".bdf", ".rec", ".atc", ".npy", ".mat", ".csv", ".tsv", ".txt", ".log"}
 _SUFFIXES |= {".zip", ".gz", ".tgz", ".tar", ".bz2", ".xz"}
-# Hidden files, our own results, a database's notes, and what BIDS keeps beside a recording.
+# Hidden files, our own results and the copies that people correct, a database's notes,
+# and what BIDS keeps beside a recording.
 _NO_RECORDINGS = re.compile(
-    r"\..*|.*\.(beats\.csv|summary\.csv|edge|html|md)|(readme|licen[cs]e|sha256sums|records|annotators)"
-    r"(\..*)?|(participants|.*_(events|scans|sessions|channels|electrodes))\.tsv|.*(\.nii|_stim\.tsv)\.gz",
+    r"\..*|.*\.(beats(\.edited(-\d+)?)?\.csv|beats\.(xlsx?|ods|numbers)|summary\.csv|edge|html|md)"
+    r"|patients\.csv|(readme|licen[cs]e|sha256sums|records|annotators)(\..*)?"
+    r"|(participants|.*_(events|scans|sessions|channels|electrodes))\.tsv|.*(\.nii|_stim\.tsv)\.gz",
     re.I,
 )
 _ECG_IN_JSON = re.compile(

@@ -54,7 +54,6 @@ class Header:
     frames: int | None  # None: as many as the signal file holds
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]  # of a multi-segment record: each one's name and frames
-    patient_number: int | None = None  # from a comment such as "# patient 7", as INCART's records have
     start: datetime | None = None
 
     @property
@@ -78,8 +77,7 @@ class Header:
 def read_header(path: File) -> Header:
     if path.stat().st_size > MAX_HEADER_BYTES:
         raise InputError(f"{path.name} is over {MAX_HEADER_BYTES >> 20} MB, too long for a WFDB header")
-    content = path.read_bytes()
-    lines = _content_lines(content)
+    lines = _content_lines(path.read_bytes())
     if not lines:
         raise InputError(f"{path.name} has no record line, so it is no WFDB header")
     record = _parse(_RECORD_LINE, lines[0], path)
@@ -89,14 +87,12 @@ def read_header(path: File) -> Header:
         raise InputError(f"{path.name} is cut short: {count} lines should follow the first")
     pattern = _SEGMENT_LINE if record["segments"] else _SIGNAL_LINE
     parts = [_parse(pattern, line, path) for line in lines[1 : count + 1]]
-    patient = re.search(rb"(?m)^[ \t]*#[ \t#]*patient (\d{1,18})", content)
     return Header(
         path,
         frame_rate=float(record["rate"] or _DEFAULT_RATE),
         frames=int(record["frames"] or 0) or None,
         signals=() if record["segments"] else tuple(map(_signal, parts)),
         segments=tuple((part["name"], int(part["frames"])) for part in parts) if record["segments"] else (),
-        patient_number=int(patient[1]) if patient else None,
         start=parse_start(record["start"] or "", day_first=True),
     )
 

@@ -9,8 +9,8 @@ CLASSES = ("N", "S", "V", "F", "Q")
 
 # EC57 counts the escape beats `e` and `j` as supraventricular. The papers count them as normal.
 GROUPINGS = {
-    "ec57": {"N": "NLRB", "S": "AaJSejn", "V": "VrE", "F": "F", "Q": "/fQ"},
-    "papers": {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ"},
+    "ec57": {"N": "NLRB", "S": "AaJSejn", "V": "VrE", "F": "F", "Q": "/fQ?"},
+    "papers": {"N": "NLRBej", "S": "AaJSn", "V": "VrE", "F": "F", "Q": "/fQ?"},
 }
 BEAT_SYMBOLS = frozenset("".join(GROUPINGS["ec57"].values()))
 

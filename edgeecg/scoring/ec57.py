@@ -13,6 +13,7 @@ from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotati
 from edgeecg.datasets.catalogue import LEARNING_PERIOD_S
 from edgeecg.datasets.reading import record_header
 from edgeecg.errors import InputError, InputWarning
+from edgeecg.io.wfdb_header import Header
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.scoring.metrics import Counts, class_metrics, mean_of_defined
@@ -126,11 +127,16 @@ def score_record(
     return Tally(class_metrics(rows, columns, _AXIS).confusion)
 
 
+def read_reference(record: Path, header: Header, extension: str) -> Annotations:
+    length = header.samples_at(header.fastest_rate) or END_OF_TIME
+    return read_annotations(record.with_name(f"{record.name}.{extension}"), header.fastest_rate, length)
+
+
 def read_pair(record: Path, test: Path, reference: str = "atr") -> tuple[Annotations, Annotations]:
     """The reference annotations of a record, given without an extension, and those of the file `test`."""
     header = record_header(record)
-    fs, length = header.fastest_rate, header.samples_at(header.fastest_rate) or END_OF_TIME
-    truth = read_annotations(record.with_name(f"{record.name}.{reference}"), fs, length)
+    truth = read_reference(record, header, reference)
+    fs, length = truth.fs, truth.length
     beats = read_annotations(test, fs, length, header=header)
     if beyond := int(np.sum(beats.sample > length + match_window(fs))):
         warnings.warn(

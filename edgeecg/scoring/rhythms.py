@@ -1,6 +1,6 @@
 """All that EC57 scores beyond single beats: episodes, and couplets and runs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edgeecg.datasets.annotations import Annotations
@@ -36,6 +36,8 @@ def score_rhythms(
     reference: Annotations, test: Annotations, *, start_s: float, grouping: str, episodes: bool, runs: bool
 ) -> RhythmScores:
     """Compare two sets of annotations of one record, in `episodes`, in `runs`, or in both."""
+    if not reference.marks_rhythms:
+        test, episodes = replace(test, rhythms=()), False
     scores, found = RhythmScores(), marked_episodes(test)
     for kind in EPISODE_NAMES if episodes else ():
         by_episode, by_duration = score_episodes(reference, found, [kind], start_s=start_s)

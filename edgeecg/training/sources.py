@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe
-from edgeecg.datasets import patient_of, record_id, split_records
-from edgeecg.datasets.uses import records_with_beats
+from edgeecg.datasets import database_folder, patient_of, record_id, split_records
+from edgeecg.datasets.splits import assumed_patients
+from edgeecg.datasets.uses import records_with_beats, say_whose
 from edgeecg.errors import InputError
 from edgeecg.fitting.progress import track
 from edgeecg.training.prepare import record_beats
@@ -42,6 +43,12 @@ def record_sources(
     tested = {patient_of(*source, data) for source in sides[1]}
     shared = [source for source in sides[0] if patient_of(*source, data) in tested]
     return [source for source in sides[0] if source not in shared], sides[1] + shared
+
+
+def assumptions(databases: Sequence[str], data: Path | None) -> list[str]:
+    """A sentence for each folder that does not say whose all of its recordings are."""
+    folders = [database_folder(db, data) for db in databases]
+    return [say_whose(folder, assumed) for folder in folders if (assumed := assumed_patients(folder))]
 
 
 def load_beats(

@@ -1,7 +1,10 @@
 import pytest
+from labelled_files import write_labelled
 from synthetic import write_record
 
 from edgeecg.datasets import list_records, patient_of, seen_records, split_records
+from edgeecg.datasets.splits import assumed_patients
+from edgeecg.errors import InputError, InputWarning
 
 
 def write_records(folder, names, fs=250):
@@ -68,3 +71,50 @@ def test_records_that_a_header_gives_to_one_patient_are_seen_together(tmp_path):
         with (folder / f"{name}.hea").open("a") as header:
             header.write(f"# patient {patient}\n")
     assert seen_records(["incartdb/I03"], folder) == ["I03", "I04"]
+
+
+VISITS = [f"p0{patient}_{visit}" for patient in range(1, 5) for visit in (1, 4)]
+
+
+@pytest.mark.parametrize(
+    "roster",
+    [
+        "record,patient\n" + "".join(f"{name},{name[:3]}\n" for name in VISITS),
+        "Patient ID;File\n" + "".join(f"{name[:3].upper()};{name}.hea\n" for name in VISITS),
+        "record\tpatient\n" + "".join(f"p0{patient}_*\tp0{patient}\n" for patient in range(1, 5)),
+    ],
+)
+def test_a_roster_keeps_a_patients_records_together(tmp_path, roster):
+    folder = write_records(tmp_path / "mine", " ".join(VISITS))
+    assert (assumed_patients(folder), split_records(folder)[1]) == (VISITS, VISITS[1::2])
+    (folder / "Patients.csv").write_text(roster, "utf-16")
+    assert (assumed_patients(folder), split_records(folder)) == ([], (VISITS[:6], VISITS[6:]))
+    assert seen_records(["mine/p02_1"], folder) == ["p02_1", "p02_4"]
+
+
+@pytest.mark.parametrize(
+    "comment",
+    ["# Patient: A-7", "#patient : a-7\r", "# Patient ID: A-7  Age: 54", "# <patient>: A-7 <sex>: F"],
+)
+def test_a_header_may_say_whose_the_record_is(tmp_path, comment):
+    folder = write_records(tmp_path / "mine", "a b")
+    for name, line in (("a", comment), ("b", "# Patient:\n# Age: 54")):
+        with (folder / f"{name}.hea").open("a") as header:
+            header.write(f"{line}\n")
+    other = write_labelled(tmp_path / "later", "c", heading="Patient: A-7,\n")
+    assert (patient_of(folder, "a"), assumed_patients(folder)) == (patient_of(other, "c"), ["b"])
+
+
+def test_a_bids_name_says_whose_the_record_is(tmp_path):
+    folder = write_records(tmp_path / "mine", "sub-01_run-1 sub-01_run-2 sub-02_run-1")
+    assert seen_records(["mine/sub-01_run-2"], folder) == ["sub-01_run-1", "sub-01_run-2"]
+
+
+def test_a_roster_that_contradicts_itself_is_refused(tmp_path):
+    folder = write_records(tmp_path / "mine", "007")
+    (folder / "patients.csv").write_text("record,patient\n7,a\n007,b\n")
+    with pytest.raises(InputError, match=r"patients\.csv, line 3: 007 already has another patient"):
+        split_records(folder)
+    (folder / "patients.csv").write_text("id,age\n7,54\n")
+    with pytest.warns(InputWarning, match="needs record and patient"):
+        assert assumed_patients(folder) == ["007"]

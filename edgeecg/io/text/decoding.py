@@ -16,6 +16,7 @@ from edgeecg.io.recording import File
 Text = Callable[[], Iterator[bytes]]
 
 BLOCK_BYTES = 1 << 20
+_HEADING_BYTES = 1 << 14
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -58,6 +59,17 @@ def line_blocks(path: File) -> Iterator[bytes]:
             yield block
     if pending := pending.rstrip(b"\0\x1a"):
         yield _plain(pending)
+
+
+def first_lines(path: File) -> str:
+    """The whole lines in the first few kilobytes, or nothing if the file is not text."""
+    with path.open("rb") as file:
+        start = file.read(_HEADING_BYTES)
+    if not is_text(start):
+        return ""
+    encoding = _wide_encoding(start)
+    text = _plain(start.decode(encoding, errors="replace").encode() if encoding else start).decode()
+    return text if len(start) < _HEADING_BYTES else text.rpartition("\n")[0]
 
 
 def _narrow_chunks(path: File) -> Iterator[bytes]:

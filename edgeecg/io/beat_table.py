@@ -15,7 +15,7 @@ from edgeecg.results.classes import BEAT_SYMBOLS
 TABLE_SUFFIX = ".beats.csv"
 UNLABELLED = ""
 
-_COLUMNS = {"label": "label", "sample": "sample"} | dict.fromkeys(("times", "time", "timesec"), "time_s")
+_COLUMNS = {"label": "label", "sample": "sample", "times": "time_s", "timesec": "time_s", "time": "time"}
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{2,3})*[.,]\d{3}")
 _NUMBER = re.compile(r"([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d{1,2}))?", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,6}):([0-5]\d(?:[.,]\d*)?)")
@@ -34,7 +34,7 @@ class BeatTable:
     symbol: np.ndarray  # WFDB's beat symbols, or UNLABELLED
     time_step_s: float  # what most of the times are rounded to
 
-    def fault(self, row: int, complaint: str) -> InputError:
+    def fault(self, row: int | np.integer, complaint: str) -> InputError:
         return InputError(f"{self.path}, line {self.line[row]}: {complaint}")
 
     @property
@@ -60,6 +60,8 @@ def is_beat_table(path: Path) -> bool:
 def read_beat_table(path: Path) -> BeatTable:
     """A table with the columns `label`, and `time_s` or `sample`."""
     rows = read_sheet(path, _COLUMNS, _is_heading, "label, and time_s or sample")
+    if not any(row.cells["time_s"] for row in rows):  # beside time_s, a column "time" is the time of day
+        rows = [row._replace(cells=row.cells | {"time_s": row.cells["time"]}) for row in rows]
     rows = [row for row in rows if not row.above_heading or _is_beat(row)]
     times = [_seconds(row.cells["time_s"]) for row in rows]
     steps = [step for time_s, step in times if math.isfinite(time_s)]
@@ -127,7 +129,7 @@ def _seconds(cell: str) -> tuple[float, float]:
     if clock := _CLOCK.fullmatch(cell):
         seconds, step = _number(clock[3])
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + seconds, step
-    return _number(cell)
+    return _number(cell.removesuffix("s"))
 
 
 def _samples(cells: list[str]) -> np.ndarray:

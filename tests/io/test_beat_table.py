@@ -27,6 +27,8 @@ SAVED_AS = {
     "decimals": b"Label|Time (s)|Sample\nN|0.2139|77.000\nV|1.0278|370.000\nF|1.25E+03|450000.000",
     "clock": PLAIN.replace("1250.0000", "0:20:50.0").encode(),
     "heading sorted in": b"77,0.2139,N\n370,1.0278,V\nsample,time_s,label\n450000,1250,F\n",
+    "units": b"time,sample,label\n0.2139 s,77,N\n1.0278 s,370,V\n1250 s,450000,F\n",
+    "time of day": PLAIN.replace("confidence", "time").encode(),
     "notes": PLAIN.replace("0.99", '0.99,"two\nlines"').encode(),
 }
 

@@ -130,7 +130,7 @@ def _unlabelled(beats: np.ndarray, blanks: np.ndarray, fs: float, length: int) -
 
 
 def _share_on_beats(places: np.ndarray, signal: np.ndarray, fs: float) -> float:
-    """The share of places where the signal is nearly as steep as anywhere within a beat of them."""
+    """The share of places where the signal is at least a third as steep as anywhere within a beat."""
     places = places[:: 1 + len(places) // _MOST_ROWS_CHECKED]
     inside = np.rint(places[(places >= 0) & (places < len(signal))]).astype(np.int64)
     if not len(inside):
@@ -138,5 +138,5 @@ def _share_on_beats(places: np.ndarray, signal: np.ndarray, fs: float) -> float:
     reach, near, lag = round(0.6 * fs), round(_SAME_BEAT_S * fs), max(1, round(0.01 * fs))
     around = signal[np.clip(inside[:, None] + np.arange(-reach - lag, reach + lag + 1), 0, len(signal) - 1)]
     steepness = np.nan_to_num(np.abs(around[:, 2 * lag :] - around[:, : -2 * lag]))
-    on_beat = steepness[:, reach - near : reach + near + 1].max(axis=1) > 0.4 * steepness.max(axis=1)
+    on_beat = steepness[:, reach - near : reach + near + 1].max(axis=1) > steepness.max(axis=1) / 3
     return float(on_beat.sum() / len(places))

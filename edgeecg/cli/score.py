@@ -17,6 +17,7 @@ from edgeecg.cli.options import JsonOption
 
 
 def score(
+    context: typer.Context,
     record: Annotated[
         Path,
         typer.Argument(
@@ -27,11 +28,11 @@ def score(
     test: Annotated[Path, typer.Option(metavar="FILE", help="The WFDB annotations or beats.csv to score.")],
     reference: Annotated[str, typer.Option(metavar="EXT", help="The reference file's extension.")] = "atr",
     start: Annotated[
-        float | None,
+        float,
         typer.Option(
             metavar="SECONDS", min=0, help="Where scoring starts.", show_default="300, or 0 for a beats.csv"
         ),
-    ] = None,
+    ] = 300,
     grouping: Annotated[Grouping, typer.Option(help="How beat symbols become classes.")] = Grouping.ec57,
     data: DataOption = None,
     json: JsonOption = False,
@@ -40,7 +41,6 @@ def score(
 
     Example: `edgeecg score mitdb/100 --test out/100.edge`
     """
-    from edgeecg.datasets.catalogue import LEARNING_PERIOD_S
     from edgeecg.datasets.unpacked import database_name
     from edgeecg.scoring import ec57
     from edgeecg.scoring.pairs import open_pair
@@ -50,8 +50,9 @@ def score(
     path, truth, marked, classed = open_pair(record, test, reference, data)
     has_beats = len(truth.sample) > 0
     classed &= has_beats
-    if start is None:
-        start = LEARNING_PERIOD_S if truth.marks_rhythms else 0.0
+    source = context.get_parameter_source("start")
+    if not truth.marks_rhythms and source and source.name == "DEFAULT":
+        start = 0.0  # a table may well label only the five minutes that EC57 leaves out
     tally = (
         ec57.score_annotations(truth, marked, start_s=start, grouping=grouping) if has_beats else ec57.Tally()
     )

@@ -75,6 +75,7 @@ def write_summary(out: Path, results: Sequence[tuple[Job, Outcome]]) -> Path:
         "start",
         *RATE_KEYS,
         *_HRV_COLUMNS,
+        "member",
     ]
     with (
         written_whole(out / SUMMARY_NAME) as scratch,

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from edgeecg.batch.corrections import corrections_kept
 from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.formats import open_sources
 from edgeecg.io.judging import use_best_lead
+from edgeecg.io.provenance import load_receipt, receipt_path
 from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import write_annotations, write_beat_table
 from edgeecg.report import write_report
@@ -64,6 +66,11 @@ class Outcome:
 class _Attempt(NamedTuple):
     beats: Beats
     warnings: list[str]
+
+
+def recording_title(file: str, recording: int | None, member: str) -> str:
+    """Such as "export.zip, recording 2, ecg_2024-03-01.csv"."""
+    return ", ".join(filter(None, [file, f"recording {recording}" if recording else "", member]))
 
 
 def label_file(job: Job, progress: Progress | None = None) -> Outcome:
@@ -134,11 +141,12 @@ def _write(job: Job, recording: int | None, source: Source, beats: Beats) -> lis
     table, annotations, page = (
         job.stem_of(recording) + suffix for suffix in (".beats.csv", ".edge", ".html")
     )
-    write_beat_table(job.out / table, beats)
+    with corrections_kept(job.out / table, load_receipt(receipt_path(job.out, job.stem))):
+        write_beat_table(job.out / table, beats)
     write_annotations(job.out / annotations, beats)
     if not job.report:
         return [table, annotations]
-    title = (job.title or job.path.name) + (f", recording {recording}" if recording else "")
+    title = recording_title(job.title or job.path.name, recording, source.member)
     mistakes = describe_mistakes(job.model.content)
     write_report(job.out / page, source, beats, job.model.info, title, note=job.note, known_mistakes=mistakes)
     return [table, annotations, page]

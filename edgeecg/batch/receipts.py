@@ -3,12 +3,13 @@
 import hashlib
 import json
 from dataclasses import asdict
+from glob import escape
 from pathlib import Path
 from typing import Any
 
 from edgeecg.batch.labelling import Job, Outcome
 from edgeecg.files import written_whole
-from edgeecg.io.beat_table import is_beat_table
+from edgeecg.io.beat_table import TABLE_SUFFIX, is_beat_table
 from edgeecg.io.formats import files_of, locate
 from edgeecg.io.provenance import RECEIPTS_FOLDER, load_receipt, receipt_path, table_digest
 from edgeecg.version import __version__
@@ -57,7 +58,17 @@ def earlier_outcome(job: Job, now: dict[str, Any]) -> Outcome | None:
 def withdraw(job: Job) -> None:
     """The results are about to change. Their stem stays taken, but they no longer count as finished."""
     if _path(job).exists():
-        _store(job, {"format_version": FORMAT_VERSION, "source": identity(job.path)})
+        receipt = load_receipt(_path(job))
+        kept = {"options": receipt.get("options"), "tables": receipt.get("tables") or _older_tables(job)}
+        _store(job, {"format_version": FORMAT_VERSION, "source": identity(job.path), **kept})
+
+
+def _older_tables(job: Job) -> dict[str, str]:
+    """An older receipt holds no digests, but a table that has been edited is newer than it."""
+    out, issued_ns = _path(job).parents[1], _path(job).stat().st_mtime_ns
+    tables = [out / (job.stem + TABLE_SUFFIX), *out.glob(f"{escape(job.stem)}-rec*{TABLE_SUFFIX}")]
+    unedited = (table for table in tables if table.is_file() and table.stat().st_mtime_ns <= issued_ns)
+    return {table.name: table_digest(table) for table in unedited}
 
 
 def issue(job: Job, made_under: dict[str, Any], outcome: Outcome) -> None:

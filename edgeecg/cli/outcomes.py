@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from edgeecg.batch.labelling import Outcome
+from edgeecg.batch.labelling import Outcome, recording_title
 from edgeecg.cli.failures import complain, printable
 from edgeecg.results.clock import as_start
 from edgeecg.results.episodes import EPISODE_NAMES, NOTICE, Episode, RhythmStatus, by_kind
@@ -97,7 +97,7 @@ def _episodes(summary: dict[str, Any]) -> list[Episode]:
 
 
 def _title(file: str, summary: dict[str, Any]) -> str:
-    return f"{file}, recording {summary['recording']}" if "recording" in summary else file
+    return recording_title(file, summary.get("recording"), summary.get("member", ""))
 
 
 def _lost_s(summary: dict[str, Any]) -> float:

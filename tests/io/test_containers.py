@@ -99,6 +99,14 @@ def test_a_bad_member_does_not_stop_the_others_and_nothing_is_unpacked(saved, tm
     assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["a.zip"]
 
 
+def test_the_terminal_and_the_cohort_table_name_each_member(saved, tmp_path):
+    archive = saved(zipped({"b.csv": WATCH, "c.edf": edf()}), "in/a.zip")
+    assert "a.zip, recording 2, c.edf: " in run("classify", archive).out
+    assert "a.zip, recording 1, b.csv (" in run("classify", archive.parent, "--out", tmp_path / "out").out
+    rows = (tmp_path / "out" / "cohort.summary.csv").read_text().splitlines()
+    assert [row.rpartition(",")[2] for row in rows] == ["member", "b.csv", "c.edf"]
+
+
 def test_the_xml_of_an_apple_export_does_not_count_towards_the_limit(saved, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES_ALLOWED", 100_000)
     content = zipped({"e/export.xml": bytes(5_000_000), "e/electrocardiograms/a.csv": WATCH})

@@ -1,0 +1,30 @@
+"""Keeping a table of beats that a person has corrected, when its recording is labelled again."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from edgeecg.io.provenance import is_as_written, table_digest
+from edgeecg.io.recording import warn
+
+
+@contextmanager
+def corrections_kept(table: Path, receipt: dict[str, Any]) -> Iterator[None]:
+    """The block may replace `table`. Unless `receipt` shows that we wrote it, a copy stays beside it."""
+    if not table.is_file() or is_as_written(table, receipt):
+        yield
+        return
+    names = (table.with_suffix(f".edited{f'-{number}' * (number > 1)}.csv") for number in count(1))
+    copy = next(name for name in names if not name.exists())
+    shutil.copy2(table, copy)
+    try:
+        yield
+    finally:
+        # The same labels again, as after a run that was cut short, or else the table was not replaced.
+        if table_digest(table) == table_digest(copy):
+            copy.unlink()
+        else:
+            warn(f"{table.name} had been edited, so the edited table is kept as {copy.name}")

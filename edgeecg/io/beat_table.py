@@ -19,6 +19,7 @@ _COLUMNS = {"label": "label", "sample": "sample", "times": "time_s", "timesec": 
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{2,3})*[.,]\d{3}")
 _NUMBER = re.compile(r"([-+]?)(\d*)(?:[.,](\d*))?(?:e([-+]?\d{1,2}))?", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,6}):([0-5]\d(?:[.,]\d*)?)")
+_UNIT = re.compile(r"[(\[]?(?:s|secs?|seconds?|samples?)[)\]]?", re.IGNORECASE)
 # In WFDB these are other beats than their capitals: r is ventricular and R is not, and the reverse for e.
 _CASE_MATTERS = {"r", "e"}
 
@@ -63,6 +64,8 @@ def read_beat_table(path: Path) -> BeatTable:
     if not any(row.cells["time_s"] for row in rows):  # beside time_s, a column "time" is the time of day
         rows = [row._replace(cells=row.cells | {"time_s": row.cells["time"]}) for row in rows]
     rows = [row for row in rows if not row.above_heading or _is_beat(row)]
+    if rows and _UNIT.fullmatch(rows[0].cells["time_s"] or rows[0].cells["sample"]):
+        del rows[0]
     times = [_seconds(row.cells["time_s"]) for row in rows]
     steps = [step for time_s, step in times if math.isfinite(time_s)]
     table = BeatTable(

@@ -12,6 +12,8 @@ from edgeecg.io.leads import words
 from edgeecg.io.text.decoding import is_text, line_blocks
 
 _SEPARATORS = ",;\t|: "
+# What a spreadsheet puts in a cell that it cannot compute or show, in any language: #N/A, #WERT!, ####
+_ERROR_CELL = re.compile(r"#+|#[^\s\d][^\sa-z]*")
 
 
 class NoHeading(InputError):
@@ -45,7 +47,7 @@ def read_sheet(
     try:
         for cells in reader:
             known = {column: cells[at].strip() for column, at in places.items() if at < len(cells)}
-            if any(known.values()) and cells != heading and not cells[0].startswith("#"):
+            if any(known.values()) and cells != heading and not _is_comment(cells):
                 if line > heading_line and any(map(str.isdigit, cells[len(heading) :])):
                     raise InputError(
                         f"{path}, line {line}: it has {len(cells)} cells under {len(heading)} headings. "
@@ -56,6 +58,10 @@ def read_sheet(
     except csv.Error:
         raise InputError(f"{path}, line {line}: its quotation marks do not pair up. Remove them") from None
     return rows
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("#") and not (_ERROR_CELL.fullmatch(cells[0].strip()) and any(cells[1:]))
 
 
 def _text_of(path: Path) -> str:

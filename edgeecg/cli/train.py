@@ -43,7 +43,7 @@ def train(
         Option(
             "--db",
             metavar="DB",
-            help="A database, a folder of WFDB records, or heartbeat CSVs. Repeat for more.",
+            help="A database, a folder of labelled recordings, or heartbeat CSVs. Repeat for more.",
             show_default=_OWN,
         ),
     ] = None,

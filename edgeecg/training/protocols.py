@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -11,13 +12,14 @@ import numpy as np
 from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import patient_of, record_id
+from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.training.flags import teachable_flags, with_flags
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
 from edgeecg.training.lineup import Lineup, check_records, listed_records
 from edgeecg.training.materials import Materials, gather_materials
 from edgeecg.training.settings import Settings
-from edgeecg.training.sources import load_beats, record_sources
+from edgeecg.training.sources import assumptions, load_beats, record_sources
 from edgeecg.training.supplements import load_supplements
 
 #: Under `intra`, the share of the beats left after the test's that is set aside for validation.
@@ -40,6 +42,8 @@ class Split:
     """The records whose beat times, but no signal, went into the training beats."""
     flags: tuple[str, ...] = ()
     """Those of the recipe's flags that the training beats teach, and hold targets for."""
+    assumptions: tuple[str, ...] = ()
+    """Under `inter`, a sentence for each reason why a patient may yet be on two sides."""
 
     def lineup(self) -> Lineup:
         return Lineup(listed_records(self.train), self.validation.records(), list(self.timings), self.flags)
@@ -50,12 +54,23 @@ def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
 
     With a run's `earlier` lineup, the split keeps to that even if the detector or the data has changed.
     """
+    try:
+        return _checked_split(settings, earlier, by_id=True)
+    except InputError:
+        # The run may be from before a folder's patients were named, or from a release that read no names.
+        if earlier and not set(settings.databases) <= set(DATABASES):
+            with suppress(InputError):
+                return _checked_split(settings, earlier, by_id=False)
+        raise
+
+
+def _checked_split(settings: Settings, earlier: Lineup | None, *, by_id: bool) -> Split:
     recipe = settings.recipe()
     if earlier:
         used = {db: views for db, views in recipe.supplements.items() if earlier.draws_on(db)}
         recipe = replace(recipe, supplements=used)
     if settings.protocol == "inter":
-        split = _by_patient(recipe, settings, earlier.validation if earlier else ())
+        split = _by_patient(recipe, settings, earlier.validation if earlier else (), by_id)
     else:
         split = _by_beat(recipe, settings)
     if len(np.unique(split.train.label)) < 2 or not len(split.validation):
@@ -76,11 +91,11 @@ def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
     return replace(split, train=with_flags(train, recipe.flags, flags), validation=validation, flags=flags)
 
 
-def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str]) -> Split:
+def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str], by_id: bool) -> Split:
     """`validated` names records that must be on the validation side."""
     data = settings.data_folder
-    sources, test = record_sources(settings.databases, data)
-    patient = {source: patient_of(*source, data) for source in sources}
+    sources, test = record_sources(settings.databases, data, by_id=by_id)
+    patient = {source: patient_of(*source, data, by_id=by_id) for source in sources}
     if settings.fold:
         (fold, folds), everyone = settings.fold, list(dict.fromkeys(patient.values()))
         if folds > len(everyone):
@@ -117,7 +132,8 @@ def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str]) 
         if set(settings.defaults().databases) <= set(settings.databases):
             train += load_supplements(recipe, data, unseen, settings.fold, materials.version)
     validation = join([parts[index] for index in np.flatnonzero(held)])
-    return Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings)
+    split = Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings)
+    return replace(split, assumptions=assumptions(settings.databases, data, by_id=by_id))
 
 
 def choose_validation_patients(counts: np.ndarray, fraction: float, seed: int) -> np.ndarray:

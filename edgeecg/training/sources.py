@@ -20,14 +20,19 @@ class Source(NamedTuple):
 
 
 def record_sources(
-    databases: Sequence[str], data: Path | None, *, paced: bool = False
+    databases: Sequence[str], data: Path | None, *, paced: bool = False, by_id: bool = True
 ) -> tuple[list[Source], list[Source]]:
-    """Training and test records. MIT-BIH's paced ones are in neither, or with `paced`, in the first."""
+    """Training and test records. MIT-BIH's paced ones are in neither, or with `paced`, in the first.
+
+    Without `by_id`, a folder's own IDs of its patients are passed over.
+    """
     sides: tuple[list[Source], list[Source]] = ([], [])
     holder: dict[str, str] = {}
     for db in databases:
         usable = records_with_beats(db, data, classed=True)
-        train, test = ([name for name in side if name in usable] for side in split_records(db, data))
+        train, test = (
+            [name for name in side if name in usable] for side in split_records(db, data, by_id=by_id)
+        )
         if paced:
             train = [name for name in usable if name not in test]
         for side, names in zip(sides, (train, test), strict=True):
@@ -40,15 +45,17 @@ def record_sources(
                 holder[identity] = db
                 side.append(Source(db, name))
     # Catalogued databases agree on every patient's side. A folder of one's own may not.
-    tested = {patient_of(*source, data) for source in sides[1]}
-    shared = [source for source in sides[0] if patient_of(*source, data) in tested]
+    tested = {patient_of(*source, data, by_id=by_id) for source in sides[1]}
+    shared = [source for source in sides[0] if patient_of(*source, data, by_id=by_id) in tested]
     return [source for source in sides[0] if source not in shared], sides[1] + shared
 
 
-def assumptions(databases: Sequence[str], data: Path | None) -> list[str]:
+def assumptions(databases: Sequence[str], data: Path | None, *, by_id: bool = True) -> tuple[str, ...]:
     """A sentence for each folder that does not say whose all of its recordings are."""
+    if not by_id:
+        return ("This run was split before its patients were named. To keep them apart, train again",)
     folders = [database_folder(db, data) for db in databases]
-    return [say_whose(folder, assumed) for folder in folders if (assumed := assumed_patients(folder))]
+    return tuple(say_whose(folder, assumed) for folder in folders if (assumed := assumed_patients(folder)))
 
 
 def load_beats(

@@ -82,7 +82,11 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
     policy = precision_policy(device, settings.mixed_precision and recipe.network)
     runs.write_plan(folder, settings, split)
     say(f"Training {recipe.name} on {device} in {policy}, into {folder}")
-    say(f"Protocol {PROTOCOLS[settings.protocol]}")
+    if split.assumptions:
+        say("Protocol inter-patient, if each record is another person's")
+        say("\n".join(split.assumptions))
+    else:
+        say(f"Protocol {PROTOCOLS[settings.protocol]}")
     _describe("Training", split.train, recipe.classes)
     _describe("Validation", split.validation, recipe.classes)
     if left_out := flags_left_out(settings.recipe().flags, split.flags):

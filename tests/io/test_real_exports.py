@@ -86,6 +86,25 @@ def test_what_is_no_ecg_is_refused_for_what_it_is(shared, file):
     assert reasons[file.rpartition("/")[2]] in err
 
 
+def test_each_awkward_file_gets_its_result(shared):
+    folder = shared / "cases" / "files"
+    for case in json.loads((folder / "cases.json").read_text()):
+        right, name = case["right"], case["file"]
+        status, out, err = run("classify", folder / name, *case["options"], "--json")
+        results = [json.loads(line) for line in out.splitlines()]
+        if right.keys() == {"message"}:
+            assert (status, results) == (1, []), name
+            assert any(kind in err and kind in right["message"] for kind in ("pulse wave", "XML")), name
+            continue
+        assert len(results) == right.get("recordings", 1), name
+        first = results[0] | {"beats": sum(each["beats"] for each in results)}
+        for key in ("counts", "events"):
+            first[key] = {kind: count for kind, count in first[key].items() if count}
+        for key in right.keys() & first.keys():
+            slack = 0 if key == "fs" else 2
+            assert first[key] == pytest.approx(right[key], abs=slack), (name, key)
+
+
 def test_no_rate_is_assumed(shared):
     files = [file for file in TRUTH if file.startswith(WITHOUT_A_RATE) and TRUTH[file]["fs"]]
     status, _, err = run("classify", *(shared / "exports" / file for file in files))

@@ -12,17 +12,7 @@ shift
 records=("$@")
 [[ $# -gt 0 ]] || records=("$project/edgeecg/demo/mitdb208.hea")
 
-unpack_python() {
-    mkdir -p "$work"/apt/{lists,archives}/partial
-    touch "$work/apt/status"
-    local options=(-qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Debug::NoLocking=1
-        -o Dir::State="$work/apt" -o Dir::State::status="$work/apt/status" -o Dir::Cache="$work/apt")
-    apt-get "${options[@]}" update
-    apt-get "${options[@]}" install -y --download-only --no-install-recommends python3.11 libstdc++6
-    for package in "$work"/apt/archives/*.deb; do
-        dpkg-deb --extract "$package" "$work/root"
-    done
-}
+source "$project/firmware_bench/debian_arm.sh"
 
 unpack_wheels() {
     local platforms=(--platform manylinux2014_aarch64)
@@ -43,7 +33,7 @@ describe_processor() {
     done >"$work/root/proc/cpuinfo"
 }
 
-[[ -d $work/root ]] || unpack_python
+[[ -d $work/root ]] || unpack_debian "$work" arm64 python3.11 libstdc++6
 [[ -d $work/wheels ]] || unpack_wheels
 describe_processor
 

@@ -1,7 +1,10 @@
-"""Does each model meet 2 ms a beat on this board? Needs only `pip install .`.
+"""Does each model meet 2 ms a beat on this board?
 
-python firmware_bench/board.py --out pi4.json
+python firmware_bench/board.py --out pi4.json       # with edgeecg installed
+python3 firmware_bench/board.py --lite ecg          # with only Python 3.9, a C compiler and make
 """
+
+from __future__ import annotations
 
 import argparse
 import json
@@ -11,13 +14,12 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
-from datetime import UTC, datetime
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-
-from edgeecg.files import written_whole
 
 FORMAT_VERSION = 1
 EXPORT = Path(__file__).resolve().parents[1] / "export"
@@ -59,8 +61,15 @@ def describe_machine(root: Path = Path("/")) -> dict[str, Any]:
         "governor": read_text(root, "sys/devices/system/cpu/cpu0/cpufreq/scaling_governor"),
         "max_mhz": read_thousands(root, "sys/devices/system/cpu/cpu0/cpufreq/scaling_max_freq"),
         "system": f"{platform.system()} {platform.release()}",
-        "versions": {"python": platform.python_version()} | {name: version(name) for name in PACKAGES},
+        "versions": {"python": platform.python_version()} | {name: version_of(name) for name in PACKAGES},
     }
+
+
+def version_of(package: str) -> str | None:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None
 
 
 def read_conditions(root: Path = Path("/")) -> dict[str, Any]:
@@ -88,9 +97,37 @@ def measure(model: Path, options: Sequence[str]) -> dict[str, Any]:
     for extra in (["--beats", "50"], []):
         done = subprocess.run([*command, *extra], capture_output=True, text=True)
         if done.returncode:
-            last_line = done.stderr.strip().rpartition("\n")[2].removeprefix("error: ")
-            return {"model": model.name, "error": last_line or f"it ended with status {done.returncode}"}
+            return {"model": model.name, "error": complaint_of(done)}
     return json.loads(done.stdout) | {"model": model.name, **read_conditions()}
+
+
+def measure_folder(folder: Path, options: Sequence[str]) -> list[dict[str, Any]]:
+    """The C alone and edgeecg_lite, for a folder of `edgeecg firmware`."""
+    script = Path(__file__).with_name("lite_timing.py")
+    command = [sys.executable, str(script), str(folder.absolute()), *options]
+    done, name = subprocess.run(command, capture_output=True, text=True), folder.resolve().name
+    if done.returncode:
+        return [{"model": name, "error": complaint_of(done)}]
+    results = json.loads(done.stdout)
+    return [result | {"model": f"{name}, {result['runtime']}", **read_conditions()} for result in results]
+
+
+def complaint_of(done: subprocess.CompletedProcess[str]) -> str:
+    last_line = done.stderr.strip().rpartition("\n")[2].removeprefix("error: ")
+    return last_line or f"it ended with status {done.returncode}"
+
+
+def save(record: dict[str, Any], path: Path) -> None:
+    """Whole or not at all, without edgeecg's help."""
+    partial = path.parent / f".partial-{path.name}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_text(json.dumps(record, indent=1) + "\n")
+        partial.replace(path)
+    except OSError as error:
+        if partial.is_file():
+            partial.unlink()
+        sys.exit(f"error: cannot write {path}: {error.strerror}. Choose another --out.")
 
 
 def describe_result(result: dict[str, Any]) -> str:
@@ -100,6 +137,9 @@ def describe_result(result: dict[str, Any]) -> str:
         f"{name} p99 {result[name]['p99_ms']:.3f} ms {'pass' if result[name]['within_budget'] else 'FAIL'}"
         for name in ("network", "chain")
     ]
+    if "first_label_s" in result:
+        memory = f" and {result['peak_memory_mb']:.0f} MB" if result["peak_memory_mb"] else ""
+        parts.append(f"first label in {result['first_label_s']:.3f} s{memory}")
     return ", ".join([*parts, *["disturbed"] * result["disturbed"], *(result["throttling"] or ())])
 
 
@@ -111,13 +151,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--out", type=Path, default=Path("board.json"), metavar="FILE", help="default: board.json"
     )
+    parser.add_argument(
+        "--lite",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="a folder of `edgeecg firmware`: time its C alone, and its edgeecg_lite",
+    )
     parser.add_argument("--name", help="what to call this board in tables (default: its own name)")
     parser.add_argument("--beats", type=int, metavar="N", help="as for edgeecg bench")
     parser.add_argument("--device", metavar="gpu|cpu", help="as for edgeecg bench, for runs")
     options = parser.parse_args(arguments)
-    models = options.models or sorted(EXPORT.rglob("*.tflite"))
-    if not models:
+    models = options.models or ([] if options.lite else sorted(EXPORT.rglob("*.tflite")))
+    if not models and not options.lite:
         sys.exit(f"error: there is no .tflite file in {EXPORT}. Name the models to time.")
+    if models and not (find_spec("edgeecg") and find_spec("ai_edge_litert")):
+        sys.exit("error: edgeecg is not installed. Install it, or time the C library with --lite FOLDER.")
     passed_on = [
         f"--{name}={value}" for name in ("beats", "device") if (value := getattr(options, name)) is not None
     ]
@@ -127,21 +177,24 @@ def main(arguments: Sequence[str] | None = None) -> None:
     record = {
         "format_version": FORMAT_VERSION,
         "name": options.name or machine["board"] or machine["cpu"] or machine["architecture"],
-        "date": f"{datetime.now(UTC):%Y-%m-%d}",
+        "date": time.strftime("%Y-%m-%d", time.gmtime()),
         "machine": machine,
         "conditions_before": read_conditions(),
         "results": results,
     }
     governor = machine["governor"] or "unknown"
     print(f"{record['name']}: {machine['cpu']}, {machine['architecture']}, governor {governor}")
+
+    def report(result: dict[str, Any]) -> None:
+        results.append(result)
+        print(f"  {result['model']}: {describe_result(result)}", flush=True)
+        save(record, options.out)  # each time, so that a slow board can be stopped without loss
+
+    for folder in options.lite:
+        for result in measure_folder(folder, [each for each in passed_on if each.startswith("--beats")]):
+            report(result)
     for model in models:
-        results.append(measure(model, passed_on))
-        print(f"  {model.name}: {describe_result(results[-1])}", flush=True)
-        try:  # after each model, so that a slow board can be stopped without loss
-            with written_whole(options.out) as partial:
-                partial.write_text(json.dumps(record, indent=1) + "\n")
-        except OSError as error:
-            sys.exit(f"error: cannot write {options.out}: {error.strerror}. Choose another --out.")
+        report(measure(model, passed_on))
     print(f"wrote {options.out}")
     if any("error" in result for result in results):
         sys.exit(1)

@@ -35,11 +35,14 @@ def firmware(
             f"  ops    {', '.join(written.ops)}",
             f"  arena  {written.arena_bytes:,} bytes, estimated",
         ]
+        if written.oldest_version:
+            lines.append(f"It needs TFLite Micro of {written.oldest_version}.")
     else:
         lines = [
             f"Wrote the C library for {subject} to {out}. Its interface is edgeecg.h. To try it:",
             f"  make -C {shlex.quote(str(out))}",
             f"  {shlex.quote(str(out.absolute() / 'classify'))} 360 < samples.txt",
+            "Its README.md covers CMake, Arduino, PlatformIO, Zephyr, ESP-IDF and Python's edgeecg_lite.",
         ]
     print("\n".join(map(printable, lines)))
     if about.precision not in PRECISIONS:

@@ -1,6 +1,8 @@
 """Writes a model's folder of C: the whole library if it can, and the model for TFLite Micro in any case."""
 
+import fnmatch
 import textwrap
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.errors import InputError
+from edgeecg.errors import InputError, InputWarning
 from edgeecg.files import written_whole
 from edgeecg.firmware import tflite_micro
 from edgeecg.firmware.constants import FEATURE_LISTS, constants, tables
 from edgeecg.firmware.graph import Graph, read_graph
+from edgeecg.firmware.known_answer import known_answers
 from edgeecg.firmware.network import UnsupportedError, translate
 from edgeecg.frontends.tiny import TinyFrontEnd
 from edgeecg.frontends.tiny2 import Tiny2FrontEnd
@@ -34,6 +37,12 @@ _LIBRARY_TEMPLATES = (
     "eecg_network.c",
 )
 _FRONT_ENDS = {frontend.name: frontend for frontend in (TinyFrontEnd, Tiny2FrontEnd)}
+# For other build tools. A file of the user's under one of these names lacks the stamp, and is left alone.
+_TOOL_TEMPLATES = (
+    *("CMakeLists.txt", "idf_component.yml", "library.json", "library.properties"),
+    *("examples/AD8232/AD8232.ino", "zephyr/CMakeLists.txt", "zephyr/Kconfig", "zephyr/module.yml"),
+)
+_STAMP = "Written anew by each `edgeecg firmware`"
 # Of the private files. src/ may be on an include path, where a plain queue.h would hide FreeRTOS's.
 _PREFIX = "eecg_"
 # What earlier releases wrote in src/ and this one does not. Left there, it would be built in too.
@@ -51,12 +60,18 @@ class Firmware:
     """None if the folder holds the whole library."""
     ops: tuple[str, ...]
     arena_bytes: int
+    oldest_version: str | None = None
+    """Of TFLite Micro. None if no version runs the model's precision."""
 
 
 def write_firmware(model: Model, folder: Path) -> Firmware:
     graph = read_graph(model.content)
     methods, arena_bytes = tflite_micro.resolver_methods(graph), tflite_micro.arena_bytes(graph)
     facts = {"info": model.info, "graph": graph, "methods": methods, "arena_bytes": arena_bytes}
+    runs_there = model.info.precision in tflite_micro.PRECISIONS
+    oldest_version = tflite_micro.oldest_version(graph) if runs_there else None
+    facts["oldest_version"] = oldest_version
+    facts["answers"] = known_answers(model.content, graph) if runs_there else []
     try:
         files, why_no_library = _library(model.info, graph), None
     except UnsupportedError as error:
@@ -66,13 +81,16 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
         files[name] = _render(name, content=np.frombuffer(model.content, np.uint8), **facts)
 
     _check_folder(folder, files)
+    if why_no_library is None:
+        files |= _sparing_users_files(folder, _for_tools(files))
+        files["edgeecg_lite.py"] = (LIBRARY / "edgeecg_lite.py").read_text(encoding="utf-8")
     # The README goes first, so that a folder left half written is still known.
     for name in sorted(files, key=lambda name: name != "README.md"):
         with written_whole(folder / name) as scratch:
             scratch.write_text(files[name], encoding="utf-8", newline="\n")
     if why_no_library is None:
         _remove_sources(folder / "src", _stale_sources(files))
-    return Firmware(why_no_library, tuple(methods), arena_bytes)
+    return Firmware(why_no_library, tuple(methods), arena_bytes, oldest_version)
 
 
 def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
@@ -106,6 +124,31 @@ def _unused_sources(info: ModelInfo) -> tuple[str, ...]:
     if info.frontend == Tiny2FrontEnd.name:
         return ()
     return tuple(path.stem for path in LIBRARY.glob("src/eecg_tiny2_*.h"))
+
+
+def _for_tools(files: dict[str, str]) -> dict[str, str]:
+    """The manifests that build these files, and the sketch."""
+    facts = {
+        "stamp": _STAMP,
+        "summary": "Finds and labels the heartbeats of a single-lead ECG as it arrives.",
+        "sources": ["edgeecg_model.c", *sorted(fnmatch.filter(files, "src/*.c"))],
+        # Lets sqrtf be one instruction.
+        "c_flags": "-fno-math-errno",
+    }
+    return {name: _render(name, **facts) for name in _TOOL_TEMPLATES}
+
+
+def _sparing_users_files(folder: Path, files: dict[str, str]) -> dict[str, str]:
+    def is_taken(name: str) -> bool:
+        path = folder / name
+        if path.is_file():
+            return _STAMP.encode() not in path.read_bytes()
+        return path.exists() or any((folder / parent).is_file() for parent in Path(name).parents)
+
+    if taken := sorted(filter(is_taken, files)):
+        message = f"did not write {', '.join(taken)} in {folder}, where files of yours are in the way"
+        warnings.warn(f"{message}: to get edgeecg's, move yours away", InputWarning, stacklevel=3)
+    return {name: text for name, text in files.items() if name not in taken}
 
 
 def _check_folder(folder: Path, files: dict[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""What firmware with its own TFLite Micro needs to know about a model: the ops, and the arena's size."""
+"""What firmware with its own TFLite Micro needs to know about a model: its version, ops and arena."""
 
 from edgeecg.firmware.graph import Graph, Tensor
 
@@ -17,6 +17,38 @@ _ODD_SPELLINGS = {
     "PADV2": "PadV2",
     "UNIDIRECTIONAL_SEQUENCE_LSTM": "UnidirectionalSequenceLSTM",
 }
+
+# TFLite Micro has dates for versions. These are of the first of its Python builds that gave the known
+# answers, as firmware_bench/micro_versions.py shows.
+_FIRST_BUILD = "2023-10-10"
+_BATCH_MATMUL = "2024-01-10"
+_SHAPE = "2024-01-11"  # the first build runs such a model too, but those just before this one crash
+_PER_CHANNEL_DENSE = "2024-10-25"
+_PER_CHANNEL_SEQUENCES = "2025-01-07"
+_TRIED_OPS = {
+    *("ADD", "BATCH_MATMUL", "CONCATENATION", "CONV_2D", "DEPTHWISE_CONV_2D", "EXPAND_DIMS"),
+    *("FULLY_CONNECTED", "L2_NORMALIZATION", "LOGISTIC", "MAX_POOL_2D", "MEAN", "MUL", "PACK", "PAD"),
+    *("QUANTIZE", "RESHAPE", "RSQRT", "SHAPE", "SOFTMAX", "SPLIT", "STRIDED_SLICE", "SUB", "SUM", "TANH"),
+    *("TRANSPOSE", "UNPACK"),
+}
+
+
+def oldest_version(graph: Graph) -> str:
+    """A phrase that begins with the date of the oldest TFLite Micro that runs the graph, and says why."""
+    names = {op.name for op in graph.ops}
+    per_channel = [op for op in graph.ops if op.name == "FULLY_CONNECTED" and len(op.inputs[1].scales) > 1]
+    if any(len(op.outputs[0].shape) > 2 for op in per_channel):
+        phrase = f"{_PER_CHANNEL_SEQUENCES} or later, for dense layers per channel on sequences"
+    elif per_channel:
+        phrase = f"{_PER_CHANNEL_DENSE} or later, for dense layers per channel"
+    elif "SHAPE" in names:
+        phrase = f"{_SHAPE} or later, for SHAPE"
+    elif "BATCH_MATMUL" in names:
+        phrase = f"{_BATCH_MATMUL} or later, for BATCH_MATMUL"
+    else:
+        phrase = f"{_FIRST_BUILD} or later; older ones were not tried"
+    untried = sorted(names - _TRIED_OPS) if graph.output.dtype.name == "int8" else [graph.output.dtype.name]
+    return f"{phrase}. It may need a newer one for {', '.join(untried)}" if untried else phrase
 
 
 def resolver_methods(graph: Graph) -> dict[str, str]:

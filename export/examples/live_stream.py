@@ -2,6 +2,8 @@
 
 stty -F /dev/ttyACM0 115200 raw
 python live_stream.py /dev/ttyACM0 --fs 250
+
+Without edgeecg installed, put a built folder of `edgeecg firmware` on PYTHONPATH.
 """
 
 import argparse
@@ -10,7 +12,10 @@ import math
 from collections import Counter
 from pathlib import Path
 
-import edgeecg
+try:
+    import edgeecg
+except ModuleNotFoundError:
+    import edgeecg_lite as edgeecg
 
 
 def as_sample(line: bytes) -> float:
@@ -27,6 +32,9 @@ def main() -> None:
     parser.add_argument("--fs", type=float, required=True, help="the sampling rate in hertz")
     parser.add_argument("--model", type=Path, help="a .tflite file; by default, the bundled one")
     options = parser.parse_args()
+    if options.model and edgeecg.__name__ == "edgeecg_lite":
+        parser.error("edgeecg_lite has the model of its folder: give yours to `edgeecg firmware`")
+    choice = {"model": options.model} if options.model else {}
     counts: Counter[str] = Counter()
 
     def show(beats: list[edgeecg.Beat]) -> None:
@@ -35,10 +43,10 @@ def main() -> None:
             print(f"{beat.time:8.2f} s  {beat.label}  {beat.confidence:.0%}", flush=True)
 
     # The first run compiles for a while. Get that over before the port is opened, or its buffer overflows.
-    warm_up = edgeecg.Monitor(options.fs, model=options.model)
+    warm_up = edgeecg.Monitor(options.fs, **choice)
     warm_up.push([math.sin(math.pi * i / options.fs) ** 1000 for i in range(round(20 * options.fs))])
 
-    monitor = edgeecg.Monitor(options.fs, model=options.model)
+    monitor = edgeecg.Monitor(options.fs, **choice)
     with options.port.open("rb") as port, contextlib.suppress(KeyboardInterrupt):
         for line in port:
             if line.strip():

@@ -103,6 +103,14 @@ def library(library_for):
 
 
 @pytest.fixture(scope="session")
+def written(tmp_path_factory):
+    """The bundled model's folder, unbuilt. Copy it before building."""
+    folder = tmp_path_factory.mktemp("written")
+    write_firmware(load_model(), folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
 def in_tflite_micro():
     """From a model to a function that runs it, like `SharedLibrary.run_network`."""
     runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="needs tflite-micro")

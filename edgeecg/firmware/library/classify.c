@@ -2,14 +2,14 @@
  * With --episodes, it also prints `kind,start,end,open` or `kind,start,end,closed` as those happen.
  * With --unreadable, it prints the unreadable stretches likewise, with `unreadable` for their kind.
  */
+#include "src/eecg_hosted.h"
+
+#ifdef EECG_HOSTED
+
 #include <ctype.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include "edgeecg.h"
-#include "src/eecg_constants.h"
 
 enum { BAD_INPUT = 1, WRONG_CALL = 2, LONGEST_LINE = 255 };
 
@@ -79,7 +79,7 @@ static bool read_line(input_line *line) {
     return length || character != EOF;
 }
 
-/* A missing sample is NAN. False at the end of the input. */
+/* False at the end of the input. */
 static bool read_sample(input_line *line, double *value) {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     while (read_line(line)) {
@@ -88,30 +88,18 @@ static bool read_sample(input_line *line, double *value) {
         if (is_blank(text)) continue;
         if (!parse_number(text, value))
             refuse(line, "is not a number: give one sample a line, such as -0.25 or nan, and no header");
-        if (!(fabs(*value) <= (double)LARGEST_SAMPLE)) *value = NAN;
         return true;
     }
     return false;
 }
 
-static void push(edgeecg_monitor *monitor, double value) {
-    const float sample = (float)value;
-    edgeecg_push(monitor, &sample, 1);
-}
-
 /* Returns how many samples there were. */
 static long long push_input(edgeecg_monitor *monitor) {
-    /* The offset comes off in double precision, where it costs the signal no digits. It is the median of
-     * the first three samples that are present, since one of them may be wild. */
     input_line line = {"", 0, 0};
-    double value, first[3] = {NAN, NAN, NAN};
-    long long count = 0, places[3] = {-1, -1, -1};
-    for (int held = 0; held < 3 && read_sample(&line, &first[held]); count++)
-        if (!isnan(first[held])) places[held++] = count;
-    const double offset = fmax(fmin(first[0], first[1]), fmin(fmax(first[0], first[1]), first[2]));
-    for (long long place = 0, next = 0; place < count; place++)
-        push(monitor, next < 3 && place == places[next] ? first[next++] - offset : (double)NAN);
-    for (; read_sample(&line, &value); count++) push(monitor, value - offset);
+    eecg_centring centring = {{0}, 0, {0}, 0, false};
+    long long count = 0;
+    for (double value; read_sample(&line, &value); count++) push_centred(&centring, monitor, value);
+    settle_offset(&centring, monitor);
     return count;
 }
 
@@ -153,3 +141,5 @@ int main(int argc, char **argv) {
     if (!beat_count) fputs("warning: no heartbeat found: check the electrodes and the rate\n", stderr);
     return 0;
 }
+
+#endif

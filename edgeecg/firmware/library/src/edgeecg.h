@@ -76,6 +76,9 @@ typedef void edgeecg_on_episode(void *context, const edgeecg_episode *episode);
  * Returns false if none will ever come, because the model has no rhythm output or edgeecg_init failed. */
 bool edgeecg_watch_episodes(edgeecg_monitor *monitor, edgeecg_on_episode *on_episode);
 
+/* Writes the episode that is open, with its end so far. Returns false if there is none. */
+bool edgeecg_open_episode(const edgeecg_monitor *monitor, edgeecg_episode *episode);
+
 typedef enum {
     EDGEECG_NOT_LOOKED_FOR, /* the model has no rhythm output */
     EDGEECG_NOT_JUDGED,     /* the signal is too short or too noisy */

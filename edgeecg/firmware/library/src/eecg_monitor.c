@@ -172,6 +172,14 @@ bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *o
     return true;
 }
 
+bool edgeecg_open_episode(const edgeecg_monitor *monitor, edgeecg_episode *episode) {
+    const stream *self = (const stream *)monitor;
+    const eecg_timeline *open = &self->tracker.timeline;
+    if (!READS_RHYTHM || !self->started || open->kind == NO_EPISODE) return false;
+    *episode = (edgeecg_episode){open->start, open->end, (edgeecg_kind)open->kind, true};
+    return true;
+}
+
 edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
     const stream *self = (const stream *)monitor;
     if (!READS_RHYTHM) return EDGEECG_NOT_LOOKED_FOR;

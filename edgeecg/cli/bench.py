@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from edgeecg.cli.failures import complain
-from edgeecg.cli.judging import open_model, print_blocks, print_json
+from edgeecg.cli.judging import CODE_WITHOUT_RUN, CodeOption, open_model, print_blocks, print_json
 from edgeecg.cli.options import JsonOption
 from edgeecg.errors import InputError
 
@@ -26,6 +26,7 @@ def bench(
         ),
     ] = None,
     json: JsonOption = False,
+    code: CodeOption = None,
 ) -> None:
     """Time models on this machine, one beat at a time, against the budget of 2 ms a beat.
 
@@ -35,11 +36,13 @@ def bench(
     from multiprocessing import get_context
 
     paths: list[Path | None] = [*models] if models else [None]
+    if code and not any(path and path.is_dir() for path in paths):
+        raise typer.BadParameter(CODE_WITHOUT_RUN, param_hint="--model")
     if len(paths) == 1:
-        results = [_measure(paths[0], beats, device)]
+        results = [_measure(paths[0], beats, device, code)]
     else:  # A fresh process for each, so that no model's peak memory includes another's.
         with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            results = [pool.submit(_measure, path, beats, device).result() for path in paths]
+            results = [pool.submit(_measure, path, beats, device, code).result() for path in paths]
     for place, result in enumerate(results):
         if result["disturbed"]:
             complain(
@@ -51,10 +54,10 @@ def bench(
             print_blocks("\n" * bool(place) + _heading(result), _latency_table(result), _totals(result))
 
 
-def _measure(path: Path | None, beats: int, device: str | None) -> dict[str, Any]:
+def _measure(path: Path | None, beats: int, device: str | None, code: Path | None = None) -> dict[str, Any]:
     from edgeecg.runtime.benchmark import benchmark_model, benchmark_signal
 
-    model, name = open_model(path), str(path or "bundled")
+    model, name = open_model(path, code if path and path.is_dir() else None), str(path or "bundled")
     if path is not None and path.is_dir():
         from edgeecg.training.benchmark import benchmark_run
 

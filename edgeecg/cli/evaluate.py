@@ -10,6 +10,7 @@ from edgeecg.cli.failures import complain
 from edgeecg.cli.judging import (
     GROUPING_MEANS,
     NO_RHYTHM_MARKS,
+    CodeOption,
     DataOption,
     Grouping,
     open_model,
@@ -67,6 +68,7 @@ def evaluate(
     allow_seen: Annotated[
         bool, typer.Option("--allow-seen", help="Also score patients used in training, and say so.")
     ] = False,
+    code: CodeOption = None,
 ) -> None:
     """Score a model on patients that it has never seen.
 
@@ -83,7 +85,7 @@ def evaluate(
     from edgeecg.datasets.uses import labels_of
     from edgeecg.scoring import evaluation
 
-    predictor, detected = open_model(model), peaks is Peaks.detected
+    predictor, detected = open_model(model, code), peaks is Peaks.detected
     selection = evaluation.select_records(
         predictor.info, db, data, detected=detected, names=record or (), allow_seen=allow_seen
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from edgeecg.cli.judging import DataOption, print_blocks, print_json
+from edgeecg.cli.judging import CodeOption, DataOption, print_blocks, print_json
 from edgeecg.cli.options import JsonOption
 
 
@@ -35,6 +35,7 @@ def export(
     out: Annotated[Path, Option(metavar="FILE", help="Where to write the model.")] = Path("model.tflite"),
     as_json: JsonOption = False,
     data: DataOption = None,
+    code: CodeOption = None,
 ) -> None:
     """Turn a run into a .tflite file, and check the file against the Keras model.
 
@@ -45,7 +46,7 @@ def export(
     from edgeecg.training.settings import given_choices
     from edgeecg.training.verdict import new_wearer_verdict
 
-    source = load_run(run or newest_run())
+    source = load_run(run or newest_run(), code)
     source.settings = replace(source.settings, **given_choices({"data": data}))
     parity = export_run(
         source,

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from edgeecg.runtime.model import Predictor
 
 RESULTS_FORMAT_VERSION = 1
+CODE_WITHOUT_RUN = "it names the code of a run. Give a .tflite file as the argument, without --model"
 
 DataOption = Annotated[
     Path | None,
@@ -19,6 +20,12 @@ DataOption = Annotated[
         metavar="DIR",
         help="The folder that holds the databases, one folder each.",
         show_default="EDGEECG_DATA, or the user's cache",
+    ),
+]
+CodeOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--model", metavar="FILE.py", help="A run's recipe, if it has layers or estimators of your own."
     ),
 ]
 
@@ -32,12 +39,14 @@ GROUPING_MEANS = {"ec57": "ec57 (escape beats are S)", "papers": "papers (escape
 NO_RHYTHM_MARKS = "Episodes are not scored, as a table of beats marks no rhythm."
 
 
-def open_model(path: Path | None) -> "Predictor":
+def open_model(path: Path | None, code: Path | None = None) -> "Predictor":
     """A .tflite file, the bundled model, or a training run. Only a run needs TensorFlow."""
     if path is not None and path.is_dir():
         from edgeecg.training.runs import load_run
 
-        return load_run(path)
+        return load_run(path, code)
+    if code:
+        raise typer.BadParameter(CODE_WITHOUT_RUN, param_hint="--model")
     from edgeecg.runtime.model import load_model
 
     return load_model(path)

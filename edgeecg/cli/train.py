@@ -37,7 +37,10 @@ MixedPrecisionOption = Annotated[
 
 
 def train(
-    model: Annotated[str | None, Option(metavar="NAME", help=f"One of {', '.join(RECIPES)}.")] = None,
+    model: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"One of {', '.join(RECIPES)}, or a FILE.py that defines RECIPE."),
+    ] = None,
     db: Annotated[
         list[str] | None,
         Option(
@@ -146,7 +149,7 @@ def train(
 
     if not resume:
         runs.check_unused(out)
-    folder, workers = out or runs.new_run_folder(model), selection.Workers(device, jobs, scheduler)
+    folder, workers = out or runs.new_run_folder(settings.model), selection.Workers(device, jobs, scheduler)
     if folds and not search:
         return print_blocks(
             *summary.folds_summary(selection.cross_validate(settings, folds, folder, workers), settings)

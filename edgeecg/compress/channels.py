@@ -23,6 +23,8 @@ _JOINING = (layers.Concatenate, WeightedFusion)
 _PASSING = (
     *(layers.BatchNormalization, layers.ReLU, layers.Dropout, layers.GaussianNoise),
     *(layers.MaxPooling1D, layers.AveragePooling1D, layers.GlobalAveragePooling1D),
+    *(layers.Activation, layers.LeakyReLU, layers.ELU, layers.SpatialDropout1D, layers.GlobalMaxPooling1D),
+    *(layers.MaxPooling2D, layers.AveragePooling2D, layers.GlobalAveragePooling2D),
 )
 
 
@@ -35,8 +37,8 @@ class _Channels:
     count: int = 0
 
     def fresh(self, layer: Any) -> np.ndarray:
-        self.count += layer.output.shape[-1]
-        return np.arange(self.count - layer.output.shape[-1], self.count)
+        first, self.count = self.count, self.count + (layer.output.shape[-1] or 1)
+        return np.arange(first, self.count)
 
     def read_by(self, layer: Any) -> list[np.ndarray]:
         return [self.of[tensor._keras_history.operation.name] for tensor in keras.tree.flatten(layer.input)]
@@ -54,7 +56,7 @@ def prune_channels(model: Any, fraction: float, beats: Inputs) -> Any:
     importance, keep = _importance(model, channels, beats), np.ones(channels.count, bool)
     for layer in model.layers:
         numbers = channels.of[layer.name]
-        if isinstance(layer, _MIXING) and channels.pinned.isdisjoint(numbers.tolist()):
+        if _mixes(layer) and channels.pinned.isdisjoint(numbers.tolist()):
             width = max(1, round((1 - fraction) * len(numbers) / _MULTIPLE)) * _MULTIPLE
             keep[numbers[np.argsort(-importance[numbers], kind="stable")[width:]]] = False
     if keep.all():
@@ -64,7 +66,7 @@ def prune_channels(model: Any, fraction: float, beats: Inputs) -> Any:
 
     def narrowed(layer: Any) -> Any:
         config = layer.get_config()
-        if isinstance(layer, _MIXING):
+        if _mixes(layer):
             config["filters" if "filters" in config else "units"] = int(keep[channels.of[layer.name]].sum())
         return type(layer).from_config(config)
 
@@ -78,15 +80,39 @@ def prune_channels(model: Any, fraction: float, beats: Inputs) -> Any:
     return narrow
 
 
+def _mixes(layer: Any) -> bool:
+    """Whether each output channel is made from all that come in. A subclass may do otherwise."""
+    whole = getattr(layer, "groups", 1) == getattr(layer, "depth_multiplier", 1) == 1
+    return type(layer) in _MIXING and whole and _channels_last(layer)
+
+
+def _keeps_channels_apart(layer: Any) -> bool:
+    softmax = getattr(layer, "activation", None) is keras.activations.softmax
+    return type(layer) in _PASSING and not softmax and _channels_last(layer)
+
+
+def _channels_last(layer: Any) -> bool:
+    last = getattr(layer, "axis", -1) in (-1, len(layer.output.shape) - 1)
+    return last and getattr(layer, "data_format", "channels_last") == "channels_last"
+
+
 def _number_channels(model: Any) -> _Channels:
-    if len(model.layers) != len(model.operations):
-        raise InputError("channels can be pruned only from a network made wholly of layers, with no bare ops")
+    if any(
+        len(layer._inbound_nodes) > 1 or len(keras.tree.flatten(layer.output)) > 1
+        for layer in model.operations
+    ):
+        raise InputError(
+            "channels cannot be pruned from a network with a layer that is used twice, or has several "
+            "outputs: use --prune"
+        )
     channels = _Channels()
-    for layer in model.layers:
+    for layer in model.operations:  # bare ops too, such as a `+`
         read = [] if isinstance(layer, layers.InputLayer) else channels.read_by(layer)
-        if isinstance(layer, _MIXING):
+        if _mixes(layer):
             numbers = channels.fresh(layer)
-        elif isinstance(layer, _PASSING):
+            if getattr(layer, "activation", None) is keras.activations.softmax:
+                channels.pinned.update(numbers.tolist())
+        elif _keeps_channels_apart(layer):
             numbers = read[0]
         elif isinstance(layer, layers.Flatten):
             numbers = np.resize(read[0], layer.output.shape[-1])
@@ -99,17 +125,19 @@ def _number_channels(model: Any) -> _Channels:
             numbers = channels.fresh(layer)
             channels.pinned.update(np.concatenate([numbers, *read]).tolist())
         channels.of[layer.name] = numbers
-    channels.pinned.update(channels.of[model.layers[-1].name].tolist())
+    channels.pinned.update(channels.of[model.operations[-1].name].tolist())
     return channels
 
 
 def _importance(model: Any, channels: _Channels, beats: Inputs) -> np.ndarray:
     """Each channel's share of what the layers that read it get: its size on `beats` times their weights'."""
-    readers = [layer for layer in model.layers if isinstance(layer, _MIXING)]
-    seen = keras.Model(model.input, {layer.name: layer.input for layer in readers})(arrange(model, beats))
+    readers = [layer for layer in model.layers if _mixes(layer)]
+    # With the output too, or an input that no such layer reads would be left unconnected.
+    tensors = [model.output, *(layer.input for layer in readers)]
+    _, *seen = keras.tree.flatten(keras.Model(model.input, tensors)(arrange(model, beats)))
     importance = np.zeros(channels.count)
-    for layer in readers:
-        share = _channel_sizes(seen[layer.name], -1) * _channel_sizes(layer.weights[0], -2)
+    for layer, read in zip(readers, seen, strict=True):
+        share = _channel_sizes(read, -1) * _channel_sizes(layer.weights[0], -2)
         np.add.at(importance, channels.read_by(layer)[0], share / max(share.sum(), 1e-30))
     return importance
 
@@ -121,7 +149,7 @@ def _channel_sizes(tensor: Any, axis: int) -> np.ndarray:
 
 def _sliced(layer: Any, weight: Any, inputs: np.ndarray, outputs: np.ndarray) -> np.ndarray:
     values = weight.numpy()
-    if not isinstance(layer, (*_MIXING, layers.BatchNormalization)):
+    if not (_mixes(layer) or _keeps_channels_apart(layer)):
         return values
     if weight.name == "depthwise_kernel":
         return values[:, inputs]

@@ -1,5 +1,6 @@
 """From a Keras network to a TFLite flatbuffer, at one of five precisions."""
 
+import re
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from edgeecg.fitting.predicting import arrange, input_specs
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import SelfAttention, UnrolledLSTM
 from edgeecg.stderr import stderr_held_back
+from edgeecg.training.own.files import describe_failure
 
 INTEGER_PRECISIONS = ("int8", "int16x8")
 PRECISIONS = (*INTEGER_PRECISIONS, "dynamic", "float16", "float32")
@@ -37,7 +39,16 @@ def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: boo
         _set_precision(converter, precision, calibration)
         per_tensor = precision in INTEGER_PRECISIONS and not per_channel
         converter._experimental_disable_per_channel_quantization_for_dense_layers = per_tensor
-        return tidied(converter.convert())
+        try:
+            return tidied(converter.convert())
+        except Exception as error:  # the converter's own class is not public
+            raise InputError(_why_not(error, precision)) from error
+
+
+def _why_not(error: Exception, precision: str) -> str:
+    if ops := sorted({*re.findall(r"'tf\.(\w+)' op", str(error))}):
+        return f"TFLite has no kernel for {', '.join(ops)}: build the network without, and train again"
+    return f"TFLite cannot convert this network to {precision} ({describe_failure(error)}): try float32"
 
 
 def _save_for_inference(model: Any, folder: str) -> None:

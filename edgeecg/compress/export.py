@@ -20,7 +20,7 @@ from edgeecg.fitting.progress import say
 from edgeecg.runtime.inspection import PER_CHANNEL_CAUTION
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
-from edgeecg.training.runs import Run
+from edgeecg.training.runs import Run, load_run
 
 _CALIBRATION_BEATS, _CALIBRATION_FLOOR = 600, 60
 # Among few validation beats, a near tie or two can turn a point of F1.
@@ -28,9 +28,9 @@ _LEAST_LABELS_SAVED = 5
 
 
 def export_run(
-    run: Run,
+    run: Run | str | Path,
     precision: str,
-    out: Path,
+    out: str | Path,
     *,
     prune_fraction: float = 0.0,
     channel_fraction: float = 0.0,
@@ -39,6 +39,7 @@ def export_run(
 ) -> Parity:
     """Write the run's network to `out`, and report how well the file matches it. The run is not changed."""
     check_precision(precision)
+    run, out = run if isinstance(run, Run) else load_run(run), Path(out).expanduser()
     for what, fraction in (("weights", prune_fraction), ("channels", channel_fraction)):
         if not 0 <= fraction < 1:
             raise InputError(f"cannot prune {fraction:g} of the {what}: give a fraction below 1, such as 0.5")
@@ -55,6 +56,8 @@ def export_run(
     stages = {"Keras": predictor(network)(split.validation.inputs)}
 
     if prune_fraction or channel_fraction or qat:
+        if lacking := run.lacking_code():
+            warnings.warn(f"fine-tuning as best it can: {lacking}", InputWarning, stacklevel=2)
         beats, weights = balance_beats(split.train, recipe, seed)
         tuning = Tuning(recipe, beats, split.validation, weights, tune_epochs, seed)
         keras.utils.set_random_seed(seed)

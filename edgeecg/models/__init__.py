@@ -38,7 +38,7 @@ def name_today(name: str, frontend: str, frontend_settings: Mapping[str, Any]) -
 def load_recipe(name: str, revision: int | None = None) -> Recipe:
     """The recipe registered under `name`, as it is today or in an earlier revision."""
     if name not in RECIPES:
-        raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}")
+        raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}, or a FILE.py")
     import_module("edgeecg.base.backend")
     module, attribute = RECIPES[name].split(":")
     recipe = getattr(import_module(module, __name__), attribute)

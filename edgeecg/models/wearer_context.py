@@ -26,12 +26,14 @@ _VIEW_SHARE = 0.2  # of the altered and made-up recordings, in the second stage
 _WIDTH, _OWN_DROPOUT = 32, 0.2
 
 
-def with_wearer(recipe: Recipe) -> Recipe:
+def with_wearer(recipe: Recipe, *, bundled: bool = True) -> Recipe:
     """The recipe's network and front end, with the default model's classes, flags and training data."""
     if not recipe.network:
         raise InputError(f"{recipe.name} is no network, so it cannot take a context: leave out --context")
     if recipe.build is tiny.build:
         return VIEW
+    if recipe.frontend == WithWearerFrontEnd.name:
+        raise InputError(f"{recipe.name} has the view of the wearer already: leave out --context")
 
     @wraps(recipe.build)
     def build(shapes: Shapes, classes: tuple[str, ...], flags: tuple[str, ...] = (), **options: Any) -> Any:
@@ -39,7 +41,8 @@ def with_wearer(recipe: Recipe) -> Recipe:
         no_flags = {"flags": ()} if takes_flags(recipe) else {}
         own = recipe.build(own_shapes, recipe.classes, **no_flags | options)
         view = named_inputs({name: shapes[name] for name in shapes if name not in own_shapes})
-        return _joined(own, view, len(classes), len(flags))
+        read = _read_by_its_classifiers(own) if bundled else [_read_by_its_last_layer(own)]
+        return _joined(own, read, view, len(classes), len(flags))
 
     build.__signature__ = _with_flags(inspect.signature(recipe.build))  # type: ignore[attr-defined]
     return replace(
@@ -61,17 +64,15 @@ def with_wearer(recipe: Recipe) -> Recipe:
 
 def _with_flags(signature: inspect.Signature) -> inspect.Signature:
     """A builder's options and flags are read from its signature."""
-    shapes, classes, *others = signature.parameters.values()
+    given = [each for each in signature.parameters.values() if each.name != "flags"]
     flags = inspect.Parameter("flags", inspect.Parameter.KEYWORD_ONLY, default=())
-    options = [each.replace(kind=flags.kind) for each in others if each.default is not each.empty]
-    return signature.replace(
-        parameters=[shapes, classes, *(each for each in options if each.name != "flags"), flags]
-    )
+    options = [each.replace(kind=flags.kind) for each in given[2:] if each.default is not each.empty]
+    any_others = [each for each in given[2:] if each.kind is each.VAR_KEYWORD]
+    return signature.replace(parameters=[*given[:2], *options, flags, *any_others])
 
 
-def _joined(own: Any, view: dict[str, Any], classes: int, flags: int) -> Any:
+def _joined(own: Any, read: list[Any], view: dict[str, Any], classes: int, flags: int) -> Any:
     wearer = tiny.describe(view[f"{PREFIX}wave"], view[f"{PREFIX}features"], prefix=PREFIX)
-    read = _read_by_its_classifiers(own)
     beat = read[0] if len(read) == 1 else layers.Concatenate(name=f"{PREFIX}own_steps")(read)
     beat = layers.Dense(_WIDTH, "relu", name=f"{PREFIX}own")(beat)
     # Hidden whole at times, as the view's own wave is: a shape gives the patient away.
@@ -92,6 +93,19 @@ def _read_by_its_classifiers(own: Any) -> list[Any]:
         each.input for each in own.layers if isinstance(each, layers.Dense) and each.activation is softmax
     ]
     return [each for each in read if len(each.shape) == 2] or own.outputs
+
+
+def _read_by_its_last_layer(own: Any) -> Any:
+    """What goes into the dense layer that makes a user's logits, or failing that the logits or the output."""
+    tensor = own.outputs[0]
+    while True:
+        layer, use, _ = tensor._keras_history
+        read = layer._inbound_nodes[use].input_tensors
+        if len(read) != 1 or len(read[0].shape) != 2 or isinstance(layer, keras.Model):
+            return tensor
+        if isinstance(layer, layers.Dense):
+            return read[0]
+        tensor = read[0]
 
 
 def adopt_view(model: Any, view: Any) -> None:

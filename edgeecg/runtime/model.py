@@ -87,7 +87,8 @@ class Model:
             raise InputError(f"{name} is cut short or damaged: copy or export it again") from error
         shapes = {key: tuple(tensor["shape"][1:]) for key, tensor in self._single.inputs.items()}
         expected = make_frontend(self.info.frontend, self.info.frontend_settings).shapes
-        if shapes != expected or tuple(self._single.output["shape"]) != (1, self.info.output_count):
+        fits = shapes and shapes.items() <= expected.items()  # a network need not read every input
+        if not fits or tuple(self._single.output["shape"]) != (1, self.info.output_count):
             raise InputError(f"the network in {name} does not fit its front end and classes: export it again")
         self._can_batch = self._single.resizable and self.info.precision == "int8"
         self._batched: _Session | None = None

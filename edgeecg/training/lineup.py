@@ -23,6 +23,10 @@ class Lineup(NamedTuple):
     def draws_on(self, db: str) -> bool:
         return any(record.startswith(f"{db}/") for record in self.train)
 
+    def without(self, databases: Iterable[str]) -> "Lineup":
+        prefixes = tuple(f"{db}/" for db in databases)
+        return self._replace(train=[record for record in self.train if not record.startswith(prefixes)])
+
     def among(self, train: BeatSet) -> BeatSet:
         """Only the beats of its training records."""
         kept = [record for record in train.records() if _listed_as(record) in self.train]

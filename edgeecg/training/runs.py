@@ -2,11 +2,12 @@
 
 import json
 import os
+import re
 import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from itertools import count
@@ -15,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+import edgeecg.models.layers  # noqa: F401 (registers the layers that a stored network may hold)
 from edgeecg.balance import balance_beats
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import frontend_of
@@ -25,15 +27,17 @@ from edgeecg.fitting.predicting import Predict, predictor
 from edgeecg.fitting.progress import say
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
-from edgeecg.models import load_recipe, name_today
+from edgeecg.models import name_today
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.lineup import Lineup
+from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
+from edgeecg.training.own.registry import unknown_objects
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
-# Version 2 adds flags, timings and these settings to the plan.
+# Version 2 adds flags, timings, a recipe of the user's own and these settings to the plan.
 # All else stays version 1, which earlier releases open.
 FORMAT_VERSION = 2
 _LATER_SETTINGS = ("context", "exhaustive", "revision")
@@ -45,8 +49,8 @@ TEST, FIRST_STAGE = "test.npz", "wearer-view"
 class Run:
     """A run on disk. With `info` and `predict`, it stands in wherever a `.tflite` model does."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: str | Path) -> None:
+        self.path = path = Path(path).expanduser()
         if not (path / PLAN).is_file():
             raise InputError(f"{path} is not a run: give a folder made by `edgeecg train`")
         plan = _read_json(path / PLAN)
@@ -56,8 +60,10 @@ class Run:
                 for name, each in plan["settings"].items()
             }
             named, records, flags = stored["model"], plan["records"], tuple(plan.get("flags", ()))
-            stored["model"] = name_today(named, plan["frontend"], plan["frontend_settings"])
-            self.settings = Settings(**stored)
+            self._stored = StoredRecipe(plan["recipe"]) if "recipe" in plan else None
+            if not self._stored:
+                stored["model"] = name_today(named, plan["frontend"], plan["frontend_settings"])
+            self.settings = Settings(**stored, own=self._stored)
             self._lineup = Lineup(records["train"], records["validation"], records.get("timing", []), flags)
             seen = {*self._lineup.train, *self._lineup.validation, *self._lineup.timing}
             if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
@@ -88,7 +94,22 @@ class Run:
 
     def meaning_of(self, model: str) -> str:
         """Today's name for the recipe that was called `model` when this run was made."""
-        return name_today(model, self.info.frontend, self.info.frontend_settings)
+        return model if self._stored else name_today(model, self.info.frontend, self.info.frontend_settings)
+
+    def adopt(self, own: OwnRecipe | StoredRecipe | None) -> str:
+        """Take the user's code from `own`, if that is the run's recipe. If it is not, say how it differs."""
+        if not (self._stored and isinstance(own, OwnRecipe)):
+            alike = bool(own) == bool(self._stored)
+            return (
+                ""
+                if alike
+                else "a recipe of your own"
+                if self._stored
+                else f"the bundled {self.settings.model}"
+            )
+        if not (change := self._stored.change_in(own, self.settings.options)):
+            self.settings = replace(self.settings, own=own)
+        return change
 
     def metrics(self, side: str) -> ClassMetrics:
         """The stored scores of "validation" or "test"."""
@@ -104,14 +125,23 @@ class Run:
 
     def load_network(self) -> Any:
         """A fresh copy of the trained Keras model."""
-        if not load_recipe(self.settings.model).network:  # loading it also registers its layers
+        if not self.settings.defaults().network:
             raise InputError(
                 f"{self.settings.model} is not a network, and has no TFLite form: train cnn or lstm"
             )
         path = self._finished(MODEL)
         try:
-            return keras.saving.load_model(path, compile=False)
+            return keras.saving.load_model(path, compile=False, safe_mode=True)
         except (ValueError, KeyError, TypeError, OSError, zipfile.BadZipFile) as error:
+            if unknown := unknown_objects(path):
+                remedy = (
+                    self._stored.remedy
+                    if self._stored
+                    else "Name the file that registers it: --model FILE.py"
+                )
+                raise InputError(
+                    f"{path} needs the code of {', '.join(unknown)}, and a run holds none. {remedy}"
+                ) from error
             raise InputError(f"{path} is damaged: make it again with `{self._resume_command}`") from error
 
     def predict(self, inputs: Inputs) -> np.ndarray:
@@ -124,7 +154,21 @@ class Run:
         now = recipe.frontend, frontend_of(recipe).shapes, recipe.classes
         if now != (info.frontend, self._shapes(), info.classes) or not {*info.flags} <= {*recipe.flags}:
             raise InputError(f"the recipe {recipe.name} has changed since {self.path} was made: train again")
-        return make_split(self.settings, self._lineup)
+        lineup, own = self._lineup, self.settings.own
+        if isinstance(own, StoredRecipe):  # without the user's views, it makes do with the plain records
+            if "views" in own.lacking:
+                lineup = lineup._replace(timing=[])
+            if {"views", "supplements"} & {*own.lacking} and not self.settings.context:
+                lineup = lineup.without(own.stored["supplements"])
+        return make_split(self.settings, lineup)
+
+    def lacking_code(self) -> str:
+        """A line on the parts of the recipe that only the user's code holds. Empty if it has all."""
+        own = self.settings.own
+        if not isinstance(own, StoredRecipe) or not own.lacking or self.settings.context:
+            return ""
+        hooks = " and ".join(own.lacking)
+        return f"the code for the {hooks} of {own.recipe.name} is not in the run. {own.remedy}"
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return make_frontend(self.info.frontend, self.info.frontend_settings).shapes
@@ -134,14 +178,16 @@ class Run:
         recipe, seed = self.settings.recipe(), self.settings.seed
         if recipe.network:
             return predictor(self.load_network())
+        estimator = self.settings.build()
+        if lacking := self.lacking_code():
+            raise InputError(lacking)
         say(f"Fitting {recipe.name} again: only a pickle could have stored it, and runs hold none")
-        return fit_estimator(
-            self.settings.build(), *balance_beats(self.load_split().train, recipe, seed), seed
-        )
+        return fit_estimator(estimator, *balance_beats(self.load_split().train, recipe, seed), seed)
 
     @property
     def _resume_command(self) -> str:
-        return f"edgeecg train --resume --out {self.path}"
+        code = f" --model {self._stored.file}" if self._stored and self._stored.file else ""
+        return f"edgeecg train --resume --out {self.path}{code}"
 
     def _finished(self, name: str) -> Path:
         if not (self.path / name).is_file():
@@ -149,9 +195,17 @@ class Run:
         return self.path / name
 
 
-def load_run(path: str | Path) -> Run:
-    """Open a folder made by `edgeecg train`."""
-    return Run(Path(path))
+def load_run(path: str | Path, model: ModelChoice | None = None) -> Run:
+    """Open a folder made by `edgeecg train`. No code of the user's runs, unless `model` names it.
+
+    That is the run's `.py` file or its `Recipe`, and is needed only for layers or estimators of one's own.
+    """
+    run = Run(path)
+    if model is not None:
+        if not (own := own_recipe(model)):
+            raise InputError(f"{model} is no .py file: name the one that {path} was trained from")
+        run.adopt(own)  # even a file that has changed since has now registered its layers
+    return run
 
 
 def newest_run(holding: str = RESULTS) -> Path:
@@ -183,7 +237,8 @@ def check_unused(folder: Path | None) -> None:
 
 def new_run_folder(model: str) -> Path:
     """Make a folder under runs/, named after the model and the time."""
-    stem = f"{model}-{datetime.now():%Y%m%d-%H%M%S}"
+    name = re.sub(r"[^\w+-]+", "-", model).strip("-")[:60] or "run"
+    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
     for attempt in count(1):
         folder = RUNS / (stem if attempt == 1 else f"{stem}-{attempt}")
         try:
@@ -224,13 +279,15 @@ def write_plan(folder: Path, settings: Settings, split: Split) -> None:
     records = {"train": lineup.train, "validation": lineup.validation}
     unused = [name for name in _LATER_SETTINGS if getattr(settings, name) == getattr(Settings, name)]
     plan: dict[str, Any] = {
-        "settings": {name: value for name, value in asdict(settings).items() if name not in unused},
+        "settings": {name: value for name, value in settings.plain().items() if name not in unused},
         "frontend": recipe.frontend,
         "frontend_settings": frontend_of(recipe).settings,
         "classes": recipe.classes,
         "records": records,
     }
-    if recipe.flags or lineup.timing or len(unused) < len(_LATER_SETTINGS):
+    if settings.own:
+        plan["recipe"] = settings.own.describe(settings.options)
+    if recipe.flags or lineup.timing or settings.own or len(unused) < len(_LATER_SETTINGS):
         records["timing"] = lineup.timing
         plan |= {"format_version": FORMAT_VERSION, "flags": lineup.flags}
     write_json(folder / PLAN, plan)

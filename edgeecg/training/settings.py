@@ -1,9 +1,13 @@
 """What one run was asked to do: a recipe's name, and each choice that may differ from its defaults."""
 
 import inspect
-from dataclasses import dataclass, field, replace
+import json
+import os
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, build_model, takes_flags
@@ -13,6 +17,7 @@ from edgeecg.models import load_recipe
 from edgeecg.models.clsm import with_clsm
 from edgeecg.models.wearer_context import VIEW, with_wearer
 from edgeecg.training.kaggle import heartbeat_files
+from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 
 PROTOCOLS = {
     "inter": "inter-patient: no patient is on two sides",
@@ -21,6 +26,7 @@ PROTOCOLS = {
 PEAKS = ("reference", "detected")
 CONTEXTS = ("wearer",)
 _FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
+_CHOICES = (*_FROM_RECIPE, "protocol", "limit", "seed", "oversample", "clsm", "context", "options", "data")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +50,12 @@ class Settings:
     context: str | None = None  # "wearer": with the default model's view of the wearer beside the network
     exhaustive: bool = False  # every epoch is run, and each goes over every beat
     revision: int = 1  # of the recipe
+    #: The recipe, if `model` is not the name of a bundled one. A run describes it apart from the rest.
+    own: OwnRecipe | StoredRecipe | None = field(default=None, compare=False, repr=False)
+
+    def plain(self) -> dict[str, Any]:
+        """All but `own`, by name."""
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "own"}
 
     @property
     def data_folder(self) -> Path | None:
@@ -51,14 +63,15 @@ class Settings:
 
     def defaults(self) -> Recipe:
         """The model's recipe, in its context if it has one, before any other choice."""
-        return _in_context(load_recipe(self.model, self.revision), self.context)
+        recipe = self.own.recipe if self.own else load_recipe(self.model, self.revision)
+        return _in_context(recipe, self.context, bundled=not self.own)
 
     def first_stage(self) -> "Settings | None":
         """What trains the view of the wearer, on the same split, before a network joins it."""
         if not self.context or self.defaults() is VIEW:
             return None
-        own = {"options": {}, "clsm": False, "balance": VIEW.balance, "oversample": None}
-        return replace(self, model=VIEW.name, revision=VIEW.revision, **own)  # type: ignore[arg-type]
+        plain = {"options": {}, "clsm": False, "balance": VIEW.balance, "oversample": None, "own": None}
+        return replace(self, model=VIEW.name, revision=VIEW.revision, **plain)  # type: ignore[arg-type]
 
     def recipe(self, flags: tuple[str, ...] | None = None) -> Recipe:
         """The model's recipe, with these choices in place of its defaults, and if given, only `flags`."""
@@ -77,13 +90,18 @@ class Settings:
         return build_model(recipe, **self.options)
 
 
-def choose_settings(model: str, **choices: Any) -> Settings:
-    """Checked settings for `model`. A choice that is absent or None takes the recipe's default."""
-    named = load_recipe(model, choices.get("revision"))
-    recipe = _in_context(named, choices.get("context"))
-    chosen = {name: getattr(recipe, name) for name in _FROM_RECIPE}
+def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
+    """Checked settings for a bundled model's name, a `.py` file that defines `RECIPE`, or a `Recipe`.
+
+    A choice that is absent or None takes the recipe's default.
+    """
+    own = own_recipe(model)
+    named = own.recipe if own else load_recipe(str(model), choices.get("revision"))
+    recipe = _in_context(named, choices.get("context"), bundled=not own)
+    chosen = given_choices({name: getattr(recipe, name) for name in _FROM_RECIPE})
     chosen |= {"revision": named.revision} | given_choices(choices)
-    settings = Settings(model=model, **chosen)
+    model = named.name if own else str(model)
+    settings = Settings(model=model, own=own, **chosen)
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
             raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")
@@ -91,7 +109,9 @@ def choose_settings(model: str, **choices: Any) -> Settings:
         raise InputError(
             f"cannot oversample to {settings.oversample:g} of the largest class: give a share up to 1"
         )
-    _check_options(settings.recipe(), settings.options)
+    _check_options(settings.recipe(), settings.options, bundled=not own)
+    if own:
+        own.check(settings.options)
     if not heartbeat_files(settings.databases, settings.data_folder):
         return settings
     if settings.recipe().frontend != "kachuee":
@@ -103,36 +123,65 @@ def choose_settings(model: str, **choices: Any) -> Settings:
     return replace(settings, protocol="intra")
 
 
-def _in_context(recipe: Recipe, context: str | None) -> Recipe:
+def _in_context(recipe: Recipe, context: str | None, *, bundled: bool) -> Recipe:
     if context not in (None, *CONTEXTS):
         raise InputError(f"context cannot be {context!r}: choose {' or '.join(CONTEXTS)}, or leave it out")
-    return with_wearer(recipe) if context else recipe
+    return with_wearer(recipe, bundled=bundled) if context else recipe
 
 
 def given_choices(choices: dict[str, Any]) -> dict[str, Any]:
     """The choices that are not None, with paths that still hold from another working folder."""
-    given = {name: value for name, value in choices.items() if value is not None}
+    given = {name: _as_python(value) for name, value in choices.items() if value is not None}
+    if unknown := sorted({*given} - {each.name for each in fields(Settings)}):
+        raise InputError(f"there is no setting {unknown[0]!r}: choose among {', '.join(_CHOICES)}")
+    if "options" in given:
+        given["options"] = {name: _as_python(value) for name, value in given["options"].items()}
+    if isinstance(given.get("databases"), str | os.PathLike):
+        given["databases"] = [given["databases"]]
     if "data" in given:
         given["data"] = str(Path(given["data"]).expanduser().resolve())
     if "databases" in given:
-        given["databases"] = tuple(dict.fromkeys(_absolute(str(db)) for db in given["databases"]))
+        given["databases"] = tuple(dict.fromkeys(_absolute(os.fspath(db)) for db in given["databases"]))
     return given
 
 
+def _as_python(value: Any) -> Any:
+    """A loop over a NumPy array gives numbers that JSON cannot hold."""
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+
+
 def _absolute(db: str) -> str:
-    return str(Path(db).resolve()) if db not in DATABASES and Path(db).exists() else db
+    path = Path(os.path.expanduser(db))
+    return str(path.resolve()) if db not in DATABASES and path.exists() else db
 
 
-def _check_options(recipe: Recipe, options: dict[str, Any]) -> None:
+def _check_options(recipe: Recipe, options: dict[str, Any], *, bundled: bool) -> None:
     parameters = inspect.signature(recipe.build).parameters.values()
     defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
     defaults.pop("flags", None)  # the training beats decide those
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
     for name, value in options.items():
-        if name not in defaults:
+        if name not in defaults and (name == "flags" or not takes_any):
             known = ", ".join(defaults) or "none"
             raise InputError(f"{recipe.name} has no option {name!r}. Its options: {known}")
-        expected = type(defaults[name])
-        fits = type(value) is expected or (type(value), expected) in ((int, float), (list, tuple))
-        if not fits or (expected is int and value < 1):
-            kind = "whole number above 0" if expected is int else expected.__name__
+        if kind := _kind_wanted(_as_python(defaults.get(name)), value, bundled):
             raise InputError(f"the option {name} takes a {kind} such as {defaults[name]!r}, not {value!r}")
+        try:
+            json.dumps(value)
+        except TypeError:
+            raise InputError(
+                f"a run cannot store the option {name}, a {type(value).__name__}: give numbers, text or lists"
+            ) from None
+
+
+def _kind_wanted(default: Any, value: Any, bundled: bool) -> str:
+    """What an option with this default takes, if `value` is not that."""
+    kinds = {type(default), type(value)}
+    if default is None or kinds <= {list, tuple}:
+        return ""
+    # A user's builder may mean something by a zero, by None, or by a number in place of "auto".
+    if not bundled:
+        return "number" if type(default) in (int, float) and kinds - {int, float, type(None)} else ""
+    if type(default) is int:
+        return "" if kinds == {int} and value >= min(default, 1) else "whole number above 0"
+    return "" if len(kinds) == 1 or kinds == {int, float} else type(default).__name__

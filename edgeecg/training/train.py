@@ -1,5 +1,6 @@
 """Training from start to finish: split, balance, fit, score, and save a run."""
 
+import json
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -19,30 +20,50 @@ from edgeecg.training import runs
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.flags import flags_left_out
+from edgeecg.training.own.recipes import ModelChoice, own_recipe
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
-from edgeecg.training.settings import PROTOCOLS, Settings, given_choices
+from edgeecg.training.settings import PROTOCOLS, Settings, choose_settings, given_choices
 
 
-def train(settings: Settings, out: Path | None = None, device: str = "auto") -> Run:
-    """Train a new run in `out`, by default a new folder under runs/."""
-    runs.check_unused(out)
-    return _start(settings, out, device)
+def train(
+    settings: Settings | ModelChoice, out: str | Path | None = None, device: str = "auto", **choices: Any
+) -> Run:
+    """Train a new run in `out`, by default a new folder under runs/.
+
+    In place of settings, it takes what `choose_settings` takes: a model, and `choices`.
+    """
+    folder = Path(out).expanduser() if out else None
+    runs.check_unused(folder)
+    if not isinstance(settings, Settings):
+        settings = choose_settings(settings, **choices)
+    elif choices:
+        raise InputError(f"these settings are already chosen: give {', '.join(choices)} to choose_settings")
+    return _start(settings, folder, device)
 
 
-def resume(folder: Path | None = None, device: str = "auto", **choices: Any) -> Run:
-    """Carry on a run, by default the newest. Of its settings only `epochs` and `data` may change."""
+def resume(folder: str | Path | None = None, device: str = "auto", **choices: Any) -> Run:
+    """Carry on a run, by default the newest. Of its settings only `epochs` and `data` may change.
+
+    A recipe of the user's own is given again as `model`, since a run holds no code.
+    """
     run, given = Run(folder or runs.newest_run(runs.PLAN)), given_choices(choices)
     changes = {name: given.pop(name) for name in ("epochs", "data") if name in given}
+    if own := "model" in given and own_recipe(given["model"]):
+        given |= {"model": own.recipe.name, "own": own}
     _check_same(run, given)
     device = choose_devices(device)
     run.settings = replace(run.settings, **changes)
+    run.settings.build()
+    if lacking := run.lacking_code():
+        raise InputError(lacking)
     with runs.training_alone(run.path):
         return _train_in(run.path, run.settings, run.load_split(), device)
 
 
-def ensure_run(settings: Settings, folder: Path, device: str = "auto") -> Run:
+def ensure_run(settings: Settings, folder: str | Path, device: str = "auto") -> Run:
     """The finished run of these settings in `folder`: as it is, carried on, or trained from the start."""
+    folder = Path(folder).expanduser()
     if not (folder / runs.PLAN).exists():
         return _start(settings, folder, device)
     run = Run(folder)
@@ -50,16 +71,25 @@ def ensure_run(settings: Settings, folder: Path, device: str = "auto") -> Run:
     _check_same(
         run, {name: value for name, value in vars(settings).items() if name not in ("data", "revision")}
     )
-    return run if (folder / runs.RESULTS).exists() else resume(folder, device, data=settings.data)
+    return (
+        run
+        if (folder / runs.RESULTS).exists()
+        else resume(folder, device, data=settings.data, own=settings.own)
+    )
 
 
 def _check_same(run: Run, choices: dict[str, Any]) -> None:
     for name, value in choices.items():
         stored = getattr(run.settings, name)
-        if stored != (run.meaning_of(value) if name == "model" else value):
-            raise InputError(
-                f"{run.path} was started with {name} {stored}, not {value}: keep that, or change --out"
-            )
+        if name == "own":
+            change = run.adopt(value)
+        else:
+            meant = run.meaning_of(value) if name == "model" else value
+            # As a run stores them: a tuple comes back as a list.
+            same = json.loads(json.dumps(stored)) == json.loads(json.dumps(meant, default=str))
+            change = "" if same else f"{name} {stored}, not {value}"
+        if change:
+            raise InputError(f"{run.path} was started with {change}: keep that, or change --out")
 
 
 def _start(settings: Settings, out: Path | None, device: str) -> Run:
@@ -112,7 +142,9 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
         with written_whole(folder / runs.TEST) as scratch:
             np.savez_compressed(scratch, label=test.label, probabilities=probabilities)
     runs.write_json(folder / runs.RESULTS, results | {"seconds": time.perf_counter() - started})
-    return Run(folder)
+    run = Run(folder)
+    run.adopt(settings.own)
+    return run
 
 
 def _fit_network(

@@ -1,14 +1,14 @@
 """Builds the C library for an Arm core, runs it in Unicorn, and counts its instructions and its memory."""
 
 import subprocess
-import sys
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import unicorn
+import ziglang
+from counting import Counter
 from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
 from unicorn import arm64_const as a64
@@ -19,14 +19,14 @@ BEAT = np.dtype([("sample", "<i8"), ("confidence", "<f4"), ("label", "S1")], ali
 FLAGS = ("-std=c99", "-O2", "-fno-math-errno", "-ffunction-sections", "-fdata-sections", "-fno-unwind-tables")
 WARNINGS = ("-Wall", "-Wextra", "-Wdouble-promotion", "-Werror")
 LINKING = ("-Wl,--gc-sections", "-Wl,-e,label_signal")
-# What runs inside these functions is counted apart. A build has one of the two front ends.
+FRONT_ENDS = ("eecg_tiny_extract", "eecg_tiny2_extract", "eecg_dualchannel_extract")
+# What runs inside these functions is counted apart. A build has only some of them.
 WATCHED = (
     "edgeecg_init",
     "edgeecg_push",
     "edgeecg_flush",
     "eecg_detect",
-    "eecg_tiny_extract",
-    "eecg_tiny2_extract",
+    *FRONT_ENDS,
     "eecg_quantise_inputs",
     "edgeecg_builtin_network",
 )
@@ -39,11 +39,13 @@ class Core:
     architecture: str  # as Zig names it
     abi: str
     cpu: str
+    gcc_flags: tuple[str, ...]
     clock_mhz: int
     engine: tuple[int, int, int]  # Unicorn's architecture, mode and model
     arguments: tuple[int, ...]  # and its numbers for the registers
     stack_pointer: int
     link_register: int
+    float_result: int
 
     @property
     def is_thumb(self) -> bool:
@@ -54,21 +56,40 @@ CORTEX_M4 = Core(
     "thumb",
     "eabihf",
     "cortex_m4+vfp4d16sp",
-    168,
+    ("-mcpu=cortex-m4", "-mfloat-abi=hard"),
+    64,
     (unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB, a32.UC_CPU_ARM_CORTEX_M4),
     (a32.UC_ARM_REG_R0, a32.UC_ARM_REG_R1, a32.UC_ARM_REG_R2, a32.UC_ARM_REG_R3),
     a32.UC_ARM_REG_SP,
     a32.UC_ARM_REG_LR,
+    a32.UC_ARM_REG_S0,
+)
+CORTEX_M33 = replace(
+    CORTEX_M4,
+    cpu="cortex_m33+dsp+fp_armv8d16sp",
+    gcc_flags=("-mcpu=cortex-m33", "-mfloat-abi=hard"),
+    engine=(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB, a32.UC_CPU_ARM_CORTEX_M33),
+)
+CORTEX_M0_PLUS = replace(
+    CORTEX_M4,
+    abi="eabi",
+    cpu="cortex_m0plus",
+    gcc_flags=("-mcpu=cortex-m0plus",),
+    clock_mhz=48,
+    engine=(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB, a32.UC_CPU_ARM_CORTEX_M0),  # the same instructions
+    float_result=a32.UC_ARM_REG_R0,
 )
 CORTEX_A53 = Core(
     "aarch64",
     "",
     "cortex_a53",
+    (),
     1000,
     (unicorn.UC_ARCH_ARM64, unicorn.UC_MODE_ARM, a64.UC_CPU_ARM64_A53),
     (a64.UC_ARM64_REG_X0, a64.UC_ARM64_REG_X1, a64.UC_ARM64_REG_X2, a64.UC_ARM64_REG_X3),
     a64.UC_ARM64_REG_SP,
     a64.UC_ARM64_REG_LR,
+    a64.UC_ARM64_REG_S0,
 )
 
 
@@ -78,7 +99,7 @@ def _sources(library: Path) -> list[Path]:
 
 def build_with_zig(core: Core, library: Path, folder: Path) -> Path:
     """Zig has C headers only for an operating system, so it compiles with Linux's, and links without."""
-    compiler = [sys.executable, "-m", "ziglang", "cc", f"-mcpu={core.cpu}", *FLAGS]
+    compiler = [str(Path(ziglang.__file__).with_name("zig")), "cc", f"-mcpu={core.cpu}", *FLAGS]
     hosted = ["-target", f"{core.architecture}-linux-musl{core.abi}", "-fno-pic", "-fomit-frame-pointer"]
     bare = ["-target", f"{core.architecture}-freestanding-{core.abi or 'none'}"]
     objects = {f"{source.stem}.o": source for source in _sources(library)}
@@ -89,9 +110,9 @@ def build_with_zig(core: Core, library: Path, folder: Path) -> Path:
     return folder / "firmware.elf"
 
 
-def build_with_gcc(library: Path, folder: Path) -> Path:
-    """For the Cortex-M4, with newlib-nano."""
-    target = ["-mcpu=cortex-m4", "-mfloat-abi=hard", "--specs=nano.specs", "-nostartfiles"]
+def build_with_gcc(core: Core, library: Path, folder: Path) -> Path:
+    """For a Cortex-M, with newlib-nano."""
+    target = [*core.gcc_flags, "--specs=nano.specs", "-nostartfiles"]
     command = ["arm-none-eabi-gcc", *target, *FLAGS, *WARNINGS, *LINKING, f"-I{library.resolve()}"]
     subprocess.run([*command, *_sources(library), "-lm", "-o", "firmware.elf"], cwd=folder, check=True)
     return folder / "firmware.elf"
@@ -102,8 +123,6 @@ class Machine:
 
     def __init__(self, core: Core, firmware: Path) -> None:
         self.core = core
-        self.calls: dict[str, list[int]] = defaultdict(list)
-        """After `count_instructions`: for each WATCHED function, the instructions of each call."""
         self._engine = unicorn.Uc(*core.engine[:2])
         self._engine.ctl_set_cpu_model(core.engine[2])
         self._engine.mem_map(_STACK, _STACK_BYTES)
@@ -114,7 +133,8 @@ class Machine:
 
     def _load(self, elf: Any) -> None:
         sections = [section for section in elf.iter_sections() if section["sh_flags"] & SH_FLAGS.SHF_ALLOC]
-        self._engine.mem_map(0, (max(each["sh_addr"] + each["sh_size"] for each in sections) | 0xFFFF) + 1)
+        self._program_bytes = (max(each["sh_addr"] + each["sh_size"] for each in sections) | 0xFFFF) + 1
+        self._engine.mem_map(0, self._program_bytes)
         self.flash_bytes = self.static_bytes = 0
         for section in sections:
             if section["sh_type"] != "SHT_NOBITS":
@@ -122,8 +142,12 @@ class Machine:
                 self.flash_bytes += section["sh_size"]
             if section["sh_flags"] & SH_FLAGS.SHF_WRITE:
                 self.static_bytes += section["sh_size"]
-        self.symbols = {
-            each.name: each["st_value"] for each in elf.get_section_by_name(".symtab").iter_symbols()
+        symbols = list(elf.get_section_by_name(".symtab").iter_symbols())
+        self.symbols = {each.name: each["st_value"] for each in symbols}
+        self._functions = {
+            each["st_value"]: (each["st_size"], each.name)
+            for each in symbols
+            if each["st_info"]["type"] == "STT_FUNC" and each["st_size"]
         }
 
     @property
@@ -148,7 +172,7 @@ class Machine:
         """The log odds that one of the gate's functions gives."""
         self._engine.mem_write(_DATA, features.astype("<f4").tobytes())
         self._call(look, _DATA)
-        bits = self._engine.reg_read(a32.UC_ARM_REG_S0 if self.core.is_thumb else a64.UC_ARM64_REG_S0)
+        bits = self._engine.reg_read(self.core.float_result)
         return float(np.uint32(bits).view(np.float32))
 
     def _call(self, function: str, *arguments: int) -> int:
@@ -159,31 +183,16 @@ class Machine:
         self._engine.emu_start(self.symbols[function], until=_STACK)
         return self._engine.reg_read(self.core.arguments[0])
 
-    def count_instructions(self) -> None:
-        """Call this before running anything. An instruction whose condition fails counts too."""
-        entries = {self.symbols[name] & ~1: name for name in WATCHED if name in self.symbols}
-        lengths: dict[tuple[int, int], int] = {}
-        running = [("", -1, 0)]  # the function, where it returns to, and the count when it began
-        total = 0
+    def count_instructions(self) -> Counter:
+        """Call this before running anything. The counter follows the WATCHED functions."""
+        entries = {name: self.symbols[name] for name in WATCHED if name in self.symbols}
+        code = bytes(self._engine.mem_read(0, self._program_bytes))
+        self._counter = Counter(self._engine, code, entries, self.core.link_register, self.core.is_thumb)
+        return self._counter
 
-        def on_block(engine: Any, address: int, size: int, _: object) -> None:
-            nonlocal total
-            while address == running[-1][1]:
-                name, _, began = running.pop()
-                self.calls[name].append(total - began)
-            if address in entries:
-                running.append((entries[address], engine.reg_read(self.core.link_register) & ~1, total))
-            if (address, size) not in lengths:
-                lengths[address, size] = self._instructions_in(engine.mem_read(address, size))
-            total += lengths[address, size]
-
-        self._engine.hook_add(unicorn.UC_HOOK_BLOCK, on_block)
-
-    def _instructions_in(self, code: bytes) -> int:
-        if not self.core.is_thumb:
-            return len(code) // 4
-        count = at = 0
-        while at < len(code):
-            at += 4 if code[at + 1] >= 0b1110_1000 else 2  # the first five bits mark a long one
-            count += 1
-        return count
+    def profile(self) -> dict[str, int]:
+        """After `count_instructions`: those run in each function itself, most first."""
+        spent: dict[str, int] = {}
+        for address, (size, name) in self._functions.items():
+            spent[name] = spent.get(name, 0) + self._counter.spent(address, size)
+        return dict(sorted(spent.items(), key=lambda each: -each[1]))

@@ -13,11 +13,17 @@ static void drop_episode(void *context, const edgeecg_episode *episode) {
     (void)episode;
 }
 
+static void drop_stretch(void *context, const edgeecg_stretch *stretch) {
+    (void)context;
+    (void)stretch;
+}
+
 /* Returns how many beats were written. */
 size_t label_signal(const float *rate_hz, const float *samples, size_t count, edgeecg_beat *beats) {
     edgeecg_beat *next = beats;
     edgeecg_init(&monitor, *rate_hz, edgeecg_builtin_network, keep_beat, &next);
     edgeecg_watch_episodes(&monitor, drop_episode);
+    edgeecg_watch_unreadable(&monitor, drop_stretch);
     for (size_t i = 0; i < count; i++) edgeecg_push(&monitor, &samples[i], 1);
     edgeecg_flush(&monitor);
     return (size_t)(next - beats);

@@ -7,8 +7,10 @@ import numpy as np
 
 from edgeecg.detector import evidence, qrs, quality, scrutiny
 from edgeecg.detector import features as gate_features
-from edgeecg.dsp import conditioning, gaps, kernels, resample
+from edgeecg.dsp import conditioning, denoise, gaps, kernels, resample
+from edgeecg.firmware.chains import Chain
 from edgeecg.firmware.gate import GATE_ROOM, gate_tables
+from edgeecg.frontends import dualchannel, wearer
 from edgeecg.frontends.tiny import features as tiny_features
 from edgeecg.frontends.tiny import frontend as tiny
 from edgeecg.frontends.tiny import rhythm, templates, waves
@@ -77,37 +79,62 @@ _BORROWED = {
 }
 
 
-def constants(frontend: type[tiny.TinyFrontEnd]) -> dict[str, dict[str, float]]:
+def constants(chain: Chain) -> dict[str, dict[str, float]]:
     """Values by name, in groups under a heading each."""
     groups = {module.__name__: _borrow(module, names) for module, names in _BORROWED.items()}
-    rate_hz = conditioning.RATE_HZ
+    if chain.beat:
+        groups[dualchannel.__name__] = _dualchannel_constants()
+    frontend, rate_hz = chain.frontend, conditioning.RATE_HZ
     # Halving a rate doubles the phases, so the tables are largest just below each power of two.
     rates_hz = [2**power - 0.001 for power in range(6, HIGHEST_RATE_HZ.bit_length())] + [HIGHEST_RATE_HZ]
     phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
     return groups | {
-        "Room for either of the gate's looks": GATE_ROOM,
+        "Room for either of the gate's looks": GATE_ROOM
+        | {"LONGEST_SEARCH": np.diff(scrutiny.SEARCH_EDGES).max()},
         "Room for the resampler at any rate": {
             "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
             "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),
             "MOST_RESAMPLER_WEIGHTS": max(table.size for table in phases),
         },
-        "The start and the end of a stream; OPENING and LONGEST_HOLD are in samples": {
+        "The start and the end of a stream; OPENING, REACH_BACK and LONGEST_HOLD are in samples": {
             "OPENING": round(qrs.OPENING_S * rate_hz),
             "LEARNING_S": frontend.learning_s,
+            "NEXT_BEAT_WAIT_S": frontend.wait_s if frontend.beats_after else 0.0,
+            "REACH_BACK": math.ceil((frontend.before_s + max(frontend.learning_s, qrs.OPENING_S)) * rate_hz),
             "LONGEST_HOLD": math.ceil((frontend.before_s + frontend.learning_s + frontend.wait_s) * rate_hz),
             "TAIL_S": finder._DETECTOR_TAIL_S + 0.3,
         },
     }
 
 
-def tables(frontend: type[tiny.TinyFrontEnd]) -> dict[str, np.ndarray]:
+def _dualchannel_constants() -> dict[str, float]:
+    length = dualchannel._BEFORE + dualchannel._AFTER
+    return {
+        "BEAT_RATE_HZ": dualchannel.RATE_HZ,
+        "BEAT_BEFORE": dualchannel._BEFORE,
+        "BEAT_LENGTH": length,
+        "HALF_MEDIAN": dualchannel._HALF_MEDIAN,
+        "LEVELS": denoise.LEVELS,
+        "MEDIAN_TO_THRESHOLD": math.sqrt(2 * math.log(length)) / denoise._MEDIAN_TO_SIGMA,
+        "QRS_REACH": round(wearer._QRS_S * dualchannel.RATE_HZ),
+        "LEVEL_REACH": round(wearer._LEVEL_S * dualchannel.RATE_HZ),
+    } | _borrow(wearer, "LIMIT MEMORY_BEATS")
+
+
+def tables(chain: Chain) -> dict[str, np.ndarray]:
     network = ventricular_network.bundled_network()
+    wavelet = _borrow(denoise, "SPLIT_LOW SPLIT_HIGH MERGE_LOW MERGE_HIGH")
     return {
         "eecg_band_taps": conditioning.BAND_TAPS,
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
         "eecg_wave_offsets": waves.OFFSETS.astype(np.int8),
         "eecg_p_ramp": waves.P_RAMP,
-        **({"eecg_p_taper": atria.P_TAPER} if frontend is tiny2.Tiny2FrontEnd else {}),
+        **({"eecg_p_taper": atria.P_TAPER} if chain.view == "tiny2" else {}),
+        **(
+            {f"eecg_{name.lower()}": np.array(taps, np.float32) for name, taps in wavelet.items()}
+            if chain.beat
+            else {}
+        ),
         "eecg_far_offsets": scrutiny.FAR_OFFSETS.astype(np.int16),
         "eecg_envelope_offsets": scrutiny.ENVELOPE_OFFSETS.astype(np.int16),
         "eecg_search_edges": scrutiny.SEARCH_EDGES.astype(np.int16),

@@ -5,7 +5,7 @@ import math
 _ONE = 1 << 31
 # The softmax's scaled differences have five whole bits.
 _DIFFERENCE_BITS = 26
-# The logistic's scaled input has four.
+# The scaled input of the logistic and of tanh has four.
 _LOGIT_BITS = 27
 
 
@@ -16,6 +16,13 @@ def split_factor(factor: float) -> tuple[int, int]:
     if multiplier == _ONE:
         multiplier, shift = _ONE // 2, shift + 1
     return (multiplier, shift) if shift >= -31 else (0, 0)
+
+
+def mean_factor(factor: float, count: int) -> tuple[int, int]:
+    """The same for `factor / count`, divided in integers as the reference kernel does."""
+    multiplier, shift = split_factor(factor)
+    raised = min(count.bit_length() - 1, 31 + shift)
+    return (multiplier << raised) // count, shift - raised
 
 
 def softmax_exponentials(scale: float) -> list[int]:
@@ -45,6 +52,22 @@ def logistic_levels(scale: float, zero_point: int) -> list[int]:
     return [
         min(_shift_down(probability(level - zero_point), 31 - 8) - 128, 127) for level in range(-128, 128)
     ]
+
+
+def tanh_levels(scale: float, zero_point: int) -> list[int]:
+    """The same, for tanh."""
+    multiplier, shift = split_factor(scale * 2**_LOGIT_BITS)
+    reach = (15 << _LOGIT_BITS) >> shift
+
+    def tanh(levels: int) -> int:
+        if not levels or abs(levels) >= reach:
+            return _ONE * (levels > 0) - _ONE * (levels < 0)
+        # With one fractional bit less, the same integer stands for twice as much.
+        exponential = _exp_of_negative(-abs(_multiply(levels << shift, multiplier)), _LOGIT_BITS - 1)
+        size = 2 * _reciprocal((exponential + _ONE) // 2) - _ONE
+        return size if levels > 0 else -size
+
+    return [min(_shift_down(tanh(level - zero_point), 31 - 7), 127) for level in range(-128, 128)]
 
 
 def requantised_levels(scale: float, zero_point: int, new_scale: float, new_zero_point: int) -> list[int]:

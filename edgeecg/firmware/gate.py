@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgeecg.detector.gate import FIRST_WIDTHS, SECOND_WIDTHS, bundled_layers
-from edgeecg.firmware.network import in_blocks
+from edgeecg.firmware.layers import in_blocks
 
 GATE_ROOM = {
     "MOST_GATE_INPUTS": max(FIRST_WIDTHS + SECOND_WIDTHS),

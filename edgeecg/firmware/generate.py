@@ -1,6 +1,7 @@
 """Writes a model's folder of C: the whole library if it can, and the model for TFLite Micro in any case."""
 
 import fnmatch
+import re
 import textwrap
 import warnings
 from collections.abc import Iterable
@@ -13,12 +14,12 @@ import numpy as np
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.files import written_whole
 from edgeecg.firmware import tflite_micro
+from edgeecg.firmware.chains import chain_for
 from edgeecg.firmware.constants import FEATURE_LISTS, constants, tables
 from edgeecg.firmware.graph import Graph, read_graph
 from edgeecg.firmware.known_answer import known_answers
-from edgeecg.firmware.network import UnsupportedError, translate
-from edgeecg.frontends.tiny import TinyFrontEnd
-from edgeecg.frontends.tiny2 import Tiny2FrontEnd
+from edgeecg.firmware.network import translate
+from edgeecg.firmware.program import UnsupportedError, require
 from edgeecg.runtime.decision import UNJUDGED, Decision
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Model
@@ -36,7 +37,6 @@ _LIBRARY_TEMPLATES = (
     "eecg_network.h",
     "eecg_network.c",
 )
-_FRONT_ENDS = {frontend.name: frontend for frontend in (TinyFrontEnd, Tiny2FrontEnd)}
 # For other build tools. A file of the user's under one of these names lacks the stamp, and is left alone.
 _TOOL_TEMPLATES = (
     *("CMakeLists.txt", "idf_component.yml", "library.json", "library.properties"),
@@ -95,13 +95,14 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
 
 def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
     """The text of each of its files, by path."""
-    if info.frontend not in _FRONT_ENDS:
-        raise UnsupportedError(f"only the tiny and tiny2 front ends exist in C, not {info.frontend}")
+    chain = chain_for(info, graph)
     if info.precision != "int8":
         raise UnsupportedError(f"the library needs an int8 export, and this is {info.precision}")
     if not all(len(name) == 1 and name.isascii() and name.isalnum() for name in info.classes):
         raise UnsupportedError("the library needs classes of one letter each")
     try:
+        # A model with flags joins them to its softmax.
+        require(graph.ops[-1].name in ("SOFTMAX", "CONCATENATION"), "it does not end in an int8 softmax")
         program = translate(graph)
     except UnsupportedError as error:
         raise UnsupportedError(f"the network cannot be generated as C, as {error}") from None
@@ -109,21 +110,15 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
     decision = Decision(info)
     normal = "".join(info.classes).find("N")
     facts["columns"] = {"N": normal, "AF": decision.af_column, "NOISE": decision.noise_column}
-    frontend = _FRONT_ENDS[info.frontend]
-    facts |= {"constants": constants(frontend), "tables": tables(frontend), "feature_lists": FEATURE_LISTS}
+    facts["chain"] = chain
+    facts |= {"constants": constants(chain), "tables": tables(chain), "feature_lists": FEATURE_LISTS}
     files = {f"src/{name}": _render(name, **facts) for name in _LIBRARY_TEMPLATES}
     for path in (LIBRARY / "Makefile", *LIBRARY.rglob("*.[ch]")):
-        if path.stem not in _unused_sources(info):
+        if chain.uses(path.name):
             files[path.relative_to(LIBRARY).as_posix()] = path.read_text(encoding="utf-8")
+    files["src/edgeecg.h"] = re.sub(r"bytes\[\d+\]", f"bytes[{chain.monitor_bytes}]", files["src/edgeecg.h"])
     # Arduino looks in src/, and `-I FOLDER` beside it. Either may be copied away alone.
     return files | {"edgeecg.h": files["src/edgeecg.h"]}
-
-
-def _unused_sources(info: ModelInfo) -> tuple[str, ...]:
-    """tiny2 builds on all of tiny's code, but a tiny model does without tiny2's."""
-    if info.frontend == Tiny2FrontEnd.name:
-        return ()
-    return tuple(path.stem for path in LIBRARY.glob("src/eecg_tiny2_*.h"))
 
 
 def _for_tools(files: dict[str, str]) -> dict[str, str]:

@@ -25,6 +25,11 @@ class Tensor:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def scale(self) -> float:
+        """For a tensor that has just one."""
+        return self.scales.item()
+
 
 @dataclass(frozen=True)
 class Op:

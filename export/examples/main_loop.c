@@ -5,7 +5,7 @@
 #include "edgeecg.h"
 
 #define RATE_HZ 250
-/* A power of two, with room for the samples that come during the longest push, when the opening is labelled.
+/* A power of two. A quarter of a second is room for the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz.
  */
 #define QUEUE_LENGTH 64u
 

@@ -1,5 +1,7 @@
 """A model for each front end that exists in C, and changed copies of the released one."""
 
+from pathlib import Path
+
 import flatbuffers
 from ai_edge_litert import schema_py_generated as schema
 from released.stored import MODEL
@@ -7,9 +9,12 @@ from released.stored import MODEL
 from edgeecg.firmware.graph import read_graph
 from edgeecg.runtime.model import Model, load_model
 
+EXPORT = Path(__file__).parents[2] / "export"
+MODELS = {"tiny": MODEL, "tiny2": None, "dualchannel": EXPORT / "dualchannel.tflite"}
+
 
 def model_for(frontend):
-    model = load_model(MODEL if frontend == "tiny" else None)
+    model = load_model(MODELS[frontend])
     assert model.info.frontend == frontend
     return model
 

@@ -42,7 +42,7 @@ class Monitor:
 
         self.beats, self._c = [], library.c
         # Filled with rubbish: edgeecg_init must not count on zeros.
-        self.state = (ctypes.c_int64 * 4096)(*[-1] * 4096)
+        self.state = (ctypes.c_int64 * 8192)(*[-1] * 8192)
         self._callbacks = NETWORK(hook) if network else self._c.edgeecg_builtin_network, ON_BEAT(on_beat)
         self.started = self._c.edgeecg_init(self.state, ctypes.c_float(fs), *self._callbacks, None)
 
@@ -59,10 +59,11 @@ class Monitor:
 class SharedLibrary:
     """A model's C, loaded into this process."""
 
-    def __init__(self, model, folder, sources="src/*.c"):
+    def __init__(self, model, folder, sources=("*",)):
         assert write_firmware(model, folder).why_no_library is None
+        files = [path for name in sources for path in folder.glob(f"src/{name}.c")]
         flags = ["-std=c99", "-O2", "-shared", "-fPIC"]
-        subprocess.run(["cc", *flags, *folder.glob(sources), "-lm", "-o", folder / "lib.so"], check=True)
+        subprocess.run(["cc", *flags, *files, "-lm", "-o", folder / "lib.so"], check=True)
         self.model, self.folder, self.c = model, folder, ctypes.CDLL(str(folder / "lib.so"))
         self.input_size = sum(tensor.size for tensor in read_graph(model.content).inputs.values())
         self._outputs = model.info.output_count

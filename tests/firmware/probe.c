@@ -8,28 +8,25 @@
 typedef void listener(const void *floats, int count);
 static listener *on_candidate, *on_odds, *on_inputs;
 
-void listen_in(listener *to_candidates, listener *to_odds,
-               listener *to_inputs) {
-  on_candidate = to_candidates;
-  on_odds = to_odds;
-  on_inputs = to_inputs;
+void listen_in(listener *to_candidates, listener *to_odds, listener *to_inputs) {
+    on_candidate = to_candidates;
+    on_odds = to_odds;
+    on_inputs = to_inputs;
 }
 
 /* Scrutinises every candidate that the gate is asked about, as Python does when
  * it keeps a log. */
-static void describe_aloud(const eecg_qrs_memory *memory,
-                           eecg_candidate *candidate) {
-  eecg_describe(memory, candidate);
-  eecg_scrutinise(memory, candidate);
-  const float odds[] = {eecg_first_look(&candidate->features),
-                        eecg_second_look(&candidate->features)};
-  on_candidate(&candidate->features, SCRUTINY_FEATURES);
-  on_odds(odds, 2);
+static void describe_aloud(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
+    eecg_describe(memory, candidate);
+    eecg_scrutinise(memory, candidate);
+    const float odds[] = {eecg_first_look(&candidate->features), eecg_second_look(&candidate->features)};
+    on_candidate(&candidate->features, SCRUTINY_FEATURES);
+    on_odds(odds, 2);
 }
 
 static void quantise_aloud(const eecg_inputs *inputs, int8_t *input) {
-  on_inputs(&inputs->features, sizeof inputs->features / sizeof(float));
-  eecg_quantise_inputs(inputs, input);
+    on_inputs(&inputs->view.features, sizeof inputs->view.features / sizeof(float));
+    eecg_quantise_inputs(inputs, input);
 }
 
 #define eecg_describe describe_aloud

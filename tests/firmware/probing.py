@@ -12,6 +12,7 @@ from edgeecg.detector.features import SCRUTINY_FEATURES
 from edgeecg.detector.qrs import LOG, Detector
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
+from edgeecg.firmware.graph import read_graph
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.tiny.features import TINY_FEATURES
 from edgeecg.frontends.tiny2.features import TINY2_FEATURES
@@ -47,9 +48,17 @@ def rows_in_c(probed, signal, fs):
     probed.c.listen_in(*listeners)
     monitor = probed.monitor(fs).push(signal)
     found = {"scrutiny": np.array(candidates), "odds": np.array(odds)}  # before the flush, as in Python
-    labelled = len(monitor.flush())
-    # The opening beats go through the front end twice, and Python returns only the second pass.
-    return found | {probed.model.info.frontend: np.array(beats[len(beats) - labelled :])}
+    monitor.flush()
+    return found | {probed.model.info.frontend: np.array(beats)}
+
+
+def input_levels(model, batch):
+    """What the network hook is to be given for each beat of Python's that can be judged."""
+    levels = [
+        np.rint(batch.inputs[name].reshape(len(batch.sample), -1) / tensor.scales) + tensor.zero_point
+        for name, tensor in read_graph(model.content).inputs.items()
+    ]
+    return np.hstack(levels).clip(-128, 127)[~batch.damaged]
 
 
 def rows_in_python(signal, fs):

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from agreement import classify_in_c, compare
+from firmware.probing import input_levels
 from firmware.trial_signals import extreme_sizes, real_ecg, troubled_ecg
 from synthetic import make_ecg
 
 import edgeecg
 from edgeecg import datasets
-from edgeecg.firmware.graph import read_graph
 from edgeecg.frontends import make_frontend
 from edgeecg.runtime.stream import extract_beats
 
@@ -45,13 +45,7 @@ def test_the_network_gets_the_same_inputs(library, make_signal):
     beats = library.monitor(360, seen.append).push(signal).flush()
     batch = extract_beats(signal, 360, make_frontend(library.model.info.frontend))
     assert [sample for sample, _, _ in beats] == batch.sample.tolist()
-    expected = np.hstack(
-        [
-            np.rint(batch.inputs[name].reshape(len(beats), -1) / tensor.scales) + tensor.zero_point
-            for name, tensor in read_graph(library.model.content).inputs.items()
-        ]
-    ).clip(-128, 127)[~batch.damaged]
-    errors = np.abs(np.array(seen) - expected)
+    errors = np.abs(np.array(seen) - input_levels(library.model, batch))
     assert errors.max() <= 1
     assert errors.mean() < 0.001
 
@@ -153,6 +147,31 @@ def test_labels_come_within_three_seconds(library):
         delays += [at - beat[0] for beat in monitor.push([sample]).beats[len(delays) :]]
     assert len(delays) > 25
     assert max(delays[5:]) <= 300
+
+
+@pytest.mark.parametrize(
+    ("fs", "rr_s", "late_s"), [(50, 0.21, 0), (50, 0.21, 11), (250, 0.8, 0), (250, 1.9, 11)]
+)
+def test_the_opening_is_spread_over_pushes_and_over_in_time(library, fs, rr_s, late_s):
+    monitor = library.monitor(fs)
+    signal = np.r_[np.full(late_s * fs, np.nan), make_ecg(14, fs, rhythm="N", rr_s=rr_s)[0]]
+    counts = [len(monitor.push([sample]).beats) for sample in signal]
+    samples = np.array([beat[0] for beat in monitor.beats])
+    told = np.searchsorted(counts, np.arange(len(samples)), side="right")
+    assert np.diff(counts).max() == 1
+    assert len(samples) >= 6
+    assert (told <= np.maximum(samples, samples[0] + 6 * fs) + 3 * fs).all()
+
+
+@pytest.mark.parametrize("fs", [50, 4096])
+def test_work_that_is_put_off_keeps_its_signal(agreement, fs):
+    """Noise makes the opening dearest, and the library's assertions watch every read of the tape."""
+    signal = make_ecg(14, fs, rhythm="N", rr_s=0.25)[0]
+    signal += np.interp(
+        np.arange(len(signal)) / fs * 50, np.arange(700), np.random.default_rng(0).normal(0, 0.25, 700)
+    )
+    either, same_sample, _ = agreement(signal, fs)
+    assert same_sample == either > 10
 
 
 def test_nothing_changes_after_eight_years(library, tmp_path):

@@ -1,10 +1,11 @@
-"""The library on an emulated Cortex-M4, DSP instructions and all."""
+"""The library on an emulated Cortex-M4, DSP instructions and all, and on a Cortex-M0+."""
 
 import ctypes
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from synthetic import make_fibrillation
 
 import edgeecg
 from edgeecg.demo import RECORD
@@ -13,8 +14,8 @@ from edgeecg.detector.features import SCRUTINY_FEATURES
 for module in ("unicorn", "ziglang", "elftools"):
     pytest.importorskip(module, reason="needs the dev extra")
 
-from emulate import measure  # noqa: E402
-from emulator import CORTEX_M4, Machine, build_with_zig  # noqa: E402
+from emulate import measure, worst_backlog  # noqa: E402
+from emulator import CORTEX_M0_PLUS, CORTEX_M4, Machine, build_with_zig  # noqa: E402
 
 
 @pytest.fixture(scope="module", params=["tiny", "tiny2"])
@@ -32,10 +33,26 @@ def test_it_labels_real_ecg_within_its_budgets(library, firmware):
     result = measure(CORTEX_M4, firmware, library.model, recording.signal[: 20 * 360], recording.fs)
     assert result.agreement.either > 30
     assert result.missed_budgets() == []
-    assert replace(result, stack_bytes=15_000, worst_beat=250_001).missed_budgets() == [
-        "RAM",
-        "instructions a beat",
-    ]
+    worse = replace(result, stack_bytes=15_000, worst_beat=85_001, worst_push=250_001, worst_backlog=2e7)
+    assert worse.missed_budgets() == ["RAM", "instructions a beat", "the longest push", "the queue"]
+
+
+def test_a_start_in_fibrillation_is_within_them_too(library, firmware):
+    assert measure(CORTEX_M4, firmware, library.model, make_fibrillation(12, 250), 250).missed_budgets() == []
+
+
+def test_without_an_fpu_it_keeps_up_on_its_own_arithmetic(library_for, tmp_path):
+    library = library_for("tiny2")
+    firmware = build_with_zig(CORTEX_M0_PLUS, library.folder, tmp_path)
+    signal = np.r_[make_fibrillation(9, 360), edgeecg.read(RECORD).signal[: 15 * 360]]
+    result = measure(CORTEX_M0_PLUS, firmware, library.model, signal, 360)
+    assert result.agreement.either > 25
+    assert result.missed_budgets() == []
+    assert result.profile["eecg_float_multiply"] > 0 == result.profile.get("__aeabi_fmul", 0)
+
+
+def test_work_that_is_not_done_in_time_piles_up():
+    assert worst_backlog(np.array([1, 1, 30, 1, 1, 1, 1, 25, 25, 2, 1]), 10) == 40
 
 
 def test_only_a_tiny2_model_pays_for_tiny2(library, firmware):
@@ -70,10 +87,10 @@ def test_blocks_are_counted_as_single_steps_are(firmware):
     import unicorn
 
     counted, stepped, steps = Machine(CORTEX_M4, firmware), Machine(CORTEX_M4, firmware), []
-    counted.count_instructions()
+    counter = counted.count_instructions()
     counted.label(np.zeros(1), 360)
     stepped._engine.hook_add(unicorn.UC_HOOK_CODE, lambda *_: steps.append(1))
     stepped.label(np.zeros(1), 360)
-    total = sum(sum(counted.calls[f"edgeecg_{name}"]) for name in ("init", "push", "flush"))
+    total = sum(counter.calls(f"edgeecg_{name}").sum() for name in ("init", "push", "flush"))
     # Single steps leave out the instructions whose condition fails.
     assert 0.99 * len(steps) < total < 1.1 * len(steps)

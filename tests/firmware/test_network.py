@@ -11,13 +11,13 @@ from firmware.altered_models import altered
 from released.stored import FLAGGED_MODEL
 from synthetic import make_ecg
 
-from edgeecg.firmware.fixed_point import logistic_levels, requantised_levels
+from edgeecg.firmware.fixed_point import logistic_levels, requantised_levels, tanh_levels
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.tflite_micro import PRECISIONS, arena_bytes
 from edgeecg.runtime.model import BUNDLED_MODEL, load_model
 
-NETWORK_ONLY = "src/eecg_[ln]*.c"  # eecg_layers.c and eecg_network.c
+NETWORK_ONLY = ("eecg_network", "eecg_layers", "eecg_tensors")
 EXPORTS = sorted((Path(__file__).parents[2] / "export").glob("*.tflite"))
 
 
@@ -88,13 +88,15 @@ def lone_op(code, *quantisations):
     return bytes(builder.Output())
 
 
-@pytest.mark.parametrize("op", ["LOGISTIC", "QUANTIZE"])
+@pytest.mark.parametrize("op", ["LOGISTIC", "TANH", "QUANTIZE"])
 def test_a_table_is_exact_at_every_level_and_scale(op):
     runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="needs tflite-micro")
     random = np.random.default_rng(0)
     for scale in np.geomspace(0.002, 3, 400, dtype=np.float32).tolist():
         before, after = (scale, int(random.integers(-128, 128))), (1 / 256, -128)
         expected = logistic_levels(*before)
+        if op == "TANH":
+            after, expected = (1 / 128, 0), tanh_levels(*before)
         if op == "QUANTIZE":
             after = float(np.float32(scale * random.uniform(0.2, 5))), int(random.integers(-128, 128))
             expected = requantised_levels(*before, *after)

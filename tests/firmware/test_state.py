@@ -7,6 +7,7 @@ import pytest
 from edgeecg.detector import evidence
 from edgeecg.dsp import gaps
 from edgeecg.firmware.generate import LIBRARY
+from edgeecg.frontends import wearer
 from edgeecg.frontends.tiny import frontend, rhythm, shape, templates
 from edgeecg.frontends.tiny2 import atria, form, history, noise
 from edgeecg.frontends.tiny2 import frontend as tiny2
@@ -26,6 +27,8 @@ RECORDS = {
     "eecg_form": form.FORM,
     "eecg_noise": noise.NOISE,
     "eecg_tiny2": tiny2.STATE,
+    "eecg_running_mean": wearer.RUNNING_MEAN,
+    "eecg_wearer": wearer.WEARER,
     "eecg_claim": timeline.CLAIM,
     "eecg_timeline": timeline.TIMELINE,
     "eecg_af_tracker": af.AF_TRACKER,

@@ -22,9 +22,10 @@ extern "C" {
 #define EDGEECG_LOWEST_RATE_HZ 50
 #define EDGEECG_HIGHEST_RATE_HZ 4096
 
-/* All the state of one stream. Its contents are private, and its size may change between releases. */
+/* All the state of one stream. Its contents are private, and its size depends on the model and the release.
+ */
 typedef union {
-    unsigned char bytes[25088];
+    unsigned char bytes[23552];
     int64_t aligned_as_integer;
     void *aligned_as_pointer;
 } edgeecg_monitor;
@@ -52,7 +53,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
                   void *context);
 
 /* Take any number of samples, in any unit and either polarity, with NAN for each one that is missing.
- * A beat is reported within 3 s. The first ones come together, about 8 s in. */
+ * A beat is reported within 3 s. The first ones come close together, about 8 s in. */
 void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count);
 
 /* End the stream, and report the beats still pending. Samples are then ignored until edgeecg_init. */

@@ -26,7 +26,7 @@ static float round_inputs(const float *values, int count, int16_t *wide) {
 /* Run the next layer. Its results, raised to `lowest`, may take the place of its inputs. */
 static OUT_OF_LINE void run_layer(layers *next, const float *values, int inputs, float *out, int units,
                                   float lowest) {
-    int16_t wide[MOST_GATE_INPUTS];
+    int16_t wide[MOST_GATE_INPUTS] WORD_ALIGNED;
     const float input_step = round_inputs(values, inputs, wide);
     for (int unit = 0; unit < units;) {
         int32_t sums[BLOCK];

@@ -2,6 +2,7 @@
 
 #include "eecg_detector_gate.h"
 #include "eecg_detector_scrutiny.h"
+#include "eecg_effort.h"
 
 static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top) {
     const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
@@ -30,17 +31,21 @@ static float odds_to_report(const eecg_qrs_memory *memory, const eecg_candidate 
     return REPORT_LOG_ODDS * most(doubt, lost ? 0.5f : 0);
 }
 
-static float ask_gate(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
+static float ask_gate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int32_t *credit) {
+    *credit -= FIRST_LOOK_EFFORT;
     eecg_describe(memory, candidate);
     const float odds = eecg_first_look(&candidate->features);
     const bool in_doubt = SURELY_NOT_LOG_ODDS < odds && odds < SURELY_LOG_ODDS;
     if (!in_doubt) return odds;
+    *credit -= SECOND_LOOK_EFFORT;
     eecg_scrutinise(memory, candidate);
     return eecg_second_look(&candidate->features);
 }
 
-static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time) {
+static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time,
+                  int32_t *credit) {
     eecg_candidate candidate;
+    *credit -= GLANCE_EFFORT;
     candidate.ecg = tape_around(tape, ECG, top, LOOK_BEHIND, LAG);
     candidate.band = tape_around(tape, BAND, top, BAND_BEHIND, BAND_AHEAD);
     candidate.envelope = tape_around(tape, ENVELOPE, top, LOOK_BEHIND, LOOK_AHEAD);
@@ -50,7 +55,7 @@ static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, e
     /* Most beats are so plain that the gate is not asked. */
     float odds = PLAIN_LOG_ODDS;
     if (!eecg_glance(memory, &candidate)) {
-        odds = ask_gate(memory, &candidate);
+        odds = ask_gate(memory, &candidate, credit);
         if (is_repeat(memory, &candidate.features.gate)) odds = PLAIN_LOG_ODDS;
     }
     /* With no good run of beats behind it, the detector follows even unlikely candidates, to see whether
@@ -71,10 +76,11 @@ void eecg_detector_init(eecg_detector *detector) {
     detector->rehearsals = REHEARSALS;
 }
 
-bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time) {
+bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time, int32_t *credit) {
+    *credit -= STEP_EFFORT;
     if (tape_end(tape, RESAMPLED) <= LAG) return false;
     const int64_t top = detector->scanned++;
-    return is_candidate(&detector->memory, tape, top) && judge(&detector->memory, tape, top, time) &&
+    return is_candidate(&detector->memory, tape, top) && judge(&detector->memory, tape, top, time, credit) &&
            !detector->rehearsals;
 }
 

@@ -14,8 +14,8 @@ typedef struct {
 
 void eecg_detector_init(eecg_detector *detector);
 
-/* Follow the tape by one sample. If that decides a beat, return true and its time. */
-bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time);
+/* Follow the tape by one sample, and pay from `credit`. If that decides a beat, return true and its time. */
+bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time, int32_t *credit);
 
 /* End a rehearsal. The caller then replays the tape from its start. */
 void eecg_detector_rewind(eecg_detector *detector);

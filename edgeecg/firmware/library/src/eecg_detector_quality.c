@@ -16,9 +16,7 @@ void eecg_note_raw(eecg_silence_judge *judge, const float *raw, int64_t position
     slice->highest = begins ? raw[0] : most(slice->highest, raw[0]);
     if (position == judge->position) return;
     judge->position = position;
-    const float step = fabsf(raw[0] - raw[-1]);
-    uint32_t bits;
-    memcpy(&bits, &step, sizeof bits);
+    const uint32_t bits = bits_of(fabsf(raw[0] - raw[-1]));
     slice->steps[place / (SLICE / STEPS_A_SLICE)] = (uint16_t)(bits >> DROPPED_BITS);
 }
 

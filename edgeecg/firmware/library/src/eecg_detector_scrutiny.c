@@ -1,5 +1,6 @@
 #include "eecg_detector_scrutiny.h"
 
+#include "eecg_series.h"
 #include "eecg_tape.h"
 
 typedef struct {
@@ -7,13 +8,19 @@ typedef struct {
 } overlap;
 
 /* What a stretch shares with a pattern, and its own energy, in one pass. */
-static inline overlap lay_over(const float *stretch, const float *pattern, int length) {
+static inline overlap lay_over(const eecg_series *series, int at, const eecg_series *other, int length) {
+#ifdef OWN_FLOATS
+    return (overlap){eecg_series_dot(series, at, other, 0, length),
+                     eecg_series_dot(series, at, series, at, length)};
+#else
+    const float *stretch = *series + at, *pattern = *other;
     overlap found = {0, 0};
     for (int i = 0; i < length; i++) {
         found.shared += stretch[i] * pattern[i];
         found.energy += stretch[i] * stretch[i];
     }
     return found;
+#endif
 }
 
 static void draw(eecg_candidate *candidate) {
@@ -38,13 +45,16 @@ static void search(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
     const float *origin = candidate->band - SHAPE / 2, size = memory->size;
     ASSERT(SHAPE / 2 - eecg_search_edges[0] <= BAND_BEHIND &&
            SHAPE / 2 + eecg_search_edges[SEARCHES] <= BAND_AHEAD);
+    int32_t room[SERIES_ROOM(LONGEST_SEARCH + SHAPE)], usual_room[SERIES_ROOM(SHAPE)];
+    const eecg_series usual = eecg_series_of(memory->usual, SHAPE, usual_room);
     for (int stretch = 0; stretch < SEARCHES; stretch++) {
         const int first = eecg_search_edges[stretch], stop = eecg_search_edges[stretch + 1];
+        const eecg_series band = eecg_series_of(origin + first, stop - 1 - first + SHAPE, room);
         int best = first;
         float best_match = -2;
         overlap at_best = {0, 0};
         for (int offset = first; offset < stop; offset++) {
-            const overlap here = lay_over(origin + offset, memory->usual, SHAPE);
+            const overlap here = lay_over(&band, offset - first, &usual, SHAPE);
             const float match = 2 * here.shared * size / (here.energy + 1e-36f + size * size);
             if (match > best_match) {
                 best = offset;
@@ -63,9 +73,12 @@ static void search(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
 static float p_match(const eecg_qrs_memory *memory, const eecg_candidate *candidate) {
     const float *wave = &candidate->band[candidate->peak - P_SHAPE / 2];
     const float energy = eecg_dot(wave, wave, P_SHAPE) + 1e-36f;
+    int32_t room[SERIES_ROOM(LEAD_IN)], own_room[SERIES_ROOM(P_SHAPE)];
+    const eecg_series lead_in = eecg_series_of(memory->lead_in, LEAD_IN, room);
+    const eecg_series own = eecg_series_of(wave, P_SHAPE, own_room);
     float best = 0;
     for (int offset = 0; offset <= LEAD_IN - P_SHAPE; offset++) {
-        const overlap usual = lay_over(memory->lead_in + offset, wave, P_SHAPE);
+        const overlap usual = lay_over(&lead_in, offset, &own, P_SHAPE);
         best = most(best, 2 * usual.shared / (energy + usual.energy));
     }
     return best;

@@ -6,7 +6,7 @@ void eecg_finder_init(eecg_finder *finder, float rate_hz) {
     eecg_detector_init(&finder->detector);
     eecg_bridge_init(&finder->bridge, rate_hz);
     eecg_resampler_init(&finder->resampler, rate_hz);
-    eecg_tape_init(&finder->tape, finder->resampler.taps + 1);
+    eecg_tape_init(&finder->tape, finder->resampler.phases.taps + 1);
     eecg_rewind(&finder->tape);
     memset(&finder->silence, 0, sizeof finder->silence);
     finder->rate_hz = rate_hz;
@@ -15,7 +15,7 @@ void eecg_finder_init(eecg_finder *finder, float rate_hz) {
 
 /* The raw sample that the resampler has reached, which can no longer change. */
 static void note_raw(eecg_finder *finder) {
-    const float *raw = tape_latest(&finder->tape, RAW, finder->resampler.taps / 2 + 3) + 1;
+    const float *raw = tape_latest(&finder->tape, RAW, finder->resampler.phases.taps / 2 + 3) + 1;
     eecg_note_raw(&finder->silence, raw, finder->resampler.count);
 }
 
@@ -30,13 +30,16 @@ void eecg_finder_hold(eecg_finder *finder) {
     note_raw(finder);
 }
 
-eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time) {
-    if (!eecg_replay(&finder->tape)) {
-        float resampled;
-        if (!eecg_resample(&finder->resampler, &finder->tape, &resampled)) return NEEDS_SAMPLE;
-        eecg_condition(&finder->tape, resampled);
-    }
-    if (!eecg_detect(&finder->detector, &finder->tape, time)) {
+bool eecg_finder_resample(eecg_finder *finder) {
+    float resampled;
+    if (!eecg_resample(&finder->resampler, &finder->tape, &resampled)) return false;
+    eecg_high_pass(&finder->tape, resampled);
+    return true;
+}
+
+eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time, int32_t *credit) {
+    if (!eecg_condition(&finder->tape)) return NEEDS_SAMPLE;
+    if (!eecg_detect(&finder->detector, &finder->tape, time, credit)) {
         if (finder->detector.scanned == OPENING) eecg_finder_end_opening(finder);
         return STEPPED;
     }

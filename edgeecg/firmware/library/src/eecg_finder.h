@@ -21,14 +21,18 @@ typedef enum { NEEDS_SAMPLE, STEPPED, FOUND_BEAT } eecg_progress;
 
 void eecg_finder_init(eecg_finder *finder, float rate_hz);
 
-/* Take one raw sample. Then call eecg_finder_step until it needs another. */
+/* Take one raw sample. Then call eecg_finder_resample until it is false. */
 void eecg_finder_push(eecg_finder *finder, float sample);
 
 /* In place of a push: repeat the last sample, to carry the end of a stream through the filters. */
 void eecg_finder_hold(eecg_finder *finder);
 
-/* Go on by one sample at RATE_HZ. With FOUND_BEAT, `time` is the beat's. */
-eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time);
+/* Add a sample to the ECG row, if the raw ones now allow it. */
+bool eecg_finder_resample(eecg_finder *finder);
+
+/* Follow the ECG row by one sample, now or later, and pay from `credit`. With FOUND_BEAT, `time` is the
+ * beat's. */
+eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time, int32_t *credit);
 
 /* End the detector's rehearsal, if it is in one: a stream may end within the opening. */
 void eecg_finder_end_opening(eecg_finder *finder);

@@ -9,6 +9,7 @@
 
 #include "edgeecg.h" /* which refuses a 16-bit int */
 #include "eecg_constants.h"
+#include "eecg_soft_float.h"
 
 #if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
 #error "edgeecg marks missing samples with NAN: build it without -ffast-math and -ffinite-math-only"
@@ -69,10 +70,7 @@ static inline float clip(float value, float low, float high) { return least(most
 /* The nearest whole number, for values under 2^22, with halves to even. Adding so much leaves no fraction,
  * and the number in the low bits. Any other value gives some number, and nothing undefined. */
 static inline int32_t nearest_whole(float value) {
-    const float raised = value + 0x1.8p23f;
-    uint32_t bits;
-    memcpy(&bits, &raised, sizeof bits);
-    return (int32_t)(bits & 0x7FFFFF) - 0x400000;
+    return (int32_t)(bits_of(value + 0x1.8p23f) & 0x7FFFFF) - 0x400000;
 }
 
 static inline float sign(float value) { return (float)((value > 0) - (value < 0)); }

@@ -24,17 +24,8 @@ void eecg_queue_remove_oldest(eecg_queue *queue) {
 }
 
 int eecg_queue_ready(const eecg_queue *queue, eecg_time horizon) {
-    const bool last_waits = queue->count && queue->newest + SECONDS(WAIT_S) > horizon;
+    const bool last_waits = queue->count && queue->newest + SECONDS(NEXT_BEAT_WAIT_S) > horizon;
     return queue->count - last_waits;
-}
-
-int eecg_queue_opening(const eecg_queue *queue, eecg_time horizon) {
-    if (!queue->count) return 0;
-    const eecg_time until = queue->beats[0].time + SECONDS(LEARNING_S);
-    if (horizon < until) return 0;
-    int opening = 0;
-    while (opening < queue->count && queue->beats[opening].time < until) opening++;
-    return opening <= eecg_queue_ready(queue, horizon) ? opening : 0;
 }
 
 eecg_beat_context eecg_queue_context(const eecg_queue *queue, const eecg_finder *finder, int place) {

@@ -2,8 +2,8 @@
 #ifndef EECG_QUEUE_H
 #define EECG_QUEUE_H
 
+#include "eecg_beat_context.h"
 #include "eecg_finder.h"
-#include "eecg_tiny_frontend.h"
 
 #define QUEUE_LENGTH (LONGEST_HOLD / REFRACTORY + 2)
 
@@ -25,9 +25,6 @@ void eecg_queue_remove_oldest(eecg_queue *queue);
 
 /* How many of the oldest beats need wait no longer, if every beat before `horizon` has been added. */
 int eecg_queue_ready(const eecg_queue *queue, eecg_time horizon);
-
-/* How many beats the front end is to learn from, or 0 while they are not all ready. */
-int eecg_queue_opening(const eecg_queue *queue, eecg_time horizon);
 
 /* The rhythm round the ready beat at this place in the queue. */
 eecg_beat_context eecg_queue_context(const eecg_queue *queue, const eecg_finder *finder, int place);

@@ -39,29 +39,40 @@ static void design_row(float *row, int taps, float centre, float half_width) {
     for (int i = 0; i < taps; i++) row[i] /= total;
 }
 
-void eecg_resampler_init(eecg_resampler *resampler, float rate_hz) {
-    const float half_width = ZERO_CROSSINGS * rate_hz / (2 * least(LOW_PASS_HZ, rate_hz / 2));
-    int taps = LANES, phase_bits = 0;
+void eecg_design_phases(eecg_phases *phases, float rate_hz, float cutoff_hz) {
+    const float half_width = ZERO_CROSSINGS * rate_hz / (2 * least(cutoff_hz, rate_hz / 2));
+    int taps = LANES, bits = 0;
     while ((float)taps < 2 * half_width) taps += LANES;
-    while (rate_hz * (float)(1 << phase_bits) < TIME_GRID_HZ) phase_bits++;
-    const int phases = 1 << phase_bits, middle = taps / 2 - 1;
-    ASSERT(taps <= MOST_RESAMPLER_TAPS && phases * taps <= MOST_RESAMPLER_WEIGHTS);
-    for (int phase = 0; phase < phases; phase++)
-        design_row(&resampler->table[phase * taps], taps, (float)middle + (float)phase / (float)phases,
+    while (rate_hz * (float)(1 << bits) < TIME_GRID_HZ) bits++;
+    const int count = 1 << bits, middle = taps / 2 - 1;
+    ASSERT(taps <= MOST_RESAMPLER_TAPS && count * taps <= MOST_RESAMPLER_WEIGHTS);
+    for (int phase = 0; phase < count; phase++)
+        design_row(&phases->table[phase * taps], taps, (float)middle + (float)phase / (float)count,
                    half_width);
+    phases->taps = taps;
+    phases->bits = bits;
+}
+
+bool eecg_interpolate(const eecg_phases *phases, const eecg_tape *tape, int64_t whole, uint32_t ticks,
+                      float *output) {
+    const int taps = phases->taps;
+    if (whole + (ticks >> phases->bits) + taps / 2 + 1 >= tape_end(tape, RAW)) return false;
+    /* So this output needs all but the newest, which may yet change. */
+    const int phase = (int)ticks & ((1 << phases->bits) - 1);
+    *output = eecg_dot(tape_latest(tape, RAW, taps + 1), &phases->table[phase * taps], taps);
+    return true;
+}
+
+void eecg_resampler_init(eecg_resampler *resampler, float rate_hz) {
+    eecg_design_phases(&resampler->phases, rate_hz, LOW_PASS_HZ);
     resampler->count = resampler->whole = resampler->fraction = 0;
     resampler->step = (uint32_t)(rate_hz / RATE_HZ * ONE_RAW_SAMPLE);
-    resampler->taps = taps;
-    resampler->phase_bits = phase_bits;
 }
 
 bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *output) {
-    const int taps = resampler->taps, tick_bits = STEP_BITS - resampler->phase_bits;
-    const uint32_t rounded = resampler->fraction + ((uint32_t)1 << (tick_bits - 1));
-    if (resampler->whole + (rounded >> STEP_BITS) + taps / 2 + 1 >= tape_end(tape, RAW)) return false;
-    /* Asked after every raw sample, so this output needs all but the newest, which may yet change. */
-    const int phase = (int)((rounded % ONE_RAW_SAMPLE) >> tick_bits);
-    *output = eecg_dot(tape_latest(tape, RAW, taps + 1), &resampler->table[phase * taps], taps);
+    const int tick_bits = STEP_BITS - resampler->phases.bits;
+    const uint32_t ticks = (resampler->fraction + ((uint32_t)1 << (tick_bits - 1))) >> tick_bits;
+    if (!eecg_interpolate(&resampler->phases, tape, resampler->whole, ticks, output)) return false;
     resampler->count++;
     resampler->fraction += resampler->step;
     resampler->whole += resampler->fraction >> STEP_BITS;

@@ -4,12 +4,25 @@
 
 #include "eecg_tape.h"
 
+/* A low-pass, with one row of taps for each of 2^bits positions between two raw samples. */
+typedef struct {
+    int taps, bits;
+    float table[MOST_RESAMPLER_WEIGHTS];
+} eecg_phases;
+
+/* `cutoff_hz` is at least LOW_PASS_HZ, and is capped at half the rate. */
+void eecg_design_phases(eecg_phases *phases, float rate_hz, float cutoff_hz);
+
+/* The signal at so many `ticks` of the phases past the raw sample `whole`, if the RAW row now allows it.
+ * It must be asked after every raw sample until it does. */
+bool eecg_interpolate(const eecg_phases *phases, const eecg_tape *tape, int64_t whole, uint32_t ticks,
+                      float *output);
+
 typedef struct {
     int64_t count;           /* of outputs so far */
     int64_t whole;           /* where the next output lies on the RAW row ... */
     uint32_t fraction, step; /* ... and how far on the one after it, in fixed point */
-    int taps, phase_bits;
-    float table[MOST_RESAMPLER_WEIGHTS]; /* one row of taps for each position between two raw samples */
+    eecg_phases phases;
 } eecg_resampler;
 
 void eecg_resampler_init(eecg_resampler *resampler, float rate_hz);

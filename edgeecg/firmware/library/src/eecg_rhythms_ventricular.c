@@ -1,5 +1,6 @@
 #include "eecg_rhythms_ventricular.h"
 
+#include "eecg_effort.h"
 #include "eecg_rhythms_waveform.h"
 
 STATIC_ASSERT(the_tape_holds_a_window, ECG_KEPT >= WINDOW);
@@ -14,7 +15,7 @@ static bool is_restless(eecg_screen *screen, const eecg_tape *tape) {
     }
     mean /= SECOND;
     /* Below this floor there is only the rounding of a flat line. */
-    const bool moves = mean > 2e-6f * fabsf(*tape_latest(tape, RESAMPLED, 1)) + 1e-15f;
+    const bool moves = mean > 2e-6f * fabsf(tape->resampled) + 1e-15f;
     const float newest = moves ? mean * mean / (square / SECOND) : 0;
     float total = newest;
     for (int second = 0; second < SCREENED_SECONDS - 1; second++)
@@ -89,7 +90,7 @@ static bool consider_closing(eecg_judge *judge, float odds, const eecg_finder *f
     return true;
 }
 
-void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker) {
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker, int32_t *credit) {
     /* The tape runs on when a stream has ended. */
     if (!eecg_finder_has_reached(finder, finder->resampler.count * ONE_SAMPLE - ONE_SAMPLE / 1024)) return;
     float odds = -INFINITY;
@@ -98,6 +99,7 @@ void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracke
     if (is_restless(&judge->screen, &finder->tape) && judge->second >= FIRST_SECOND) {
         eecg_waveform_features features;
         eecg_describe_waveform(tape_latest(&finder->tape, ECG, WINDOW), &features);
+        *credit -= JUDGE_EFFORT;
         odds = log_odds(&features);
         orderly = is_orderly(&features);
     }

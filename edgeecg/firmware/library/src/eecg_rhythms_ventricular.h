@@ -19,13 +19,13 @@ typedef struct {
     eecg_screen screen;
 } eecg_judge;
 
-/* Whether the finder's last step completed a second that is not yet judged. */
+/* Whether the newest sample of the ECG row completed a second that is not yet judged. */
 static inline bool judge_is_due(const eecg_judge *judge, const eecg_finder *finder) {
     return tape_end(&finder->tape, ECG) == (judge->second + 1) * SECOND;
 }
 
 /* Judge that second, and tell the tracker of any verdict. */
-void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker);
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker, int32_t *credit);
 
 /* The earliest start that a verdict to come can have, in the caller's samples. */
 int64_t eecg_judge_undecided(const eecg_judge *judge, const eecg_finder *finder);

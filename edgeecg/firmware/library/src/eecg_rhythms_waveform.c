@@ -1,7 +1,10 @@
 #include "eecg_rhythms_waveform.h"
 
+#include "eecg_series.h"
+
 #define SMOOTH (FINE + 2 * MARGIN)
 #define BANDS 5
+#define LOCKING_LAGS 5
 
 /* To spare the stack, a band is worked out where it is read, and the likenesses take the place of `smooth`.
  */
@@ -88,11 +91,17 @@ static void describe_bands(const float *ecg, workspace *work, eecg_waveform_feat
     features->drift = contrast(sqrtf(eecg_dot(work->smooth, work->smooth, FINE) / FINE), sqrtf(power));
 }
 
-/* Of `one` with `other` so many samples later. */
-static OUT_OF_LINE float correlation(const float *one, const float *other, int lag) {
-    const int length = (COARSE - lag) / LANES * LANES;
-    const float powers = eecg_dot(one, one, length) * eecg_dot(other + lag, other + lag, length);
-    return eecg_dot(one, other + lag, length) / sqrtf(powers + NEGLIGIBLE * NEGLIGIBLE);
+/* The correlation of `one` with `other` so many samples later, for each lag below `lags`. */
+static OUT_OF_LINE void correlate(const eecg_series *one, const eecg_series *other, int lags,
+                                  float *likeness) {
+    float power = 0;
+    ROLLED for (int lag = 0; lag < lags; lag++) {
+        const int length = (COARSE - lag) / LANES * LANES;
+        if (lag == 0 || lag % LANES == 1)
+            power = eecg_series_dot(one, 0, one, 0, length); /* the length has changed */
+        const float powers = power * eecg_series_dot(other, lag, other, lag, length);
+        likeness[lag] = eecg_series_dot(one, 0, other, lag, length) / sqrtf(powers + NEGLIGIBLE * NEGLIGIBLE);
+    }
 }
 
 /* The lag from `first` on with the highest likeness. A multiple of a cycle must be clearly better. */
@@ -137,10 +146,11 @@ static void describe_spikes(float *spikes, eecg_waveform_features *features) {
 
 static void describe_repetition(workspace *work, eecg_waveform_features *features) {
     float *wave = work->smooth, *spikes = work->smooth + LAGS, locking = 0;
-    ROLLED for (int lag = 0; lag < LAGS; lag++) {
-        wave[lag] = correlation(work->wave, work->wave, lag);
-        spikes[lag] = correlation(work->spikes, work->spikes, lag);
-    }
+    int32_t room[2][SERIES_ROOM(COARSE)];
+    const eecg_series wave_series = eecg_series_of(work->wave, COARSE, room[0]);
+    const eecg_series spike_series = eecg_series_of(work->spikes, COARSE, room[1]);
+    correlate(&wave_series, &wave_series, LAGS, wave);
+    correlate(&spike_series, &spike_series, LAGS, spikes);
     for (int place = 0; place < SHORT_LAGS; place++)
         features->short_likeness[place] = wave[2 + place + place / 3];
     int trough = 1;
@@ -158,10 +168,9 @@ static void describe_repetition(workspace *work, eecg_waveform_features *feature
     features->spike_cycle_s = spike_cycle / 32;
     features->spikes_at_cycle = between(spikes, cycle);
     features->wave_at_spike_cycle = between(wave, spike_cycle);
-    ROLLED for (int lag = 0; lag < 5; lag++) {
-        locking = most(locking, fabsf(correlation(work->wave, work->spikes, lag)));
-        locking = most(locking, fabsf(correlation(work->spikes, work->wave, lag)));
-    }
+    correlate(&wave_series, &spike_series, LOCKING_LAGS, work->smooth);
+    correlate(&spike_series, &wave_series, LOCKING_LAGS, work->smooth + LOCKING_LAGS);
+    ROLLED for (int i = 0; i < 2 * LOCKING_LAGS; i++) locking = most(locking, fabsf(work->smooth[i]));
     features->locking = locking;
 }
 

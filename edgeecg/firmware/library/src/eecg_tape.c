@@ -5,6 +5,7 @@
 void eecg_tape_init(eecg_tape *tape, int raw_kept) {
     static const int most_kept[TAPE_ROWS] = {RAW_KEPT, RESAMPLED_KEPT, ECG_KEPT, BAND_KEPT, ENVELOPE_KEPT};
     int first = 0;
+    tape->resampled = 0;
     for (int row = 0; row < TAPE_ROWS; row++) {
         eecg_window *window = &tape->rows[row];
         window->kept = row == RAW ? raw_kept : most_kept[row];

@@ -20,15 +20,13 @@ enum {
     /* How many samples of each row the later stages may look back on. */
     RAW_KEPT = MOST_RESAMPLER_TAPS + 1,
     RESAMPLED_KEPT = LAG + 1,
-    ECG_KEPT = (int)LONGEST_PAUSE_S * (int)RATE_HZ + 64,
+    ECG_KEPT = (int)LONGEST_PAUSE_S * (int)RATE_HZ + 64, /* the longest pause, which outlasts the opening */
     BAND_KEPT = BAND_BEHIND + BAND_AHEAD + 1,
     ENVELOPE_KEPT = LOOK_BEHIND + LOOK_AHEAD + 1,
     /* A row has room for this many more, and slides back when it is full. */
     SLACK = 64,
     TAPE_LENGTH = RAW_KEPT + RESAMPLED_KEPT + ECG_KEPT + BAND_KEPT + ENVELOPE_KEPT + TAPE_ROWS * SLACK
 };
-
-STATIC_ASSERT(the_opening_beats_are_kept, ECG_KEPT >= LONGEST_HOLD + LAG + SEARCH + 2);
 
 typedef struct {
     int64_t end;           /* the position of the next sample */
@@ -38,6 +36,7 @@ typedef struct {
 
 typedef struct {
     eecg_window rows[TAPE_ROWS];
+    float resampled; /* the newest, which its row may not have reached */
     float samples[TAPE_LENGTH];
 } eecg_tape;
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "eecg_series.h"
 #include "eecg_tiny_rhythm.h"
 
 typedef struct {
@@ -24,9 +25,12 @@ static OUT_OF_LINE float duration(const float *slopes, float energy) {
 }
 
 static OUT_OF_LINE fit best_shift(const float *slopes, const float *usual) {
+    int32_t room[2][SERIES_ROOM(SLOPES)];
+    const eecg_series own = eecg_series_of(slopes, SLOPES, room[0]);
+    const eecg_series pattern = eecg_series_of(usual + MOST_SHIFT, QRS_LENGTH, room[1]);
     fit best = {0, -INFINITY};
     for (int shift = -MOST_SHIFT; shift <= MOST_SHIFT; shift++) {
-        const float shared = eecg_dot(slopes + MOST_SHIFT + shift, usual + MOST_SHIFT, QRS_LENGTH);
+        const float shared = eecg_series_dot(&own, MOST_SHIFT + shift, &pattern, 0, QRS_LENGTH);
         if (shared > best.shared) best = (fit){shift, shared};
     }
     return best;

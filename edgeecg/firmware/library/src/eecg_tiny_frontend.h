@@ -2,14 +2,9 @@
 #ifndef EECG_TINY_FRONTEND_H
 #define EECG_TINY_FRONTEND_H
 
+#include "eecg_beat_context.h"
 #include "eecg_tiny_rhythm.h"
 #include "eecg_tiny_shape.h"
-
-typedef struct {
-    eecg_time time;
-    float before_s, after_s; /* the intervals on either side, or NAN where unknown */
-    bool overdue;            /* the signal went on for WAIT_S without another beat */
-} eecg_beat_context;
 
 /* The network's inputs. All lie within -1 to 1. */
 typedef struct {

@@ -26,7 +26,7 @@ void eecg_describe_shape(const eecg_template *bank, const eecg_habits *habits, e
     const eecg_energies p = eecg_compare_p(beat, usual->wave),
                         t = eecg_compare(beat, usual->wave, T_AT, T_LENGTH);
     const float usual_energy = qrs.other + NO_ENERGY, total_share = eecg_sum_shares(bank);
-    seen->distance = eecg_qrs_distance(beat, usual->wave);
+    seen->distance = eecg_distance(qrs);
     seen->p_likeness = eecg_correlation(p);
     seen->p_distance = difference(p, usual_energy);
     seen->t_distance = difference(t, usual_energy);

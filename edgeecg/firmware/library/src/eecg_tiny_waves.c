@@ -1,5 +1,7 @@
 #include "eecg_tiny_waves.h"
 
+#include "eecg_series.h"
+
 void eecg_cut_wave(const eecg_tape *tape, eecg_time time, float *wave) {
     const int32_t fraction = (int32_t)(time & (ONE_SAMPLE - 1));
     const float weight = (float)fraction / ONE_SAMPLE;
@@ -22,6 +24,36 @@ float eecg_area(const float *wave, int at, int length) {
     for (int i = at; i < at + length; i++) total += wave[i];
     return total / (float)length;
 }
+
+#ifdef OWN_FLOATS
+
+STATIC_ASSERT(the_qrs_is_the_longest_stretch, QRS_LENGTH >= P_LENGTH && QRS_LENGTH >= T_LENGTH);
+
+float eecg_energy(const float *wave, int at, int length) {
+    int32_t room[QRS_LENGTH];
+    const eecg_series centred = eecg_centred_series(wave + at, length, room);
+    return eecg_series_dot(&centred, 0, &centred, 0, length);
+}
+
+static eecg_series levelled(const float *wave, int length, const float *ramp, int32_t *room) {
+    if (!ramp) return eecg_centred_series(wave, length, room);
+    float level[QRS_LENGTH];
+    const float slope = eecg_dot(wave, ramp, length);
+    for (int i = 0; i < length; i++) level[i] = wave[i] - slope * ramp[i];
+    return eecg_centred_series(level, length, room);
+}
+
+static eecg_energies energies_about(const float *one, const float *other, int at, int length,
+                                    const float *ramp) {
+    int32_t room[2][QRS_LENGTH];
+    const eecg_series left = levelled(one + at, length, ramp, room[0]);
+    const eecg_series right = levelled(other + at, length, ramp, room[1]);
+    return (eecg_energies){eecg_series_dot(&left, 0, &left, 0, length),
+                           eecg_series_dot(&right, 0, &right, 0, length),
+                           eecg_series_dot(&left, 0, &right, 0, length)};
+}
+
+#else
 
 float eecg_energy(const float *wave, int at, int length) {
     const float mean = eecg_area(wave, at, length);
@@ -50,6 +82,8 @@ static OUT_OF_LINE eecg_energies energies_about(const float *one, const float *o
     return energies;
 }
 
+#endif
+
 eecg_energies eecg_compare(const float *one, const float *other, int at, int length) {
     return energies_about(one, other, at, length, 0);
 }
@@ -63,9 +97,12 @@ float eecg_correlation(eecg_energies energies) {
     return clip(energies.shared / (sqrtf(energies.one) * sqrtf(energies.other) + NO_ENERGY), -1, 1);
 }
 
+float eecg_distance(eecg_energies energies) {
+    return clip(1 - 2 * energies.shared / (energies.one + energies.other + NO_ENERGY), 0, 2);
+}
+
 float eecg_qrs_distance(const float *one, const float *other) {
-    const eecg_energies qrs = eecg_compare(one, other, QRS_AT, QRS_LENGTH);
-    return clip(1 - 2 * qrs.shared / (qrs.one + qrs.other + NO_ENERGY), 0, 2);
+    return eecg_distance(eecg_compare(one, other, QRS_AT, QRS_LENGTH));
 }
 
 float eecg_qrs_width(const float *wave) {

@@ -30,7 +30,8 @@ eecg_energies eecg_compare_p(const float *one, const float *other);
 
 float eecg_correlation(eecg_energies energies);
 
-/* 0 for the same QRS, 1 for unrelated ones, 2 for opposite ones. Size counts as well as shape. */
+/* 0 for the same wave, 1 for unrelated ones, 2 for opposite ones. Size counts as well as shape. */
+float eecg_distance(eecg_energies energies);
 float eecg_qrs_distance(const float *one, const float *other);
 
 /* The QRS's size over its slope, in samples: about 1.3 when narrow, and 3 when wide. */

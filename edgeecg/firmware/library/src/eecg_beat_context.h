@@ -1,0 +1,13 @@
+/* What a front end is told about a beat. */
+#ifndef EECG_BEAT_CONTEXT_H
+#define EECG_BEAT_CONTEXT_H
+
+#include "eecg_kernels.h"
+
+typedef struct {
+    eecg_time time;
+    float before_s, after_s; /* the intervals on either side, or NAN where unknown */
+    bool overdue;            /* the signal went on for WAIT_S without another beat */
+} eecg_beat_context;
+
+#endif

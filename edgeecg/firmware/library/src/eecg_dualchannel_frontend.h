@@ -1,0 +1,41 @@
+/* The `dualchannel` front end: baseline removed, wavelet-denoised, and scaled by the wearer's usual QRS. */
+#ifndef EECG_DUALCHANNEL_FRONTEND_H
+#define EECG_DUALCHANNEL_FRONTEND_H
+
+#include "eecg_beat_context.h"
+#include "eecg_dualchannel_track.h"
+
+/* The network's input. It lies within -LIMIT to LIMIT. */
+typedef struct {
+    float beat[BEAT_LENGTH];
+} eecg_dualchannel_inputs;
+
+typedef struct {
+    float mean, seen;
+} eecg_running_mean;
+
+typedef struct {
+    eecg_running_mean height;    /* of the QRS, from its lowest to its highest */
+    eecg_running_mean direction; /* from -1 for a QRS that only falls to 1 for one that only rises */
+} eecg_wearer;
+
+typedef struct {
+    eecg_track track;
+    eecg_wearer wearer;
+} eecg_dualchannel;
+
+void eecg_dualchannel_init(eecg_dualchannel *state, float rate_hz);
+
+/* Call it after every raw sample. */
+static inline void eecg_dualchannel_follow(eecg_dualchannel *state, const eecg_tape *tape) {
+    eecg_track_follow(&state->track, tape);
+}
+
+/* Whether all the signal has come that the beat at this time needs. */
+bool eecg_dualchannel_has_signal(const eecg_dualchannel *state, eecg_time time);
+
+/* Draw the next beat, and learn from it. */
+void eecg_dualchannel_extract(eecg_dualchannel *state, const eecg_tape *tape,
+                              const eecg_beat_context *context, eecg_dualchannel_inputs *inputs);
+
+#endif

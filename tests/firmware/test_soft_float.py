@@ -1,0 +1,66 @@
+"""The arithmetic for cores without an FPU, against this computer's."""
+
+import ctypes
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture(scope="module")
+def own(library, tmp_path_factory):
+    built, source = tmp_path_factory.mktemp("floats") / "check.so", Path(__file__).with_name("float_check.c")
+    flags = ["-O2", "-shared", "-fPIC", "-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]
+    subprocess.run(["cc", *flags, f"-I{library.folder}", source, "-o", built], check=True)
+    own = ctypes.CDLL(str(built))
+    own.eecg_fused_dot.restype = own.dot_of_series.restype = ctypes.c_float
+    return own
+
+
+def trial_pairs(count, seed=0):
+    """The bits of floats: any at all, near in size, with the long runs that make ties, and every edge."""
+    random = np.random.default_rng(seed)
+    any_bits = random.integers(0, 2**32, (2, count))
+    near = np.array(
+        [any_bits[0], (any_bits[0] ^ any_bits[1] >> random.integers(4, 32, count)) ^ any_bits[1] << 31]
+    )
+    runs = (1 << random.integers(0, 24, (2, count))) - 1
+    ties = np.where(random.random((2, count)) < 0.5, near & ~runs, near | runs)
+    fractions = np.array([0, 1, 2, 0x3FFFFF, 0x400000, 0x7FFFFE, 0x7FFFFF])
+    edges = (np.r_[0:3, 24:29, 62:67, 101:105, 126:129, 189:193, 252:256][:, None] << 23 | fractions).ravel()
+    edges = np.r_[edges, edges | 1 << 31]
+    return np.hstack([any_bits, near, ties, np.reshape(np.meshgrid(edges, edges), (2, -1))]).astype(np.uint32)
+
+
+def test_every_operation_rounds_as_an_fpu_does(own):
+    pairs = trial_pairs(300_000)
+    results = np.zeros((pairs.shape[1], 6), np.uint32)
+    own.work_out(pairs[0].ctypes, pairs[1].ctypes, results.ctypes, len(results))
+    one, other = pairs.view(np.float32)
+    with np.errstate(all="ignore"):
+        expected = np.column_stack([one + other, one - other, one * other, one / other])
+    numbers = ~np.isnan(expected)
+    np.testing.assert_array_equal(np.isnan(results[:, :4].view(np.float32)), ~numbers)
+    np.testing.assert_array_equal(results[:, :4][numbers], expected.view(np.uint32)[numbers])
+    np.testing.assert_array_equal(results[:, 4:], np.column_stack([one < other, one > other]))
+
+
+@pytest.mark.parametrize("size", [1e-15, 1, 1e14, 0])
+@pytest.mark.parametrize("offset", [0, 1000])
+def test_dot_products_lose_little(own, size, offset):
+    random = np.random.default_rng(0)
+    for length in [1, 8, 17, 128, 448] * 20:
+        left, right = ((random.normal(size=(2, length)) + offset) * size).astype(np.float32)
+        terms = left.astype(float) * right
+        rounding = 3e-7 * np.abs(terms).sum()
+        assert own.eecg_fused_dot(left.ctypes, right.ctypes, length, -1) == pytest.approx(
+            terms.sum(), abs=rounding
+        )
+        sizes = own.eecg_fused_dot(left.ctypes, right.ctypes, length, 2**31 - 1)
+        assert sizes == pytest.approx((terms * np.sign(right)).sum(), abs=rounding)
+        if length <= 128:
+            rounding = 1e-5 * length**0.5 * float(np.abs(left).max() * np.abs(right).max())
+            assert own.dot_of_series(left.ctypes, right.ctypes, length) == pytest.approx(
+                terms.sum(), abs=rounding
+            )

@@ -12,6 +12,7 @@ import numpy as np
 
 from edgeecg.base.backend import keras, tf
 from edgeecg.compress.tuning import Tuning
+from edgeecg.errors import InputError
 from edgeecg.stderr import stderr_held_back
 
 # A smaller kernel saves next to nothing, and each of its weights matters.
@@ -25,6 +26,8 @@ def prune(model: Any, fraction: float, tuning: Tuning) -> None:
     The masks stay on the kernels, so any later fine-tuning keeps the zeros.
     """
     kernels = [weight for weight in model.trainable_weights if weight.name.endswith("kernel")]
+    if not kernels:
+        raise InputError("this network has no trainable kernel to prune: leave out --prune")
     sizes = np.array([math.prod(kernel.shape) for kernel in kernels])
     chosen = sizes >= min(_LEAST_KERNEL_SIZE, sizes.max())
     # The large kernels make up for those that are spared.
@@ -35,15 +38,16 @@ def prune(model: Any, fraction: float, tuning: Tuning) -> None:
 
 
 class _Mask(keras.constraints.Constraint):
-    """Holds one kernel's smallest weights at zero after every step."""
+    """Holds one kernel's smallest weights at zero after every step, on top of any constraint of its own."""
 
     def __init__(self, kernel: Any) -> None:
-        self.kernel = kernel
+        self.kernel, self._own = kernel, kernel.constraint
         self._keep = tf.Variable(tf.ones(kernel.shape), trainable=False)
         kernel.constraint = self
 
     def __call__(self, weights: Any) -> Any:
-        return weights * self._keep
+        kept = weights * self._keep
+        return self._own(kept) * self._keep if self._own else kept
 
     def set_sparsity(self, sparsity: float) -> None:
         weights = self.kernel.numpy()

@@ -12,6 +12,8 @@ from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 
 FORMAT_VERSION = 1
+# Under float16, Keras wraps the optimiser in one that scales the loss, whose variables come first.
+_LOSS_SCALE_SHAPES = [()] * 4
 
 
 @dataclass
@@ -31,8 +33,7 @@ class Checkpoint:
 
 
 def restore_checkpoint(path: Path, model: Any) -> Checkpoint:
-    """Put a compiled model back as it was when `path` was saved."""
-    variables = _variables(model)
+    """Put a compiled model back as it was when `path` was saved, whatever its precision was then."""
     try:
         with path.open("rb") as file, np.load(file) as stored:
             state = json.loads(str(stored["state"]))
@@ -41,6 +42,9 @@ def restore_checkpoint(path: Path, model: Any) -> Checkpoint:
         version, checkpoint = state["format_version"], Checkpoint(state["history"], state["best_epoch"], best)
     except (EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} is damaged: delete it, and --resume starts from the first epoch") from error
+    variables = _variables(model)
+    if len(now) != len(variables):
+        variables, now = _without_loss_scale(model, now)
     if version != FORMAT_VERSION or [each.shape for each in now] != [tuple(each.shape) for each in variables]:
         raise InputError(f"{path} is of another network or another edgeecg: train again in a new folder")
     for variable, values in zip(variables, now, strict=True):
@@ -48,6 +52,20 @@ def restore_checkpoint(path: Path, model: Any) -> Checkpoint:
     return checkpoint
 
 
+def _without_loss_scale(model: Any, stored: list[np.ndarray]) -> tuple[list[Any], list[np.ndarray]]:
+    """The variables and values to restore where only one side has a loss scale, which can start afresh."""
+    of_layers = _layer_variables(model)
+    if inner := getattr(model.optimizer, "inner_optimizer", None):
+        return [*of_layers, *inner.variables], stored
+    start, end = len(of_layers), len(of_layers) + len(_LOSS_SCALE_SHAPES)
+    scaled = [each.shape for each in stored[start:end]] == _LOSS_SCALE_SHAPES
+    return _variables(model), stored[:start] + stored[end:] if scaled else stored
+
+
 def _variables(model: Any) -> list[Any]:
+    return [*_layer_variables(model), *model.optimizer.variables]
+
+
+def _layer_variables(model: Any) -> list[Any]:
     # Unlike a .keras file, these include the state of dropout's random numbers.
-    return [*(variable for layer in model.layers for variable in layer.variables), *model.optimizer.variables]
+    return [variable for layer in model.layers for variable in layer.variables]

@@ -9,6 +9,7 @@ from typing import Any
 
 from edgeecg.batch import receipts
 from edgeecg.batch.labelling import RATE_KEYS, Job, Outcome, Progress, label_file
+from edgeecg.batch.remote import label_on_cluster
 from edgeecg.errors import describe_os_error
 from edgeecg.files import written_whole
 from edgeecg.io.writers import as_text_cell
@@ -25,11 +26,10 @@ def label_all(
     batch: Sequence[Job], *, jobs: int = 1, scheduler: str | None = None, progress: Progress | None = None
 ) -> Generator[Outcome, None, None]:
     """Each job's outcome, in order. `progress` follows the current file, if this process reads it."""
-    here = scheduler is None and (jobs == 1 or len(batch) == 1)
-    if scheduler is not None:  # its workers have working folders of their own
-        batch = [replace(job, path=job.path.absolute(), out=job.out and job.out.absolute()) for job in batch]
-    work = partial(_label_unless_finished, progress=progress if here else None)
-    return parallel_map(work, batch, jobs=jobs, scheduler=scheduler, if_lost=_lost)
+    if scheduler is not None:
+        return label_on_cluster(batch, scheduler)
+    work = partial(_label_unless_finished, progress=progress if jobs == 1 or len(batch) == 1 else None)
+    return parallel_map(work, batch, jobs=jobs)
 
 
 def _label_unless_finished(job: Job, progress: Progress | None) -> Outcome:
@@ -49,10 +49,6 @@ def _label_unless_finished(job: Job, progress: Progress | None) -> Outcome:
     except OSError as error:
         return Outcome(error=describe_os_error(error))
     return outcome
-
-
-def _lost(job: Job) -> Outcome:
-    return Outcome(error="every worker that took this file died. Look at their logs")
 
 
 def write_summary(out: Path, results: Sequence[tuple[Job, Outcome]]) -> Path:

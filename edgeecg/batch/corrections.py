@@ -1,7 +1,7 @@
 """Keeping a table of beats that a person has corrected, when its recording is labelled again."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -12,7 +12,9 @@ from edgeecg.io.recording import warn
 
 
 @contextmanager
-def corrections_kept(table: Path, receipt: dict[str, Any]) -> Iterator[None]:
+def corrections_kept(
+    table: Path, receipt: dict[str, Any], tell: Callable[[str], None] = warn
+) -> Iterator[None]:
     """The block may replace `table`. Unless `receipt` shows that we wrote it, a copy stays beside it."""
     if not table.is_file() or is_as_written(table, receipt):
         yield
@@ -27,4 +29,4 @@ def corrections_kept(table: Path, receipt: dict[str, Any]) -> Iterator[None]:
         if table_digest(table) == table_digest(copy):
             copy.unlink()
         else:
-            warn(f"{table.name} had been edited, so the edited table is kept as {copy.name}")
+            tell(f"{table.name} had been edited, so the edited table is kept as {copy.name}")

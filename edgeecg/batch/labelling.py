@@ -1,6 +1,5 @@
 """From one file to its results. A file that cannot be used is an outcome, so that a batch goes on."""
 
-import threading
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -30,9 +29,6 @@ from edgeecg.runtime.model import Model
 Progress = Callable[[float], None]
 
 RATE_KEYS = ("min_heart_rate_bpm", "mean_heart_rate_bpm", "max_heart_rate_bpm")
-
-# Warnings are caught for the whole process, so the threads of a Dask worker take turns.
-_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -75,10 +71,7 @@ def recording_title(file: str, recording: int | None, member: str) -> str:
 
 def label_file(job: Job, progress: Progress | None = None) -> Outcome:
     outcome = Outcome()
-    with (
-        _ONE_AT_A_TIME,
-        warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught,
-    ):
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
             sources = open_sources(job.path, fs=job.fs, lead=job.lead)
             if len(sources) == 1:

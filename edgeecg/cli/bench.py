@@ -60,7 +60,9 @@ def _measure(path: Path | None, beats: int, device: str | None, code: Path | Non
     model, name = open_model(path, code if path and path.is_dir() else None), str(path or "bundled")
     if path is not None and path.is_dir():
         from edgeecg.training.benchmark import benchmark_run
+        from edgeecg.training.devices import keep_to
 
+        keep_to(device or "auto")  # in time, since a run loads its network only when first asked
         return {"model": name, **benchmark_run(model, *benchmark_signal(beats), device or "auto")}
     if (device or "cpu").lower() not in ("cpu", "auto"):
         raise InputError(

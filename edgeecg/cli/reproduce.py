@@ -43,7 +43,9 @@ def reproduce(
     if paper not in PAPERS:
         raise BadParameter(f"choose one of {', '.join(PAPERS)}, not {paper!r}", param_hint="PAPER")
     from edgeecg.reproduce.running import comparison, reproduce_paper
+    from edgeecg.training.devices import keep_to
 
+    keep_to(device)
     folder = out or Path("runs", f"reproduce-{paper}{'-full' if full else ''}")
     choices = {"epochs": epochs, "limit": limit, "mixed_precision": mixed_precision, "data": data}
     results = reproduce_paper(PAPERS[paper], folder, full=full, only=only or (), device=device, **choices)

@@ -136,8 +136,10 @@ def train(
         )
     from edgeecg.training import runs, summary
     from edgeecg.training import train as training
+    from edgeecg.training.devices import keep_to
     from edgeecg.training.settings import choose_settings
 
+    keep_to(device)
     if not model or (resume and not (folds or search)):
         return print_blocks(*summary.run_summary(training.resume(out, device, model=model, **choices)))
     model, revision = runs.model_started_in(out, model) if resume and out else (model, None)

@@ -1,12 +1,18 @@
 """Where training runs, and at what precision."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
 from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
+from edgeecg.parallel.seats import take_seat
+
+# The GPUs that `keep_to` has left visible. TensorFlow numbers them from 0 again, and we do not.
+_kept: list[str] = []
 
 
 def choose_devices(wanted: str = "auto") -> str:
@@ -14,9 +20,9 @@ def choose_devices(wanted: str = "auto") -> str:
 
     "gpu" is every GPU, and "auto" is that if there is one, and otherwise the CPU.
     """
-    present = [device.name.removeprefix("/device:") for device in tf.config.list_logical_devices()]
+    present = _present()
     if wanted.lower() == "auto":
-        wanted = "gpu" if "GPU:0" in present else "cpu"
+        wanted = "gpu" if _gpus(present) else "cpu"
     chosen = []
     for name in wanted.replace(" ", "").upper().split(","):
         if not (matching := [device for device in present if name in (device, device.partition(":")[0])]):
@@ -35,6 +41,34 @@ def choose_device(wanted: str = "auto") -> str:
     return choose_devices(wanted).partition(",")[0]
 
 
+def keep_to(wanted: str) -> None:
+    """Hide all other GPUs from TensorFlow, which otherwise starts every one as soon as it does anything.
+
+    That lasts as long as the process, so it is for commands and their workers, and not for another's program.
+    """
+    # An absent device is reported where it is needed. A TensorFlow that has started cannot be changed.
+    with suppress(InputError, RuntimeError):
+        chosen, visible = _gpus(choose_devices(wanted).split(",")), tf.config.get_visible_devices("GPU")
+        names = _gpus(_present())
+        if len(chosen) < len(names) == len(visible):
+            kept = {name: gpu for name, gpu in zip(names, visible, strict=True) if name in chosen}
+            tf.config.set_visible_devices(list(kept.values()), "GPU")
+            _kept[:] = kept
+
+
+@cache
+def share_of(wanted: str) -> str:
+    """This process's share of the devices, where several train side by side: of GPUs, the least used one."""
+    chosen = choose_devices(wanted)
+    gpus = _gpus(chosen.split(","))
+    return gpus[take_seat([_card(gpu) for gpu in gpus])] if gpus else chosen
+
+
+def keep_to_share(wanted: str) -> None:
+    with suppress(InputError):
+        keep_to(share_of(wanted))
+
+
 def precision_policy(devices: str, mixed: bool) -> str:
     """Keras's name for the arithmetic to train with. Processors are fast at bfloat16, never at float16."""
     if not mixed:
@@ -45,6 +79,7 @@ def precision_policy(devices: str, mixed: bool) -> str:
 @contextmanager
 def running_on(devices: str, policy: str = "float32") -> Iterator[None]:
     """Build and train models there, with this arithmetic. Several devices each take a share of a batch."""
+    devices = ",".join(f"GPU:{_kept.index(name)}" if name in _kept else name for name in devices.split(","))
     before = keras.config.dtype_policy()
     keras.config.set_dtype_policy(policy)
     try:
@@ -57,3 +92,22 @@ def running_on(devices: str, policy: str = "float32") -> Iterator[None]:
 @cache
 def _mirrored(devices: str) -> Any:
     return tf.distribute.MirroredStrategy(devices.split(","))
+
+
+def _present() -> list[str]:
+    """The logical devices. Asking TensorFlow for those would start them all."""
+    counts: Counter[str] = Counter()
+    for device in tf.config.get_visible_devices():
+        counts[device.device_type] += len(tf.config.get_logical_device_configuration(device) or [device])
+    names = [f"{kind}:{number}" for kind, count in counts.items() for number in range(count)]
+    return [name for name in names if not name.startswith("GPU")] + (_kept or _gpus(names))
+
+
+def _gpus(names: Iterable[str]) -> list[str]:
+    return [name for name in names if name.startswith("GPU")]
+
+
+def _card(gpu: str) -> str:
+    """A name for the GPU that holds across processes, each of which may have been shown other cards."""
+    shown, number = os.environ.get("CUDA_VISIBLE_DEVICES", "").split(","), int(gpu.partition(":")[2])
+    return f"gpu-{shown[number].strip() if shown[0] and number < len(shown) else number}"

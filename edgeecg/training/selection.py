@@ -1,5 +1,6 @@
 """Cross-validation, and the hyperparameter search built on it. Both stay within the training side."""
 
+import tempfile
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -14,16 +15,23 @@ from edgeecg.fitting.progress import say
 from edgeecg.parallel import parallel_map
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training import runs
+from edgeecg.training.devices import choose_device, keep_to_share, running_on, share_of
+from edgeecg.training.seeding import undisturbed_seeds
 from edgeecg.training.settings import Settings
 from edgeecg.training.train import ensure_run
 
 #: As Shchetinin et al. search: a grid in five folds for baselines, random draws in three for networks.
 BASELINE_FOLDS, NETWORK_FOLDS, NETWORK_DRAWS = 5, 3, 8
 
+Fold = tuple[Settings, Path]
+
 
 @dataclass(frozen=True)
 class Workers:
-    """Where folds run: on `device`, in `jobs` processes or on a Dask cluster that shares our files."""
+    """Where folds run: on `device`, in `jobs` processes or on a Dask cluster that shares our files.
+
+    Folds that run side by side get one of the GPUs each.
+    """
 
     device: str = "auto"
     jobs: int = 1
@@ -36,14 +44,47 @@ def cross_validate(settings: Settings, folds: int, folder: Path, workers: Worker
         (replace(settings, fold=(fold, folds)), folder.absolute() / f"fold-{fold + 1}")
         for fold in range(folds)
     ]
-    score = partial(_score_fold, device=workers.device)
-    scores = list(parallel_map(score, each_fold, jobs=workers.jobs, scheduler=workers.scheduler))
+    scores = _score_folds(each_fold, folder.absolute(), workers)
     summary = {"protocol": settings.protocol, "pooled": pooled(scores).to_dict()}
     runs.write_json(folder / "folds.json", summary | {"folds": [each.to_dict() for each in scores]})
     return scores
 
 
-def _score_fold(fold: tuple[Settings, Path], device: str) -> ClassMetrics:
+def _score_folds(folds: list[Fold], folder: Path, workers: Workers) -> list[ClassMetrics]:
+    device = workers.device
+    if workers.scheduler is not None:
+        # Not in the folder itself, which would then count as used even if no fold could start.
+        nearest = next(each for each in (folder, *folder.parents) if each.is_dir())
+        with tempfile.NamedTemporaryFile(prefix=".partial-", dir=nearest) as marker:
+            score = partial(_score_on_cluster, device=device, marker=Path(marker.name))
+            return list(parallel_map(score, folds, scheduler=workers.scheduler))
+    if workers.jobs == 1:
+        return [_score_fold(fold, device) for fold in folds]
+    score = partial(_score_beside_others, device=device)
+    return list(parallel_map(score, folds, jobs=workers.jobs, set_up=(keep_to_share, device)))
+
+
+def _score_on_cluster(fold: Fold, device: str, marker: Path) -> ClassMetrics:
+    """`marker` is a file that the client has just made. A folder of the same name may be another one."""
+    if not marker.exists():
+        raise InputError(
+            f"a Dask worker does not share {marker.parent} with this machine, so its runs would be lost. "
+            "Give an --out that every worker sees under the same path"
+        )
+    with undisturbed_seeds():
+        return _score_beside_others(fold, device)
+
+
+def _score_beside_others(fold: Fold, device: str) -> ClassMetrics:
+    if not fold[0].recipe().network:
+        return _score_fold(fold, device)
+    share = share_of(device)
+    # Or what is done before and after the fitting would go to the first GPU.
+    with running_on(choose_device(share)):
+        return _score_fold(fold, share)
+
+
+def _score_fold(fold: Fold, device: str) -> ClassMetrics:
     return ensure_run(*fold, device).metrics("test")
 
 

@@ -15,6 +15,7 @@ from command_line import run
 from synthetic import write_record
 
 from edgeecg import InputError, parallel
+from edgeecg.datasets.folders import database_folder
 
 distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
 
@@ -69,13 +70,23 @@ def test_no_result_is_lost_when_a_worker_is_killed_midway(client, tmp_path, monk
         assert (tmp_path / "out" / path.name).read_bytes() == path.read_bytes()
 
 
-def test_an_item_that_kills_every_worker_does_not_take_the_others_with_it(client):
-    tasks = [partial(abs, -1), partial(os._exit, 1)]
-    address = client.scheduler.address
-    assert list(parallel.parallel_map(operator.call, tasks, scheduler=address, if_lost=lambda _: "lost")) == [
-        1,
-        "lost",
-    ]
+def test_workers_that_started_earlier_are_told_where_the_databases_are(client, tmp_path, monkeypatch):
+    (tmp_path / "mitdb").mkdir()
+    (tmp_path / "mitdb" / "100.hea").touch()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EDGEECG_DATA", ".")
+    found = parallel.parallel_map(database_folder, ["mitdb"], scheduler=client.scheduler.address)
+    assert list(found) == [tmp_path / "mitdb"]
+
+
+def test_an_item_that_kills_every_worker_does_not_take_those_behind_it(client):
+    tasks = [partial(abs, -1), partial(os._exit, 1), partial(abs, -2), partial(abs, -3)]
+    client.cluster.scale(1)  # so that they queue on one worker
+    client.cluster.sync(client.cluster._correct_state)
+    results = parallel.parallel_map(
+        operator.call, tasks, scheduler=client.scheduler.address, if_lost=lambda _: "lost"
+    )
+    assert list(results) == [1, "lost", 2, 3]
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

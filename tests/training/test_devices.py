@@ -3,9 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from command_line import run
+from loopback import threaded_cluster
 
+from edgeecg.training import selection
 from edgeecg.training.runs import load_run
 
 # In a process of its own, since the CPU can be split only before TensorFlow first uses it.
@@ -52,3 +55,43 @@ def test_folds_on_a_cluster_score_as_they_do_here(clinic):
         spread = run(*command, "--scheduler", cluster.scheduler_address, "--out", "spread")
     assert (spread.status, "Training svm" in spread.err) == (0, False)
     assert spread.out == run(*command, "--out", "here").out
+
+
+def test_a_run_begun_in_a_gpus_float16_carries_on_here(clinic, monkeypatch):
+    command = ["train", "--model", "toy", "--db", clinic, "--limit", 100, "--mixed-precision", "--out", "run"]
+    with monkeypatch.context() as patch:
+        patch.setattr("edgeecg.training.train.precision_policy", lambda *_: "mixed_float16")
+        assert "in mixed_float16" in run(*command, "--epochs", 1, "--device", "cpu").err
+    status, _, err = run("train", "--resume", "--out", "run", "--epochs", 2, "--device", "cpu")
+    assert (status, "in mixed_bfloat16" in err, "Resuming after epoch 1" in err) == (0, True, True), err
+
+
+def test_folds_on_a_threaded_worker_end_with_the_weights_of_a_serial_run(clinic):
+    command = ["train", "--model", "toy", "--db", clinic, "--folds", 2, "--epochs", 1, "--limit", 100]
+    with threaded_cluster(2) as cluster:
+        spread = run(*command, "--scheduler", cluster.scheduler_address, "--out", "spread")
+    assert spread[:2] == (0, run(*command, "--out", "here").out)
+    for fold in ("fold-1", "fold-2"):
+        one, other = (load_run(Path(out, fold)).test_predictions()[1] for out in ("spread", "here"))
+        np.testing.assert_array_equal(one, other)
+
+
+def test_a_worker_that_does_not_share_the_folder_trains_nothing(clinic, monkeypatch):
+    parallel_map = selection.parallel_map
+
+    def elsewhere(*given, **named):
+        (marker,) = Path().glob(".partial-*")
+        marker.rename("aside")
+        try:
+            yield from parallel_map(*given, **named)
+        finally:
+            Path("aside").rename(marker)
+
+    monkeypatch.setattr(selection, "parallel_map", elsewhere)
+    with threaded_cluster(1) as cluster:
+        address = cluster.scheduler_address
+        done = run(
+            "train", "--model", "toy", "--db", clinic, "--folds", 2, "--scheduler", address, "--out", "a"
+        )
+    assert (done.status, list(Path().iterdir())) == (1, [])
+    assert "a Dask worker does not share" in done.err

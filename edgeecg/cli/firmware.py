@@ -17,7 +17,7 @@ def firmware(
         Path | None, typer.Argument(help="A .tflite model.", show_default="the bundled one", readable=False)
     ] = None,
 ) -> None:
-    """Write C for a microcontroller: the whole chain for `tiny`, and the network alone for other models.
+    """Write C for a microcontroller: the whole chain for `tiny` and `dualchannel`, or the network alone.
 
     Example: `edgeecg firmware --out ecg && make -C ecg`
     """

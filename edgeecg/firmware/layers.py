@@ -88,6 +88,7 @@ def _dense(program: Program, op: Op) -> None:
     else:
         reading = source.size // inputs, inputs, program.place_of(source)
     program.scratch = max(program.scratch, inputs + -inputs % BLOCK)
+    program.products += reading[0] * by_unit.size
     layer = _layer(program, op, by_unit, in_blocks(by_unit))
     program.call("eecg_dense", layer, *reading, program.room_for(op.outputs[0]), "scratch")
 

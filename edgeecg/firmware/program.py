@@ -62,6 +62,8 @@ class Program:
     """The type and the initialiser of each constant that is not an array of numbers."""
     scratch: int = 1
     """The most inputs that a dense layer widens."""
+    products: int = 0
+    """How many times the dense layers multiply a weight."""
     _names: dict[Any, str] = field(default_factory=dict)
     _buffers: list[Buffer] = field(default_factory=list)
     _calls: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list)

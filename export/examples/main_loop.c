@@ -5,8 +5,7 @@
 #include "edgeecg.h"
 
 #define RATE_HZ 250
-/* A power of two. A quarter of a second is room for the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz.
- */
+/* A power of two. A quarter of a second holds the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz. */
 #define QUEUE_LENGTH 64u
 
 static volatile float queue[QUEUE_LENGTH];

@@ -3,19 +3,37 @@
 import numpy as np
 import pytest
 from agreement import classify_in_c, compare
-from firmware.altered_models import MODELS
 from firmware.probing import input_levels
 from firmware.trial_signals import extreme_sizes, real_ecg, troubled_ecg
 from synthetic import make_ecg
 
 import edgeecg
 from edgeecg.frontends import make_frontend
+from edgeecg.runtime.metadata import ModelInfo, embed_info
+from edgeecg.runtime.model import Model
 from edgeecg.runtime.stream import extract_beats
 
 
-@pytest.fixture(scope="module", params=[name for name in MODELS if not name.startswith("tiny")])
-def library(request, library_for):
-    return library_for(request.param)
+def untrained_with_wearer(**options):
+    pytest.importorskip("tensorflow", reason="needs the train extra")
+    from edgeecg.base.backend import keras
+    from edgeecg.compress.convert import convert
+    from edgeecg.training.settings import choose_settings
+
+    keras.utils.set_random_seed(0)
+    settings = choose_settings("dualchannel", context="wearer", options=options)
+    recipe = settings.recipe()
+    frontend = recipe.frontend, dict(recipe.frontend_settings)
+    beats = extract_beats(real_ecg(60), 360, make_frontend(*frontend)).inputs
+    info = ModelInfo("dualchannel", *frontend, recipe.classes, (), "none", "int8", flags=recipe.flags)
+    return Model(embed_info(convert(settings.build(), "int8", beats), info))
+
+
+@pytest.fixture(scope="module", params=["alone", "with the wearer"])
+def library(request, library_for, compile_model):
+    if request.param == "alone":
+        return library_for("dualchannel")
+    return compile_model(untrained_with_wearer(variant="cnn"))  # the quickest to convert
 
 
 def assert_same_inputs(library, signal, fs):
@@ -36,6 +54,7 @@ def test_the_network_gets_the_same_inputs(library, make_signal):
 @pytest.mark.filterwarnings("ignore:at 50 Hz")
 @pytest.mark.parametrize("fs", [50, 128, 130.04, 250, 359.9, 1000, 4096])
 def test_so_it_does_at_every_rate(library, fs):
+    fs = float(np.float32(fs))  # as edgeecg_init takes it
     assert_same_inputs(library, -1e3 * make_ecg(15, fs)[0], fs)
 
 
@@ -66,6 +85,17 @@ def test_labels_come_within_three_seconds(library):
         delays += [at - beat[0] for beat in monitor.push([sample]).beats[len(delays) :]]
     assert len(delays) > 12
     assert max(delays[4:]) <= 150
+
+
+@pytest.mark.parametrize("rr_s", [0.5, 1.2])
+def test_the_opening_beats_come_a_tenth_of_a_second_apart(library_for, rr_s):
+    """All at once, they would be a second's work for a Cortex-M4."""
+    monitor = library_for("dualchannel").monitor(250)
+    counts = [len(monitor.push([sample]).beats) for sample in make_ecg(12, 250, rhythm="N", rr_s=rr_s)[0]]
+    told = np.searchsorted(counts, np.arange(counts[-1]), side="right")
+    assert len(told) >= 7
+    assert np.diff(told).min() >= 20
+    assert told[4] < 10 * 250
 
 
 def test_the_sanitized_program_labels_as_python_does(library):

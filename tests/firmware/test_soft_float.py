@@ -1,6 +1,7 @@
 """The arithmetic for cores without an FPU, against this computer's."""
 
 import ctypes
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -64,3 +65,22 @@ def test_dot_products_lose_little(own, size, offset):
             assert own.dot_of_series(left.ctypes, right.ctypes, length) == pytest.approx(
                 terms.sum(), abs=rounding
             )
+
+
+@pytest.mark.skipif(not shutil.which("arm-none-eabi-gcc"), reason="needs arm-none-eabi-gcc")
+@pytest.mark.parametrize(
+    ("flag", "called"),
+    [("-O2", "eecg_float_is_less"), ("-flto", "eecg_float_is_less"), ("-DEDGEECG_COMPILER_FLOATS", "fcmplt")],
+)
+def test_it_links_beside_the_compilers_routines(written, tmp_path, flag, called):
+    """The compiler's `<=` comes in one object with its `<`."""
+    (tmp_path / "main.c").write_text(
+        '#include "eecg_soft_float.h"\n'
+        "volatile float one, other;\n"
+        "int main(void) { return (one < other) + (one <= other); }\n"
+    )
+    sources = ["main.c", written / "src/eecg_soft_float.c", f"-I{written}/src"]
+    target = ["-mcpu=cortex-m0plus", "-nostdlib", "-Wl,-e,main", "-O2", flag]
+    subprocess.run(["arm-none-eabi-gcc", *target, *sources, "-lgcc"], cwd=tmp_path, check=True)
+    code = subprocess.check_output(["arm-none-eabi-objdump", "--disassemble=main", "a.out"], cwd=tmp_path)
+    assert f"{called}>".encode() in code

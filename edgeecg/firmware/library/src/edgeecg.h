@@ -22,8 +22,7 @@ extern "C" {
 #define EDGEECG_LOWEST_RATE_HZ 50
 #define EDGEECG_HIGHEST_RATE_HZ 4096
 
-/* All the state of one stream. Its contents are private, and its size depends on the model and the release.
- */
+/* All the state of one stream. Its contents are private, and its size varies by model and release. */
 typedef union {
     unsigned char bytes[23552];
     int64_t aligned_as_integer;

@@ -12,7 +12,9 @@ enum {
     FIRST_LOOK_EFFORT = 80000,
     SECOND_LOOK_EFFORT = 400000,
     FEATURES_EFFORT = 420000,
-    NETWORK_EFFORT = 190000,
+    PRODUCT_EFFORT = 7, /* in the network */
+    /* A network too large for that core is charged only this, which spaces the opening's beats evenly. */
+    MOST_NETWORK_EFFORT = 3000000,
     JUDGE_EFFORT = 1800000,
 
     /* Most of what it gets through at 48 MHz. */
@@ -20,5 +22,10 @@ enum {
     /* With the dearest job on top, this is the longest push. */
     MOST_CREDIT = 400000
 };
+
+static inline int network_effort(long products) {
+    return products < MOST_NETWORK_EFFORT / PRODUCT_EFFORT ? (int)products * PRODUCT_EFFORT
+                                                           : MOST_NETWORK_EFFORT;
+}
 
 #endif

@@ -27,8 +27,19 @@ static inline int32_t rescale(int32_t value, eecg_factor factor) {
     return multiply((int32_t)((uint32_t)value << factor.shift), factor.multiplier);
 }
 
-static inline int8_t saturate(int32_t level, int lowest) {
-    return (int8_t)(level < lowest ? lowest : level > INT8_MAX ? INT8_MAX : level);
+static inline int8_t saturate(int32_t level) {
+#if defined(__ARM_FEATURE_SAT) && defined(__GNUC__)
+    __asm__("ssat %0, #8, %1" : "=r"(level) : "r"(level)); /* GCC does not find it by itself */
+    return (int8_t)level;
+#else
+    return (int8_t)(level < INT8_MIN ? INT8_MIN : level > INT8_MAX ? INT8_MAX : level);
+#endif
+}
+
+/* An output's level. A ReLU is a raised `lowest`. */
+static inline int8_t level_of(int32_t result, eecg_factor factor, int zero_point, int lowest) {
+    const int32_t level = rescale(result, factor) + zero_point;
+    return saturate(level < lowest ? lowest : level);
 }
 
 #endif

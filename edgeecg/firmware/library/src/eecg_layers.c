@@ -1,8 +1,11 @@
 #include "eecg_layers.h"
 
+/* So many units are summed before any is scaled. */
+#define BATCH (8 * BLOCK)
+
 void eecg_quantise(const float *values, int count, float inverse_scale, int zero_point, int8_t *levels) {
     for (int i = 0; i < count; i++)
-        levels[i] = saturate(nearest_whole(values[i] * inverse_scale) + zero_point, INT8_MIN);
+        levels[i] = saturate(nearest_whole(values[i] * inverse_scale) + zero_point);
 }
 
 /* Returns the end of the last block. */
@@ -13,36 +16,50 @@ static int16_t *widen(const int8_t *input, int count, int offset, int16_t *wide)
     return wide + BLOCK;
 }
 
-static inline int8_t activate(const eecg_layer *layer, int unit, int32_t sum) {
-    const int32_t scaled = rescale(sum + layer->biases[unit], layer->factors[unit * layer->factor_step]);
-    return saturate(scaled + layer->zero_point, layer->lowest);
+/* Turn the sums of so many units, from `unit` on, into levels. Not inlined, so that it has the registers. */
+static OUT_OF_LINE void activate(const eecg_layer *layer, int unit, int count, const int32_t *sums,
+                                 int8_t *restrict output) {
+    const int step = layer->factor_step, zero_point = layer->zero_point, lowest = layer->lowest;
+    const int32_t *biases = layer->biases + unit;
+    const eecg_factor *factor = layer->factors + unit * step;
+    ROLLED for (const int32_t *end = sums + count; sums != end; factor += step) {
+        *output++ = level_of(*sums++ + *biases++, *factor, zero_point, lowest);
+    }
 }
 
-void eecg_dense(const eecg_layer *layer, int positions, int stride, const int8_t *input,
-                int8_t *restrict output, int16_t *scratch) {
-    for (int position = 0; position < positions; position++) {
+static inline int units_in_batch(int remaining) { return remaining < BATCH ? remaining : BATCH; }
+
+void eecg_dense(const eecg_layer *layer, int positions, int stride, const int8_t *input, int8_t *output,
+                int16_t *scratch) {
+    int32_t sums[BATCH];
+    for (int position = 0; position < positions; position++, output += layer->units) {
         const int16_t *end = widen(input + position * stride, layer->inputs, layer->offset, scratch);
         const int8_t *weights = layer->weights;
-        for (int unit = 0; unit < layer->units;) {
-            int32_t sums[BLOCK];
-            weights = sum_block(weights, scratch, end, sums);
-            for (int i = 0; i < BLOCK && unit < layer->units; i++)
-                *output++ = activate(layer, unit++, sums[i]);
+        for (int unit = 0; unit < layer->units; unit += BATCH) {
+            const int count = units_in_batch(layer->units - unit);
+            ROLLED for (int i = 0; i < count; i += BLOCK) {
+                weights = sum_block(weights, scratch, end, sums + i);
+            }
+            activate(layer, unit, count, sums, output + unit);
         }
     }
 }
 
-void eecg_depthwise(const eecg_layer *layer, int positions, int stride, const int8_t *input,
-                    int8_t *restrict output) {
+void eecg_depthwise(const eecg_layer *layer, int positions, int stride, const int8_t *input, int8_t *output) {
     const int channels = layer->units, window = layer->inputs * channels;
-    for (int position = 0; position < positions; position++) {
+    int32_t sums[BATCH];
+    for (int position = 0; position < positions; position++, output += channels) {
         const int8_t *first = input + position * stride;
-        for (int unit = 0; unit < channels; unit++) {
-            int32_t sum = 0;
-            ROLLED for (int at = unit; at < window; at += channels) {
-                sum += layer->weights[at] * (first[at] + layer->offset);
+        for (int unit = 0; unit < channels; unit += BATCH) {
+            const int count = units_in_batch(channels - unit);
+            ROLLED for (int i = 0; i < count; i++) {
+                int32_t sum = 0;
+                ROLLED for (int at = unit + i; at < window; at += channels) {
+                    sum += layer->weights[at] * (first[at] + layer->offset);
+                }
+                sums[i] = sum;
             }
-            *output++ = activate(layer, unit, sum);
+            activate(layer, unit, count, sums, output + unit);
         }
     }
 }
@@ -60,14 +77,15 @@ void eecg_softmax(const int32_t *exponentials, int rows, int count, const int8_t
         int highest = INT8_MIN;
         ROLLED for (int i = 0; i < count; i++) highest = input[i] > highest ? input[i] : highest;
         uint32_t total = 0; /* with 19 fractional bits, and at least 1 */
-        ROLLED for (int i = 0; i < count; i++) total +=
-            (uint32_t)shift_down(exponentials[highest - input[i]], 12);
+        ROLLED for (int i = 0; i < count; i++) {
+            total += (uint32_t)shift_down(exponentials[highest - input[i]], 12);
+        }
         int whole_bits = 12;
         for (; total <= INT32_MAX; total <<= 1) whole_bits--;
         const int32_t share = reciprocal((int32_t)(total / 2));
         ROLLED for (int i = 0; i < count; i++) {
             const int32_t probability = multiply(share, exponentials[highest - input[i]]);
-            output[i] = saturate(shift_down(probability, whole_bits + 31 - 8) + INT8_MIN, INT8_MIN);
+            output[i] = saturate(shift_down(probability, whole_bits + 31 - 8) + INT8_MIN);
         }
     }
 }

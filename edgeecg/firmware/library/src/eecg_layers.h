@@ -1,5 +1,4 @@
-/* The int8 layers that have weights or a table. Each rounds exactly as TFLite Micro's reference kernel does.
- */
+/* The int8 layers that have weights or a table. Each rounds just as TFLite Micro's reference kernel does. */
 #ifndef EECG_LAYERS_H
 #define EECG_LAYERS_H
 
@@ -14,10 +13,10 @@ typedef struct {
     int factor_step;            /* 1 if each unit has its own, or else 0 */
     int inputs, units;
     int offset;             /* added to each input: minus its zero point */
-    int zero_point, lowest; /* of the output; a ReLU is a raised `lowest` */
+    int zero_point, lowest; /* of the output */
 } eecg_layer;
 
-/* `inverse_scale` is levels per unit. The values lie within -2 to 2. */
+/* `inverse_scale` is levels per unit. No value is as much as 2^22 levels from zero. */
 void eecg_quantise(const float *values, int count, float inverse_scale, int zero_point, int8_t *levels);
 
 /* The layer is applied at every `stride` values: to each row of a sequence, or as a convolution along one

@@ -71,7 +71,7 @@ static OUT_OF_LINE void report_oldest(stream *self) {
     if (!oldest->damaged && self->network(self->context, input, output)) flag = eecg_choose(output, &beat);
     if (READS_RHYTHM && eecg_tracker_follow(&self->tracker, &beat, flag)) eecg_withdraw_s(output, &beat);
     if (READS_RHYTHM && self->tracker.timeline.kind == EDGEECG_VF) eecg_withdraw_conducted(&beat);
-    self->credit -= FEATURES_EFFORT + NETWORK_EFFORT;
+    self->credit -= FEATURES_EFFORT + network_effort(MODEL_PRODUCTS);
     eecg_queue_remove_oldest(&self->queue);
     self->on_beat(self->context, &beat);
 }

@@ -1,7 +1,7 @@
 /* Float arithmetic for a Cortex-M0, M0+ or M23, in half the instructions of the compilers' own routines.
  *
- * Only the library's files are sent here: the rest of your firmware keeps the routines that it has.
- * Define EDGEECG_COMPILER_FLOATS to use those here too, for instance where they are in ROM.
+ * Only the library's files are sent here, and with -flto whatever is optimised with them.
+ * Define EDGEECG_COMPILER_FLOATS to keep to the compiler's, for instance where they are in ROM.
  */
 #ifndef EECG_SOFT_FLOAT_H
 #define EECG_SOFT_FLOAT_H
@@ -12,14 +12,17 @@
 #if defined(__ARM_EABI__) && defined(__GNUC__) && defined(__ARM_ARCH_ISA_THUMB) && \
     __ARM_ARCH_ISA_THUMB == 1 && !defined(__ARM_ARCH_ISA_ARM) && !defined(EDGEECG_COMPILER_FLOATS)
 #define OWN_FLOATS 1
-/* These are the names that the compiler calls for +, -, *, / and comparisons. */
-__asm__(
-    ".set __aeabi_fadd, eecg_float_add\n"
-    ".set __aeabi_fsub, eecg_float_subtract\n"
-    ".set __aeabi_fmul, eecg_float_multiply\n"
-    ".set __aeabi_fdiv, eecg_float_divide\n"
-    ".set __aeabi_fcmplt, eecg_float_is_less\n"
-    ".set __aeabi_fcmpgt, eecg_float_is_more\n");
+/* Send the compiler's own calls for +, -, *, / and comparisons here. Link-time optimisation joins all files'
+ * assembly into one, where a `.set` would define the name, and clash with the compiler's library. */
+#define REDIRECT(theirs, ours) ".globl " #ours "\n.weakref " #theirs ", " #ours "\n"
+__asm__(".ifndef .Leecg_redirected\n.set .Leecg_redirected, 1\n"
+        REDIRECT(__aeabi_fadd, eecg_float_add)
+        REDIRECT(__aeabi_fsub, eecg_float_subtract)
+        REDIRECT(__aeabi_fmul, eecg_float_multiply)
+        REDIRECT(__aeabi_fdiv, eecg_float_divide)
+        REDIRECT(__aeabi_fcmplt, eecg_float_is_less)
+        REDIRECT(__aeabi_fcmpgt, eecg_float_is_more)
+        ".endif\n");
 #endif
 
 /* They take and give the bits of floats, and round as IEEE 754 does. */

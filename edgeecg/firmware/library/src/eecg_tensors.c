@@ -3,48 +3,51 @@
 /* What the terms of a sum are raised by, before they are brought to one scale. */
 #define HEADROOM (1 << 20)
 
-static inline int32_t value_at(const int8_t *levels, eecg_operand operand, int row, int column) {
-    return levels[row * operand.row_step + column * operand.column_step] + operand.offset;
-}
-
-static inline int8_t level_of(const eecg_pairing *pairing, int32_t result) {
-    return saturate(rescale(result, pairing->factor) + pairing->zero_point, pairing->lowest);
-}
+/* Each operation takes a copy of its description, which the compiler may then keep in registers. */
 
 void eecg_add(const eecg_addition *addition, const int8_t *left, const int8_t *right,
               int8_t *restrict output) {
-    const eecg_pairing *pairing = &addition->pairing;
-    for (int row = 0; row < pairing->rows; row++) {
-        ROLLED for (int column = 0; column < pairing->columns; column++) {
-            const int32_t one =
-                rescale(value_at(left, pairing->left, row, column) * HEADROOM, addition->left);
-            const int32_t other =
-                rescale(value_at(right, pairing->right, row, column) * HEADROOM, addition->right);
-            *output++ = level_of(pairing, one + other);
+    const eecg_pairing self = addition->pairing;
+    const eecg_factor left_factor = addition->left, right_factor = addition->right;
+    for (int row = 0; row < self.rows; row++) {
+        const int8_t *one = left + row * self.left.row_step, *other = right + row * self.right.row_step;
+        ROLLED for (int column = 0; column < self.columns; column++) {
+            const int32_t first = one[column * self.left.column_step] + self.left.offset;
+            const int32_t second = other[column * self.right.column_step] + self.right.offset;
+            const int32_t sum =
+                rescale(first * HEADROOM, left_factor) + rescale(second * HEADROOM, right_factor);
+            *output++ = level_of(sum, self.factor, self.zero_point, self.lowest);
         }
     }
 }
 
 void eecg_multiply(const eecg_pairing *pairing, const int8_t *left, const int8_t *right,
                    int8_t *restrict output) {
-    for (int row = 0; row < pairing->rows; row++) {
-        ROLLED for (int column = 0; column < pairing->columns; column++) {
-            const int32_t one = value_at(left, pairing->left, row, column);
-            *output++ = level_of(pairing, one * value_at(right, pairing->right, row, column));
+    const eecg_pairing self = *pairing;
+    for (int row = 0; row < self.rows; row++) {
+        const int8_t *one = left + row * self.left.row_step, *other = right + row * self.right.row_step;
+        ROLLED for (int column = 0; column < self.columns; column++) {
+            const int32_t product = (one[column * self.left.column_step] + self.left.offset) *
+                                    (other[column * self.right.column_step] + self.right.offset);
+            *output++ = level_of(product, self.factor, self.zero_point, self.lowest);
         }
     }
 }
 
 void eecg_matrix_products(const eecg_pairing *pairing, int count, int depth, const int8_t *left,
                           const int8_t *right, int8_t *restrict output) {
-    for (; count; count--, left += pairing->rows * depth, right += depth * pairing->columns) {
-        for (int row = 0; row < pairing->rows; row++) {
-            for (int column = 0; column < pairing->columns; column++) {
+    const eecg_pairing self = *pairing;
+    for (; count; count--, left += self.rows * depth, right += depth * self.columns) {
+        for (int row = 0; row < self.rows; row++) {
+            for (int column = 0; column < self.columns; column++) {
+                const int8_t *one = left + row * self.left.row_step;
+                const int8_t *other = right + column * self.right.column_step;
                 int32_t sum = 0;
                 ROLLED for (int i = 0; i < depth; i++) {
-                    sum += value_at(left, pairing->left, row, i) * value_at(right, pairing->right, i, column);
+                    sum += (one[i * self.left.column_step] + self.left.offset) *
+                           (other[i * self.right.row_step] + self.right.offset);
                 }
-                *output++ = level_of(pairing, sum);
+                *output++ = level_of(sum, self.factor, self.zero_point, self.lowest);
             }
         }
     }
@@ -56,7 +59,7 @@ void eecg_sum(const eecg_reduction *reduction, const int8_t *input, int8_t *rest
         for (int place = 0; place < inner; place++) {
             int32_t sum = length * reduction->offset;
             for (int i = 0; i < length; i++) sum += input[i * inner + place];
-            *output++ = saturate(rescale(sum, reduction->factor) + reduction->zero_point, INT8_MIN);
+            *output++ = saturate(rescale(sum, reduction->factor) + reduction->zero_point);
         }
     }
 }
@@ -88,8 +91,7 @@ void eecg_normalise(int rows, int columns, int offset, const int8_t *input, int8
         for (int i = 0; i < columns; i++) square += (input[i] + offset) * (input[i] + offset);
         eecg_factor factor = inverse_root(square);
         factor.shift += 7;
-        ROLLED for (int i = 0; i < columns; i++) *output++ =
-            saturate(rescale(input[i] + offset, factor), INT8_MIN);
+        ROLLED for (int i = 0; i < columns; i++) *output++ = saturate(rescale(input[i] + offset, factor));
     }
 }
 

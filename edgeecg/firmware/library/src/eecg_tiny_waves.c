@@ -62,22 +62,33 @@ float eecg_energy(const float *wave, int at, int length) {
     return energy;
 }
 
+static inline void take_in(eecg_energies *energies, float left, float right) {
+    energies->one += left * left;
+    energies->other += right * right;
+    energies->shared += left * right;
+}
+
 /* The means and slopes come off before the squares are taken, as single precision needs. */
 static OUT_OF_LINE eecg_energies energies_about(const float *one, const float *other, int at, int length,
                                                 const float *ramp) {
-    const float one_mean = eecg_area(one, at, length), other_mean = eecg_area(other, at, length);
-    const float one_slope = ramp ? eecg_dot(one + at, ramp, length) : 0;
-    const float other_slope = ramp ? eecg_dot(other + at, ramp, length) : 0;
-    eecg_energies energies = {0, 0, 0};
+    float one_mean = 0, other_mean = 0;
+    one += at;
+    other += at;
     for (int i = 0; i < length; i++) {
-        float left = one[at + i] - one_mean, right = other[at + i] - other_mean;
-        if (ramp) {
-            left -= one_slope * ramp[i];
-            right -= other_slope * ramp[i];
-        }
-        energies.one += left * left;
-        energies.other += right * right;
-        energies.shared += left * right;
+        one_mean += one[i];
+        other_mean += other[i];
+    }
+    one_mean /= (float)length;
+    other_mean /= (float)length;
+    eecg_energies energies = {0, 0, 0};
+    if (!ramp) {
+        for (int i = 0; i < length; i++) take_in(&energies, one[i] - one_mean, other[i] - other_mean);
+        return energies;
+    }
+    const float one_slope = eecg_dot(one, ramp, length), other_slope = eecg_dot(other, ramp, length);
+    ROLLED for (int i = 0; i < length; i++) {
+        take_in(&energies, one[i] - one_mean - one_slope * ramp[i],
+                other[i] - other_mean - other_slope * ramp[i]);
     }
     return energies;
 }

@@ -8,6 +8,7 @@ The files are made from the demo's recording, in a temporary folder that needs 3
 
 import argparse
 import gzip
+import resource
 import subprocess
 import sys
 import tempfile
@@ -119,8 +120,10 @@ def holter(folder: Path) -> None:
     writers = {"wfdb.dat": write_wfdb, "edf.edf": write_edf, "text.csv": write_column, "gzip.gz": write_gzip}
     for name, write in writers.items():
         path = write(folder / name, 240)
-        seconds, peak_mb = run_python(*CLASSIFY, path, "--fs", FS, "--out", folder / "out", "--report")
-        print(f"ten days, {path.stem:<18}{seconds:6.1f} s {peak_mb:5.0f} MB")
+        before_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        _, peak_mb = run_python(*CLASSIFY, path, "--fs", FS, "--out", folder / "out", "--report")
+        cpu_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s
+        print(f"ten days, {path.stem:<18}{cpu_s:6.1f} s of CPU {peak_mb:5.0f} MB", flush=True)
         path.unlink()
 
 

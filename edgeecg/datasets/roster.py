@@ -29,6 +29,8 @@ _STATED = re.compile(
 )
 _NUMBERED = re.compile(r"(?m)^[ \t]*#[ \t#]*patient (\d{1,18})")  # as INCART's headers have it
 _BIDS_SUBJECT = re.compile(r"(?:^|/)sub-([^\W_]+)(?=[_/]|$)")
+# No ECG is sampled at under 50 Hz, so 1,000 and 1.000 are a thousand, while 130.500 has decimals.
+_THOUSANDS = re.compile(r"^([1-4]\d|[1-9])[., ](\d{3})(?!\d)")
 
 
 class Entry(NamedTuple):
@@ -101,7 +103,11 @@ def _entry(path: Path, name: str, rows: list[Row]) -> Entry:
         for column in Entry._fields:
             if (cell := row.cells[column]) and _plain(cells.setdefault(column, cell)) != _plain(cell):
                 raise InputError(f"{path}, line {row.line}: {name} already has another {column}. Keep one")
-        if row.cells["fs"] and not re.fullmatch(r"[1-9]\d*([.,]\d*)?", row.cells["fs"]):
+        if row.cells["fs"] and not _rate_hz(row.cells["fs"]):
             raise InputError(f"{path}, line {row.line}: fs must be a number of Hz, such as 130")
-    fs = float(cells["fs"].replace(",", ".")) if "fs" in cells else None
-    return Entry(cells.get("patient"), cells.get("lead"), fs)
+    return Entry(cells.get("patient"), cells.get("lead"), _rate_hz(cells.get("fs", "")))
+
+
+def _rate_hz(cell: str) -> float | None:
+    number = _THOUSANDS.sub(r"\1\2", cell).replace(",", ".")
+    return float(number) if re.fullmatch(r"[1-9]\d*(\.\d*)?", number) else None

@@ -1,9 +1,12 @@
 """What `train` prints when it is done, as lines and tables. Every figure stands under its protocol."""
 
+import shlex
 from typing import Any
 
 from rich.markup import escape
 
+from edgeecg.datasets.catalogue import DATABASES
+from edgeecg.datasets.splits import split_records
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, class_table, figures_table
 from edgeecg.training.flags import flags_left_out
@@ -25,9 +28,20 @@ def run_summary(run: Run) -> list[Any]:
         if "history" in results
         else "the settings"
     )
-    advice = "" if "test" in results else f"\nScore it on unseen patients: edgeecg evaluate {run.path}"
+    advice = "" if "test" in results else f"\n{_how_to_score(run)}"
     blocks.append(new_wearer_verdict(run, run.metrics("validation")))
     return [*blocks, f"Saved {saved} in {run.path}{advice}"]
+
+
+def _how_to_score(run: Run) -> str:
+    """`evaluate` takes MIT-BIH unless told, which is not what a person with a folder of their own expects."""
+    command, databases = f"edgeecg evaluate {run.path}", run.settings.databases
+    if not any(db in DATABASES for db in databases):
+        for db in databases:
+            if split_records(db, run.settings.data_folder)[1]:
+                return f"Score it on unseen patients: {command} --db {shlex.quote(db)}"
+        return f"Too few patients to keep one for testing. Score it on MIT-BIH's: {command}"
+    return f"Score it on unseen patients: {command}"
 
 
 def folds_summary(scores: list[ClassMetrics], settings: Settings) -> list[Any]:

@@ -16,6 +16,7 @@ from edgeecg.fitting.loop import fit
 from edgeecg.fitting.predicting import Predict, predictor, score_beats
 from edgeecg.fitting.progress import say
 from edgeecg.models.wearer_context import adopt_view, hold_view
+from edgeecg.results.wording import counted
 from edgeecg.training import runs
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
@@ -196,4 +197,4 @@ def _after_first_stage(folder: Path, settings: Settings, split: Split, device: s
 
 def _describe(side: str, beats: BeatSet, classes: tuple[str, ...]) -> None:
     counts = ", ".join(f"{name} {count:,}" for name, count in beats.counts(classes).items())
-    say(f"{side}: {len(beats):,} beats of {len(beats.records())} records ({counts})")
+    say(f"{side}: {len(beats):,} beats of {counted(len(beats.records()), 'record')} ({counts})")

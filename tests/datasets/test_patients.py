@@ -3,6 +3,7 @@ from labelled_files import write_labelled
 from synthetic import write_record
 
 from edgeecg.datasets import list_records, patient_of, seen_records, split_records
+from edgeecg.datasets.roster import roster_entry
 from edgeecg.datasets.splits import assumed_patients
 from edgeecg.errors import InputError, InputWarning
 
@@ -118,3 +119,11 @@ def test_a_roster_that_contradicts_itself_is_refused(tmp_path):
     (folder / "patients.csv").write_text("id,age\n7,54\n")
     with pytest.warns(InputWarning, match="needs record and patient"):
         assert assumed_patients(folder) == ["007"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "fs"), [("1,000", 1000), ("2.048,00", 2048), ("1 000", 1000), ("130.500", 130.5), ("62,5", 62.5)]
+)
+def test_a_rosters_rate_may_have_its_thousands_marked(tmp_path, cell, fs):
+    (tmp_path / "patients.csv").write_text(f"record;fs\na;{cell}\n")
+    assert roster_entry(tmp_path, "a", tmp_path / "a.txt").fs == fs

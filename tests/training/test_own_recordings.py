@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from command_line import run
 from labelled_files import write_labelled
@@ -27,10 +29,18 @@ def test_named_patients_stay_on_one_side(visits):
     said, trained = train_on(visits)
     assert "no patient is on two sides" in said
     assert "assumed" not in said
+    assert "Too few patients to keep one for testing" in said
     split = trained.load_split()
     train, validation = ({name[:-2] for name in side.records()} for side in (split.train, split.validation))
     assert train
     assert train.isdisjoint(validation)
+
+
+def test_the_advice_leads_to_the_folders_own_test_patients(visits):
+    write_labelled(visits, "p04_1")
+    (visits / "patients.csv").write_text(f"{ROSTER}p04_1,4\n")
+    advised = train_on(visits)[0].partition("Score it on unseen patients: edgeecg ")[2].split()[:4]
+    assert json.loads(run(*advised, "--json").out)["records"] == ["p04_1"]
 
 
 def test_unnamed_patients_are_said_to_be_assumed_and_naming_them_keeps_the_run(visits):

@@ -5,9 +5,11 @@ import pytest
 from agreement import classify_in_c, compare
 from firmware.probing import input_levels
 from firmware.trial_signals import extreme_sizes, real_ecg, troubled_ecg
+from hosted import HostedChain, litert_hook
 from synthetic import make_ecg
 
 import edgeecg
+from edgeecg.firmware.generate import write_firmware
 from edgeecg.frontends import make_frontend
 from edgeecg.runtime.metadata import ModelInfo, embed_info
 from edgeecg.runtime.model import Model
@@ -79,6 +81,13 @@ def test_the_network_is_exact_and_may_be_tflite_micros(library, in_tflite_micro)
     assert len(np.unique(ours)) > 30
 
 
+def test_with_pythons_interpreter_in_the_hook_the_labels_are_pythons(library, tmp_path):
+    write_firmware(library.model, tmp_path)
+    beats = HostedChain(tmp_path).label(real_ecg(), 360, litert_hook(library.model))
+    either, _, same = compare(beats, edgeecg.classify(real_ecg(), 360, model=library.model))
+    assert same >= 0.998 * either > 490
+
+
 def test_labels_come_within_three_seconds(library):
     monitor, delays = library.monitor(50), []
     for at, sample in enumerate(make_ecg(30, 50, rr_s=1.9)[0]):
@@ -103,6 +112,6 @@ def test_the_sanitized_program_labels_as_python_does(library):
     python = edgeecg.classify(signal, 360, model=library.model)
     either, same_sample, same = compare(classify_in_c(program, signal, 360), python)
     assert same_sample == either > 60
-    assert same >= either - 1
+    assert same >= either - 3  # LiteRT rounds otherwise, and this network has many near ties
     assert len(classify_in_c(program, extreme_sizes(), 360)) > 150
     assert len(classify_in_c(program, make_ecg(12, 50, rhythm="N", rr_s=0.21)[0], 50)) > 30

@@ -102,21 +102,27 @@ def interval_row(tallies: list[Tally]) -> list[str]:
     return ["95% interval", *(f"{a:.{d}f} to {b:.{d}f}" for (a, b), d in zip(bounds, digits, strict=True))]
 
 
-def calibration_row(name: str, records: list[AnnotatedRecord], model: Model) -> list[str]:
-    """The mean gap between confidence and accuracy, in ten bins. A false detection counts as wrong."""
-    parts = []
-    for record in records:
-        beats = edgeecg.classify(record.signal, record.fs, model=model)
-        reference, found = match_beats(record.sample, beats.sample, match_window(record.fs))
-        right = np.zeros(len(beats), bool)
-        right[found] = beat_classes(record.symbol, "ec57")[reference] == beats.label[found]
-        parts.append((beats.confidence, right, beats.label))
+def judged(record: AnnotatedRecord, model: Model, start_s: float = 0) -> tuple[np.ndarray, ...]:
+    """Each beat's confidence, whether it is right, and its label. A false detection counts as wrong."""
+    beats = edgeecg.classify(record.signal, record.fs, model=model)
+    reference, found = match_beats(record.sample, beats.sample, match_window(record.fs))
+    right = np.zeros(len(beats), bool)
+    right[found] = beat_classes(record.symbol, "ec57")[reference] == beats.label[found]
+    return tuple(each[beats.time >= start_s] for each in (beats.confidence, right, beats.label))
+
+
+def calibration_error(parts: list[tuple[np.ndarray, ...]]) -> list[str]:
+    """The mean gap between confidence and accuracy, in ten bins: of all beats, V labels and S labels."""
     confidence, right, label = map(np.concatenate, zip(*parts, strict=True))
     errors = []
     for chosen in (label != "Q", label == "V", label == "S"):
         bins = np.minimum(confidence[chosen] * 10, 9).astype(int)
         errors.append(np.abs(np.bincount(bins, confidence[chosen] - right[chosen])).sum() / chosen.sum())
-    return [name, *(f"{100 * error:.1f}" for error in errors)]
+    return [f"{100 * error:.1f}" for error in errors]
+
+
+def calibration_row(name: str, records: list[AnnotatedRecord], model: Model) -> list[str]:
+    return [name, *calibration_error([judged(record, model) for record in records])]
 
 
 def event_rows(records: list[AnnotatedRecord], model: Model) -> list[list[str]]:

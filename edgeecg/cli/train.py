@@ -16,6 +16,7 @@ from edgeecg.models import RECIPES
 class Protocol(StrEnum):
     inter = "inter"
     intra = "intra"
+    wearer = "wearer"
 
 
 class Peaks(StrEnum):
@@ -51,7 +52,11 @@ def train(
         ),
     ] = None,
     protocol: Annotated[
-        Protocol | None, Option(help="Split by patient, or beats at random.", show_default="inter")
+        Protocol | None,
+        Option(
+            help="Split by patient, or beats at random, or not at all.",
+            show_default="inter; with --from, wearer",
+        ),
     ] = None,
     balance: Annotated[
         str | None,
@@ -106,12 +111,20 @@ def train(
     device: DeviceOption = "auto",
     mixed_precision: MixedPrecisionOption = False,
     data: DataOption = None,
+    start: Annotated[
+        str | None,
+        Option(
+            "--from",
+            metavar="tiny|RUN",
+            help="Carry on from these weights: for a few labelled minutes of one person.",
+        ),
+    ] = None,
 ) -> None:
     """Train a model, and save it as a run.
 
     Example: `edgeecg train --model dualchannel --context wearer`
     """
-    if not (model or resume):
+    if not (model or resume or start):
         raise typer.BadParameter("name the model to train, such as tiny or dualchannel", param_hint="--model")
     choices = {
         "databases": db or None,
@@ -130,7 +143,9 @@ def train(
     }
     if (jobs > 1 or scheduler) and not (folds or search):
         raise typer.BadParameter("only folds run side by side: add --folds", param_hint="--jobs, --scheduler")
-    if (folds or search) and resume and not (model and out):
+    if start and search:
+        raise typer.BadParameter("a trained network has no options left to search", param_hint="--from")
+    if (folds or search) and resume and not ((model or start) and out):
         raise typer.BadParameter(
             "repeat the whole command, with its --model and --out", param_hint="--resume"
         )
@@ -138,12 +153,19 @@ def train(
     from edgeecg.training import train as training
     from edgeecg.training.devices import keep_to
     from edgeecg.training.settings import choose_settings
+    from edgeecg.training.starts import settings_from
 
     keep_to(device)
-    if not model or (resume and not (folds or search)):
-        return print_blocks(*summary.run_summary(training.resume(out, device, model=model, **choices)))
-    model, revision = runs.model_started_in(out, model) if resume and out else (model, None)
-    settings = choose_settings(model, revision=revision, **choices)
+    if resume and not (folds or search):
+        return print_blocks(
+            *summary.run_summary(training.resume(out, device, model=model, start=start, **choices))
+        )
+    if start:
+        settings = settings_from(start, model, **choices)
+    else:
+        assert model is not None
+        model, revision = runs.model_started_in(out, model) if resume and out else (model, None)
+        settings = choose_settings(model, revision=revision, **choices)
     if not (folds or search):
         return print_blocks(*summary.run_summary(training.train(settings, out, device)))
 

@@ -58,6 +58,9 @@ def export_run(
     if prune_fraction or channel_fraction or qat:
         if lacking := run.lacking_code():
             warnings.warn(f"fine-tuning as best it can: {lacking}", InputWarning, stacklevel=2)
+        if run.settings.start:
+            message = "this fine-tunes on the tuning's beats alone, so check the result on other people"
+            warnings.warn(message, InputWarning, stacklevel=2)
         beats, weights = balance_beats(split.train, recipe, seed)
         tuning = Tuning(recipe, beats, split.validation, weights, tune_epochs, seed)
         keras.utils.set_random_seed(seed)

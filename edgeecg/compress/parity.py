@@ -13,6 +13,7 @@ from edgeecg.runtime.inspection import Network, inspect_network
 from edgeecg.runtime.model import Model
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, figures_table
+from edgeecg.training.settings import WEARER
 
 #: The points of macro F1 that conversion may cost before it earns a warning.
 MOST_F1_COST = 1.0
@@ -75,6 +76,8 @@ class Parity:
             table.add_row(name, f"{first.support(name):,}", *scores)
         table.add_row("macro", "", *(as_percent(steady_macro_f1(each)) for each in self.stages.values()))
         title = f"F1 % on validation beats, {figures['protocol']}-patient"
+        if figures["protocol"] == WEARER:
+            title = "F1 % on the beats that it was tuned on, protocol wearer"
         if len(judged) < len(first.classes):
             title += f" (macro leaves out classes with under {LEAST_SUPPORT} beats)"
         return ["\n".join(facts), title, table]

@@ -47,7 +47,7 @@ def record_beats(
     first, *others = load_leads(db, name, data) if augmented else [load_record(db, name, data)]
     leads = [first, *(other for other in others if views or other.lead in recipe.extra_leads)]
     names, version = [first.id, *(other.lead for other in leads[1:])], _content_version(leads) + materials
-    return _cached(recipe, names, views, version, lambda: _viewed(recipe, [leads], views, data))
+    return cached_beats(recipe, names, views, version, lambda: _viewed(recipe, [leads], views, data))
 
 
 def supplement_beats(
@@ -63,7 +63,7 @@ def supplement_beats(
         people = [load_leads(db, name, data) for name in names]
         version = _content_version(chain(*people))
     views = recipe.supplements[db]
-    return _cached(
+    return cached_beats(
         recipe, [db, *names], views, version + materials, lambda: _viewed(recipe, people, views, data)
     )
 
@@ -78,11 +78,11 @@ def _viewed(
         # Seeded by the record and not by the run, so that every run can share what is cached.
         rng = np.random.default_rng(zlib.crc32(leads[0].id.encode()))
         for view in views(leads, rng, data) if views else leads:
-            parts.append(_labelled(view, leads[0].id, recipe, weak=bool(views)))
+            parts.append(labelled_beats(view, leads[0].id, recipe, weak=bool(views)))
     return join(parts)
 
 
-def _cached(
+def cached_beats(
     recipe: Recipe, names: list[str], views: "Views | None", version: str, prepare: Callable[[], BeatSet]
 ) -> BeatSet:
     frontend = frontend_of(recipe)
@@ -113,7 +113,7 @@ def _described(thing: Any, modules: list[str]) -> Any:
     return [thing.__module__, thing.__qualname__]
 
 
-def _labelled(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, weak: bool) -> BeatSet:
+def labelled_beats(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, weak: bool) -> BeatSet:
     """With `weak`, a recipe with flags also gets the detections that match no marked beat."""
     labels = class_indices(record, recipe)
     if recipe.peaks == "reference":

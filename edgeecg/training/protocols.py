@@ -13,14 +13,16 @@ from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import patient_of, record_id
 from edgeecg.datasets.catalogue import DATABASES
+from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.training.flags import teachable_flags, with_flags
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
 from edgeecg.training.lineup import Lineup, check_records, listed_records
 from edgeecg.training.materials import Materials, gather_materials
-from edgeecg.training.settings import Settings
+from edgeecg.training.settings import WEARER, Settings
 from edgeecg.training.sources import assumptions, load_beats, record_sources
 from edgeecg.training.supplements import load_supplements
+from edgeecg.training.wearer_beats import strangers_beats, wearer_beats, wearer_sources
 
 #: Under `intra`, the share of the beats left after the test's that is set aside for validation.
 INTRA_VALIDATION_FRACTION = 0.1
@@ -54,6 +56,8 @@ def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
 
     With a run's `earlier` lineup, the split keeps to that even if the detector or the data has changed.
     """
+    if settings.protocol == WEARER:
+        return _of_wearer(settings, earlier)
     try:
         return _checked_split(settings, earlier, by_id=True)
     except InputError:
@@ -87,8 +91,39 @@ def _checked_split(settings: Settings, earlier: Lineup | None, *, by_id: bool) -
         check_records(earlier.validation, validation.records())
         check_records(earlier.timing, split.timings, more_allowed=True)
         train = train if settings.limit is None else earlier.among(train)
+    if settings.start:
+        _check_unseen(settings, validation)
+        train = join([train, strangers_beats(recipe)])
+        return replace(split, train=train, validation=validation, flags=recipe.flags)
     flags = earlier.flags if earlier else teachable_flags(train, recipe.flags)
     return replace(split, train=with_flags(train, recipe.flags, flags), validation=validation, flags=flags)
+
+
+def _of_wearer(settings: Settings, earlier: Lineup | None) -> Split:
+    """A few minutes are too few to set any aside, so the validation beats are the labelled ones again."""
+    if settings.fold:
+        raise InputError("the protocol wearer holds no beats out, so it has no folds: add --protocol inter")
+    recipe, data, seed = settings.recipe(), settings.data_folder, settings.seed
+    marked, taught = wearer_beats(recipe, wearer_sources(settings.databases, data), data, seed)
+    if settings.limit is not None and settings.limit < len(marked):  # the made beats come from all of them
+        marked = taught = marked.subset(settings.limit, seed)
+    if earlier:
+        check_records(earlier.validation, marked.records())
+    return Split(join([taught, strangers_beats(recipe)]), marked, _no_test, flags=recipe.flags)
+
+
+def _no_test() -> BeatSet:
+    raise InputError("the protocol wearer has no test beats: label another stretch, and use `evaluate`")
+
+
+def _check_unseen(settings: Settings, validation: BeatSet) -> None:
+    """Under `inter`, the network that is carried on from must not know the patients who judge it."""
+    assert settings.start is not None
+    known = set(map(patient_of_id, settings.start["trained_on"]))
+    seen = [record for record in validation.records() if patient_of_id(record) in known]
+    if settings.protocol == "inter" and seen:
+        message = f"{settings.start['source']} was trained on {seen[0]}, so the held-out scores are too kind"
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str], by_id: bool) -> Split:

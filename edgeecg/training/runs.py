@@ -38,9 +38,9 @@ from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import Settings
 
 # Version 2 adds flags, timings, a recipe of the user's own and these settings to the plan.
-# All else stays version 1, which earlier releases open.
-FORMAT_VERSION = 2
-_LATER_SETTINGS = ("context", "exhaustive", "revision")
+# Version 3 adds the setting `start`. A run has the earliest version that holds it, which most releases open.
+FORMAT_VERSION = 3
+_LATER_SETTINGS = ("context", "exhaustive", "revision", "start")
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
 TEST, FIRST_STAGE = "test.npz", "wearer-view"
@@ -66,6 +66,8 @@ class Run:
             self.settings = Settings(**stored, own=self._stored)
             self._lineup = Lineup(records["train"], records["validation"], records.get("timing", []), flags)
             seen = {*self._lineup.train, *self._lineup.validation, *self._lineup.timing}
+            start = self.settings.start
+            seen.update(start["trained_on"] if start else ())
             if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
                 seen |= {f"mitdb/{name}" for name in (*DS1, *DS2, *PACED)}
             self.info = ModelInfo(
@@ -77,7 +79,8 @@ class Run:
                 protocol=self.settings.protocol,
                 precision="float32",
                 details={name: getattr(self.settings, name) for name in ("balance", "peaks", "seed")}
-                | ({"context": self.settings.context} if self.settings.context else {}),
+                | ({"context": self.settings.context} if self.settings.context else {})
+                | ({"from": Path(start["source"]).name} if start else {}),
                 flags=flags,
             )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -165,7 +168,12 @@ class Run:
     def lacking_code(self) -> str:
         """A line on the parts of the recipe that only the user's code holds. Empty if it has all."""
         own = self.settings.own
-        if not isinstance(own, StoredRecipe) or not own.lacking or self.settings.context:
+        if (
+            not isinstance(own, StoredRecipe)
+            or not own.lacking
+            or self.settings.context
+            or self.settings.start
+        ):
             return ""
         hooks = " and ".join(own.lacking)
         return f"the code for the {hooks} of {own.recipe.name} is not in the run. {own.remedy}"
@@ -289,7 +297,7 @@ def write_plan(folder: Path, settings: Settings, split: Split) -> None:
         plan["recipe"] = settings.own.describe(settings.options)
     if recipe.flags or lineup.timing or settings.own or len(unused) < len(_LATER_SETTINGS):
         records["timing"] = lineup.timing
-        plan |= {"format_version": FORMAT_VERSION, "flags": lineup.flags}
+        plan |= {"format_version": 3 if settings.start else 2, "flags": lineup.flags}
     write_json(folder / PLAN, plan)
 
 

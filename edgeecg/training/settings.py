@@ -5,7 +5,7 @@ import json
 import os
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -19,14 +19,24 @@ from edgeecg.models.wearer_context import VIEW, with_wearer
 from edgeecg.training.kaggle import heartbeat_files
 from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 
+WEARER = "wearer"
 PROTOCOLS = {
     "inter": "inter-patient: no patient is on two sides",
     "intra": "intra-patient: beats split at random, so every patient is on all sides",
+    WEARER: "wearer: tuned on every labelled beat, which says nothing of new patients",
 }
 PEAKS = ("reference", "detected")
 CONTEXTS = ("wearer",)
 _FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
 _CHOICES = (*_FROM_RECIPE, "protocol", "limit", "seed", "oversample", "clsm", "context", "options", "data")
+
+
+class Start(TypedDict):
+    """The trained network that a run carries on from."""
+
+    source: str  # "tiny", or a run's folder
+    flags: list[str]
+    trained_on: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +60,7 @@ class Settings:
     context: str | None = None  # "wearer": with the default model's view of the wearer beside the network
     exhaustive: bool = False  # every epoch is run, and each goes over every beat
     revision: int = 1  # of the recipe
+    start: Start | None = None  # made by `settings_from`
     #: The recipe, if `model` is not the name of a bundled one. A run describes it apart from the rest.
     own: OwnRecipe | StoredRecipe | None = field(default=None, compare=False, repr=False)
 
@@ -68,7 +79,7 @@ class Settings:
 
     def first_stage(self) -> "Settings | None":
         """What trains the view of the wearer, on the same split, before a network joins it."""
-        if not self.context or self.defaults() is VIEW:
+        if self.start or not self.context or self.defaults() is VIEW:
             return None
         plain = {"options": {}, "clsm": False, "balance": VIEW.balance, "oversample": None, "own": None}
         return replace(self, model=VIEW.name, revision=VIEW.revision, **plain)  # type: ignore[arg-type]
@@ -79,6 +90,8 @@ class Settings:
         if self.exhaustive:
             recipe = replace(recipe, class_cap=None, patience=recipe.epochs)
         recipe = replace(recipe, oversample=self.oversample or recipe.oversample)
+        if self.start:
+            recipe, flags = _for_tuning(recipe), tuple(self.start["flags"])
         if flags is not None or not takes_flags(recipe):
             recipe = replace(recipe, flags=flags or ())
         return with_clsm(recipe) if self.clsm else recipe
@@ -105,6 +118,8 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
             raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")
+    if settings.protocol == WEARER or settings.start:
+        raise InputError("the protocol wearer tunes a trained network: name one with --from")
     if settings.oversample is not None and not 0 < settings.oversample <= 1:
         raise InputError(
             f"cannot oversample to {settings.oversample:g} of the largest class: give a share up to 1"
@@ -121,6 +136,12 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
             "heartbeat CSVs name no patients and hold no signal: leave out --protocol and --peaks"
         )
     return replace(settings, protocol="intra")
+
+
+def _for_tuning(recipe: Recipe) -> Recipe:
+    """With no other database to draw on, and no `finish`, which the trained weights have had."""
+    alone = replace(recipe, views=None, supplements={}, timings=(), recorded_noise=False, extra_leads=())
+    return replace(alone, finish=None, learning_rate=1e-3, weight_decay=0.0, keep_last=True)
 
 
 def _in_context(recipe: Recipe, context: str | None, *, bundled: bool) -> Recipe:

@@ -12,11 +12,13 @@ from edgeecg.scoring.tables import as_percent, class_table, figures_table
 from edgeecg.training.flags import flags_left_out
 from edgeecg.training.runs import Run
 from edgeecg.training.selection import pooled
-from edgeecg.training.settings import Settings
+from edgeecg.training.settings import WEARER, Settings
 from edgeecg.training.verdict import new_wearer_verdict
 
 
 def run_summary(run: Run) -> list[Any]:
+    if run.settings.protocol == WEARER:
+        return _wearer_summary(run)
     results, blocks = run.results, []
     for side in ("validation", "test"):
         if side in results:
@@ -42,6 +44,28 @@ def _how_to_score(run: Run) -> str:
                 return f"Score it on unseen patients: {command} --db {shlex.quote(db)}"
         return f"Too few patients to keep one for testing. Score it on MIT-BIH's: {command}"
     return f"Score it on unseen patients: {command}"
+
+
+def _wearer_summary(run: Run) -> list[Any]:
+    before, after = run.metrics("before"), run.metrics("validation")
+    table = figures_table("class", "beats", "F1 % before", "F1 % after")
+    for name in after.classes:
+        table.add_row(
+            name, f"{after.support(name):,}", as_percent(before[name].f1), as_percent(after[name].f1)
+        )
+    corrections = run.results["corrections"]
+    outcome = (
+        f"It learned from {corrections:,} label{'s' * (corrections != 1)} that it had got wrong"
+        if corrections
+        else "It agreed with every label already, so its weights are unchanged. Label where it is wrong"
+    )
+    return [
+        "Protocol wearer, on the beats that it was tuned on: this shows the fit, and is no score",
+        table,
+        outcome,
+        f"Saved in {run.path}\nScore it on other labelled minutes: edgeecg evaluate {run.path} "
+        "--db FOLDER --allow-seen",
+    ]
 
 
 def folds_summary(scores: list[ClassMetrics], settings: Settings) -> list[Any]:

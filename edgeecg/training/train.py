@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.balance import balance_beats, check_balance
-from edgeecg.base.beats import BeatSet
+from edgeecg.base.beats import SYNTHETIC, BeatSet
 from edgeecg.errors import InputError
 from edgeecg.files import written_whole
 from edgeecg.fitting.loop import fit
@@ -24,7 +24,9 @@ from edgeecg.training.flags import flags_left_out
 from edgeecg.training.own.recipes import ModelChoice, own_recipe
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
-from edgeecg.training.settings import PROTOCOLS, Settings, choose_settings, given_choices
+from edgeecg.training.settings import PROTOCOLS, WEARER, Settings, choose_settings, given_choices
+from edgeecg.training.starts import settings_from, starting_network
+from edgeecg.training.wearer_fitting import fit_to_wearer
 
 
 def train(
@@ -43,6 +45,13 @@ def train(
     return _start(settings, folder, device)
 
 
+def tune(
+    start: str | Path, databases: Any, out: str | Path | None = None, device: str = "auto", **choices: Any
+) -> Run:
+    """Carry on from "tiny" or from a run, on the labelled recordings in a folder, or in several."""
+    return train(settings_from(start, databases=databases, **choices), out, device)
+
+
 def resume(folder: str | Path | None = None, device: str = "auto", **choices: Any) -> Run:
     """Carry on a run, by default the newest. Of its settings only `epochs` and `data` may change.
 
@@ -52,10 +61,14 @@ def resume(folder: str | Path | None = None, device: str = "auto", **choices: An
     changes = {name: given.pop(name) for name in ("epochs", "data") if name in given}
     if own := "model" in given and own_recipe(given["model"]):
         given |= {"model": own.recipe.name, "own": own}
+    if start := given.pop("start", None):
+        source = run.settings.start["source"] if run.settings.start else None
+        if source not in (start, str(Path(start).expanduser().resolve())):
+            raise InputError(f"{run.path} was not started from {start}: leave out --from, or change --out")
     _check_same(run, given)
     device = choose_devices(device)
     run.settings = replace(run.settings, **changes)
-    run.settings.build()
+    _check_buildable(run.settings)
     if lacking := run.lacking_code():
         raise InputError(lacking)
     with runs.training_alone(run.path):
@@ -97,11 +110,18 @@ def _start(settings: Settings, out: Path | None, device: str) -> Run:
     # All that can be refused is refused before the slow part, and before a folder is made.
     device = choose_devices(device)
     check_balance(settings.recipe())
-    settings.build()
+    _check_buildable(settings)
     split = make_split(settings)
     folder = out or runs.new_run_folder(settings.model)
     with runs.training_alone(folder):
         return _train_in(folder, settings, split, device)
+
+
+def _check_buildable(settings: Settings) -> None:
+    if settings.start:
+        starting_network(settings)
+    else:
+        settings.build()
 
 
 def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Run:
@@ -118,8 +138,12 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
         say("\n".join(split.assumptions))
     else:
         say(f"Protocol {PROTOCOLS[settings.protocol]}")
-    _describe("Training", split.train, recipe.classes)
-    _describe("Validation", split.validation, recipe.classes)
+    if settings.protocol == WEARER:
+        _describe("Labelled", split.validation, recipe.classes)
+    else:
+        real = split.train.take(split.train.sample != SYNTHETIC) if settings.start else split.train
+        _describe("Training", real, recipe.classes)
+        _describe("Validation", split.validation, recipe.classes)
     if left_out := flags_left_out(settings.recipe().flags, split.flags):
         say(left_out)
     beats, weights = balance_beats(split.train, recipe, settings.seed)
@@ -127,7 +151,10 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
         _describe(f"After {recipe.balance}", beats, recipe.classes)
 
     results: dict[str, Any] = {"protocol": settings.protocol, "device": device, "policy": policy}
-    if recipe.network:
+    if settings.start:
+        predict, progress = _tune_network(folder, settings, split, device)
+        results |= progress
+    elif recipe.network:
         predict, progress = _fit_network(folder, settings, beats, split, weights, device, policy)
         results |= progress
     else:
@@ -175,6 +202,21 @@ def _fit_network(
     with written_whole(folder / runs.MODEL) as scratch:
         model.save(scratch)
     return predict, {"best_epoch": state.best_epoch, "history": state.history}
+
+
+def _tune_network(
+    folder: Path, settings: Settings, split: Split, device: str
+) -> tuple[Predict, dict[str, Any]]:
+    """It is too short to need a checkpoint, or more than one device."""
+    recipe, validation = settings.recipe(), split.validation
+    with running_on(choose_device(device)):
+        model = starting_network(settings)
+        predict = predictor(model)
+        before = score_beats(validation, predict(validation.inputs), recipe.classes)
+        progress = fit_to_wearer(model, recipe, split.train, settings.seed)
+    with written_whole(folder / runs.MODEL) as scratch:
+        model.save(scratch)
+    return predict, progress | {"before": before.to_dict()}
 
 
 def _after_first_stage(folder: Path, settings: Settings, split: Split, device: str) -> Split:

@@ -3,6 +3,7 @@
 from edgeecg.fitting.predicting import LEAST_SUPPORT
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.runs import Run
+from edgeecg.training.settings import WEARER
 
 #: Below these F1 scores, in percent, a class is poor. A is S where each symbol is a class of its own.
 _POOR_BELOW = {"V": 85.0, "S": 50.0, "A": 50.0}
@@ -10,6 +11,8 @@ _POOR_BELOW = {"V": 85.0, "S": 50.0, "A": 50.0}
 
 def new_wearer_verdict(run: Run, validation: ClassMetrics) -> str:
     """How the model did on its validation patients, and if that is poor, what to try."""
+    if run.settings.protocol == WEARER:
+        return "On unseen patients: not measured, since it was tuned for the wearer"
     if run.settings.protocol != "inter":
         return "On unseen patients: not measured, since every patient was trained on. Use --protocol inter"
     count = len(run.validation_records)

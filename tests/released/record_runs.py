@@ -1,7 +1,7 @@
-"""How first-tiny/ and format-2/ were written. It refuses to write over either.
+"""How first-tiny/, format-2/, format-3/ and own-recipe/ were written. It refuses to write over any.
 
 PYTHONPATH=CHECKOUT_OF_0.1.0:tests python -P -m released.record_runs first-tiny
-PYTHONPATH=.:tests python -m released.record_runs format-2
+PYTHONPATH=.:tests python -m released.record_runs format-2    (or format-3, or own-recipe)
 """
 
 import json
@@ -11,10 +11,23 @@ import sys
 import tempfile
 from pathlib import Path
 
-from released.stored import FORMAT_1, beside_made_up_mitdb, output_of
+from released.stored import FORMAT_1, beside_made_up_mitdb, output_of, write_wearer
 from wearer_data import write_everything
 
 import edgeecg
+
+_OPENING = "from edgeecg.training import Recipe\n"
+OWN_RECIPES = {
+    "network": f"""{_OPENING}import keras
+layers = lambda: [keras.layers.AveragePooling1D(10), keras.layers.Flatten(), keras.layers.Dense(4, "softmax")]
+RECIPE = Recipe(name="mine", frontend="dualchannel", build=lambda shapes, classes: keras.Sequential(layers()),
+    batch_size=8, learning_rate=0.05, epochs=4)
+""",
+    "baseline": f"""{_OPENING}from sklearn import neighbors, pipeline, preprocessing
+RECIPE = Recipe(name="near", frontend="dualchannel", build=lambda shapes, classes: pipeline.make_pipeline(
+    preprocessing.StandardScaler(), neighbors.KNeighborsClassifier(3)))
+""",
+}
 
 
 def record_first_tiny(folder):
@@ -29,7 +42,32 @@ def record_first_tiny(folder):
 def record_format_2(folder):
     os.environ["EDGEECG_DATA"] = str(write_everything(Path.cwd()))
     output_of("train --model tiny --epochs 30 --out run")
+    _keep_run_and_model(folder)
+
+
+def record_format_3(folder):
+    """The bundled model, tuned to a wearer."""
+    output_of("train --from tiny --out run --db", write_wearer())
+    _keep_run_and_model(folder)
+
+
+def record_own_recipe(folder):
+    """A network and a baseline from files, which are not kept."""
+    with beside_made_up_mitdb(Path.cwd()):
+        for name, source in OWN_RECIPES.items():
+            Path("mine.py").write_text(source)
+            output_of(f"train --model mine.py --out {name}")
+            shutil.copytree(name, folder / name, ignore=shutil.ignore_patterns("checkpoint.npz"))
+            _without_scratch_folder(folder / name / "run.json")
+
+
+def _without_scratch_folder(plan):
+    plan.write_text(plan.read_text().replace(f"{Path.cwd()}/", ""))
+
+
+def _keep_run_and_model(folder):
     shutil.copytree("run", folder / "run", ignore=shutil.ignore_patterns("checkpoint.npz"))
+    _without_scratch_folder(folder / "run" / "run.json")
     output_of("export run --out", folder / "tiny.tflite")
     peaks = json.loads((FORMAT_1 / "expected.json").read_text())["peaks"]
     recording = edgeecg.read(Path(edgeecg.__file__).parent / "demo" / "mitdb208.hea")
@@ -46,7 +84,7 @@ def main(name):
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         os.environ["EDGEECG_CACHE"] = scratch
-        {"first-tiny": record_first_tiny, "format-2": record_format_2}[name](folder)
+        globals()[f"record_{name.replace('-', '_')}"](folder)
 
 
 if __name__ == "__main__":

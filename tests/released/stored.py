@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 from command_line import run
-from synthetic import write_record
+from labelled_files import FS, beat_rows, write_labelled
+from synthetic import make_ecg, write_record
 
 import edgeecg
 
@@ -43,6 +44,12 @@ def beside_made_up_mitdb(folder):
         patch.chdir(folder)
         patch.setenv("EDGEECG_DATA", str(folder))
         yield folder
+
+
+def write_wearer():
+    """The folder `me`, which format-3/ was tuned on."""
+    signal, samples, symbols = make_ecg(60, FS)
+    return write_labelled(Path("me"), "day", beat_rows(samples, symbols), signal=signal)
 
 
 def output_of(command, *more):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from released.stored import FORMAT_1, output_of
+from released.stored import FORMAT_1, output_of, write_wearer
 from wearer_data import write_everything
 
 import edgeecg
@@ -52,3 +52,23 @@ def test_a_run_of_format_2_exports_with_its_flags_and_timings(tmp_path):
     check(folder, out, tolerance=0.015)
     info, released = load_model(out).info, load_model(folder / "tiny.tflite").info
     assert (info.flags, info.trained_on) == (("AF", "noise"), released.trained_on)
+
+
+def test_a_run_of_format_3_exports_and_remembers_whom_its_start_had_seen(scratch):
+    folder = FORMAT_1.with_name("format-3")
+    write_wearer()
+    output_of("export", folder / "run", "--out", "model.tflite")
+    check(folder, "model.tflite", tolerance=0.015)
+    info, released = load_model("model.tflite").info, load_model(folder / "tiny.tflite").info
+    assert (info.protocol, info.flags, info.trained_on) == ("wearer", ("AF", "noise"), released.trained_on)
+
+
+@pytest.mark.parametrize("name", ["network", "baseline"])
+def test_a_run_of_a_users_recipe_scores_without_its_file(scratch, name):
+    from edgeecg.fitting.predicting import score_beats
+    from edgeecg.training.runs import load_run
+
+    run = load_run(FORMAT_1.with_name("own-recipe") / name)
+    validation = run.load_split().validation
+    scores = score_beats(validation, run.predict(validation.inputs), run.info.classes)
+    np.testing.assert_allclose(scores.confusion, run.metrics("validation").confusion, atol=1)

@@ -57,7 +57,7 @@ def test_a_killed_run_resumes_to_the_same_weights(clinic, toy_run):
     assert killed.returncode == -signal.SIGKILL
     # Nothing but our own lines: TensorFlow's log stays off the screen.
     starts = [line.split()[0] for line in killed.stderr.splitlines()]
-    assert starts == ["Training", "Protocol", "Training:", "Validation:", "Epoch", "Epoch"]
+    assert starts == ["Training", "Protocol", "Each", "Training:", "Validation:", "Epoch", "Epoch"]
     (folder,) = Path("runs").iterdir()
     with pytest.raises(InputError, match=r"has not finished training.*--resume"):
         load_run(folder).load_network()

@@ -129,13 +129,13 @@ class _Cluster:
             if self._has_workers():
                 self._had_workers, seen_at, warned = True, time.monotonic(), False
             alone_s = time.monotonic() - seen_at if self._had_workers else 0
+            if alone_s > QUIET_S and not warned:
+                self._warn(f"the last worker has left. Within {patience_s:g} s, start {remedy}")
+                warned = True
             if alone_s > patience_s:
                 raise InputError(
                     f"the cluster has had no worker for {patience_s:g} s. Start {remedy}, and run again"
                 )
-            if alone_s > QUIET_S and not warned:
-                self._warn(f"the last worker has left. Within {patience_s:g} s, start {remedy}")
-                warned = True
 
     def _has_workers(self) -> bool:
         try:

@@ -2,7 +2,6 @@
 
 import threading
 import time
-import warnings
 
 import pytest
 from command_line import run
@@ -73,13 +72,12 @@ def test_a_worker_without_edgeecg_and_then_no_worker_at_all(address, monkeypatch
             list(parallel_map(abs, [1], scheduler=address))
 
 
-def test_a_scheduler_that_goes_away_midway():
+def test_a_scheduler_that_goes_away_midway(monkeypatch):
     with without_edgeecg("Scheduler", port=0, dashboard=False) as (address, scheduler):
         killer = threading.Timer(0.2, scheduler.kill)
-        with warnings.catch_warnings(action="always"):
-            warnings.showwarning = lambda *_: killer.start()  # at "waiting for a worker"
-            with pytest.raises(InputError, match="went away"):
-                list(parallel_map(abs, [1, 2], scheduler=address))
+        monkeypatch.setattr(cluster._Cluster, "_warn", lambda *_: killer.start())  # "waiting for a worker"
+        with pytest.raises(InputError, match="went away"):
+            list(parallel_map(abs, [1, 2], scheduler=address))
 
 
 def test_the_threads_of_a_worker_take_turns():

@@ -128,3 +128,11 @@ def test_what_cannot_be_tuned_gets_one_line(arguments, message):
     status, out, err = run("train", *arguments.split())
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert message in err
+
+
+@pytest.mark.parametrize("rows", [[0], [5, 18, 200], slice(-8, None)], ids=["one", "scattered", "the last"])
+def test_a_handful_of_labels_is_enough_to_run(rows):
+    tuned = tune("tiny", wearer(rows=rows), epochs=1)
+    assert tuned.metrics("validation").confusion.sum() == len(SAMPLES[rows])
+    beats = edgeecg.classify(SIGNAL, FS, model=tuned)
+    assert np.all(beats.label[SYMBOLS == "N"] == "N")

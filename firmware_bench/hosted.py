@@ -30,7 +30,7 @@ def litert_hook(model: Model) -> Any:
 
     def run(_: int, source: int, target: int) -> bool:
         for index, levels in inputs:
-            ctypes.memmove(levels.ctypes, source, levels.size)
+            ctypes.memmove(levels.ctypes.data, source, levels.size)
             interpreter.set_tensor(index, levels)
             source += levels.size
         interpreter.invoke()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -88,6 +88,20 @@ def join(parts: Sequence[BeatSet]) -> BeatSet:
         np.concatenate([part.sample for part in parts]),
         np.concatenate([part.hints_for(flags[0]) for part in parts]) if flags else None,
     )
+
+
+def join_and_empty(parts: list[BeatSet]) -> BeatSet:
+    """`join`, letting go of each part once it is copied, so that millions of beats are never held twice."""
+    whole = join([replace(part, inputs={}) for part in parts])
+    for name in parts[0].inputs:
+        whole.inputs[name] = np.empty((len(whole), *parts[0].inputs[name].shape[1:]), np.float32)
+    end = len(whole)
+    while parts:
+        part = parts.pop()
+        for name, values in part.inputs.items():
+            whole.inputs[name][end - len(part) : end] = values
+        end -= len(part)
+    return whole
 
 
 def as_vectors(inputs: Inputs) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Feeding beats to Keras: shuffled afresh each epoch, gathered a batch at a time inside TensorFlow."""
+"""Feeding beats to Keras: shuffled afresh each epoch, and gathered a batch at a time."""
 
 from typing import Any
 
@@ -25,20 +25,28 @@ class Batches:
         self._batch_size = min(batch_size, int(drawn.sum()))
         self.steps = int(drawn.sum()) // self._batch_size
 
-        with tf.device("CPU"):
-            inputs = {each.name: tf.constant(beats.inputs[each.name]) for each in model.inputs}
-            columns = (
-                arrange(model, inputs),
-                tf.constant(beats.label if beats.hints is None else beats.targets(len(class_weights))),
-                tf.constant(weights[beats.label], "float32"),
-            )
-        self._gather = tf.function(
-            lambda rows: tf.nest.map_structure(lambda column: tf.gather(column, rows), columns),
-            autograph=False,
+        self._columns = (
+            arrange(model, {each.name: beats.inputs[each.name] for each in model.inputs}),
+            beats.label if beats.hints is None else beats.targets(len(class_weights)),
+            weights[beats.label].astype(np.float32),
         )
 
     def epoch(self, seed: int, number: int) -> Any:
         rng = np.random.default_rng([seed, number])
         drawn = [rng.permutation(rows)[:count] for rows, count in zip(self._rows, self._drawn, strict=True)]
         order = rng.permutation(np.concatenate(drawn))[: self.steps * self._batch_size]
-        return tf.data.Dataset.from_tensor_slices(order.reshape(self.steps, -1)).map(self._gather).prefetch(4)
+        gather = tf.autograph.experimental.do_not_convert(lambda rows: self._gather(rows))
+        return tf.data.Dataset.from_tensor_slices(order.reshape(self.steps, -1)).map(gather).prefetch(4)
+
+    def _gather(self, rows: Any) -> Any:
+        # By NumPy, because TensorFlow would first copy the beats, which may be gigabytes.
+        columns = tf.nest.flatten(self._columns)
+        taken = tf.numpy_function(
+            lambda rows: [column[rows] for column in columns],
+            [rows],
+            [column.dtype for column in columns],
+            stateful=False,
+        )
+        for batch, column in zip(taken, columns, strict=True):
+            batch.set_shape((self._batch_size, *column.shape[1:]))
+        return tf.nest.pack_sequence_as(self._columns, taken)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edgeecg.base.beats import BeatSet, join
+from edgeecg.base.beats import BeatSet, join, join_and_empty
 from edgeecg.base.recipe import Recipe
 from edgeecg.datasets import patient_of, record_id
 from edgeecg.datasets.catalogue import DATABASES
@@ -167,7 +167,9 @@ def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str], 
         if set(settings.defaults().databases) <= set(settings.databases):
             train += load_supplements(recipe, data, unseen, settings.fold, materials.version)
     validation = join([parts[index] for index in np.flatnonzero(held)])
-    split = Split(join(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings)
+    split = Split(
+        join_and_empty(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings
+    )
     return replace(split, assumptions=assumptions(settings.databases, data, by_id=by_id))
 
 

@@ -52,8 +52,10 @@ def _rhythm(
                 interval_s = times_s[end] - times_s[end - 1]
                 if interval_s <= LONGEST_PAUSE_S:
                     rr_s[row, column] = interval_s
-        if after and deadline_s <= known_s:
-            overdue[row] = beat + 1 == len(times_s) or times_s[beat + 1] >= deadline_s
+        if after:  # the next beat may be known before the time up to it is
+            overdue[row] = (
+                times_s[beat + 1] >= deadline_s if beat + 1 < len(times_s) else deadline_s <= known_s
+            )
     return rr_s, overdue
 
 

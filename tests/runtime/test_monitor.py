@@ -5,7 +5,7 @@ from itertools import cycle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from synthetic import make_ecg
@@ -27,6 +27,7 @@ def stream(signal, fs, lengths):
 
 
 @seeded
+@example(fs=360, rr_s=1.5, lengths=[288, 274], faults=[])  # a beat comes just after the wait for it ends
 @given(
     fs=st.sampled_from([128, 130.1, 360, 513.625]),
     rr_s=st.sampled_from([0.5, 0.8, 1.5]),

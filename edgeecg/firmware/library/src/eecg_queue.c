@@ -32,10 +32,11 @@ eecg_beat_context eecg_queue_context(const eecg_queue *queue, const eecg_finder 
     const eecg_waiting_beat *beat = &queue->beats[place], *next = beat + 1;
     const eecg_time deadline = beat->time + SECONDS(WAIT_S);
     eecg_beat_context context = {beat->time, beat->interval_s, NAN, false};
-    if (place + 1 < queue->count && next->time < deadline)
+    const bool has_next = place + 1 < queue->count; /* which may be known before the time up to it is */
+    if (has_next && next->time < deadline)
         context.after_s = next->interval_s;
     else
-        context.overdue =
-            eecg_finder_has_reached(finder, deadline) && !eecg_finder_has_gap(finder, beat->time, deadline);
+        context.overdue = (has_next || eecg_finder_has_reached(finder, deadline)) &&
+                          !eecg_finder_has_gap(finder, beat->time, deadline);
     return context;
 }

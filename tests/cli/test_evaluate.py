@@ -44,7 +44,7 @@ def evaluate(folder, monkeypatch):
         model = SimpleNamespace(
             info=info, predict=lambda inputs: np.tile(answer, (len(next(iter(inputs.values()))), 1))
         )
-        monkeypatch.setattr("edgeecg.cli.evaluate.open_model", lambda path: model)
+        monkeypatch.setattr("edgeecg.cli.evaluate.open_model", lambda *_: model)
         outcome = run("evaluate", "--db", db, "--data", folder, "--start", 0, *options, *["--json"] * as_json)
         return (json.loads(outcome.out) if as_json and not outcome.status else outcome.out), outcome.err
 

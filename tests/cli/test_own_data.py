@@ -27,7 +27,7 @@ def test_evaluate_says_when_it_has_to_assume_that_patients_differ(tmp_path, monk
         write_labelled(tmp_path / "mine", name)
     model = load_model()
     trained = SimpleNamespace(info=replace(model.info, trained_on=("mine/p1_1",)), predict=model.predict)
-    monkeypatch.setattr("edgeecg.cli.evaluate.open_model", lambda path: trained)
+    monkeypatch.setattr("edgeecg.cli.evaluate.open_model", lambda *_: trained)
     outcome = run("evaluate", "--db", tmp_path / "mine")
     assert "assumed to be one person" in outcome.err
     assert "inter-patient if each record is another person's" in outcome.out

@@ -11,7 +11,9 @@ from synthetic import make_ecg, write_record
 
 import edgeecg
 
-CHECKOUT = Path(edgeecg.__file__).parents[1]  # of the edgeecg under test, or of the one being recorded
+# Of the edgeecg under test or being recorded. An installed one has none, and was built from this.
+_BESIDE = Path(edgeecg.__file__).parents[1]
+CHECKOUT = _BESIDE if (_BESIDE / "firmware_bench").is_dir() else Path(__file__).parents[2]
 FORMAT_1 = Path(__file__).with_name("format-1")
 RELEASE = Path(__file__).with_name("0.1.0")
 # Not the bundled model, which a release may replace.

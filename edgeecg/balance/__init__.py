@@ -4,7 +4,7 @@ from importlib import import_module
 
 import numpy as np
 
-from edgeecg.balance.weighted import class_weights
+from edgeecg.balance.weighted import capped, class_weights
 from edgeecg.base.beats import BeatSet
 from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.errors import InputError
@@ -17,7 +17,9 @@ OVERSAMPLERS = {
     "smote-enn": ".smote:smote_enn",
     "dtw-smote": ".dtw_smote:dtw_smote",
     "rr-rules": ".rr_rules:rr_rules",
+    "rr-rules-af": ".rr_rules:rr_rules_with_fibrillation",
     "translate": ".translate:translate",
+    "translate-rr": ".translate:translate_with_rhythm",
 }
 METHODS = ("none", "weighted", *OVERSAMPLERS)
 
@@ -39,5 +41,8 @@ def balance_beats(train: BeatSet, recipe: Recipe, seed: int) -> tuple[BeatSet, n
     if recipe.balance in OVERSAMPLERS:
         module, function = OVERSAMPLERS[recipe.balance].split(":")
         train = getattr(import_module(module, __name__), function)(train, recipe, seed)
-    exponent = recipe.weight_exponent if recipe.balance == "weighted" else 0.0
-    return train, class_weights(train.label, len(recipe.classes), exponent)
+    on_top = recipe.balance in OVERSAMPLERS and recipe.weighted_after_oversampling
+    exponent = recipe.weight_exponent if recipe.balance == "weighted" or on_top else 0.0
+    weights = class_weights(train.label, len(recipe.classes), exponent)
+    # A network draws afresh for each epoch.
+    return (train, weights) if recipe.network else capped(train, weights, recipe.class_cap, seed)

@@ -29,6 +29,8 @@ class Recipe:
     name: str
     frontend: str
     frontend_settings: Mapping[str, Any] = field(default_factory=dict)
+    #: Options of `build` that are settings of the front end too, each with its name there.
+    frontend_options: Mapping[str, str] = field(default_factory=dict)
     #: `build(shapes, classes, **options)`: inputs named as in `shapes`, one output of probabilities.
     build: Callable[..., Any]
     #: False if `build` returns a scikit-learn estimator, which has no epochs and no TFLite form.
@@ -69,9 +71,12 @@ class Recipe:
     balance: str = "weighted"
     #: `weighted` gives a class its inverse frequency to this power: 1 evens the classes, 0 does nothing.
     weight_exponent: float = 1.0
+    #: Weight the classes after an oversampler too, for the imbalance that it leaves.
+    weighted_after_oversampling: bool = False
     #: An oversampler raises each rare class to this share of the largest.
     oversample: float = 1.0
     #: The most beats of one class in an epoch. They are drawn afresh each time, and weighted up to match.
+    #: An estimator has one epoch.
     class_cap: int | None = None
     batch_size: int = 128
     #: The peak rate, which decays to nothing along a cosine.

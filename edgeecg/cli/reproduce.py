@@ -27,6 +27,7 @@ def reproduce(
     limit: Annotated[
         int | None, Option(min=2, metavar="BEATS", help="The most to train on.", show_default=_BUDGET)
     ] = None,
+    seeds: Annotated[int, Option(min=1, metavar="N", help="Run each this often, and give the mean.")] = 1,
     out: Annotated[
         Path | None,
         Option(metavar="DIR", help="For runs, pictures and figures.", show_default="runs/reproduce-PAPER"),
@@ -48,7 +49,9 @@ def reproduce(
     keep_to(device)
     folder = out or Path("runs", f"reproduce-{paper}{'-full' if full else ''}")
     choices = {"epochs": epochs, "limit": limit, "mixed_precision": mixed_precision, "data": data}
-    results = reproduce_paper(PAPERS[paper], folder, full=full, only=only or (), device=device, **choices)
+    results = reproduce_paper(
+        PAPERS[paper], folder, full=full, only=only or (), device=device, seeds=seeds, **choices
+    )
     if as_json:
         print_json(results)
     else:

@@ -62,7 +62,8 @@ def train(
         str | None,
         Option(
             metavar="METHOD",
-            help="none, weighted, smote, smote-tomek, smote-enn, dtw-smote, rr-rules or translate.",
+            help="none, weighted, smote, smote-tomek, smote-enn, dtw-smote, "
+            "rr-rules, rr-rules-af, translate or translate-rr.",
             show_default=_OWN,
         ),
     ] = None,

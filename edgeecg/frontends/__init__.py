@@ -19,6 +19,7 @@ FRONT_ENDS = {
     "with-rr": "WithRrFrontEnd",
     "with-wearer": "WithWearerFrontEnd",
     "rr-attention": "RrAttentionFrontEnd",
+    "nothing": "NothingFrontEnd",
     "kachuee": "KachueeFrontEnd",
 }
 

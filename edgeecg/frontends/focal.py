@@ -8,11 +8,11 @@ from scipy.signal import butter, sosfilt_zi
 
 from edgeecg.dsp import delineate
 from edgeecg.dsp.filters import filtered_both_ways, smooth
-from edgeecg.dsp.kernels import Doubles, Floats, Integers, Records, compiled
+from edgeecg.dsp.kernels import Doubles, Floats, Integers, Records, clip, compiled
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
 from edgeecg.frontends.shaping import min_max, pad, scale, stretch
-from edgeecg.frontends.wearer import WEARER, learn_gain
+from edgeecg.frontends.wearer import LIMIT, WEARER, learn_gain
 
 LENGTH = 439
 _REACH = 540  # samples on each side of R, for the high-pass filter to settle
@@ -30,7 +30,7 @@ class Edges(NamedTuple):
 
 @compiled
 def _extract(
-    tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubles, state: Records
+    tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubles, steady: bool, state: Records
 ) -> tuple[Floats, Integers, Integers]:
     out = np.empty((len(positions), LENGTH, 1), np.float32)
     p_onset, t_offset = np.empty(len(positions), np.int64), np.empty(len(positions), np.int64)
@@ -39,7 +39,11 @@ def _extract(
         row = filtered_both_ways(samples, _HIGH_PASS, _SETTLED, _REACH)
         smooth(row, round(delineate.RATE_HZ / _MAINS_HZ))
         scale(row, learn_gain(state[0], row, _REACH, delineate.RATE_HZ))
-        min_max(row)
+        if steady:
+            for i in range(len(row)):
+                row[i] = (clip(row[i], -LIMIT, LIMIT) + LIMIT) / (2 * LIMIT)
+        else:
+            min_max(row)
         near = row[_REACH - delineate.BEFORE : _REACH + delineate.AFTER]
         p_onset[beat] = delineate.find_p_onset(near, rr_s[beat, 0])
         t_offset[beat] = delineate.find_t_wave(near, rr_s[beat, 1])[1]
@@ -57,6 +61,9 @@ class FocalFrontEnd(FrontEnd):
     before_s = after_s = _REACH / rate_hz
     beats_after = 1
 
+    steady: bool = False
+    """Scale by the wearer's usual QRS height, which is as steady as the extremes of a whole record."""
+
     def __post_init__(self) -> None:
         self._state = np.zeros(1, WEARER)
 
@@ -69,5 +76,7 @@ class FocalFrontEnd(FrontEnd):
 
     def delineated(self, tape: Tape, beats: BeatContext) -> tuple[Floats, Edges]:
         """Each beat as the network gets it, and where it was cut."""
-        out, *edges = _extract(tape.data, tape.start, tape.end, beats.position, beats.rr_s, self._state)
+        out, *edges = _extract(
+            tape.data, tape.start, tape.end, beats.position, beats.rr_s, self.steady, self._state
+        )
         return out, Edges(*edges)

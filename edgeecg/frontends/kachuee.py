@@ -17,7 +17,9 @@ _MEDIANS_A_BEAT = 1.2
 
 
 @compiled
-def _extract(tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubles, state: Records) -> Floats:
+def _extract(
+    tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubles, each_beat: bool, state: Records
+) -> Floats:
     out = np.empty((len(positions), LENGTH, 1), np.float32)
     for beat in range(len(positions)):
         row = stretch(tape, start, end, positions[beat], _BEFORE, LENGTH).copy()
@@ -25,7 +27,10 @@ def _extract(tape: Floats, start: int, end: int, positions: Doubles, rr_s: Doubl
             scale(row, -1.0)
         min_max(row)
         length = round(_MEDIANS_A_BEAT * median_interval(rr_s[beat]) * RATE_HZ)
-        pad(row[_BEFORE : _BEFORE + length], out[beat])
+        kept = row[_BEFORE : _BEFORE + length]
+        if each_beat and len(kept):
+            min_max(kept)
+        pad(kept, out[beat])
     return out
 
 
@@ -42,6 +47,9 @@ class KachueeFrontEnd(FrontEnd):
     before_s, after_s = _BEFORE / rate_hz, LENGTH / rate_hz
     beats_before = 10
 
+    each_beat: bool = False
+    """Scale each beat again, to run from 0 to 1 by itself. Nearly every row of the Kaggle CSVs does."""
+
     def __post_init__(self) -> None:
         self._state = np.zeros(1, WEARER)
 
@@ -50,4 +58,8 @@ class KachueeFrontEnd(FrontEnd):
         return {"beat": (LENGTH, 1)}
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
-        return {"beat": _extract(tape.data, tape.start, tape.end, beats.position, beats.rr_s, self._state)}
+        return {
+            "beat": _extract(
+                tape.data, tape.start, tape.end, beats.position, beats.rr_s, self.each_beat, self._state
+            )
+        }

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.dsp.kernels import Doubles, Floats, clip, compiled
+from edgeecg.dsp.kernels import Doubles, Floats, Records, clip, compiled
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
 from edgeecg.frontends.nesting import as_seen_by
 from edgeecg.frontends.shaping import filled_intervals
+from edgeecg.frontends.wearer import RUNNING_MEAN, follow
 
 _SHORTEST_S, _LONGEST_S = 0.25, 2.5
 _WAIT_A_BEAT_S = 2.0
@@ -28,12 +29,13 @@ def encode_intervals(rr_s: Doubles) -> Floats:
 
 
 @compiled
-def _encode_windows(rr_s: Doubles, now: int, reach: int) -> Floats:
+def _encode_windows(rr_s: Doubles, now: int, reach: int, relative: bool, usual_rr: Records) -> Floats:
     windows_s = np.empty((len(rr_s), 2 * reach + 1))
     for beat in range(len(rr_s)):
         filled_s = filled_intervals(rr_s[beat, now - 1 - reach : now + reach])
+        unit_s = follow(usual_rr[0], clip(filled_s[reach], _SHORTEST_S, _LONGEST_S)) if relative else 1.0
         for i in range(len(filled_s)):
-            windows_s[beat, i] = filled_s[i]
+            windows_s[beat, i] = filled_s[i] / unit_s
     return encode_intervals(windows_s)
 
 
@@ -49,8 +51,11 @@ class WithRrFrontEnd(FrontEnd):
     inner: str = "ddcnn"
     inner_settings: dict[str, Any] = field(default_factory=dict)
     reach: int = 12
+    relative: bool = False
+    """Give the intervals in the wearer's mean interval over the last few minutes, and not in seconds."""
 
     def __post_init__(self) -> None:
+        self._usual_rr = np.zeros(1, RUNNING_MEAN)
         self._inner = inner = make_frontend(self.inner, self.inner_settings)
         # What other front ends fix for their class depends here on the settings.
         vars(self).update(
@@ -72,4 +77,6 @@ class WithRrFrontEnd(FrontEnd):
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
         inputs = self._inner.extract(tape, as_seen_by(self._inner, self, beats))
-        return inputs | {"rr": _encode_windows(beats.rr_s, self.beats_before, self.reach)}
+        return inputs | {
+            "rr": _encode_windows(beats.rr_s, self.beats_before, self.reach, self.relative, self._usual_rr)
+        }

@@ -16,6 +16,7 @@ RECIPES = {
     "lstm-attention": ".focal:ATTENTION",
     "twostep": ".twostep:RECIPE",
     "ddcnn": ".twostep:DDCNN",
+    "clsm": ".twostep:CLSM",
     "rr-attention": ".rr_attention:RECIPE",
     "cnn": ".shchetinin:CNN",
     "lstm": ".shchetinin:LSTM",

@@ -2,16 +2,22 @@
 
 `focal-tree` and `focal-svm` are the two under which Boulif et al. compare SMOTE with DTW-SMOTE. That paper
 gives no hyperparameters, so they have scikit-learn's.
+
+Differences from the papers:
+- `svm` has a C of 20, chosen on the training side. Table 4 leaves it at 1, which on its evened classes weighs
+  a beat five times as much as here. It gets 12,000 beats of a class at most, weighted up to match.
+- `forest` draws no bootstrap, because scikit-learn would spend the class weights on the draw.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
-from edgeecg.base.recipe import Shapes
+from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models import focal, shchetinin
 
 
@@ -20,9 +26,16 @@ def build_svm(shapes: Shapes, classes: tuple[str, ...], *, gamma: float = 0.1, c
 
 
 def build_forest(
-    shapes: Shapes, classes: tuple[str, ...], *, max_depth: int = 10, min_samples_leaf: int = 5
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    max_depth: int = 10,
+    min_samples_leaf: int = 5,
+    bootstrap: bool = False,
 ) -> Any:
-    return RandomForestClassifier(max_depth=max_depth, min_samples_leaf=min_samples_leaf, n_jobs=-1)
+    return RandomForestClassifier(
+        max_depth=max_depth, min_samples_leaf=min_samples_leaf, bootstrap=bootstrap, n_jobs=-1
+    )
 
 
 def build_lightgbm(
@@ -51,17 +64,39 @@ def build_focal_svm(shapes: Shapes, classes: tuple[str, ...]) -> Any:
 
 
 # `weighted` with an exponent of 1 is scikit-learn's class_weight="balanced", which the paper uses.
-_KACHUEE = replace(shchetinin.CNN, network=False, balance="weighted", weight_exponent=1.0)
-SVM = replace(_KACHUEE, name="svm", build=build_svm, search={"gamma": (0.01, 0.1, 1.0), "c": (1.0, 10.0)})
-FOREST = replace(
-    _KACHUEE, name="forest", build=build_forest, search={"max_depth": (5, 10, 20), "min_samples_leaf": (1, 5)}
+_KACHUEE = replace(shchetinin.CNN, network=False, balance="weighted", weight_exponent=1.0, class_cap=None)
+_FOCAL = replace(focal.RECIPE, network=False, search={}, class_cap=None)
+
+
+def _revised(first: Recipe, **changes: Any) -> Recipe:
+    """Scaled as the Kaggle CSVs are, and weighted after resampling too, as table 4 has it."""
+    scaled = {"each_beat": True}
+    return replace(first, frontend_settings=scaled, weighted_after_oversampling=True, former=first, **changes)
+
+
+SVM = _revised(
+    replace(_KACHUEE, name="svm", build=build_svm, search={"gamma": (0.01, 0.1, 1.0), "c": (1.0, 10.0)}),
+    build=partial(build_svm, c=20.0),
+    class_cap=12_000,  # its cost grows with the square of the beats
 )
-LIGHTGBM = replace(
-    _KACHUEE,
-    name="lightgbm",
-    build=build_lightgbm,
-    search={"learning_rate": (0.05, 0.1), "max_depth": (5, 10)},
+FOREST = _revised(
+    replace(
+        _KACHUEE,
+        name="forest",
+        build=partial(build_forest, bootstrap=True),
+        search={"max_depth": (5, 10, 20), "min_samples_leaf": (1, 5)},
+    ),
+    build=build_forest,
+)
+LIGHTGBM = _revised(
+    replace(
+        _KACHUEE,
+        name="lightgbm",
+        build=build_lightgbm,
+        search={"learning_rate": (0.05, 0.1), "max_depth": (5, 10)},
+    )
 )
 
-FOCAL_TREE = replace(focal.RECIPE, name="focal-tree", build=build_focal_tree, network=False, search={})
-FOCAL_SVM = replace(FOCAL_TREE, name="focal-svm", build=build_focal_svm)
+_FIRST_TREE = replace(_FOCAL, name="focal-tree", build=build_focal_tree)
+FOCAL_TREE = replace(_FIRST_TREE, frontend_settings={"steady": True}, former=_FIRST_TREE)
+FOCAL_SVM = replace(_FOCAL, name="focal-svm", build=build_focal_svm)

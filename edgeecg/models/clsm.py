@@ -2,7 +2,8 @@
 
 Differences from the paper:
 - It gives no NeRan, width or encoding. Here: 12 beats a side, and each interval as the log of its ratio
-  to the central one. Given seconds as well, it learns that S beats are fast, and misses a slow wearer's.
+  to the central one. `twostep` and `clsm` also get its ratio to the wearer's long mean. Given seconds
+  instead, it learns that S beats are fast, and misses a slow wearer's.
 - The steps are one network whose probabilities multiply, where it passes on hard decisions.
 """
 
@@ -26,6 +27,17 @@ def normal_and_premature(classes: tuple[str, ...]) -> tuple[str, str]:
     raise InputError(f"CLSM tells N from S or A, and the classes {' '.join(classes)} hold no such pair")
 
 
+def clsm_probabilities(rr: Any, units: int, level: bool) -> Any:
+    """Of normal and of premature. With `level` it reads the intervals as they come, too."""
+    central = layers.Cropping1D(rr.shape[1] // 2, name="clsm_central")(rr)
+    x = layers.Subtract(name="clsm_relative")([rr, central])
+    if level:
+        x = layers.Concatenate(name="clsm_both")([x, rr])
+    x = CentralLSTM(units, name="clsm")(layers.Rescaling(_RELATIVE_GAIN, name="clsm_gain")(x))
+    x = layers.Dense(units, activation="relu", name="clsm_hidden")(x)
+    return probabilities(x, 2, "clsm_classes")
+
+
 def attach_clsm(
     model: Any,
     classes: tuple[str, ...],
@@ -33,22 +45,18 @@ def attach_clsm(
     window: int = 25,
     units: int = 16,
     own_classes: tuple[str, ...] = (),
+    level: bool = False,
 ) -> Any:
     """`model` with a CLSM behind it, which reads `window` intervals from the new input "rr".
 
     The model is not changed. If its outputs are not `classes`, `own_classes` names them.
+    `level` suits intervals that are given in the wearer's mean interval, and not in seconds.
     """
     rr = keras.Input((window, 1), name="rr")
-    central = layers.Cropping1D(window // 2, name="clsm_central")(rr)
-    relative = layers.Rescaling(_RELATIVE_GAIN, name="clsm_gain")(
-        layers.Subtract(name="clsm_relative")([rr, central])
-    )
-    x = CentralLSTM(units, name="clsm")(relative)
-    x = layers.Dense(units, activation="relu", name="clsm_hidden")(x)
     joined = SecondStep(
         own_classes or classes, normal_and_premature(classes), classes, name="clsm_second_step"
     )
-    output = joined([model.output, probabilities(x, 2, "clsm_classes")])
+    output = joined([model.output, clsm_probabilities(rr, units, level)])
     return keras.Model({each.name: each for each in (*model.inputs, rr)}, output, name=f"{model.name}_clsm")
 
 

@@ -4,8 +4,13 @@ Differences from the paper:
 - It gives only the 32 maps of the first convolution. The rest of the sizes are ours.
 - The two steps are one network whose probabilities multiply, where it passes on hard decisions.
 - Dropout comes once, before the dense layer, and weight decay is decoupled as in AdamW.
+- It balances each batch by translation alone. Here S and V are raised towards a fifth of N, and class weights
+  do most of the rest. Their power sets the first step's threshold, and was chosen by cross-validation on DS1.
+- It gives no epochs. A fifth of DS1's patients are set aside for validation, and the last epoch is kept.
+- See also `balance/translate.py` and `frontends/rr_attention.py`.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,7 +45,7 @@ def attention_masks(model: Any, inputs: Inputs, step: str = "ectopic") -> np.nda
     return np.asarray(attention.channel_mask(*keras.Model(model.input, attention.input)(inputs)))
 
 
-RECIPE = Recipe(
+_FIRST = Recipe(
     name="rr-attention",
     frontend="rr-attention",
     build=build,
@@ -52,4 +57,12 @@ RECIPE = Recipe(
     weight_decay=0.001,
     epochs=8,
     search={"alpha": (0.003, 0.01, 0.03)},
+)
+RECIPE = replace(
+    _FIRST,
+    balance="translate-rr",
+    weighted_after_oversampling=True,
+    weight_exponent=0.75,
+    keep_last=True,
+    former=_FIRST,
 )

@@ -1,15 +1,22 @@
 """He et al.'s deep dual-channel CNN, alone (`ddcnn`) and with a CLSM behind it (`twostep`).
 
-Differences from the paper: it gives no layer sizes or rhythm features, so these are ours. See also
-`clsm.py`, and `balance/rr_rules.py`.
+`clsm` is the second step alone, on N and S beats, as in its table 5.
+
+Differences from the paper, besides those of `clsm.py` and `balance/rr_rules.py`:
+- It gives no layer sizes, rhythm features, optimiser or epochs, so these are ours.
+- The two steps train together, on one loss.
+- The default balance is `rr-rules-af`. Its algorithm as written is `rr-rules`.
+- A fifth of DS1's patients are set aside for validation. They have too few S beats to choose an epoch by,
+  so `twostep` and `clsm` keep the last.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
-from edgeecg.models.clsm import attach_clsm
+from edgeecg.models.clsm import attach_clsm, clsm_probabilities
 
 _KERNELS = {"small": 3, "large": 9}
 
@@ -29,10 +36,26 @@ def build_ddcnn(
     return keras.Model(inputs, probabilities(x, len(classes)), name="ddcnn")
 
 
-def build(shapes: Shapes, classes: tuple[str, ...], *, units: int = 16, dropout: float = 0.5) -> Any:
+def build(
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    units: int = 16,
+    dropout: float = 0.5,
+    neran: int = 12,
+    level: bool = True,
+) -> Any:
+    """The CLSM reads `neran` intervals on each side of a beat, and so delays its label by as many beats."""
     bundled = ("N+S", *(name for name in classes if name not in ("N", "S")))
     first = build_ddcnn({name: shapes[name] for name in ("beat", "rhythm")}, bundled, dropout=dropout)
-    return attach_clsm(first, classes, window=shapes["rr"][0], units=units, own_classes=bundled)
+    return attach_clsm(first, classes, window=shapes["rr"][0], units=units, own_classes=bundled, level=level)
+
+
+def build_clsm(
+    shapes: Shapes, classes: tuple[str, ...], *, units: int = 16, neran: int = 12, level: bool = True
+) -> Any:
+    inputs = named_inputs(shapes)
+    return keras.Model(inputs, clsm_probabilities(inputs["rr"], units, level), name="clsm_alone")
 
 
 def _channel(x: Any, kernel: int, name: str) -> Any:
@@ -54,4 +77,29 @@ DDCNN = Recipe(
     epochs=10,
     search={"dropout": (0.2, 0.5)},
 )
-RECIPE = replace(DDCNN, name="twostep", frontend="with-rr", build=build, balance="rr-rules", oversample=0.2)
+_FIRST = replace(
+    DDCNN,
+    name="twostep",
+    frontend="with-rr",
+    frontend_options={"neran": "reach"},
+    build=partial(build, level=False),
+    balance="rr-rules",
+    oversample=0.2,
+)
+RECIPE = replace(
+    _FIRST,
+    frontend_settings={"relative": True},
+    build=build,
+    balance="rr-rules-af",
+    keep_last=True,
+    former=_FIRST,
+)
+CLSM = replace(
+    RECIPE,
+    name="clsm",
+    frontend_settings={"inner": "nothing", "relative": True},
+    build=build_clsm,
+    classes=("N", "S"),
+    search={"neran": (4, 8, 12)},
+    former=None,
+)

@@ -17,6 +17,8 @@ class Experiment:
     #: Score the run of the experiment `reuses` on all the records of the database `tested_on`.
     reuses: str | None = None
     tested_on: str | None = None
+    #: Or score that run on its own test beats, less those of these records.
+    without: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,19 @@ def _boulif_network(model: str, accuracy: float, macro_f1: float) -> Experiment:
     )
 
 
-def _boulif_baseline(kind: str, balance: str, accuracy: float, macro_f1: float) -> Experiment:
-    reported, small = _overall(accuracy, macro_f1), {"limit": 12_000}
-    return Experiment(
-        f"{kind}-{balance}", f"focal-{kind}", reported, {"balance": balance}, small, {"oversample": 1.0}
-    )
+def _boulif_baseline(
+    kind: str, balance: str, accuracy: float, macro_f1: float, macro_se: float
+) -> Experiment:
+    reported, evened = _overall(accuracy, macro_f1) | {"macro Se": macro_se}, {"oversample": 1.0}
+    small = {"limit": 12_000} if kind == "svm" else evened  # an SVM's cost grows with the square of the beats
+    return Experiment(f"{kind}-{balance}", f"focal-{kind}", reported, {"balance": balance}, small, evened)
 
 
 def _he(name: str, model: str, reported: dict[str, float], **choices: Any) -> Experiment:
     return Experiment(name, model, reported, choices, full={"epochs": 50})
+
+
+_HE_TWO_STEPS = _s_and_v(95.1, 83.8, 59.4, 80.4, 90.2, 69.5, 85.0)
 
 
 def _zubair(balance: str, normal: float, ectopic: float, s: float, v: float) -> Experiment:
@@ -89,8 +95,6 @@ def _shchetinin(model: str, resampling: str | None, macro_f1: float, macro_se: f
     if model in _SHCHETININ_TABLE_4:
         small["epochs"] = 16
         full = {"epochs": 50, "options": _SHCHETININ_TABLE_4[model][resampling == "smote-enn"]}
-    elif model == "svm":
-        small["limit"] = 12_000  # its cost grows with the square
     name, reported = f"{model}-{resampling or 'original'}", {"macro F1": macro_f1, "macro Se": macro_se}
     return Experiment(name, model, reported, {"balance": resampling}, small, full)
 
@@ -101,6 +105,14 @@ PAPERS = {
         "intra",
         (
             _li("dualchannel", "full", 99.33, 94.71),
+            # Its table 2 has the counts of beats that are left without this record.
+            Experiment(
+                "without-209",
+                "dualchannel",
+                _overall(99.33, 94.71),
+                reuses="dualchannel",
+                without=("mitdb/209",),
+            ),
             _li("unweighted", "unweighted", 99.31, 94.44),
             _li("cnn-lstm", "cnn-lstm", 99.05, 92.60),
             _li("cnn", "cnn", 98.90, 92.11),
@@ -113,10 +125,10 @@ PAPERS = {
         (
             _boulif_network("focal", 98.61, 94.08),
             _boulif_network("lstm-attention", 97.65, 91.17),
-            _boulif_baseline("tree", "smote", 93.95, 79.94),
-            _boulif_baseline("tree", "dtw-smote", 94.40, 81.78),
-            _boulif_baseline("svm", "smote", 88.44, 70.64),
-            _boulif_baseline("svm", "dtw-smote", 88.53, 70.59),
+            _boulif_baseline("tree", "smote", 93.95, 79.94, 86.20),
+            _boulif_baseline("tree", "dtw-smote", 94.40, 81.78, 85.86),
+            _boulif_baseline("svm", "smote", 88.44, 70.64, 87.77),
+            _boulif_baseline("svm", "dtw-smote", 88.53, 70.59, 86.83),
         ),
         delineates=True,
     ),
@@ -124,7 +136,7 @@ PAPERS = {
         "He et al., An Advanced Two-step DNN-Based Framework for Arrhythmia Detection",
         "inter",
         (
-            _he("twostep", "twostep", _s_and_v(95.1, 83.8, 59.4, 80.4, 90.2, 69.5, 85.0)),
+            _he("twostep", "twostep", _HE_TWO_STEPS),
             _he("ddcnn", "ddcnn", _s_and_v(93.4, 13.2, 20.7, 87.2, 87.7, 16.1, 87.5)),
             _he(
                 "no-concat",
@@ -132,7 +144,12 @@ PAPERS = {
                 _s_and_v(85.9, 3.9, 3.5, 82.4, 46.3, 3.7, 59.2),
                 options={"concat": False},
             ),
+            _he("as-written", "twostep", _HE_TWO_STEPS, balance="rr-rules"),
             _he("smote", "twostep", {"S Se": 19.6, "S +P": 25.5}, balance="smote"),
+            # Its table 5.
+            _he("clsm-rules-af", "clsm", _s_and_v(97.7, 85.6, 65.7)),
+            _he("clsm-rules", "clsm", _s_and_v(97.7, 85.6, 65.7), balance="rr-rules"),
+            _he("clsm-smote", "clsm", _s_and_v(94.7, 19.6, 25.5), balance="smote"),
             Experiment(
                 "svdb", "twostep", _s_and_v(88.2, 72.6, 53.5, 70.0, 43.0), reuses="twostep", tested_on="svdb"
             ),
@@ -148,7 +165,12 @@ PAPERS = {
     "zubair": Paper(
         "Zubair et al., Deep Representation Learning with Sample Generation and Augmented Attention Module",
         "inter",
-        (_zubair("translate", 95.63, 86.59, 96.30, 97.30), _zubair("none", 86.95, 90.68, 93.90, 90.08)),
+        (
+            _zubair("translate-rr", 95.63, 86.59, 96.30, 97.30),
+            _zubair("translate", 95.63, 86.59, 96.30, 97.30),
+            _zubair("weighted", 86.95, 90.68, 93.90, 90.08),
+            _zubair("none", 86.95, 90.68, 93.90, 90.08),
+        ),
     ),
     "shchetinin": Paper(
         "Shchetinin and Glushkova, Arrhythmia detection using resampling and deep learning methods",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,10 @@ from edgeecg.reproduce.delineation import delineation_errors
 from edgeecg.reproduce.figures import named_figures
 from edgeecg.reproduce.papers import Experiment, Paper
 from edgeecg.reproduce.pictures import draw
+from edgeecg.scoring.metrics import mean_of_defined
 from edgeecg.scoring.tables import as_percent, figures_table
-from edgeecg.training.runs import Run, write_json
-from edgeecg.training.settings import PROTOCOLS, choose_settings
+from edgeecg.training.runs import PLAN, Run, write_json
+from edgeecg.training.settings import PROTOCOLS, Settings, choose_settings
 from edgeecg.training.sources import Source, load_beats
 from edgeecg.training.train import ensure_run
 
@@ -31,11 +33,13 @@ def reproduce_paper(
     full: bool = False,
     only: Sequence[str] = (),
     device: str = "auto",
+    seeds: int = 1,
     **choices: Any,
 ) -> dict[str, Any]:
     """Run the experiments, or `only` some, and write their pictures and figures.json into `folder`.
 
-    `choices` are those of `choose_settings`, and take the place of the budget's.
+    `choices` are those of `choose_settings`, and take the place of the budget's. With more `seeds` than one,
+    each figure is their mean.
     """
     experiments = {each.name: each for each in paper.experiments}
     if unknown := [name for name in only if name not in experiments]:
@@ -44,30 +48,68 @@ def reproduce_paper(
     results: dict[str, Any] = {"paper": paper.title, "protocol": paper.protocol, "experiments": {}}
     for name in only or experiments:
         trained = experiments[experiments[name].reuses or name]
-        chosen = trained.choices | (trained.full if full else trained.small) | given
-        settings = choose_settings(trained.model, protocol=paper.protocol, **chosen)
-        run = ensure_run(settings, folder / trained.name, device)
-        run.settings = settings  # the databases may have moved since
-        results["experiments"][name] = _measure(experiments[name], run, folder)
+        chosen = trained.choices | (trained.full | {"exhaustive": True} if full else trained.small) | given
+        measured = []
+        for seed in range(seeds):
+            suffix = f"-seed-{seed}" if seed else ""
+            settings = choose_settings(trained.model, protocol=paper.protocol, **{"seed": seed} | chosen)
+            run = _run_of(settings, folder / (trained.name + suffix), device)
+            measured.append(_measure(experiments[name], run, folder / f"{name}{suffix}.png"))
+        results["experiments"][name] = _mean_of(measured)
     if paper.delineates and not only and _is_available("ludb", given.get("data")):
         results["delineation"] = delineation_errors(given.get("data"))
     write_json(folder / "figures.json", results)
     return results
 
 
-def _measure(experiment: Experiment, run: Run, folder: Path) -> dict[str, Any]:
+def _run_of(settings: Settings, folder: Path, device: str) -> Run:
+    if (folder / PLAN).exists() and _is_earlier(stored := Run(folder).settings, settings):
+        message = (
+            f"{folder} holds an earlier {settings.model}, which is scored as it is: change --out for today's"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
+        settings = replace(stored, data=settings.data)
+    run = ensure_run(settings, folder, device)
+    run.settings = settings  # the databases may have moved since
+    return run
+
+
+def _is_earlier(stored: Settings, today: Settings) -> bool:
+    """Whether a release that defined the experiment otherwise made the run."""
+    return stored.model == today.model and (
+        stored.revision < today.revision or stored.exhaustive < today.exhaustive
+    )
+
+
+def _mean_of(seeds: list[dict[str, Any]]) -> dict[str, Any]:
+    first = seeds[0]
+    if len(seeds) == 1 or not first["measured"]:
+        return first
+    by_seed = {name: [each["measured"][name] for each in seeds] for name in first["measured"]}
+    return first | {
+        "measured": {name: mean_of_defined(values) for name, values in by_seed.items()},
+        "by_seed": by_seed,
+        "training_seconds": sum(each["training_seconds"] for each in seeds),
+    }
+
+
+def _measure(experiment: Experiment, run: Run, picture: Path) -> dict[str, Any]:
     db, data, history = experiment.tested_on, run.settings.data_folder, run.results.get("history", [])
     if db and not _is_available(db, data):
         return {"reported": experiment.reported, "measured": None}
     label, probabilities = _predict_database(run, db) if db else run.test_predictions()
+    if experiment.without:
+        test = run.load_split().load_test()
+        kept = ~np.isin(test.record, experiment.without)
+        label, probabilities = label[kept], probabilities[kept]
     title = f"{experiment.name}: {run.info.recipe}, {run.info.protocol}-patient, on {db or 'the test beats'}"
-    draw(folder / f"{experiment.name}.png", title, label, probabilities, run.info.classes, history)
+    draw(picture, title, label, probabilities, run.info.classes, history)
     return {
         "reported": experiment.reported,
         "measured": named_figures(label, probabilities, run.info.classes),
         "beats": len(label),
         "epochs": len(history),
-        "training_seconds": 0 if db else run.results["seconds"],
+        "training_seconds": 0 if experiment.reuses else run.results["seconds"],
     }
 
 
@@ -89,7 +131,8 @@ def _is_available(db: str, data: Path | None) -> bool:
 
 def comparison(results: dict[str, Any]) -> list[Any]:
     """The paper's figures beside ours, as lines and tables."""
-    table = figures_table("experiment", "figure", "paper %", "ours %", "gap", "training")
+    ranged = any("by_seed" in result for result in results["experiments"].values())
+    table = figures_table("experiment", "figure", "paper %", "ours %", *["seeds"] * ranged, "gap", "training")
     for name, result in results["experiments"].items():
         reported, measured = result["reported"], result["measured"]
         # Figures for each step alone say little about what a wearer would get.
@@ -101,6 +144,7 @@ def comparison(results: dict[str, Any]) -> list[Any]:
                 figure,
                 as_percent(theirs),
                 as_percent(ours) if measured else "not measured",
+                *[_range_of(result.get("by_seed", {}).get(figure, []))] * ranged,
                 "" if ours is None or theirs is None else f"{ours - theirs:+.1f}",
                 clock(result["training_seconds"]) if result.get("training_seconds") and not place else "",
             )
@@ -112,3 +156,8 @@ def comparison(results: dict[str, Any]) -> list[Any]:
             edges.add_row(edge, str(waves), *(f"{size:.1f}" for size in sizes))
         blocks.append(edges)
     return blocks
+
+
+def _range_of(values: list[float | None]) -> str:
+    known = [value for value in values if value is not None]
+    return f"{min(known):.1f} to {max(known):.1f}" if known else ""

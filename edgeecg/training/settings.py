@@ -75,6 +75,13 @@ class Settings:
     def defaults(self) -> Recipe:
         """The model's recipe, in its context if it has one, before any other choice."""
         recipe = self.own.recipe if self.own else load_recipe(self.model, self.revision)
+        shared = {
+            there: self.options[name]
+            for name, there in recipe.frontend_options.items()
+            if name in self.options
+        }
+        if shared:
+            recipe = replace(recipe, frontend_settings={**recipe.frontend_settings, **shared})
         return _in_context(recipe, self.context, bundled=not self.own)
 
     def first_stage(self) -> "Settings | None":
@@ -124,7 +131,8 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
         raise InputError(
             f"cannot oversample to {settings.oversample:g} of the largest class: give a share up to 1"
         )
-    _check_options(settings.recipe(), settings.options, bundled=not own)
+    # Checked on a recipe that has not taken them in yet.
+    _check_options(replace(settings, options={}).recipe(), settings.options, bundled=not own)
     if own:
         own.check(settings.options)
     if not heartbeat_files(settings.databases, settings.data_folder):

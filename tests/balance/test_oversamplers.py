@@ -7,8 +7,9 @@ from command_line import run
 
 from edgeecg.balance import OVERSAMPLERS, balance_beats, smote
 from edgeecg.balance.dtw_smote import DTWSMOTE, unpadded_lengths
-from edgeecg.balance.rr_rules import Rules, estimate_rules, make_sequences
+from edgeecg.balance.rr_rules import Rules, estimate_rules, make_sequences, varied_sequences
 from edgeecg.balance.translate import THRESHOLD, translations
+from edgeecg.balance.weighted import capped
 from edgeecg.base.backend import keras
 from edgeecg.base.beats import SYNTHETIC, BeatSet, as_vectors
 from edgeecg.fitting.predicting import predictor
@@ -18,7 +19,7 @@ from edgeecg.training.settings import choose_settings
 
 
 def settings_for(clinic, method, **choices):
-    return choose_settings("toy", databases=[clinic], balance=method, clsm=method == "rr-rules", **choices)
+    return choose_settings("toy", databases=[clinic], balance=method, clsm="rr-rules" in method, **choices)
 
 
 class StoppedError(Exception):
@@ -133,3 +134,37 @@ def test_translation_moves_the_nearest_seeds_across_and_drops_those_that_fall_sh
     assert 5 < len(made) < 80
     assert set(made.label) == {1}
     assert predictor(base)(made.inputs)[:, 1].min() >= THRESHOLD
+
+
+def test_varied_sequences_are_early_in_the_middle_by_little_or_by_much():
+    rules = Rules(0.2, 0.0, np.array([8]), np.ones(1), np.ones(1))
+    sequences = varied_sequences(rules, 500, 9, np.random.default_rng(0))
+    ratio, pause = sequences[:, 3] / sequences[:, 4], sequences[:, 5] / sequences[:, 3]
+    assert (ratio.min(), ratio.max()) == pytest.approx((1.12, 2.5), abs=0.03)
+    assert (pause.min(), pause.max()) == pytest.approx((1.0, 1.3), abs=0.01)
+
+
+def test_fibrillation_is_taught_as_normal_as_often_as_the_rules_teach_s(clinic):
+    settings = settings_for(clinic, "rr-rules-af", oversample=0.5)
+    beats, _ = balance_beats(make_split(settings).train, settings.recipe(), 0)
+    made = beats.take(beats.sample == SYNTHETIC)
+    assert made.counts("NS")["N"] == made.counts("NS")["S"] > 100
+    assert np.median(made.inputs["rr"][made.label == 0].std(axis=1)) == pytest.approx(0.22, abs=0.03)
+
+
+def test_beats_translated_with_their_rhythm_allow_every_rare_class(clinic, monkeypatch):
+    monkeypatch.setattr("edgeecg.balance.translate.THRESHOLD", 0.0)
+    settings = choose_settings("rr-attention", databases=[clinic], epochs=1, oversample=0.5)
+    beats, weights = balance_beats(make_split(settings).train, settings.recipe(), 0)
+    targets, made = beats.targets(3), beats.sample == SYNTHETIC
+    assert np.unique(targets[made], axis=0).tolist() == [[0, 1, 1]]
+    np.testing.assert_array_equal(targets[~made], np.eye(3)[beats.label[~made]])
+    assert weights[1] > weights[0]
+
+
+def test_a_capped_class_keeps_its_share_of_the_loss():
+    label = np.repeat(np.arange(2, dtype="i"), [90, 10])
+    beats = BeatSet({"x": np.zeros((100, 1), "f")}, label, np.full(100, "a"), np.arange(100))
+    kept, weights = capped(beats, np.array([0.5, 4.0]), 30, seed=0)
+    assert np.bincount(kept.label, weights[kept.label]).tolist() == [45, 40]
+    assert np.bincount(kept.label).tolist() == [30, 10]

@@ -48,7 +48,8 @@ def test_every_network_can_be_narrowed_and_simulated(name):
     model = choose_settings(name).build()
     inputs = {each.name: rng.uniform(0.5, 1, (4, *each.shape[1:])).astype("f") for each in model.inputs}
     narrow = prune_channels(model, 0.5, inputs)
-    assert narrow.count_params() < 0.75 * model.count_params()
+    # `clsm` is nearly all one CentralLSTM, which keeps its width.
+    assert narrow.count_params() < (0.95 if name == "clsm" else 0.75) * model.count_params()
     np.testing.assert_allclose(simulate_int8(narrow)(inputs), narrow(inputs), atol=0.1)
 
 

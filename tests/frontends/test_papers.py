@@ -13,7 +13,7 @@ from edgeecg.runtime.stream import BeatStream, extract_beats
 
 ECG, PEAKS, SYMBOLS = make_ecg(40, 360)
 every_frontend = pytest.mark.parametrize(
-    "name", [name for name in FRONT_ENDS if "tiny" not in name and name != "with-wearer"]
+    "name", [name for name in FRONT_ENDS if "tiny" not in name and name not in ("with-wearer", "nothing")]
 )
 
 
@@ -113,3 +113,29 @@ def test_adding_the_rr_window_leaves_another_front_end_as_it_was(inner):
     wrapped = extract_beats(ECG, 360, make_frontend("with-rr", {"inner": inner}), peaks).inputs
     for key, alone in inputs_of(inner, peaks=peaks).items():
         np.testing.assert_array_equal(wrapped[key], alone)
+
+
+def with_settings(name, signal=ECG, peaks=PEAKS, **settings):
+    return extract_beats(signal, 360, make_frontend(name, settings), peaks).inputs
+
+
+def test_each_beat_can_run_from_0_to_1_as_the_kaggle_rows_do():
+    beats = with_settings("kachuee", each_beat=True)["beat"]
+    assert set(beats.max(axis=(1, 2))) == {1}
+    assert inputs_of("kachuee")["beat"].max(axis=(1, 2)).min() < 0.9
+
+
+def test_steady_scaling_keeps_a_beat_clear_of_its_neighbours_heights():
+    heights = [
+        with_settings("focal", steady=steady)["beat"][SYMBOLS == "N"][10:].max(axis=(1, 2))
+        for steady in (False, True)
+    ]
+    assert heights[1].std() < heights[0].std() / 3
+
+
+@pytest.mark.parametrize("rr_s", [0.6, 1.2])
+def test_relative_intervals_are_alike_at_any_rate_and_need_no_signal(rr_s):
+    ecg, peaks, _ = make_ecg(60, 360, rhythm="N", rr_s=rr_s)
+    inputs = with_settings("with-rr", ecg, peaks, inner="nothing", relative=True)
+    assert list(inputs) == ["rr"]
+    assert np.median(inputs["rr"]) == pytest.approx(0, abs=0.02)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from edgeecg.base.recipe import frontend_of
 from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import predictor
 from edgeecg.models import RECIPES, load_recipe
@@ -53,7 +54,7 @@ def test_a_clsm_changes_only_how_n_and_s_are_shared():
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in RECIPES if load_recipe(name).network and name != "twostep"]
+    "name", [name for name in RECIPES if load_recipe(name).network and name not in ("twostep", "clsm")]
 )
 def test_a_clsm_goes_behind_any_network(name):
     settings = choose_settings(name, clsm=True)
@@ -76,3 +77,17 @@ def test_attention_masks_follow_the_interval():
     )
     assert early.shape == (3, 32)
     assert np.abs(early - 0.5).mean() > 2 * np.abs(late - 0.5).mean() > 0
+
+
+@pytest.mark.parametrize("context", [None, "wearer"])
+def test_neran_sets_the_window_and_the_delay(context):
+    settings = choose_settings("twostep", options={"neran": 3}, context=context)
+    assert settings.build().input["rr"].shape == (None, 7, 1)
+    assert frontend_of(settings.recipe()).beats_after == 3
+
+
+def test_the_local_channel_takes_its_weight():
+    assert (
+        choose_settings("dualchannel", options={"local_weight": 0.5}).build().get_layer("fusion").local_weight
+        == 0.5
+    )

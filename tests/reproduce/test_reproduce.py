@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ from edgeecg.models import load_recipe
 from edgeecg.reproduce.delineation import delineation_errors
 from edgeecg.reproduce.figures import named_figures
 from edgeecg.reproduce.papers import PAPERS, Experiment, Paper
+from edgeecg.training.runs import load_run
 from edgeecg.training.settings import choose_settings
+from edgeecg.training.train import train
 
 TWELVE_LEADS = ["I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 
@@ -73,7 +76,10 @@ def test_a_paper_is_trained_once_and_tested_across_databases(monkeypatch):
 
 def test_unknown_names_are_refused():
     assert run("reproduce", "smith").status == 2
-    assert "no experiment 'x': choose from translate, none" in run("reproduce", "zubair", "--only", "x").err
+    assert (
+        "no experiment 'x': choose from translate-rr, translate"
+        in run("reproduce", "zubair", "--only", "x").err
+    )
 
 
 def test_the_delineator_stays_close_to_ludb(data):
@@ -83,3 +89,38 @@ def test_the_delineator_stays_close_to_ludb(data):
     assert errors["P onset"]["waves"] > 300
     assert errors["P onset"]["median_absolute_ms"] < 8
     assert errors["T offset"]["median_absolute_ms"] < 12
+
+
+def toy_paper(monkeypatch, *experiments):
+    for seed, name in enumerate(("101", "106", "108", "100")):
+        write_record(Path("data/mitdb"), name, seconds=60, seed=seed)
+    monkeypatch.setitem(PAPERS, "toy", Paper("A toy", "intra", experiments))
+
+
+def test_seeds_give_their_mean_and_range_and_a_record_can_be_left_out(monkeypatch):
+    fewer = Experiment("fewer", "toy", {"V F1": 85}, reuses="own", without=("mitdb/101",))
+    toy_paper(
+        monkeypatch, Experiment("own", "toy", {"macro F1": 85}, small={"epochs": 1, "limit": 40}), fewer
+    )
+    own, fewer = json.loads(run("reproduce", "toy", "--data", "data", "--seeds", 2, "--json").out)[
+        "experiments"
+    ].values()
+    low, high = sorted(own["by_seed"]["macro F1"])
+    assert low < own["measured"]["macro F1"] == pytest.approx((low + high) / 2)
+    assert fewer["beats"] == pytest.approx(0.75 * own["beats"], rel=0.2)
+    assert fewer["beats"] < own["beats"]
+    assert f"{low:.1f} to {high:.1f}" in run("reproduce", "toy", "--data", "data", "--seeds", 2).out
+
+
+def test_the_full_budget_has_no_cap_and_never_stops_early(monkeypatch):
+    toy_paper(monkeypatch, Experiment("own", "ddcnn", {"V F1": 85}, full={"epochs": 1}))
+    assert run("reproduce", "toy", "--data", "data", "--full").status == 0
+    recipe = replace(load_run("runs/reproduce-toy-full/own").settings, epochs=50).recipe()
+    assert (recipe.class_cap, recipe.patience) == (None, 50)
+
+
+def test_a_run_of_an_earlier_recipe_is_scored_with_a_warning(monkeypatch):
+    toy_paper(monkeypatch, Experiment("own", "forest", {"V F1": 85}))
+    train(choose_settings("forest", revision=1, protocol="intra", data="data"), Path("paper/own"))
+    status, _, err = run("reproduce", "toy", "--data", "data", "--out", "paper")
+    assert (status, "holds an earlier forest" in err, "Training" in err) == (0, True, False)

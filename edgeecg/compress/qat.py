@@ -34,6 +34,11 @@ class _Simulation(keras.layers.Layer):
         self.network, self._run = network, run
         self.built = True
 
+    @property
+    def metrics(self) -> list[Any]:
+        """None, or the idle loss of a network that was compiled before would be reported as ours."""
+        return []
+
     def call(self, inputs: list[Any], training: bool = False) -> Any:
         return self._run(inputs, training)
 

@@ -74,6 +74,15 @@ def test_the_simulation_is_close_to_the_network_and_trains_every_weight(name):
     assert all(each is not None for each in tape.gradient(loss, network.trainable_weights))
 
 
+def test_the_loss_is_reported_for_a_network_that_was_tuned_before():
+    network, loss = network_of(shared), "sparse_categorical_crossentropy"
+    network.compile("sgd", loss)
+    simulated = simulate_int8(network)
+    simulated.compile("sgd", loss)
+    expected = -np.log(simulated(BEATS)[:, 0]).mean()
+    assert simulated.fit(BEATS, np.zeros(5), verbose=0).history["loss"] == [pytest.approx(expected, rel=1e-4)]
+
+
 def test_a_nested_model_is_rounded_as_its_layers_would_be():
     parts = [layers.Conv1D(4, 3), layers.ReLU(), layers.Conv1D(4, 3)]
     flat = network_of(lambda x: parts[2](parts[1](parts[0](x))))

@@ -76,7 +76,8 @@ def write_report(
         class_names=wording.CLASS_NAMES,
         events=[_event_row(kind, summary.events) for kind in EVENT_KINDS],
         episodes=[_episode_row(kind, found) for kind, found in by_kind(beats.episodes).items()],
-        judged_s=beats.judged_s,
+        # A judged beat covers the time before it, which may reach into an unreadable stretch.
+        judged_s=beats.judged_s and min(beats.judged_s, summary.readable_s),
         rules=rules,
         timeline=timeline.lay_out_timeline(beats),
         trend=charts.lay_out_trend(beats),

@@ -97,6 +97,12 @@ def test_episodes_have_a_burden_a_timeline_and_a_strip_at_the_longest_onset(show
     assert "not an alarm" in page.inner_text(".notice")
 
 
+def test_no_more_is_said_to_be_judged_than_could_be_read(show, ecg):
+    recording, beats = ecg(100)
+    page = show(recording, replace(beats, judged_s=92, unreadable=[(40.0, 50.0)]))
+    assert "cover 90.0% of the recording" in page.inner_text("#rhythm")
+
+
 @pytest.mark.parametrize(
     ("judged_s", "words"),
     [(None, "Not looked for"), (3, "Could not be judged"), (29, "No AF, VT or VF found")],

@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgeecg.base.beats import BeatSet
+from edgeecg.fitting.capping import under_cap
 
 
 def class_weights(label: np.ndarray, class_count: int, exponent: float = 1.0) -> np.ndarray:
@@ -19,4 +20,4 @@ def capped(beats: BeatSet, weights: np.ndarray, cap: int | None, seed: int) -> t
         return beats, weights
     rng = np.random.default_rng(seed)
     kept = np.concatenate([rng.permutation(rows)[:cap] for rows in beats.rows_by_class()])
-    return beats.take(np.sort(kept)), weights * np.maximum(counts / cap, 1)
+    return beats.take(np.sort(kept)), under_cap(counts, weights, cap)[1]

@@ -6,6 +6,7 @@ import numpy as np
 
 from edgeecg.base.backend import tf
 from edgeecg.base.beats import BeatSet
+from edgeecg.fitting.capping import under_cap
 from edgeecg.fitting.predicting import arrange
 
 
@@ -17,10 +18,8 @@ class Batches:
     ) -> None:
         self._rows = beats.rows_by_class()
         counts = np.bincount(beats.label, minlength=len(class_weights))
-        drawn = np.minimum(counts, class_cap or len(beats))
+        drawn, weights = under_cap(counts, class_weights, class_cap)
         self._drawn = drawn[counts > 0]
-        # A capped class is weighted up by as much as it was thinned, so the expected loss stays the same.
-        weights = class_weights * counts / np.maximum(drawn, 1)
         weights = weights / np.average(weights, weights=drawn)
         self._batch_size = min(batch_size, int(drawn.sum()))
         self.steps = int(drawn.sum()) // self._batch_size

@@ -74,6 +74,7 @@ def _revised(first: Recipe, **changes: Any) -> Recipe:
     return replace(first, frontend_settings=scaled, weighted_after_oversampling=True, former=first, **changes)
 
 
+# The grid keeps its values of C: a stored search knows its trials by their place in it.
 SVM = _revised(
     replace(_KACHUEE, name="svm", build=build_svm, search={"gamma": (0.01, 0.1, 1.0), "c": (1.0, 10.0)}),
     build=partial(build_svm, c=20.0),

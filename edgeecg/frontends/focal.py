@@ -54,7 +54,7 @@ def _extract(
 @dataclass
 class FocalFrontEnd(FrontEnd):
     """Differences from the paper: filters and min-max scaling see 3 s round the beat and not the whole
-    record, and an inverted lead is turned upright."""
+    record, which `steady` makes up for, and an inverted lead is turned upright."""
 
     name = "focal"
     rate_hz = delineate.RATE_HZ

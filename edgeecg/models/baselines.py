@@ -64,14 +64,13 @@ def build_focal_svm(shapes: Shapes, classes: tuple[str, ...]) -> Any:
 
 
 # `weighted` with an exponent of 1 is scikit-learn's class_weight="balanced", which the paper uses.
-_KACHUEE = replace(shchetinin.CNN, network=False, balance="weighted", weight_exponent=1.0, class_cap=None)
-_FOCAL = replace(focal.RECIPE, network=False, search={}, class_cap=None)
+_KACHUEE = replace(shchetinin.FIRST, network=False, balance="weighted", weight_exponent=1.0, class_cap=None)
+_FOCAL = replace(focal.FIRST, network=False, search={}, class_cap=None)
 
 
 def _revised(first: Recipe, **changes: Any) -> Recipe:
-    """Scaled as the Kaggle CSVs are, and weighted after resampling too, as table 4 has it."""
-    scaled = {"each_beat": True}
-    return replace(first, frontend_settings=scaled, weighted_after_oversampling=True, former=first, **changes)
+    """Weighted after resampling too, as table 4 has it."""
+    return shchetinin.each_beat_scaled(first, weighted_after_oversampling=True, **changes)
 
 
 # The grid keeps its values of C: a stored search knows its trials by their place in it.
@@ -98,6 +97,5 @@ LIGHTGBM = _revised(
     )
 )
 
-_FIRST_TREE = replace(_FOCAL, name="focal-tree", build=build_focal_tree)
-FOCAL_TREE = replace(_FIRST_TREE, frontend_settings={"steady": True}, former=_FIRST_TREE)
+FOCAL_TREE = focal.steadily_scaled(replace(_FOCAL, name="focal-tree", build=build_focal_tree))
 FOCAL_SVM = replace(_FOCAL, name="focal-svm", build=build_focal_svm)

@@ -5,6 +5,9 @@ Differences from the paper:
   features, and the sequence that the LSTMs read. The first convolution takes four samples a step.
 - Validation beats are set aside before oversampling, not after, and a beat's two leads stay together.
 - Rare classes are raised to a tenth of the largest by default. `--oversample 1` evens them, as it does.
+- It gives no optimiser or batch size. Here: Adam with decoupled weight decay and a cosine schedule, and 128.
+- By default an epoch draws at most 8,000 beats of a class, weighted up to match. `--full` takes all.
+- See also `frontends/focal.py` and `balance/dtw_smote.py`.
 """
 
 from dataclasses import replace
@@ -40,7 +43,12 @@ def _network(shapes: Shapes, classes: tuple[str, ...], units: int, mixer: Any, n
     return keras.Model(inputs, probabilities(x, len(classes)), name=name)
 
 
-RECIPE = Recipe(
+def steadily_scaled(first: Recipe) -> Recipe:
+    """The next revision, in which a beat keeps its size beside the wearer's others."""
+    return replace(first, frontend_settings={"steady": True}, former=first)
+
+
+FIRST = Recipe(
     name="focal",
     frontend="focal",
     build=build,
@@ -57,4 +65,5 @@ RECIPE = Recipe(
     epochs=8,
     search={"units": (32, 48, 64)},
 )
-ATTENTION = replace(RECIPE, name="lstm-attention", build=build_attention)
+_FIRST_ATTENTION = replace(FIRST, name="lstm-attention", build=build_attention)
+RECIPE, ATTENTION = steadily_scaled(FIRST), steadily_scaled(_FIRST_ATTENTION)

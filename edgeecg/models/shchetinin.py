@@ -1,7 +1,12 @@
 """The three networks that Shchetinin et al. compare on 187-sample beats: `cnn`, `lstm` and `bilstm`.
 
 Differences from the paper:
-- The default widths are half those of its table 4, which the options restore, and batches hold 128, not 32.
+- The default widths are half those of its table 4, and the LSTMs are two deep, where it has two or five.
+  The options restore them, and so does `reproduce --full`. Batches hold 128, not 32.
+- It gives no epochs, optimiser or dropout. Here: Adam with a cosine schedule, from a higher rate than its
+  0.001. A tenth of the training beats choose the epoch, which draws at most 12,000 of a class.
+- The beats are cut from the records, unless `--db` names the Kaggle CSVs. See `frontends/kachuee.py`.
+- The dense layers read every step of the last LSTM.
 - The LSTMs take a patch of samples a step, since 187 steps would take a device too long.
 """
 
@@ -60,7 +65,12 @@ def _head(x: Any, dense: int, classes: tuple[str, ...]) -> Any:
     return probabilities(x, len(classes))
 
 
-CNN = Recipe(
+def each_beat_scaled(first: Recipe, **changes: Any) -> Recipe:
+    """The next revision, whose beats run from 0 to 1 as the rows of the Kaggle CSVs do."""
+    return replace(first, frontend_settings={"each_beat": True}, former=first, **changes)
+
+
+FIRST = Recipe(
     name="cnn",
     frontend="kachuee",
     build=build_cnn,
@@ -75,7 +85,10 @@ CNN = Recipe(
     search={"filters": (32, 64, 128), "kernel": (3, 6), "depth": (2, 3, 4), "dense": (64, 128)},
 )
 _RECURRENT = replace(
-    CNN, learning_rate=5e-3, search={"units": (32, 64, 128), "depth": (2, 3, 5), "dense": (64, 128)}
+    FIRST, learning_rate=5e-3, search={"units": (32, 64, 128), "depth": (2, 3, 5), "dense": (64, 128)}
 )
-LSTM = replace(_RECURRENT, name="lstm", build=build_lstm)
-BILSTM = replace(_RECURRENT, name="bilstm", build=partial(build_lstm, units=32, both_ways=True))
+CNN = each_beat_scaled(FIRST)
+LSTM = each_beat_scaled(replace(_RECURRENT, name="lstm", build=build_lstm))
+BILSTM = each_beat_scaled(
+    replace(_RECURRENT, name="bilstm", build=partial(build_lstm, units=32, both_ways=True))
+)

@@ -6,8 +6,8 @@ Differences from the paper, besides those of `clsm.py` and `balance/rr_rules.py`
 - It gives no layer sizes, rhythm features, optimiser or epochs, so these are ours.
 - The two steps train together, on one loss.
 - The default balance is `rr-rules-af`. Its algorithm as written is `rr-rules`.
-- A fifth of DS1's patients are set aside for validation. They have too few S beats to choose an epoch by,
-  so `twostep` and `clsm` keep the last.
+- It trains on all of DS1. `twostep` and `clsm` set one patient aside, to report on, and keep the last epoch.
+  `ddcnn` chooses its epoch on a fifth of the patients.
 """
 
 from dataclasses import replace
@@ -91,6 +91,9 @@ RECIPE = replace(
     frontend_settings={"relative": True},
     build=build,
     balance="rr-rules-af",
+    oversample=0.5,
+    epochs=30,
+    validation_fraction=0.05,
     keep_last=True,
     former=_FIRST,
 )

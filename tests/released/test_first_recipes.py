@@ -22,6 +22,11 @@ def test_its_checkpoint_still_fits_the_network(name, parameters, weights):
         ("svm", "each_beat"),
         ("forest", "each_beat"),
         ("lightgbm", "each_beat"),
+        ("cnn", "each_beat"),
+        ("lstm", "each_beat"),
+        ("bilstm", "each_beat"),
+        ("focal", "steady"),
+        ("lstm-attention", "steady"),
         ("focal-tree", "steady"),
     ],
 )

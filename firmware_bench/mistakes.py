@@ -35,11 +35,12 @@ def main() -> None:
     kinds: dict[str, Counter[str]] = defaultdict(Counter)
     for folder in given.runs:
         for (true, called, record), count in mistakes(Run(folder), given.among).items():
-            kinds[f"{true} called {called}"][record] += count / len(given.runs)
+            kinds[f"{true} called {called}"][record] += count
+    runs = len(given.runs)
     print("| mistake | beats | most are in |\n|---|---:|---|")
     for kind, records in sorted(kinds.items(), key=lambda item: -item[1].total())[:KINDS]:
-        worst = ", ".join(f"{record} ({count:.0f})" for record, count in records.most_common(RECORDS))
-        print(f"| {kind} | {records.total():.0f} | {worst} |")
+        worst = ", ".join(f"{record} ({count / runs:.0f})" for record, count in records.most_common(RECORDS))
+        print(f"| {kind} | {records.total() / runs:.0f} | {worst} |")
 
 
 if __name__ == "__main__":

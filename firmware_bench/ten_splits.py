@@ -27,7 +27,7 @@ def carried_scores(splits: int, epochs: int) -> list[tuple[float, float]]:
         fit(model, recipe, beats, split.validation, weights, seed=seed)
         test = split.load_test()
         metrics = score_beats(test, predictor(model)(test.inputs), recipe.classes)
-        scores.append((metrics.accuracy, metrics.macro_f1))
+        scores.append((metrics.accuracy or 0.0, metrics.macro_f1 or 0.0))
     return scores
 
 

@@ -12,18 +12,19 @@ from functools import reduce
 from operator import add
 
 import numpy as np
+from calibration import calibration_errors
 from scipy.signal import resample_poly
 
 import edgeecg
 from edgeecg.datasets import AnnotatedRecord, list_records, load_leads, load_noise, load_record, split_records
 from edgeecg.results.classes import beat_classes
-from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.model import Model, load_model
 from edgeecg.scoring.ec57 import Tally, score_record
 from edgeecg.scoring.events import score_events
 
 Change = Callable[[AnnotatedRecord], AnnotatedRecord]
 HEADINGS = ["QRS Se", "QRS +P", "V Se", "V +P", "V F1", "S Se", "S +P", "S F1"]
+CALIBRATED = ["all beats", "labelled V", "labelled S"]
 
 
 def resampled(record: AnnotatedRecord, fs: int) -> AnnotatedRecord:
@@ -102,27 +103,14 @@ def interval_row(tallies: list[Tally]) -> list[str]:
     return ["95% interval", *(f"{a:.{d}f} to {b:.{d}f}" for (a, b), d in zip(bounds, digits, strict=True))]
 
 
-def judged(record: AnnotatedRecord, model: Model, start_s: float = 0) -> tuple[np.ndarray, ...]:
-    """Each beat's confidence, whether it is right, and its label. A false detection counts as wrong."""
-    beats = edgeecg.classify(record.signal, record.fs, model=model)
-    reference, found = match_beats(record.sample, beats.sample, match_window(record.fs))
-    right = np.zeros(len(beats), bool)
-    right[found] = beat_classes(record.symbol, "ec57")[reference] == beats.label[found]
-    return tuple(each[beats.time >= start_s] for each in (beats.confidence, right, beats.label))
-
-
-def calibration_error(parts: list[tuple[np.ndarray, ...]]) -> list[str]:
-    """The mean gap between confidence and accuracy, in ten bins: of all beats, V labels and S labels."""
-    confidence, right, label = map(np.concatenate, zip(*parts, strict=True))
-    errors = []
-    for chosen in (label != "Q", label == "V", label == "S"):
-        bins = np.minimum(confidence[chosen] * 10, 9).astype(int)
-        errors.append(np.abs(np.bincount(bins, confidence[chosen] - right[chosen])).sum() / chosen.sum())
-    return [f"{100 * error:.1f}" for error in errors]
-
-
-def calibration_row(name: str, records: list[AnnotatedRecord], model: Model) -> list[str]:
-    return [name, *calibration_error([judged(record, model) for record in records])]
+def calibration_row(
+    name: str, labelled: list[tuple[AnnotatedRecord, Model]], start_s: float = 0
+) -> list[str]:
+    results = (
+        (record, edgeecg.classify(record.signal, record.fs, model=model)) for record, model in labelled
+    )
+    errors = calibration_errors(results, start_s)
+    return [name, *(f"{errors[kind]:.1f}" if kind in errors else "-" for kind in CALIBRATED)]
 
 
 def event_rows(records: list[AnnotatedRecord], model: Model) -> list[list[str]]:
@@ -169,8 +157,9 @@ def main() -> None:
         row(name, total(score(change(record), model) for record in ds2)) for name, change in CHANGES.items()
     ]
     print_table(["DS2, changed", *HEADINGS], rows)
-    rows = [calibration_row("DS2", ds2, model), calibration_row("svdb, unseen patients", svdb, model)]
-    print_table(["calibration error, %", "all beats", "labelled V", "labelled S"], rows)
+    sides = {"DS2": ds2, "svdb, unseen patients": svdb}
+    rows = [calibration_row(name, [(record, model) for record in side]) for name, side in sides.items()]
+    print_table(["calibration error, %", *CALIBRATED], rows)
     print_table(["event, in DS2 and svdb", "found", "true"], event_rows(ds2 + svdb, model))
     rows = [
         [

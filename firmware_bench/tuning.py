@@ -12,7 +12,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from accuracy import calibration_error, judged, print_table, score, total
+from accuracy import CALIBRATED, calibration_row, print_table, score, total
 
 import edgeecg
 from edgeecg.compress.export import export_run
@@ -69,9 +69,10 @@ def gain_rows(records: list[AnnotatedRecord], out: Path, stranger: AnnotatedReco
 
 
 def calibration_rows(records: list[AnnotatedRecord], out: Path) -> list[list[str]]:
-    before = [judged(record, load_model(), 60 * TARGET_MINUTES) for record in records]
-    after = [judged(record, tuned(record, TARGET_MINUTES, out), 60 * TARGET_MINUTES) for record in records]
-    return [["bundled", *calibration_error(before)], ["tuned", *calibration_error(after)]]
+    before = [(record, load_model()) for record in records]
+    after = [(record, tuned(record, TARGET_MINUTES, out)) for record in records]
+    start_s = 60 * TARGET_MINUTES
+    return [calibration_row("bundled", before, start_s), calibration_row("tuned", after, start_s)]
 
 
 def minutes_row(records: list[AnnotatedRecord], out: Path, minutes: int, start_s: float) -> list[str]:
@@ -105,9 +106,7 @@ def main() -> None:
     stranger = load_record("mitdb", STRANGER[options.side])
     headings = ["record", "V labelled", "V in the rest", "V F1 before", "after", "S F1 before", "after"]
     print_table([*headings, f"V F1 on {stranger.id}"], gain_rows(records, out, stranger))
-    print_table(
-        ["calibration error, %", "all beats", "labelled V", "labelled S"], calibration_rows(records, out)
-    )
+    print_table(["calibration error, %", *CALIBRATED], calibration_rows(records, out))
 
     # All are scored on the same stretch, which none was tuned on.
     rows = [minutes_row(poor, out, minutes, 60 * max(options.minutes)) for minutes in [0, *options.minutes]]

@@ -10,6 +10,7 @@ from functools import reduce
 from operator import add
 
 import numpy as np
+from calibration import calibration_errors
 from people import People, long_stretches, made_up, onsets, partly_fibrillating, tested_people
 
 import edgeecg
@@ -118,6 +119,8 @@ def holter(name: str, results: Results) -> Figures:
     yield f"{name}: QRS +P", tally.qrs.positive_predictivity or 0
     yield f"{name}: V F1", tally.veb.f1 or 0
     yield f"{name}: S F1", tally.sveb.f1 or 0
+    if (error := calibration_errors(results).get("labelled S")) is not None:
+        yield f"{name}: S calibration error, %", error
     yield f"{name}: Q beats, %", percent(np.concatenate([beats.label for _, beats in results]) == "Q")
 
 

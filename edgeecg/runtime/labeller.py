@@ -82,4 +82,5 @@ class Labeller:
             self._decision.withdraw_s(outputs, in_af, choice, confidence)
             if in_vf.any():
                 self._decision.withdraw_conducted(in_vf, choice, confidence)
+            self._decision.discount_s(choice, confidence)
         return Labelled(batch.sample, choice, confidence, batch.subsample)

@@ -57,6 +57,13 @@ def in_python(signal, fs, model):
     return monitor.push(signal) + monitor.flush(), notices, monitor.rhythm_status
 
 
+class RoundedModel(ScriptedModel):
+    """With the outputs that int8 can hold."""
+
+    def predict(self, inputs):
+        return np.rint(super().predict(inputs) * 255) / 255
+
+
 @pytest.mark.parametrize(
     ("script", "seconds", "kinds"),
     [
@@ -65,6 +72,7 @@ def in_python(signal, fs, model):
             100,
             3,
         ),
+        ("NNNNNNNS" * 40, 170, 0),  # long enough for doubt to lower the confidence of S
         ("n", 30, 1),
         ("N", 30, 0),
         ("NQQ" * 30, 30, 0),
@@ -76,7 +84,7 @@ def test_the_same_outputs_give_the_same_labels_episodes_and_status(flagged, scri
     rows = iter((np.rint(outputs_of(script.ljust(999, script[-1])) * 255) - 128).astype(np.int8))
     monitor, notices = watched(flagged, 250, lambda _: next(rows))
     samples, labels, confidence = zip(*monitor.push(signal).flush(), strict=True)
-    beats, expected, status = in_python(signal, 250, ScriptedModel(script))
+    beats, expected, status = in_python(signal, 250, RoundedModel(script))
     assert list(zip(samples, labels, strict=True)) == [(beat.sample, beat.label) for beat in beats]
     assert confidence == pytest.approx([beat.confidence for beat in beats], abs=0.005)
     assert (notices, len(notices)) == (expected, 2 * kinds)

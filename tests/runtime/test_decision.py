@@ -32,3 +32,27 @@ def test_classify_follows_the_flags():
     beats = edgeecg.classify(make_ecg(20, 250, rhythm="N")[0], 250, model=ScriptedModel("NSsQVN"))
     assert "".join(beats.label[:7]) == "NSNQVNN"
     assert beats.classes == ("N", "S", "V", "F")
+
+
+def s_confidences(script, model=ScriptedModel):
+    signal = make_ecg(len(script) / 2 + 2, 250, rhythm="N", rr_s=0.5)[0]
+    beats = edgeecg.classify(signal, 250, model=model(script + "N"))
+    assert beats.confidence[beats.label == "N"] == pytest.approx(0.9)
+    return beats.confidence[beats.label == "S"].tolist()
+
+
+def test_doubt_about_the_normal_beats_lowers_the_confidence_of_s():
+    doubt = 0.1 * (1 - (255 / 256) ** 400)  # after 400 N labels of confidence 0.9
+    lowered = 0.7 * (0.05 / doubt) ** 3
+    assert s_confidences("N" * 100 + "S" + "N" * 300 + "S") == pytest.approx([0.7, lowered], rel=1e-3)
+
+
+def test_many_s_labels_raise_no_doubt():
+    assert s_confidences("S" * 400) == pytest.approx([0.7] * 400)
+
+
+def test_a_model_without_the_af_flag_keeps_its_confidence():
+    class Unflagged(ScriptedModel):
+        info = replace(ScriptedModel.info, flags=("other", "noise"))
+
+    assert s_confidences("N" * 400 + "S", Unflagged) == pytest.approx([0.7])

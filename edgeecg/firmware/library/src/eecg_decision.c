@@ -29,3 +29,12 @@ void eecg_withdraw_conducted(edgeecg_beat *beat) {
     beat->label = UNJUDGED;
     beat->confidence = 0;
 }
+
+void eecg_discount_s(float *doubt, edgeecg_beat *beat) {
+    if (beat->label == 'N') {
+        *doubt += (1 - beat->confidence - *doubt) * (1.0f / DOUBT_BEATS);
+    } else if (beat->label == 'S' && *doubt > USUAL_DOUBT) {
+        const float trust = USUAL_DOUBT / *doubt;
+        beat->confidence *= trust * trust * trust;
+    }
+}

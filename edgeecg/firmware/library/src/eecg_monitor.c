@@ -31,6 +31,7 @@ typedef struct {
     int32_t credit, credit_a_sample;
     eecg_time opening_end; /* the front end learns from the beats before this, and all wait for it */
     int learned;           /* how many of those it has seen */
+    float doubt;           /* about this wearer's N labels */
     bool started, running, knows_wearer;
     bool idle; /* no job waits */
     eecg_queue queue;
@@ -71,6 +72,7 @@ static OUT_OF_LINE void report_oldest(stream *self) {
     if (!oldest->damaged && self->network(self->context, input, output)) flag = eecg_choose(output, &beat);
     if (READS_RHYTHM && eecg_tracker_follow(&self->tracker, &beat, flag)) eecg_withdraw_s(output, &beat);
     if (READS_RHYTHM && self->tracker.timeline.kind == EDGEECG_VF) eecg_withdraw_conducted(&beat);
+    if (READS_RHYTHM) eecg_discount_s(&self->doubt, &beat);
     self->credit -= FEATURES_EFFORT + network_effort(MODEL_PRODUCTS);
     eecg_queue_remove_oldest(&self->queue);
     self->on_beat(self->context, &beat);
@@ -179,6 +181,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     self->credit_a_sample = (int32_t)(CREDIT_A_SECOND / rate_hz);
     self->opening_end = END_OF_TIME;
     self->learned = 0;
+    self->doubt = 0;
     self->knows_wearer = false;
     self->idle = true;
     eecg_queue_init(&self->queue);

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from edgeecg.base.backend import keras, tf
+from edgeecg.compress.calibrating import own_ranges
 from edgeecg.compress.tidying import tidied
 from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import arrange, input_specs
@@ -40,7 +41,8 @@ def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: boo
         per_tensor = precision in INTEGER_PRECISIONS and not per_channel
         converter._experimental_disable_per_channel_quantization_for_dense_layers = per_tensor
         try:
-            return tidied(converter.convert())
+            with own_ranges():
+                return tidied(converter.convert())
         except Exception as error:  # the converter's own class is not public
             raise InputError(_why_not(error, precision)) from error
 

@@ -17,7 +17,12 @@ def tidied(tflite: bytes) -> bytes:
         _join_outputs_as_they_are(model)
         _drop_unused(model)
     _drop_names(model)
-    builder = flatbuffers.Builder(len(tflite))
+    return packed(model)
+
+
+def packed(model: Any) -> bytes:
+    """An unpacked model as the bytes of a `.tflite` file."""
+    builder = flatbuffers.Builder()
     builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
     return bytes(builder.Output())
 

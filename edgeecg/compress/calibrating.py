@@ -1,7 +1,7 @@
 """Integer ranges that are each tensor's own.
 
 TensorFlow's calibrator reads an op's input again after the op has run. Where the op works in place, the input
-then gets its output's range as well. Before a gain or an LSTM's gate, that can cost four of int8's eight bits.
+then gets its output's range as well. In an LSTM, that can cost four of int8's eight bits.
 """
 
 from collections.abc import Iterator

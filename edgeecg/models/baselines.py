@@ -1,7 +1,7 @@
 """Classical baselines, with the hyperparameters of Shchetinin et al.'s table 4. They have no TFLite form.
 
 `focal-tree` and `focal-svm` are the two under which Boulif et al. compare SMOTE with DTW-SMOTE. That paper
-gives no hyperparameters, so they have scikit-learn's.
+gives no hyperparameters, so they have scikit-learn's. The tree splits by entropy, chosen on the training side.
 
 Differences from the papers:
 - `svm` has a C of 20, chosen on the training side. Table 4 leaves it at 1, which on its evened classes weighs
@@ -55,8 +55,8 @@ def build_lightgbm(
     )
 
 
-def build_focal_tree(shapes: Shapes, classes: tuple[str, ...]) -> Any:
-    return DecisionTreeClassifier()
+def build_focal_tree(shapes: Shapes, classes: tuple[str, ...], *, criterion: str = "gini") -> Any:
+    return DecisionTreeClassifier(criterion=criterion)
 
 
 def build_focal_svm(shapes: Shapes, classes: tuple[str, ...]) -> Any:
@@ -97,5 +97,8 @@ LIGHTGBM = _revised(
     )
 )
 
-FOCAL_TREE = focal.steadily_scaled(replace(_FOCAL, name="focal-tree", build=build_focal_tree))
+FOCAL_TREE = replace(
+    focal.steadily_scaled(replace(_FOCAL, name="focal-tree", build=build_focal_tree)),
+    build=partial(build_focal_tree, criterion="entropy"),
+)
 FOCAL_SVM = replace(_FOCAL, name="focal-svm", build=build_focal_svm)

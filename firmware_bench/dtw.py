@@ -5,6 +5,7 @@
 Both may use every core. Both give each beat's five nearest, and the answers must agree.
 """
 
+import argparse
 import sys
 import time
 from collections.abc import Callable
@@ -53,4 +54,6 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 2000)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("beats", nargs="?", type=int, default=2000, help="how many to search")
+    main(parser.parse_args().beats)

@@ -10,6 +10,14 @@ from edgeecg.fitting.capping import under_cap
 from edgeecg.fitting.predicting import arrange
 
 
+def prefetched(batches: Any) -> Any:
+    """A dataset that makes its next few batches ahead of their use."""
+    options = tf.data.Options()
+    # The tuner naps ever longer, and an epoch's end can wait for it: nearly as long again as the epoch took.
+    options.autotune.enabled = False
+    return batches.prefetch(4).with_options(options)
+
+
 class Batches:
     """Epochs of (inputs, label or targets, loss weight). An epoch depends on its seed and number alone."""
 
@@ -35,7 +43,7 @@ class Batches:
         drawn = [rng.permutation(rows)[:count] for rows, count in zip(self._rows, self._drawn, strict=True)]
         order = rng.permutation(np.concatenate(drawn))[: self.steps * self._batch_size]
         gather = tf.autograph.experimental.do_not_convert(lambda rows: self._gather(rows))
-        return tf.data.Dataset.from_tensor_slices(order.reshape(self.steps, -1)).map(gather).prefetch(4)
+        return prefetched(tf.data.Dataset.from_tensor_slices(order.reshape(self.steps, -1)).map(gather))
 
     def _gather(self, rows: Any) -> Any:
         # By NumPy, because TensorFlow would first copy the beats, which may be gigabytes.

@@ -1,7 +1,8 @@
 """Classical baselines, with the hyperparameters of Shchetinin et al.'s table 4. They have no TFLite form.
 
 `focal-tree` and `focal-svm` are the two under which Boulif et al. compare SMOTE with DTW-SMOTE. That paper
-gives no hyperparameters, so they have scikit-learn's. The tree splits by entropy, chosen on the training side.
+gives no hyperparameters, so they have scikit-learn's. Only the tree's criterion was chosen, on the
+training side.
 
 Differences from the papers:
 - `svm` has a C of 20, chosen on the training side. Table 4 leaves it at 1, which on its evened classes weighs

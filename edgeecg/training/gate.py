@@ -20,6 +20,7 @@ from edgeecg.detector.qrs import LOG, SURELY_LOG_ODDS, SURELY_NOT_LOG_ODDS, Dete
 from edgeecg.dsp.conditioning import RATE_HZ, Conditioner
 from edgeecg.dsp.gaps import GapBridge
 from edgeecg.files import written_whole
+from edgeecg.fitting.batches import prefetched
 from edgeecg.fitting.progress import say
 from edgeecg.results.classes import beat_classes
 from edgeecg.synthesis.augment import bridged
@@ -135,7 +136,7 @@ def _fit(network: keras.Model, examples: Examples, epochs: int, rng: np.random.G
     order = [rng.permutation(len(examples.is_beat))[: steps * _BATCH] for _ in range(epochs)]
     batches = tf.data.Dataset.from_tensor_slices(np.reshape(order, (epochs * steps, -1)))
     batches = batches.map(lambda rows: tuple(tf.cast(tf.gather(each, rows), "float32") for each in columns))
-    return network.fit(batches.prefetch(4), verbose=0, shuffle=False).history["loss"][-1]
+    return network.fit(prefetched(batches), verbose=0, shuffle=False).history["loss"][-1]
 
 
 def _views(

@@ -38,3 +38,9 @@ def test_class_weights_raise_the_rare_class(exponent, share):
     _, labels, weights = epoch(1, class_weights(LABEL, 2, exponent))
     assert weights[labels == 1].sum() / weights.sum() == pytest.approx(share)
     assert weights.mean() == pytest.approx(1)
+
+
+def test_an_epoch_starts_no_tuner_for_its_end_to_wait_on():
+    row = keras.Input((1,), name="row")
+    batches = Batches(keras.Model(row, 2 * row), BEATS, np.ones(2), 50, None)
+    assert batches.epoch(0, 1).options().autotune.enabled is False

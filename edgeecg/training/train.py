@@ -169,7 +169,9 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
         results["test"] = score_beats(test, probabilities, recipe.classes).to_dict()
         with written_whole(folder / runs.TEST) as scratch:
             np.savez_compressed(scratch, label=test.label, probabilities=probabilities)
-    runs.write_json(folder / runs.RESULTS, results | {"seconds": time.perf_counter() - started})
+    # A resumed run has epochs from before `started`.
+    seconds = max(time.perf_counter() - started, sum(each["seconds"] for each in results.get("history", ())))
+    runs.write_json(folder / runs.RESULTS, results | {"seconds": seconds})
     run = Run(folder)
     run.adopt(settings.own)
     return run

@@ -67,6 +67,7 @@ def test_a_killed_run_resumes_to_the_same_weights(clinic, toy_run):
     assert "Resuming after epoch 2" in err
     assert "Epoch 2/" not in err
     resumed = load_run(folder)
+    assert resumed.results["seconds"] >= sum(epoch["seconds"] for epoch in resumed.results["history"])
     losses = [[entry["loss"] for entry in each.results["history"]] for each in (resumed, toy_run)]
     assert losses[0] == pytest.approx(losses[1], rel=1e-4)
     for ours, unbroken in zip(resumed.load_network().weights, toy_run.load_network().weights, strict=True):

@@ -12,7 +12,7 @@ from functools import reduce
 from operator import add
 
 import numpy as np
-from calibration import calibration_errors
+from calibration import CALIBRATED, calibration_errors
 from scipy.signal import resample_poly
 
 import edgeecg
@@ -24,7 +24,6 @@ from edgeecg.scoring.events import score_events
 
 Change = Callable[[AnnotatedRecord], AnnotatedRecord]
 HEADINGS = ["QRS Se", "QRS +P", "V Se", "V +P", "V F1", "S Se", "S +P", "S F1"]
-CALIBRATED = ["all beats", "labelled V", "labelled S"]
 
 
 def resampled(record: AnnotatedRecord, fs: int) -> AnnotatedRecord:

@@ -10,6 +10,7 @@ from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 
 BINS = 10
+CALIBRATED = ("all beats", "labelled V", "labelled S")
 
 
 def _judged(record: AnnotatedRecord, beats: Beats, start_s: float) -> tuple[np.ndarray, ...]:
@@ -27,7 +28,7 @@ def calibration_errors(
     parts = [_judged(record, beats, start_s) for record, beats in results]
     confidence, right, label = map(np.concatenate, zip(*parts, strict=True))
     bins = np.minimum(confidence * BINS, BINS - 1).astype(int)
-    kinds = {"all beats": label != "Q", "labelled V": label == "V", "labelled S": label == "S"}
+    kinds = dict(zip(CALIBRATED, (label != "Q", label == "V", label == "S"), strict=True))
     return {
         kind: 100 * np.abs(np.bincount(bins[chosen], (confidence - right)[chosen])).sum() / chosen.sum()
         for kind, chosen in kinds.items()

@@ -12,7 +12,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from accuracy import CALIBRATED, calibration_row, print_table, score, total
+from accuracy import calibration_row, print_table, score, total
+from calibration import CALIBRATED
 
 import edgeecg
 from edgeecg.compress.export import export_run

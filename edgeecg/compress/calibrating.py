@@ -21,6 +21,7 @@ def own_ranges() -> Iterator[None]:
     module = import_module("tensorflow.lite.python.optimize.calibrator")
     calibrator = module.Calibrator
 
+    # Only int8 calls `calibrate`. The rest is inherited for int16x8.
     class Unshared(calibrator):  # type: ignore[misc,valid-type]
         def __init__(self, content: bytes, *arguments: Any) -> None:
             super().__init__(content, *arguments)

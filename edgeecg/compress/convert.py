@@ -8,6 +8,7 @@ from typing import Any
 
 from edgeecg.base.backend import keras, tf
 from edgeecg.compress.calibrating import own_ranges
+from edgeecg.compress.rounding import rounding_alike
 from edgeecg.compress.tidying import tidied
 from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import arrange, input_specs
@@ -42,9 +43,10 @@ def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: boo
         converter._experimental_disable_per_channel_quantization_for_dense_layers = per_tensor
         try:
             with own_ranges():
-                return tidied(converter.convert())
+                tflite = tidied(converter.convert())
         except Exception as error:  # the converter's own class is not public
             raise InputError(_why_not(error, precision)) from error
+    return rounding_alike(tflite) if precision == "int8" else tflite
 
 
 def _why_not(error: Exception, precision: str) -> str:

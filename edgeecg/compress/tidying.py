@@ -27,7 +27,7 @@ def packed(model: Any) -> bytes:
     return bytes(builder.Output())
 
 
-def _kind(model: Any, op: Any) -> int:
+def kind_of(model: Any, op: Any) -> int:
     code = model.operatorCodes[op.opcodeIndex]
     return max(code.builtinCode, code.deprecatedBuiltinCode)
 
@@ -42,7 +42,7 @@ def _fix_shapes(model: Any) -> None:
     graph = model.subgraphs[0]
     makers = _makers(graph)
     for op in graph.operators:
-        if _kind(model, op) == _OPS.RESHAPE and op.inputs[-1] in makers and len(op.inputs) == 2:
+        if kind_of(model, op) == _OPS.RESHAPE and op.inputs[-1] in makers and len(op.inputs) == 2:
             shape = graph.tensors[op.outputs[0]].shapeSignature
             if shape is not None and np.sum(shape < 0) == 1:
                 buffer, tensor = schema.BufferT(), schema.TensorT()
@@ -59,8 +59,8 @@ def _join_outputs_as_they_are(model: Any) -> None:
     makers, output = _makers(graph), graph.tensors[graph.outputs[0]]
     joining = makers[graph.outputs[0]]
     roundings = [makers.get(index) for index in joining.inputs]
-    if _kind(model, joining) != _OPS.CONCATENATION or not all(
-        op and _kind(model, op) == _OPS.QUANTIZE for op in roundings
+    if kind_of(model, joining) != _OPS.CONCATENATION or not all(
+        op and kind_of(model, op) == _OPS.QUANTIZE for op in roundings
     ):
         return
     sources = [op.inputs[0] for op in roundings if op]

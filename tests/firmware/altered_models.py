@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-import flatbuffers
 from ai_edge_litert import schema_py_generated as schema
 from released.stored import MODEL
 
+from edgeecg.compress.tidying import packed
 from edgeecg.firmware.graph import read_graph
 from edgeecg.runtime.model import Model, load_model
 
@@ -27,6 +27,4 @@ def altered(change):
     for named, stored in zip(read_graph(content).ops, graph.operators, strict=True):
         ops.setdefault(named.name, []).append(stored)
     change(graph.tensors, ops)
-    builder = flatbuffers.Builder()
-    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
-    return Model(bytes(builder.Output()))
+    return Model(packed(model))

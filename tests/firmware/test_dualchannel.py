@@ -88,6 +88,13 @@ def test_with_pythons_interpreter_in_the_hook_the_labels_are_pythons(library, tm
     assert same >= 0.998 * either > 490
 
 
+def test_the_exported_network_is_as_sure_in_c_as_in_python(library_for):
+    library, signal = library_for("dualchannel"), real_ecg()
+    in_c = [confidence for _, _, confidence in library.monitor(360).push(signal).flush()]
+    in_python = edgeecg.classify(signal, 360, model=library.model).confidence
+    assert np.mean(np.abs(in_c - in_python) < 1e-3) > 0.85
+
+
 def test_labels_come_within_three_seconds(library):
     monitor, delays = library.monitor(50), []
     for at, sample in enumerate(make_ecg(30, 50, rr_s=1.9)[0]):
@@ -112,6 +119,6 @@ def test_the_sanitized_program_labels_as_python_does(library):
     python = edgeecg.classify(signal, 360, model=library.model)
     either, same_sample, same = compare(classify_in_c(program, signal, 360), python)
     assert same_sample == either > 60
-    assert same >= either - 3  # LiteRT rounds otherwise, and this network has many near ties
+    assert same >= either - 1  # an input a level apart can turn a near tie
     assert len(classify_in_c(program, extreme_sizes(), 360)) > 150
     assert len(classify_in_c(program, make_ecg(12, 50, rhythm="N", rr_s=0.21)[0], 50)) > 30

@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-import flatbuffers
 import numpy as np
 import pytest
 from ai_edge_litert import schema_py_generated as schema
@@ -11,6 +10,7 @@ from firmware.altered_models import altered
 from released.stored import FLAGGED_MODEL
 from synthetic import make_ecg
 
+from edgeecg.compress.tidying import packed
 from edgeecg.firmware.fixed_point import logistic_levels, requantised_levels, tanh_levels
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
@@ -83,9 +83,7 @@ def lone_op(code, *quantisations):
         subgraphs=[schema.SubGraphT(tensors, [0], [1], [schema.OperatorT(inputs=[0], outputs=[1])])],
         buffers=[schema.BufferT()],
     )
-    builder = flatbuffers.Builder()
-    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
-    return bytes(builder.Output())
+    return packed(model)
 
 
 @pytest.mark.parametrize("op", ["LOGISTIC", "TANH", "QUANTIZE"])

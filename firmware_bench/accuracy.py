@@ -156,7 +156,8 @@ def main() -> None:
         row(name, total(score(change(record), model) for record in ds2)) for name, change in CHANGES.items()
     ]
     print_table(["DS2, changed", *HEADINGS], rows)
-    sides = {"DS2": ds2, "svdb, unseen patients": svdb}
+    without_232 = [record for record in ds2 if record.id != "mitdb/232"]
+    sides = {"DS2": ds2, "DS2 without 232": without_232, "svdb, unseen patients": svdb}
     rows = [calibration_row(name, [(record, model) for record in side]) for name, side in sides.items()]
     print_table(["calibration error, %", *CALIBRATED], rows)
     print_table(["event, in DS2 and svdb", "found", "true"], event_rows(ds2 + svdb, model))

@@ -8,6 +8,8 @@ Differences from the papers:
 - `svm` has a C of 20, chosen on the training side. Table 4 leaves it at 1, which on its evened classes weighs
   a beat five times as much as here. It gets 12,000 beats of a class at most, weighted up to match.
 - `forest` draws no bootstrap, because scikit-learn would spend the class weights on the draw.
+- `lightgbm` has 400 trees, chosen on the training side. Table 4 leaves them at LightGBM's 100, which at its
+  learning rate stop short, and call many N beats S or F.
 """
 
 from dataclasses import replace
@@ -40,11 +42,17 @@ def build_forest(
 
 
 def build_lightgbm(
-    shapes: Shapes, classes: tuple[str, ...], *, learning_rate: float = 0.05, max_depth: int = 10
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    learning_rate: float = 0.05,
+    max_depth: int = 10,
+    trees: int = 100,
 ) -> Any:
     from lightgbm import LGBMClassifier
 
     return LGBMClassifier(
+        n_estimators=trees,
         learning_rate=learning_rate,
         max_depth=max_depth,
         reg_alpha=0.07,
@@ -95,7 +103,8 @@ LIGHTGBM = _revised(
         name="lightgbm",
         build=build_lightgbm,
         search={"learning_rate": (0.05, 0.1), "max_depth": (5, 10)},
-    )
+    ),
+    build=partial(build_lightgbm, trees=400),
 )
 
 FOCAL_TREE = replace(

@@ -80,3 +80,12 @@ def test_the_network_keeps_its_values_and_its_size(as_converted):
     assert abs(errors.mean()) < 0.002
     assert np.abs(errors).max() < 0.05
     assert len(moved) == len(as_converted)
+
+
+def test_a_kernel_of_zeros_leaves_the_bias():
+    beat = keras.Input((8, 1), name="beat")
+    dead = keras.layers.Conv1D(4, 3, kernel_initializer="zeros", bias_initializer="ones")(beat)
+    joined = keras.layers.Flatten()(dead + keras.layers.Cropping1D(1)(beat))
+    tflite = converting.convert(keras.Model({"beat": beat}, joined), "int8", {"beat": BEATS})
+    expected = 1 + np.repeat(BEATS[:, 1:-1, 0], 4, axis=1)
+    np.testing.assert_allclose(outputs(tflite)[1][:, 0], expected, atol=0.06)

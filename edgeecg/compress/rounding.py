@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 
-from edgeecg.compress.tidying import kind_of, packed
+from edgeecg.compress.tidying import packed
+from edgeecg.runtime.inspection import kind_of
 
 _OPS = schema.BuiltinOperator
 _WITH_KERNELS = (_OPS.CONV_2D, _OPS.DEPTHWISE_CONV_2D, _OPS.FULLY_CONNECTED)

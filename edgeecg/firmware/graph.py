@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.runtime.inspection import names_of
+from edgeecg.runtime.inspection import kind_of, names_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +64,8 @@ def read_graph(content: bytes) -> Graph:
     def pick(indices: Any) -> list[Tensor]:
         return [tensors[index] for index in indices if index >= 0]
 
-    codes = [op_names[max(code.builtinCode, code.deprecatedBuiltinCode)] for code in model.operatorCodes]
     ops = [
-        Op(codes[op.opcodeIndex], pick(op.inputs), pick(op.outputs), op.builtinOptions)
+        Op(op_names[kind_of(model, op)], pick(op.inputs), pick(op.outputs), op.builtinOptions)
         for op in stored.operators
     ]
     names = {entry.tensorIndex: entry.name.decode() for entry in signature.inputs}

@@ -46,8 +46,7 @@ def inspect_network(content: bytes) -> Network:
     for graph in model.subgraphs:
         stored = dict(enumerate(graph.tensors))
         for operator in graph.operators or ():
-            code = model.operatorCodes[operator.opcodeIndex]
-            name = op_names[max(code.builtinCode, code.deprecatedBuiltinCode)]
+            name = op_names[kind_of(model, operator)]
             inputs = [graph.tensors[index] for index in operator.inputs if index >= 0]
             outputs = [graph.tensors[index] for index in operator.outputs]
             ops[name] += 1
@@ -77,6 +76,12 @@ def inspect_network(content: bytes) -> Network:
         sparsity,
         per_channel,
     )
+
+
+def kind_of(model: Any, op: Any) -> int:
+    """The op's `BuiltinOperator`. Old files keep it in another field than new ones."""
+    code = model.operatorCodes[op.opcodeIndex]
+    return max(code.builtinCode, code.deprecatedBuiltinCode)
 
 
 def names_of(enumeration: type) -> dict[int, str]:

@@ -6,6 +6,7 @@ import numpy as np
 from ai_edge_litert import schema_py_generated as schema
 
 from edgeecg.base.backend import keras
+from edgeecg.runtime.inspection import kind_of
 
 
 def load_bundled_weights(network: Any, tflite: bytes) -> None:
@@ -19,7 +20,7 @@ def load_bundled_weights(network: Any, tflite: bytes) -> None:
         return levels.T * tensor.quantization.scale
 
     for op in graph.operators:
-        if model.operatorCodes[op.opcodeIndex].builtinCode == schema.BuiltinOperator.FULLY_CONNECTED:
+        if kind_of(model, op) == schema.BuiltinOperator.FULLY_CONNECTED:
             kernel = values(op.inputs[1], "i1")
             found[kernel.shape] = [kernel, values(op.inputs[2], "<i4")]
     for layer in network.layers:

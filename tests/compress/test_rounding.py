@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from ai_edge_litert.interpreter import Interpreter
+from int8_files import int8_outputs
 
 from edgeecg.base.backend import keras
 from edgeecg.compress import convert as converting
@@ -43,31 +43,10 @@ def as_converted():
         return converting.convert(keras.Model({"beat": beat}, x), "int8", {"beat": BEATS})
 
 
-def outputs(tflite, micro=False):
-    """In levels, and then as the values that those stand for."""
-    lite = Interpreter(model_content=tflite)
-    lite.allocate_tensors()
-    (given,), (taken,) = lite.get_input_details(), lite.get_output_details()
-    if micro:
-        runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="needs tflite-micro")
-        micro = runtime.Interpreter.from_bytes(tflite, arena_size=1 << 20)
-    scale, zero = given["quantization"]
-    levels = []
-    for beat in np.clip(np.rint(BEATS / scale) + zero, -128, 127).astype(np.int8):
-        if micro:
-            micro.set_input(beat[None], 0)
-            micro.invoke()
-        else:
-            lite.set_tensor(given["index"], beat[None])
-            lite.invoke()
-        levels.append(micro.get_output(0) if micro else lite.get_tensor(taken["index"]))
-    scale, zero = taken["quantization"]
-    return np.array(levels), (np.array(levels, float) - zero) * scale
-
-
 def test_an_lstm_gives_the_same_levels_in_litert_and_tflite_micro(as_converted):
     def share_the_same(tflite):
-        return np.mean(np.all(outputs(tflite)[0] == outputs(tflite, micro=True)[0], axis=-1))
+        lite, micro = (int8_outputs(tflite, BEATS, micro)[0] for micro in (False, True))
+        return np.mean(np.all(lite == micro, axis=-1))
 
     before, after = share_the_same(as_converted), share_the_same(rounding_alike(as_converted))
     assert before < 0.6
@@ -76,7 +55,7 @@ def test_an_lstm_gives_the_same_levels_in_litert_and_tflite_micro(as_converted):
 
 def test_the_network_keeps_its_values_and_its_size(as_converted):
     moved = rounding_alike(as_converted)
-    errors = outputs(moved)[1] - outputs(as_converted)[1]
+    errors = int8_outputs(moved, BEATS)[1] - int8_outputs(as_converted, BEATS)[1]
     assert abs(errors.mean()) < 0.002
     assert np.abs(errors).max() < 0.05
     assert len(moved) == len(as_converted)
@@ -88,4 +67,4 @@ def test_a_kernel_of_zeros_leaves_the_bias():
     joined = keras.layers.Flatten()(dead + keras.layers.Cropping1D(1)(beat))
     tflite = converting.convert(keras.Model({"beat": beat}, joined), "int8", {"beat": BEATS})
     expected = 1 + np.repeat(BEATS[:, 1:-1, 0], 4, axis=1)
-    np.testing.assert_allclose(outputs(tflite)[1][:, 0], expected, atol=0.06)
+    np.testing.assert_allclose(int8_outputs(tflite, BEATS)[1][:, 0], expected, atol=0.06)

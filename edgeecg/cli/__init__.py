@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -37,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # and again at exit, would take a third of a short run.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        # Or TensorFlow's logger would set a format, and our notices would start with "WARNING:edgeecg:".
+        logging.basicConfig(format="%(message)s")
     # Only the command that was asked for is imported, so that none slows another's start.
     asked_for = [name for name in arguments[:1] if name in COMMANDS]
     _make_app(asked_for or COMMANDS)(list(arguments), prog_name="edgeecg")

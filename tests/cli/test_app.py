@@ -55,3 +55,10 @@ def test_help_imports_nothing_heavy():
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numba", "pandas", "scipy", "wfdb", "keras", "tensorflow", "matplotlib"}
+
+
+def test_a_notice_stays_plain_after_a_library_sets_up_logging():
+    notice = "logging.basicConfig() or logging.getLogger('edgeecg').warning('a notice')"
+    program = f"import atexit, logging, edgeecg.cli; atexit.register(lambda: {notice}); edgeecg.cli.main()"
+    done = subprocess.run([sys.executable, "-c", program, "--version"], capture_output=True, text=True)
+    assert done.stderr == "a notice\n"

@@ -58,7 +58,7 @@ class Settings:
     options: dict[str, Any] = field(default_factory=dict)  # keywords for the recipe's builder
     data: str | None = None  # the folder of databases, if one was named
     context: str | None = None  # "wearer": with the default model's view of the wearer beside the network
-    exhaustive: bool = False  # every epoch is run, and each goes over every beat
+    exhaustive: bool = False  # every epoch is run, each goes over every beat, and the last is kept
     revision: int = 1  # of the recipe
     start: Start | None = None  # made by `settings_from`
     #: The recipe, if `model` is not the name of a bundled one. A run describes it apart from the rest.
@@ -95,7 +95,7 @@ class Settings:
         """The model's recipe, with these choices in place of its defaults, and if given, only `flags`."""
         recipe = replace(self.defaults(), **{name: getattr(self, name) for name in _FROM_RECIPE})
         if self.exhaustive:
-            recipe = replace(recipe, class_cap=None, patience=recipe.epochs)
+            recipe = replace(recipe, class_cap=None, patience=recipe.epochs, keep_last=True)
         recipe = replace(recipe, oversample=self.oversample or recipe.oversample)
         if self.start:
             recipe, flags = _for_tuning(recipe), tuple(self.start["flags"])

@@ -116,7 +116,7 @@ def test_the_full_budget_has_no_cap_and_never_stops_early(monkeypatch):
     toy_paper(monkeypatch, Experiment("own", "ddcnn", {"V F1": 85}, full={"epochs": 1}))
     assert run("reproduce", "toy", "--data", "data", "--full").status == 0
     recipe = replace(load_run("runs/reproduce-toy-full/own").settings, epochs=50).recipe()
-    assert (recipe.class_cap, recipe.patience) == (None, 50)
+    assert (recipe.class_cap, recipe.patience, recipe.keep_last) == (None, 50, True)
 
 
 def test_a_run_of_an_earlier_recipe_is_scored_with_a_warning(monkeypatch):

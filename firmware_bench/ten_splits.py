@@ -1,6 +1,6 @@
 """What a leak would be worth: one `dualchannel` carried through ten random splits of the beats.
 
-    python firmware_bench/ten_splits.py [--splits 10] [--epochs 3] [--every-beat]
+    python firmware_bench/ten_splits.py [--splits 10] [--epochs 3] [--full]
 
 Li et al. give both 10 epochs a split and 100 epochs. Both would be true of a network that is not made afresh
 for each split, and so is tested on beats that it has learned. Only the first row is a fair figure.
@@ -13,17 +13,17 @@ import numpy as np
 from edgeecg.balance import balance_beats
 from edgeecg.fitting.loop import fit
 from edgeecg.fitting.predicting import predictor, score_beats
+from edgeecg.reproduce.papers import PAPERS
 from edgeecg.training.protocols import make_split
 from edgeecg.training.settings import choose_settings
 
 
-def carried_scores(splits: int, epochs: int, every_beat: bool) -> list[tuple[float, float]]:
+def carried_scores(splits: int, epochs: int, full: bool) -> list[tuple[float, float]]:
     """Accuracy and macro F1 on each split's test beats."""
     model, scores = choose_settings("dualchannel").build(), []
+    budget = PAPERS["li"].experiments[0].choices_on(full) | {"epochs": epochs}
     for seed in range(splits):
-        settings = choose_settings(
-            "dualchannel", protocol="intra", epochs=epochs, seed=seed, exhaustive=every_beat
-        )
+        settings = choose_settings("dualchannel", protocol="intra", seed=seed, **budget)
         recipe, split = settings.recipe(), make_split(settings)
         beats, weights = balance_beats(split.train, recipe, seed)
         fit(model, recipe, beats, split.validation, weights, seed=seed)
@@ -37,9 +37,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--splits", type=int, default=10)
     parser.add_argument("--epochs", type=int, default=3, help="on each split")
-    parser.add_argument("--every-beat", action="store_true", help="in each epoch, as in `reproduce --full`")
+    parser.add_argument("--full", action="store_true", help="each epoch as in `reproduce --full`")
     given = parser.parse_args()
-    scores = carried_scores(given.splits, given.epochs, given.every_beat)
+    scores = carried_scores(given.splits, given.epochs, given.full)
     print("| split | accuracy | macro F1 |\n|---|---:|---:|")
     for name, (accuracy, macro_f1) in [*enumerate(scores, 1), ("mean", np.mean(scores, axis=0))]:
         print(f"| {name} | {accuracy:.2f} | {macro_f1:.1f} |")

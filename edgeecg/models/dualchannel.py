@@ -10,8 +10,8 @@ Differences from the paper:
   normalised before they are weighted.
 - Class weights are softened to the fourth root of the inverse frequency. In full they would trade precision
   for sensitivity, and the paper's table 3 shows the opposite.
-- Adam has decoupled weight decay and a cosine schedule. A tenth of the training beats are set aside, and
-  choose the epoch except under `--full`.
+- Adam has a cosine schedule, and decoupled weight decay: 0.3, or under `--full` 0.03.
+- A tenth of the training beats are set aside, and choose the epoch except under `--full`.
 - Each split trains a fresh network on all 44 records. Its table 2 has the counts of 43, without record 209.
 """
 

@@ -20,6 +20,10 @@ class Experiment:
     #: Or score that run on its own test beats, less those of these records.
     without: tuple[str, ...] = ()
 
+    def choices_on(self, full: bool) -> dict[str, Any]:
+        """All its choices, on the paper's budget or on the default one."""
+        return self.choices | (self.full | {"exhaustive": True} if full else self.small)
+
 
 @dataclass(frozen=True)
 class Paper:
@@ -39,9 +43,9 @@ def _s_and_v(*values: float) -> dict[str, float]:
 
 def _li(name: str, variant: str, accuracy: float, macro_f1: float) -> Experiment:
     choices = {"options": {"variant": variant}}
-    return Experiment(
-        name, "dualchannel", _overall(accuracy, macro_f1), choices, {"epochs": 30}, {"epochs": 100}
-    )
+    # Weights decay at each step, and the paper's budget has ten times the steps of ours.
+    full = {"epochs": 100, "weight_decay": 0.03}
+    return Experiment(name, "dualchannel", _overall(accuracy, macro_f1), choices, {"epochs": 30}, full)
 
 
 def _boulif_network(model: str, accuracy: float, macro_f1: float) -> Experiment:

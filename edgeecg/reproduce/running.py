@@ -48,7 +48,7 @@ def reproduce_paper(
     results: dict[str, Any] = {"paper": paper.title, "protocol": paper.protocol, "experiments": {}}
     for name in only or experiments:
         trained = experiments[experiments[name].reuses or name]
-        chosen = trained.choices | (trained.full | {"exhaustive": True} if full else trained.small) | given
+        chosen = trained.choices_on(full) | given
         measured = []
         for seed in range(seeds):
             suffix = f"-seed-{seed}" if seed else ""

@@ -40,7 +40,7 @@ from edgeecg.training.settings import Settings
 # Version 2 adds flags, timings, a recipe of the user's own and these settings to the plan.
 # Version 3 adds the setting `start`. A run has the earliest version that holds it, which most releases open.
 FORMAT_VERSION = 3
-_LATER_SETTINGS = ("context", "exhaustive", "revision", "start")
+_LATER_SETTINGS = ("context", "exhaustive", "revision", "weight_decay", "start")
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
 TEST, FIRST_STAGE = "test.npz", "wearer-view"

@@ -59,6 +59,7 @@ class Settings:
     data: str | None = None  # the folder of databases, if one was named
     context: str | None = None  # "wearer": with the default model's view of the wearer beside the network
     exhaustive: bool = False  # every epoch is run, each goes over every beat, and the last is kept
+    weight_decay: float | None = None  # in place of the recipe's
     revision: int = 1  # of the recipe
     start: Start | None = None  # made by `settings_from`
     #: The recipe, if `model` is not the name of a bundled one. A run describes it apart from the rest.
@@ -88,8 +89,8 @@ class Settings:
         """What trains the view of the wearer, on the same split, before a network joins it."""
         if self.start or not self.context or self.defaults() is VIEW:
             return None
-        plain = {"options": {}, "clsm": False, "balance": VIEW.balance, "oversample": None, "own": None}
-        return replace(self, model=VIEW.name, revision=VIEW.revision, **plain)  # type: ignore[arg-type]
+        view = replace(self, model=VIEW.name, revision=VIEW.revision, balance=VIEW.balance, own=None)
+        return replace(view, options={}, clsm=False, oversample=None, weight_decay=None)
 
     def recipe(self, flags: tuple[str, ...] | None = None) -> Recipe:
         """The model's recipe, with these choices in place of its defaults, and if given, only `flags`."""
@@ -97,6 +98,8 @@ class Settings:
         if self.exhaustive:
             recipe = replace(recipe, class_cap=None, patience=recipe.epochs, keep_last=True)
         recipe = replace(recipe, oversample=self.oversample or recipe.oversample)
+        if self.weight_decay is not None:
+            recipe = replace(recipe, weight_decay=self.weight_decay)
         if self.start:
             recipe, flags = _for_tuning(recipe), tuple(self.start["flags"])
         if flags is not None or not takes_flags(recipe):
@@ -131,6 +134,8 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
         raise InputError(
             f"cannot oversample to {settings.oversample:g} of the largest class: give a share up to 1"
         )
+    if settings.weight_decay is not None and not settings.weight_decay >= 0:
+        raise InputError(f"weight_decay cannot be {settings.weight_decay:g}: give 0 for none, or more")
     # Checked on a recipe that has not taken them in yet.
     _check_options(replace(settings, options={}).recipe(), settings.options, bundled=not own)
     if own:

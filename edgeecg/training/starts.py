@@ -44,7 +44,7 @@ def settings_from(start: str | Path, model: ModelChoice | None = None, **choices
     origin = Start(source=source, flags=list(info.flags), trained_on=list(info.trained_on))
     afresh = {"protocol": WEARER, "epochs": _EPOCHS, "limit": None, "seed": 0, "data": None, "fold": None}
     plain = {"balance": "none", "oversample": None, "mixed_precision": False, "exhaustive": False}
-    settings = replace(earlier, **{**afresh, **plain, **given, "start": origin})
+    settings = replace(earlier, weight_decay=None, **{**afresh, **plain, **given, "start": origin})
     for name, known in (("protocol", PROTOCOLS), ("peaks", PEAKS)):
         if (value := getattr(settings, name)) not in known:
             raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")

@@ -9,6 +9,7 @@ from command_line import run
 from synthetic import make_ecg, write_record
 
 from edgeecg.balance import check_balance
+from edgeecg.errors import InputError
 from edgeecg.models import load_recipe
 from edgeecg.reproduce.delineation import delineation_errors
 from edgeecg.reproduce.figures import named_figures
@@ -37,8 +38,8 @@ def test_every_experiment_can_be_set_up_and_names_figures_that_exist(name):
         classes = load_recipe(experiment.model).classes
         figures = named_figures(np.arange(len(classes)), np.eye(len(classes)), classes)
         assert {figures[figure] for figure in experiment.reported} == {100}
-        for budget in (experiment.small, experiment.full):
-            check_balance(choose_settings(experiment.model, **experiment.choices | budget).recipe())
+        for budget in map(experiment.choices_on, (False, True)):
+            check_balance(choose_settings(experiment.model, **budget).recipe())
 
 
 def test_the_second_step_is_judged_on_ectopic_beats_that_the_first_missed_too():
@@ -117,6 +118,24 @@ def test_the_full_budget_has_no_cap_and_never_stops_early(monkeypatch):
     assert run("reproduce", "toy", "--data", "data", "--full").status == 0
     recipe = replace(load_run("runs/reproduce-toy-full/own").settings, epochs=50).recipe()
     assert (recipe.class_cap, recipe.patience, recipe.keep_last) == (None, 50, True)
+
+
+def test_the_full_budget_can_have_its_own_weight_decay(monkeypatch):
+    toy_paper(monkeypatch, Experiment("own", "toy", {"V F1": 85}, full={"epochs": 1}))
+    assert run("reproduce", "toy", "--data", "data", "--full", "--out", "plain").status == 0
+    decaying = Experiment("own", "toy", {"V F1": 85}, full={"epochs": 1, "weight_decay": 50.0})
+    toy_paper(monkeypatch, decaying)
+    assert run("reproduce", "toy", "--data", "data", "--full", "--out", "decayed").status == 0
+    plain, decayed = (load_run(f"{out}/own") for out in ("plain", "decayed"))
+    assert (plain.settings.weight_decay, decayed.settings.weight_decay) == (None, 50)
+    kernels = [each.load_network().get_layer("conv").kernel.numpy() for each in (plain, decayed)]
+    assert np.abs(kernels[1]).sum() < 0.95 * np.abs(kernels[0]).sum()
+
+
+def test_a_weight_decay_may_be_zero_but_not_less():
+    assert choose_settings("dualchannel", weight_decay=0).recipe().weight_decay == 0
+    with pytest.raises(InputError, match="weight_decay cannot be -1: give 0"):
+        choose_settings("dualchannel", weight_decay=-1)
 
 
 def test_a_run_of_an_earlier_recipe_is_scored_with_a_warning(monkeypatch):

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from edgeecg.base.beats import BeatSet, join
+from edgeecg.datasets.patients import patient_of_id
 from edgeecg.runtime.model import Predictor, load_model
 from edgeecg.scoring.metrics import class_metrics
 from edgeecg.training.runs import Run
@@ -49,7 +50,7 @@ def unseen_beats(run: Run, database: str | None) -> BeatSet:
         return run.load_split().load_test()
     data = run.settings.data_folder
     beats = join(load_beats(run.settings.recipe(), record_sources([database], data)[0], data))
-    if seen := set(run.info.trained_on) & set(beats.records()):
+    if seen := set(map(patient_of_id, run.info.trained_on)) & set(map(patient_of_id, beats.records())):
         raise SystemExit(f"{run.path} was trained on {min(seen)}: name another database with --on")
     return beats
 

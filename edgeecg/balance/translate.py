@@ -11,6 +11,7 @@ made S beat comes on time. `translate-rr` takes the nearest of each random batch
 RR further. Its beats teach only that they are not of the majority: S against V is learned from real ones.
 """
 
+import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -57,7 +58,9 @@ def translate_with_rhythm(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:
 def _base_network(train: BeatSet, recipe: Recipe, seed: int) -> Any:
     say("Training the base network for translation")
     keras.utils.set_random_seed(seed)
-    base = build_model(recipe)
+    # It judges the made beats, so it must lean to no class.
+    even = {"s_odds": 1.0} if "s_odds" in inspect.signature(recipe.build).parameters else {}
+    base = build_model(recipe, **even)
     brief, unweighted = replace(recipe, epochs=min(recipe.epochs, _BASE_EPOCHS)), np.ones(len(recipe.classes))
     fit(base, brief, train, train.subset(_BASE_CHECK_BEATS, seed), unweighted, seed=seed)
     return base

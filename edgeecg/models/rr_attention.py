@@ -6,16 +6,21 @@ Differences from the paper:
 - Dropout comes once, before the dense layer, and weight decay is decoupled as in AdamW.
 - It balances each batch by translation alone. Here S and V are raised towards a fifth of N, and class weights
   do most of the rest. Their power sets the first step's threshold, and was chosen by cross-validation on DS1.
+- Its second step takes the likelier of S and V. Ours multiplies the odds of S by `s_odds`, which was chosen
+  in the same way. That finds more S beats, and calls more V beats S. 1 is the paper's, and `--full` has it.
 - It gives no epochs. A fifth of DS1's patients are set aside for validation, and the last epoch is kept.
 - See also `balance/translate.py` and `frontends/rr_attention.py`.
 """
 
+import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.errors import InputError
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities, residual
 from edgeecg.models.layers import RRAttention, SecondStep
@@ -23,12 +28,24 @@ from edgeecg.models.layers import RRAttention, SecondStep
 STEPS = {"ectopic": ("N", "S+V"), "origin": ("S", "V")}
 
 
-def build(shapes: Shapes, classes: tuple[str, ...], *, alpha: float = 0.01, dropout: float = 0.5) -> Any:
+def build(
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    *,
+    alpha: float = 0.01,
+    dropout: float = 0.5,
+    s_odds: float = 32.0,
+) -> Any:
+    if not 0 < s_odds < math.inf:
+        raise InputError(f"the option s_odds cannot be {s_odds:g}: give a number above 0, or 1 for even odds")
     inputs = named_inputs(shapes)
     beat = patches(inputs["beat"], 4)
     steps = [_step(beat, inputs["interval"], alpha, dropout, name) for name in STEPS]
-    output = SecondStep(STEPS["ectopic"], STEPS["origin"], classes, name="two_steps")(steps)
-    return keras.Model(inputs, output, name="rr_attention")
+    output = SecondStep(STEPS["ectopic"], STEPS["origin"], classes, odds=s_odds, name="two_steps")(steps)
+    model = keras.Model(inputs, output, name="rr_attention")
+    # It starts with the lean that training takes away, so it learns the same at any odds.
+    model.get_layer("origin").bias.assign([math.log(s_odds), 0.0])
+    return model
 
 
 def _step(beat: Any, interval: Any, alpha: float, dropout: float, name: str) -> Any:
@@ -48,7 +65,7 @@ def attention_masks(model: Any, inputs: Inputs, step: str = "ectopic") -> np.nda
 _FIRST = Recipe(
     name="rr-attention",
     frontend="rr-attention",
-    build=build,
+    build=partial(build, s_odds=1.0),
     classes=("N", "S", "V"),
     balance="translate",
     oversample=0.2,
@@ -60,6 +77,7 @@ _FIRST = Recipe(
 )
 RECIPE = replace(
     _FIRST,
+    build=build,
     balance="translate-rr",
     weighted_after_oversampling=True,
     weight_exponent=0.75,

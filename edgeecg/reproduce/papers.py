@@ -71,9 +71,9 @@ _HE_TWO_STEPS = _s_and_v(95.1, 83.8, 59.4, 80.4, 90.2, 69.5, 85.0)
 
 def _zubair(balance: str, normal: float, ectopic: float, s: float, v: float) -> Experiment:
     reported = {"step 1 N Se": normal, "step 1 S+V Se": ectopic, "step 2 S Se": s, "step 2 V Se": v}
-    return Experiment(
-        balance, "rr-attention", reported, {"balance": balance}, full={"epochs": 50, "oversample": 1.0}
-    )
+    # The recipe's odds were chosen for its own share of S beats. With the classes evened, the paper's stand.
+    full = {"epochs": 50, "oversample": 1.0, "options": {"s_odds": 1.0}}
+    return Experiment(balance, "rr-attention", reported, {"balance": balance}, full=full)
 
 
 # By model: macro F1 and macro Se on the original beats, after SMOTE-Tomek, and after SMOTE-ENN.

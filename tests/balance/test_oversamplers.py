@@ -162,6 +162,16 @@ def test_beats_translated_with_their_rhythm_allow_every_rare_class(clinic, monke
     assert weights[1] > weights[0]
 
 
+def test_the_odds_of_s_do_not_change_the_translated_beats(clinic, monkeypatch):
+    monkeypatch.setattr("edgeecg.balance.translate.THRESHOLD", 0.0)
+    settings = choose_settings("rr-attention", databases=[clinic], epochs=1, oversample=0.5)
+    train, recipe = make_split(settings).train, settings.recipe()
+    even = replace(recipe, build=lambda shapes, classes: recipe.build(shapes, classes, s_odds=1.0))
+    ours, expected = (balance_beats(train, each, 0)[0] for each in (recipe, even))
+    assert len(ours) > len(train)
+    np.testing.assert_allclose(ours.inputs["beat"], expected.inputs["beat"], atol=1e-5)
+
+
 def test_a_capped_class_keeps_its_share_of_the_loss():
     label = np.repeat(np.arange(2, dtype="i"), [90, 10])
     beats = BeatSet({"x": np.zeros((100, 1), "f")}, label, np.full(100, "a"), np.arange(100))

@@ -116,3 +116,10 @@ def test_rr_attention(through):
 def test_second_step(through, names, first):
     out, _ = through(layers.SecondStep(names, "NS", "NSV"), np.array([first]), np.array([[0.25, 0.75]]))
     np.testing.assert_allclose(out, [[0.2, 0.6, 0.2]], atol=1e-6)
+
+
+def test_second_step_takes_its_odds_away_in_training_alone():
+    layer = layers.SecondStep.from_config(layers.SecondStep(("N", "S+V"), "SV", "NSV", odds=3.0).get_config())
+    steps = [np.array([[0.2, 0.8]], "f"), np.array([[0.75, 0.25]], "f")]
+    np.testing.assert_allclose(layer(steps), [[0.2, 0.6, 0.2]], atol=1e-6)
+    np.testing.assert_allclose(layer(steps, training=True), [[0.2, 0.4, 0.4]], atol=1e-6)

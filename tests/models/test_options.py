@@ -79,6 +79,27 @@ def test_attention_masks_follow_the_interval():
     assert np.abs(early - 0.5).mean() > 2 * np.abs(late - 0.5).mean() > 0
 
 
+@pytest.mark.parametrize(
+    ("choices", "odds"), [({}, 32), ({"options": {"s_odds": 4}}, 4), ({"revision": 1}, 1)]
+)
+def test_s_odds_move_the_answers_and_not_what_is_learned(choices, odds):
+    def answers(**given):
+        options = given.pop("options", {}) | {"dropout": 0.0}
+        model = choose_settings("rr-attention", options=options, **given).build()
+        return [np.asarray(model(random_inputs(model), training=training)) for training in (False, True)]
+
+    (used, learning), (even, even_learning) = answers(**choices), answers(options={"s_odds": 1})
+    np.testing.assert_allclose(used[:, 1] / used[:, 2], odds * even[:, 1] / even[:, 2], rtol=1e-4)
+    np.testing.assert_allclose(used[:, 0], even[:, 0], atol=1e-6)
+    np.testing.assert_allclose(learning, even_learning, atol=1e-5)
+
+
+@pytest.mark.parametrize("odds", [0, -2.0, float("nan")])
+def test_s_odds_must_be_above_zero(odds):
+    with pytest.raises(InputError, match=r"s_odds cannot be .*: give a number above 0"):
+        choose_settings("rr-attention", options={"s_odds": odds}).build()
+
+
 @pytest.mark.parametrize("context", [None, "wearer"])
 def test_neran_sets_the_window_and_the_delay(context):
     settings = choose_settings("twostep", options={"neran": 3}, context=context)

@@ -29,14 +29,23 @@ def build_attention(shapes: Shapes, classes: tuple[str, ...], *, units: int = 48
     return _network(shapes, classes, units, SelfAttention(1, name="attention"), "lstm_attention")
 
 
-def _network(shapes: Shapes, classes: tuple[str, ...], units: int, mixer: Any, name: str) -> Any:
+def _network(
+    shapes: Shapes,
+    classes: tuple[str, ...],
+    units: int,
+    mixer: Any,
+    name: str,
+    steps: int = 8,
+    lstms: int = 2,
+) -> Any:
+    """The blocks stop halving the sequence at `steps`."""
     inputs = named_inputs(shapes)
     x = layers.ZeroPadding1D((0, _PADDED_LENGTH - shapes["beat"][0]), name="padding")(inputs["beat"])
     x = conv_norm(patches(x, 4), 16, 3, "stem")
     for number, (filters, kernel, stride) in enumerate(_BLOCKS, 1):
-        x = residual(x, filters, kernel, f"block{number}", stride=stride)
+        x = residual(x, filters, kernel, f"block{number}", stride=stride if x.shape[1] > steps else 1)
     x = conv_norm(x, 64, 1, "features")
-    for number in (1, 2):
+    for number in range(1, lstms + 1):
         x = UnrolledLSTM(units, return_sequences=True, name=f"lstm{number}")(x)
     x = layers.Dropout(0.1, name="dropout")(mixer(x))
     x = layers.Flatten(name="flat")(layers.BatchNormalization(momentum=0.9, name="norm")(x))

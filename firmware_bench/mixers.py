@@ -17,7 +17,7 @@ import numpy as np
 
 from edgeecg.balance import balance_beats
 from edgeecg.base.beats import BeatSet
-from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.base.recipe import Recipe, Shapes, build_model
 from edgeecg.fitting.loop import fit
 from edgeecg.fitting.predicting import predictor
 from edgeecg.models import focal
@@ -75,7 +75,7 @@ def held_out_answers(design: Design, seed: int) -> np.ndarray:
     """Train the design. Returns the true and the predicted class of each held-out beat, as two rows."""
     recipe, split, beats, weights = prepared(seed)
     keras.utils.set_random_seed(seed)
-    model = design.build({name: values.shape[1:] for name, values in beats.inputs.items()}, recipe.classes)
+    model = build_model(replace(recipe, build=design.build))
     fit(model, recipe, beats, split.validation, weights, seed=seed)
     held = split.load_test()
     return np.stack([held.label, predictor(model)(held.inputs).argmax(axis=1)])

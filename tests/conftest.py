@@ -8,10 +8,34 @@ os.environ["EDGEECG_MIRROR"] = "off"  # no test, and nothing that a test starts,
 # A shell starts background jobs with Ctrl-C ignored, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+if "PYTEST_XDIST_WORKER" in os.environ:
+    # Each worker has one core. Threads that wait for another only spin.
+    for library in (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "TF_NUM_INTRAOP_THREADS",
+        "TF_NUM_INTEROP_THREADS",
+    ):
+        os.environ.setdefault(library, "1")
+
 _DATA = os.environ.get("EDGEECG_DATA")
 # Resolved now, because tests change folder.
 DATA = Path(_DATA).resolve() if _DATA else None
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+_MARK_OF_FIXTURE = {"data": "databases", "compile_model": "toolchain", "toy_run": "trains"}
+_SLOW_MARKS = {"trains", "toolchain", "databases", "slow"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test is quick unless it has a slow mark, or uses a fixture that implies one."""
+    for item in items:
+        for fixture in _MARK_OF_FIXTURE.keys() & item.fixturenames:
+            item.add_marker(_MARK_OF_FIXTURE[fixture])
+        if not _SLOW_MARKS & {mark.name for mark in item.iter_markers()}:
+            item.add_marker("quick")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -17,6 +17,8 @@ from edgeecg.training import train as training
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.settings import choose_settings
 
+pytestmark = pytest.mark.trains
+
 
 def settings_for(clinic, method, **choices):
     return choose_settings("toy", databases=[clinic], balance=method, clsm="rr-rules" in method, **choices)

@@ -17,6 +17,8 @@ from synthetic import write_record
 from edgeecg import InputError, parallel
 from edgeecg.datasets.folders import database_folder
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
 
 

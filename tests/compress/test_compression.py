@@ -16,6 +16,8 @@ from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
 from edgeecg.training.settings import choose_settings
 
+pytestmark = pytest.mark.trains
+
 rng = np.random.default_rng(0)
 
 

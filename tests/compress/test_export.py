@@ -17,6 +17,8 @@ from edgeecg.compress import export, pruning
 from edgeecg.compress.convert import PRECISIONS
 from edgeecg.runtime.model import load_model
 
+pytestmark = pytest.mark.trains
+
 STORED_AS = {
     "int8": np.int8,
     "int16x8": np.int8,
@@ -28,6 +30,7 @@ FED_AS = {"int8": np.int8, "int16x8": np.int16}
 
 
 @pytest.mark.parametrize("precision", PRECISIONS)
+@pytest.mark.quick
 def test_each_precision_labels_a_raw_recording(toy_run, precision):
     status, out, _ = run("export", toy_run.path, "--tflite", precision, "--json")
     figures = json.loads(out)

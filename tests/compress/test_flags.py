@@ -1,6 +1,7 @@
 """A network whose one output holds flags after its classes, from Keras to labels."""
 
 import numpy as np
+import pytest
 from scripted_model import ScriptedModel
 from synthetic import make_ecg
 
@@ -12,6 +13,8 @@ from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
 from edgeecg.runtime.stream import extract_beats
+
+pytestmark = pytest.mark.trains
 
 
 def test_an_exported_network_gives_its_classes_and_then_its_flags():

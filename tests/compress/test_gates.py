@@ -9,6 +9,8 @@ from edgeecg.compress.convert import convert
 from edgeecg.compress.gates import gate_drivers
 from edgeecg.models.layers import UnrolledLSTM
 
+pytestmark = pytest.mark.trains
+
 layers = keras.layers
 
 

@@ -11,6 +11,8 @@ from edgeecg.base.backend import keras, tf
 from edgeecg.compress.pruning import _Mask
 from edgeecg.compress.qat import simulate_int8
 
+pytestmark = pytest.mark.trains
+
 layers, ops = keras.layers, keras.ops
 BEATS = {"beat": np.random.default_rng(0).normal(size=(5, 6, 4)).astype("f")}
 

@@ -11,6 +11,7 @@ import edgeecg
 HARDWARE = Path(__file__).with_name("arduino") / "hardware"
 DEBIANS = Path("/usr/share/arduino/hardware")
 pytestmark = [
+    pytest.mark.toolchain,
     needs("arduino-builder", "g++"),
     pytest.mark.skipif(not DEBIANS.is_dir(), reason="needs Debian's arduino-core-avr"),
 ]

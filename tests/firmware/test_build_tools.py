@@ -10,7 +10,7 @@ import pytest
 from command_line import run
 from firmware.building import needs, output_of, write_files, write_program
 
-pytestmark = needs("cc", "make")
+pytestmark = [pytest.mark.toolchain, needs("cc", "make")]
 CORTEX_M0 = (
     "-DCMAKE_SYSTEM_NAME=Generic",
     "-DCMAKE_C_COMPILER=arm-none-eabi-gcc",

@@ -51,6 +51,7 @@ def test_the_network_gets_the_same_inputs(library, make_signal):
 
 
 @pytest.mark.parametrize("fs", [50, 63.9, 100, 128, 130.04, 255.9, 512, 1000, 4095.9, 4096])
+@pytest.mark.quick
 def test_every_rate_agrees(agreement, fs):
     signal, peaks, _ = make_ecg(20, fs)
     either, _, same = agreement(signal, fs)

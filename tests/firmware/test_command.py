@@ -11,6 +11,8 @@ from released.stored import MODEL
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import load_model
 
+pytestmark = pytest.mark.toolchain
+
 
 def relabelled(path, **changes):
     model = load_model(MODEL)

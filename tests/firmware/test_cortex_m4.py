@@ -17,6 +17,8 @@ for module in ("unicorn", "ziglang", "elftools"):
 from emulate import measure, worst_backlog  # noqa: E402
 from emulator import CORTEX_M0_PLUS, CORTEX_M4, Machine, build_with_zig  # noqa: E402
 
+pytestmark = pytest.mark.toolchain
+
 
 @pytest.fixture(scope="module", params=["tiny", "tiny2"])
 def library(request, library_for):

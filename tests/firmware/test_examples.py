@@ -8,6 +8,8 @@ from synthetic import make_ecg
 
 import edgeecg
 
+pytestmark = pytest.mark.toolchain
+
 EXAMPLES = Path(__file__).parents[2] / "export" / "examples"
 
 

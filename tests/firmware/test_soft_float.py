@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.toolchain
+
 
 @pytest.fixture(scope="module")
 def own(library, tmp_path_factory):

@@ -13,6 +13,8 @@ from edgeecg.frontends.tiny2 import atria, form, history, noise
 from edgeecg.frontends.tiny2 import frontend as tiny2
 from edgeecg.rhythms import af, screen, timeline, tracker, ventricular, vt
 
+pytestmark = pytest.mark.toolchain
+
 RECORDS = {
     "eecg_bridge": gaps.BRIDGE,
     "eecg_qrs_memory": evidence.MEMORY,

@@ -7,6 +7,8 @@ import pytest
 
 from edgeecg.runtime.model import BUNDLED_MODEL
 
+pytestmark = pytest.mark.toolchain
+
 FOLDER = Path(__file__).parents[2] / "firmware_bench"
 board, merge = (SimpleNamespace(**runpy.run_path(str(FOLDER / name))) for name in ("board.py", "merge.py"))
 

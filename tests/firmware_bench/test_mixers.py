@@ -8,6 +8,8 @@ import pytest
 from edgeecg.base.backend import keras
 from edgeecg.models import focal
 
+pytestmark = pytest.mark.trains
+
 SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "mixers.py"
 SHAPES = {"beat": (439, 1)}
 

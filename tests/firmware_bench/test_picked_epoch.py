@@ -11,6 +11,8 @@ from edgeecg.reproduce.figures import named_figures
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 
+pytestmark = pytest.mark.trains
+
 FOLDER = Path(__file__).parents[2] / "firmware_bench"
 
 

@@ -8,6 +8,8 @@ from training_data import _toy_in_a_scratch_folder, clinic  # noqa: F401
 
 from edgeecg.training.train import train
 
+pytestmark = pytest.mark.trains
+
 SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "thresholds.py"
 
 

@@ -17,6 +17,8 @@ from edgeecg.training.runs import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 
+pytestmark = pytest.mark.trains
+
 
 def run_in_tflite_micro(content, inputs):
     """The probabilities for the first beat."""

@@ -20,6 +20,8 @@ from edgeecg.runtime.stream import extract_beats
 from edgeecg.training.runs import load_run
 from edgeecg.training.settings import choose_settings
 
+pytestmark = pytest.mark.trains
+
 NETWORKS = [name for name in RECIPES if load_recipe(name).network and name != "tiny"]
 
 

@@ -12,6 +12,8 @@ from edgeecg import InputError, InputWarning
 from edgeecg.batch import remote
 from edgeecg.parallel import cluster, parallel_map, parcel
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def address():

@@ -10,6 +10,8 @@ from released.stored import output_of
 from edgeecg.runtime.model import load_model
 from edgeecg.training.runs import load_run
 
+pytestmark = pytest.mark.trains
+
 FOLDS = Path(__file__).with_name("first-tiny")
 
 

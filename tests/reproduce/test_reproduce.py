@@ -18,6 +18,8 @@ from edgeecg.training.runs import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 
+pytestmark = pytest.mark.trains
+
 TWELVE_LEADS = ["I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 
 

@@ -7,6 +7,8 @@ from command_line import run
 from edgeecg.models import RECIPES, load_recipe
 from edgeecg.training.runs import load_run
 
+pytestmark = pytest.mark.trains
+
 
 @pytest.mark.parametrize("name", [name for name in RECIPES if not load_recipe(name).network])
 def test_a_baseline_trains_and_is_scored_but_not_exported(clinic, name):

@@ -6,6 +6,8 @@ from command_line import run
 from edgeecg.base.backend import tf
 from edgeecg.runtime.model import BUNDLED_MODEL
 
+pytestmark = pytest.mark.trains
+
 
 def test_a_run_is_timed_at_batch_one_and_over_a_batch(toy_run):
     result = json.loads(run("bench", toy_run.path, "--device", "cpu", "--beats", 50, "--json").out)

@@ -11,6 +11,8 @@ from loopback import threaded_cluster
 from edgeecg.training import selection
 from edgeecg.training.runs import load_run
 
+pytestmark = pytest.mark.trains
+
 # In a process of its own, since the CPU can be split only before TensorFlow first uses it.
 ON_TWO_LOGICAL_CPUS = """
 import sys

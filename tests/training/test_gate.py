@@ -1,11 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from synthetic import write_record
 
 from edgeecg.datasets import load_record
 from edgeecg.detector.gate import bundled_weights
 from edgeecg.training import gate
+
+pytestmark = pytest.mark.trains
 
 
 def test_the_gate_is_taught_that_beats_are_beats(tmp_path):

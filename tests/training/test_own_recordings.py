@@ -7,6 +7,8 @@ from labelled_files import write_labelled
 from edgeecg.errors import InputError
 from edgeecg.training.runs import load_run
 
+pytestmark = pytest.mark.trains
+
 NAMES = [f"p0{patient}_{visit}" for patient in (1, 2, 3) for visit in (1, 2, 3, 4)]
 ROSTER = "record,patient\n" + "".join(f"p0{patient}_*,{patient}\n" for patient in (1, 2, 3))
 

@@ -15,6 +15,8 @@ from edgeecg.training.protocols import make_split
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.supplements import supplement_folds
 
+pytestmark = pytest.mark.trains
+
 TEST_SIDE = {"mitdb/100", "svdb/800", "nsrdb/16272", "vfdb/420", "cinc2017/A00005", "cinc2017/A00010"}
 
 

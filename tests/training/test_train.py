@@ -18,6 +18,8 @@ from edgeecg.errors import InputError
 from edgeecg.fitting import loop
 from edgeecg.training.runs import load_run, newest_run, training_alone
 
+pytestmark = pytest.mark.trains
+
 # Trains as the command does, and is killed, with no chance to tidy up, once two epochs are reported.
 KILLED_AFTER_TWO_EPOCHS = """
 import os, sys

@@ -19,6 +19,8 @@ from edgeecg.training.starts import settings_from
 from edgeecg.training.train import resume, tune
 from edgeecg.training.wearer_beats import STRANGERS
 
+pytestmark = pytest.mark.trains
+
 SIGNAL, SAMPLES, SYMBOLS = make_ecg(240, FS, rhythm="NNNNNSNNNNNNV")
 LABELLED = SAMPLES < 120 * FS
 # A wearer whose narrow early beats are ventricular, which the bundled model cannot know.

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from synthetic import make_ecg, make_fibrillation, write_record
 
 from edgeecg.datasets import load_record
@@ -8,6 +9,8 @@ from edgeecg.rhythms.ventricular_network import UNITS, log_odds
 from edgeecg.rhythms.waveform_features import WAVEFORM_FEATURES
 from edgeecg.training import ventricular, ventricular_views
 from edgeecg.training.ventricular_views import VENTRICULAR, Clip
+
+pytestmark = pytest.mark.trains
 
 
 def examples(seed):

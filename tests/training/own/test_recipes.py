@@ -21,6 +21,8 @@ from edgeecg.training.runs import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import resume, train
 
+pytestmark = pytest.mark.trains
+
 FILE = """
 import keras
 from pathlib import Path

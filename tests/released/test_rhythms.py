@@ -3,7 +3,6 @@
 import json
 
 import numpy as np
-from released import outputs
 from released.stored import EVERY_RHYTHM, FLAGGED_MODEL, RHYTHMS, output_of
 from synthetic import make_rhythms
 
@@ -29,8 +28,18 @@ def test_stored_rhythm_marks_are_read_as_their_episodes():
     assert [episode.to_dict() for episode in episodes] == RECEIPT["outcome"]["summaries"][0]["episodes"] != []
 
 
+def keys_of(value, path=""):
+    """The path of every key, through the first item of each list."""
+    if isinstance(value, list):
+        yield from (found for each in value[:1] for found in keys_of(each, path))
+    elif isinstance(value, dict):
+        for key, each in value.items():
+            yield f"{path}.{key}"
+            yield from keys_of(each, f"{path}.{key}")
+
+
 def test_the_results_keep_their_keys(tmp_path):
     np.save(tmp_path / "strip.npy", SIGNAL)
     output_of("classify --fs 250", tmp_path / "strip.npy", "--model", FLAGGED_MODEL, "--out", tmp_path)
     today = json.loads((tmp_path / ".finished" / "strip.json").read_text())
-    assert list(outputs.breaches(outputs.outline(RECEIPT), outputs.outline(today))) == []
+    assert set(keys_of(RECEIPT)) <= set(keys_of(today))

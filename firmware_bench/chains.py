@@ -14,13 +14,14 @@ from pathlib import Path
 
 import numpy as np
 from agreement import compare
-from emulate import ROWS, measure
-from emulator import CORTEX_M4, build_with_gcc
+from emulate import COMPILERS, ROWS, measure
 from hosted import HostedChain, litert_hook
 
 import edgeecg
 from edgeecg import datasets
 from edgeecg.demo import RECORD
+from edgeecg.emulation.programs import build_chain
+from edgeecg.emulation.targets import CORTEX_M4
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.runtime.model import Model, load_model
 
@@ -47,10 +48,10 @@ def on_ds2(model: Model, folder: Path, data: Path | None) -> dict[str, str]:
     }
 
 
-def emulated(model: Model, folder: Path) -> dict[str, str]:
+def emulated(model: Model) -> dict[str, str]:
     recording = edgeecg.read(RECORD)
     signal = recording.signal[: round(SECONDS * recording.fs)]
-    result = measure(CORE, build_with_gcc(CORE, folder, folder), model, signal, recording.fs)
+    result = measure(CORE, build_chain(model, CORE, COMPILERS["GCC"]), model, signal, recording.fs)
     return {title: cell(result) for title, cell in ROWS.items() if not any(map(title.count, LEFT_OUT))}
 
 
@@ -67,7 +68,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             if reason := write_firmware(model, Path(scratch)).why_no_library:
                 sys.exit(f"error: {reason}")
-            columns.append(on_ds2(model, Path(scratch), options.data) | emulated(model, Path(scratch)))
+            columns.append(on_ds2(model, Path(scratch), options.data) | emulated(model))
     print(f"| | {' | '.join(path.stem for path in options.models)} |\n{'|---' * (len(columns) + 1)}|")
     for title in columns[0]:
         print(f"| {title} | {' | '.join(column[title] for column in columns)} |")

@@ -2,141 +2,117 @@
 
     python firmware_bench/emulate.py [MODEL]
 
-Needs the dev extra. Exits with 1 if a `tiny` model misses a budget.
+This is `edgeecg bench --target` in more detail, with either compiler and on any recording.
+Needs the emulator extra. Exits with 1 if a `tiny` model misses a budget.
 """
 
 import argparse
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from agreement import Agreement, compare
-from emulator import (
-    CORTEX_A53,
-    CORTEX_M0_PLUS,
-    CORTEX_M4,
-    CORTEX_M33,
-    FRONT_ENDS,
-    Core,
-    Machine,
-    build_with_gcc,
-    build_with_zig,
-)
 
 import edgeecg
 from edgeecg.demo import RECORD
-from edgeecg.firmware.generate import write_firmware
+from edgeecg.emulation.chain import run_chain, worst_backlog
+from edgeecg.emulation.cost import KB, Cost
+from edgeecg.emulation.machine import Machine
+from edgeecg.emulation.programs import build_chain
+from edgeecg.emulation.targets import TARGETS, Target
+from edgeecg.emulation.toolchain import GCC, build_with_clang, build_with_gcc
+from edgeecg.firmware.program import UnsupportedError
 from edgeecg.runtime.model import Model, load_model
 
-CORES = {"M0+": CORTEX_M0_PLUS, "M4": CORTEX_M4, "M33": CORTEX_M33, "A53": CORTEX_A53}
-COMPILERS = {"Clang": build_with_zig, "GCC": build_with_gcc}
+CORES = {name.removeprefix("cortex-").upper(): target for name, target in TARGETS.items()}
+COMPILERS = {"Clang": partial(build_with_clang, strict=True), "GCC": partial(build_with_gcc, strict=True)}
 
-FLASH_BUDGET, RAM_BUDGET = 128 * 1024, 32 * 1024
+FLASH_BUDGET, RAM_BUDGET = 128 * KB, 32 * KB
 BEAT_BUDGET, PUSH_BUDGET, BEAT_BUDGET_WITHOUT_FPU = 85_000, 250_000, 700_000
 QUEUE_MS = 64 / 250 * 1000  # what export/examples/main_loop.c holds
-BEAT_MS = 2
 LEAST_AGREEMENT = 0.998
-# An assumption, not a measurement: loads, taken branches, divisions and slow memory all cost more than one.
-CYCLES_AN_INSTRUCTION = 1.5
 
 
 @dataclass(frozen=True)
 class Result:
-    core: Core
+    cost: Cost
     agreement: Agreement
-    flash_bytes: int
-    static_bytes: int
-    stack_bytes: int
     # The rest are instructions.
     features: float  # a beat, on average
     network: float
-    worst_beat: int  # the dearest features and the dearest network, added up
     filtering: float  # a sample, on average
     detection: float
-    worst_candidate: int  # one that gets the gate's second look
-    a_second: float
+    worst_candidate: int  # one that gets the gate's second stage
     start: int
     worst_push: int
     worst_backlog: float  # still to run as a sample comes, with its own push
     profile: dict[str, float]  # a second, in each function itself
 
-    def milliseconds(self, instructions: float) -> float:
-        return instructions * CYCLES_AN_INSTRUCTION / self.core.clock_mhz / 1000
+    @property
+    def worst_wait_ms(self) -> float:
+        return self.cost.target.milliseconds(self.worst_backlog)
 
     def missed_budgets(self) -> list[str]:
         """For a `tiny` model on a Cortex-M."""
-        has_fpu = self.core is not CORTEX_M0_PLUS
+        has_fpu, counts = self.cost.target.has_fpu, self.cost.counts
+        beat_budget = BEAT_BUDGET if has_fpu else BEAT_BUDGET_WITHOUT_FPU
         kept = {
-            "flash": self.flash_bytes <= FLASH_BUDGET,
-            "RAM": self.static_bytes + self.stack_bytes <= RAM_BUDGET,
-            "instructions a beat": self.worst_beat <= (BEAT_BUDGET if has_fpu else BEAT_BUDGET_WITHOUT_FPU),
+            "flash": counts.flash_bytes <= FLASH_BUDGET,
+            "RAM": self.cost.ram_bytes <= RAM_BUDGET,
+            "instructions a beat": counts.label_instructions <= beat_budget,
             "the longest push": self.worst_push <= PUSH_BUDGET or not has_fpu,
-            "the queue": self.milliseconds(self.worst_backlog) <= QUEUE_MS,
+            "the queue": self.worst_wait_ms <= QUEUE_MS,
             "agreement": self.agreement.same_label >= LEAST_AGREEMENT * self.agreement.either,
         }
         return [name for name, within in kept.items() if not within]
 
 
-def worst_backlog(pushes: np.ndarray, between_samples: float) -> float:
-    """If the core runs so many instructions between two samples, and takes each from a queue."""
-    owed = np.cumsum(pushes - between_samples)
-    return float((owed - np.minimum.accumulate(np.r_[0, owed[:-1]])).max() + between_samples)
-
-
-def measure(core: Core, firmware: Path, model: Model, signal: np.ndarray, fs: float) -> Result:
-    machine = Machine(core, firmware)
-    calls = machine.count_instructions().calls
-    beats, pushes = machine.label(signal, fs), calls("edgeecg_push")
-    labels = zip(beats["sample"].tolist(), beats["label"].astype(str).tolist(), strict=True)
-    features = [calls(name) for name in (*FRONT_ENDS, "eecg_quantise_inputs") if name in machine.symbols]
-    network, detection = calls("edgeecg_builtin_network"), calls("eecg_detect")
-    everything = pushes.sum() + calls("edgeecg_flush").sum()
-    on_beats = sum(each.sum() for each in (*features, network))
+def measure(target: Target, program: bytes, model: Model, signal: np.ndarray, fs: float) -> Result:
+    machine = Machine(target, program)
+    run = run_chain(machine, signal, fs)
+    labels = zip(run.beats["sample"].tolist(), run.beats["label"].astype(str).tolist(), strict=True)
+    on_beats = sum(each.sum() for each in (*run.features, run.network))
+    between_samples = 1000 / fs / target.milliseconds(1)
     return Result(
-        core,
+        Cost(target, run.counts),
         compare(labels, edgeecg.classify(signal, fs, model=model)),
-        machine.flash_bytes,
-        machine.static_bytes,
-        machine.stack_bytes,
-        features=sum(each.sum() / max(len(each), 1) for each in features),
-        network=network.sum() / max(len(network), 1),
-        worst_beat=sum(each.max(initial=0) for each in (*features, network)),
-        filtering=(everything - on_beats - detection.sum()) / len(signal),
-        detection=detection.sum() / len(signal),
-        worst_candidate=detection.max(),
-        a_second=everything / len(signal) * fs,
-        start=calls("edgeecg_init")[0],
-        worst_push=pushes.max(),
-        worst_backlog=worst_backlog(pushes, core.clock_mhz * 1e6 / CYCLES_AN_INSTRUCTION / fs),
+        features=sum(each.sum() / max(len(each), 1) for each in run.features),
+        network=run.network.sum() / max(len(run.network), 1),
+        filtering=(run.total - on_beats - run.detection.sum()) / len(signal),
+        detection=run.detection.sum() / len(signal),
+        worst_candidate=run.detection.max(),
+        start=run.init,
+        worst_push=run.pushes.max(),
+        worst_backlog=worst_backlog(run.pushes, between_samples),
         profile={name: spent / len(signal) * fs for name, spent in machine.profile().items()},
     )
 
 
 ROWS: dict[str, Callable[[Result], str]] = {
     "beats as in Python": lambda each: f"{each.agreement.same_label} of {each.agreement.either}",
-    "flash, bytes": lambda each: f"{each.flash_bytes:,}",
-    "RAM: state + stack, bytes": lambda each: f"{each.static_bytes:,} + {each.stack_bytes:,}",
+    "flash, bytes": lambda each: f"{each.cost.counts.flash_bytes:,}",
+    "RAM: state + stack, bytes": lambda each: (
+        f"{each.cost.counts.static_bytes:,} + {each.cost.counts.stack_bytes:,}"
+    ),
     "instructions a beat: features": lambda each: f"{each.features:,.0f}",
     "instructions a beat: network": lambda each: f"{each.network:,.0f}",
-    "instructions a beat: both, at worst": lambda each: f"{each.worst_beat:,}",
+    "instructions a beat: both, at worst": lambda each: f"{each.cost.counts.label_instructions:,}",
     "instructions a sample: filtering": lambda each: f"{each.filtering:,.0f}",
     "instructions a sample: detection": lambda each: f"{each.detection:,.0f}",
     "instructions a candidate: detection, at worst": lambda each: f"{each.worst_candidate:,}",
     "instructions in `edgeecg_init`": lambda each: f"{each.start:,}",
     "instructions in the longest push": lambda each: f"{each.worst_push:,}",
-    "clock assumed, MHz": lambda each: f"{each.core.clock_mhz}",
-    "**estimated** ms a beat, at worst": lambda each: f"{each.milliseconds(each.worst_beat):.2f}",
-    f"**estimated** MHz for {BEAT_MS} ms a beat": lambda each: (
-        f"{np.ceil(each.milliseconds(each.worst_beat) / BEAT_MS * each.core.clock_mhz):,.0f}"
-    ),
-    "**estimated** ms that a sample waits, at worst": lambda each: (
-        f"{each.milliseconds(each.worst_backlog):.1f}"
-    ),
-    "**estimated** load, all stages": lambda each: f"{each.milliseconds(each.a_second) / 1000:.2%}",
+    "instructions a second of signal": lambda each: f"{each.cost.counts.instructions_per_s:,}",
+    "clock assumed, MHz": lambda each: f"{each.cost.target.clock_mhz:g}",
+    "**estimated** ms to label a beat, at worst": lambda each: f"{each.cost.label_ms:.2f}",
+    "**estimated** MHz to label a beat in 2 ms": lambda each: f"{each.cost.mhz_for_budget:,}",
+    "**estimated** ms a beat, whole chain": lambda each: f"{each.cost.chain_ms:.2f}",
+    "**estimated** ms that a sample waits, at worst": lambda each: f"{each.worst_wait_ms:.1f}",
+    "**estimated** load, all stages": lambda each: f"{each.cost.load:.2%}",
 }
 
 
@@ -160,19 +136,18 @@ def main() -> None:
         (name, compiler)
         for name in options.cores
         for compiler in options.compilers
-        if compiler != "GCC" or (CORES[name].gcc_flags and shutil.which("arm-none-eabi-gcc"))
+        if compiler != "GCC" or (CORES[name].gcc_flags and shutil.which(GCC))
     ]
     if not builds:
-        sys.exit("error: GCC builds only for a Cortex-M, and needs arm-none-eabi-gcc")
+        sys.exit(f"error: GCC builds only for a Cortex-M, and needs {GCC}")
     results = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        if reason := write_firmware(model, folder).why_no_library:
+    for name, compiler in builds:
+        print(f"{name}, {compiler}...", file=sys.stderr)
+        try:
+            program = build_chain(model, CORES[name], COMPILERS[compiler])
+        except UnsupportedError as reason:
             sys.exit(f"error: {reason}")
-        for name, compiler in builds:
-            print(f"{name}, {compiler}...", file=sys.stderr)
-            firmware = COMPILERS[compiler](CORES[name], folder, folder)
-            results[f"{name}, {compiler}"] = measure(CORES[name], firmware, model, signal, recording.fs)
+        results[f"{name}, {compiler}"] = measure(CORES[name], program, model, signal, recording.fs)
     print(f"| | {' | '.join(results)} |\n{'|---' * (len(results) + 1)}|")
     for title, cell in ROWS.items():
         print(f"| {title} | {' | '.join(map(cell, results.values()))} |")
@@ -181,7 +156,11 @@ def main() -> None:
         for name, spent in list(result.profile.items())[:20]:
             print(f"{spent:12,.0f}  {name}")
     for title, result in results.items():
-        if result.core.is_thumb and model.info.recipe == "tiny" and (missed := result.missed_budgets()):
+        if (
+            result.cost.target.is_thumb
+            and model.info.recipe == "tiny"
+            and (missed := result.missed_budgets())
+        ):
             sys.exit(f"{title} misses its budget for {', '.join(missed)}")
 
 

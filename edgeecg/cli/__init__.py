@@ -6,9 +6,10 @@ import logging
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from edgeecg.cli.failures import ending_plainly
 from edgeecg.version import __version__
@@ -46,8 +47,27 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     sys.exit(0)
 
 
+def _without_types_on_flags(parameters: list[Any]) -> list[Any]:
+    """Typer's help would show `<bool>` after a flag, as if it took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types_on_flags(super().get_params(ctx))
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types_on_flags(super().get_params(ctx))
+
+
 def _make_app(names: Iterable[str]) -> typer.Typer:
     app = typer.Typer(
+        cls=_Group,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -57,7 +77,7 @@ def _make_app(names: Iterable[str]) -> typer.Typer:
     app.callback()(_edgeecg)
     for name in names:
         command = getattr(import_module(f"edgeecg.cli.{name}"), name)
-        app.command(name, rich_help_panel=COMMANDS[name])(ending_plainly()(command))
+        app.command(name, cls=_Command, rich_help_panel=COMMANDS[name])(ending_plainly()(command))
     return app
 
 

@@ -1,23 +1,31 @@
 """`edgeecg bench`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from edgeecg.cli.failures import complain
+from edgeecg.cli.failures import complain, printable
 from edgeecg.cli.judging import CODE_WITHOUT_RUN, CodeOption, open_model, print_blocks, print_json
-from edgeecg.cli.options import JsonOption
+from edgeecg.cli.options import JsonOption, MhzOption, TargetOption, names_bundled_model
+from edgeecg.emulation.installed import require_emulator
+from edgeecg.emulation.targets import Target, choose_target
 from edgeecg.errors import InputError
 
 
 def bench(
     models: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[M]...", help=".tflite files or runs.", show_default="the bundled model"),
+        typer.Argument(
+            metavar="MODEL", help=".tflite files, runs, or `tiny`.", show_default="the bundled model"
+        ),
     ] = None,
+    target: TargetOption = None,
+    mhz: MhzOption = None,
     beats: Annotated[
-        int, typer.Option(metavar="N", min=50, max=100_000, help="About how many beats to time.")
+        int,
+        typer.Option(metavar="N", min=50, max=100_000, help="About how many beats to time on this machine."),
     ] = 1000,
     device: Annotated[
         str | None,
@@ -28,14 +36,18 @@ def bench(
     json: JsonOption = False,
     code: CodeOption = None,
 ) -> None:
-    """Time models on this machine, one beat at a time, against the budget of 2 ms a beat.
+    """Say what a model costs on an Arm core, or time it on this machine, against 2 ms a beat.
 
-    Example: `edgeecg bench model.tflite`
+    Example: `edgeecg bench model.tflite --target cortex-m4`
     """
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    paths: list[Path | None] = [*models] if models else [None]
+    paths: list[Path | None] = [None if names_bundled_model(path) else path for path in models or [None]]
+    if target is not None or mhz is not None:
+        if device or code:
+            raise InputError("--target emulates a .tflite file: leave out --device and --model")
+        return _bench_on_target(paths, choose_target(target, mhz), json)
     if code and not any(path and path.is_dir() for path in paths):
         raise typer.BadParameter(CODE_WITHOUT_RUN, param_hint="--model")
     if len(paths) == 1:
@@ -52,6 +64,26 @@ def bench(
             print_json(result)
         else:
             print_blocks("\n" * bool(place) + _heading(result), _latency_table(result), _totals(result))
+
+
+def _bench_on_target(paths: list[Path | None], target: Target, json: bool) -> None:
+    require_emulator()
+
+    from edgeecg.emulation.measure import measure_cost
+    from edgeecg.emulation.report import cost_blocks
+    from edgeecg.runtime.model import load_model
+
+    for place, (path, model) in enumerate([(path, load_model(path)) for path in paths]):
+        name, info = str(path or "bundled"), model.info
+        print(
+            printable(f"Building {name} for a {target.name}, and emulating it"), file=sys.stderr, flush=True
+        )
+        cost = measure_cost(model, target)
+        if json:
+            print_json({"model": name, "recipe": info.recipe, "precision": info.precision, **cost.figures()})
+        else:
+            heading = printable(f"{name}: {info.recipe}, {info.precision}, on a {target}")
+            print_blocks("\n" * bool(place) + heading, *cost_blocks(cost))
 
 
 def _measure(path: Path | None, beats: int, device: str | None, code: Path | None = None) -> dict[str, Any]:
@@ -84,7 +116,8 @@ def _latency_table(result: dict[str, Any]) -> object:
     table = figures_table(
         "ms a beat, batch 1", "p50", "p99", "worst", f"p99 within {result['budget_ms']:g} ms"
     )
-    for key, name in (("network", "network alone"), ("chain", "whole chain, live")):
+    rows = {"network": "network alone", "label": "features and network", "chain": "whole chain, live"}
+    for key, name in rows.items():
         times = (f"{result[key][figure]:.3f}" for figure in ("p50_ms", "p99_ms", "worst_ms"))
         table.add_row(name, *times, "[green]pass" if result[key]["within_budget"] else "[red]FAIL")
     return table

@@ -8,19 +8,27 @@ from typing import Annotated
 import typer
 
 from edgeecg.cli.failures import printable
+from edgeecg.cli.options import MhzOption, TargetOption
+from edgeecg.emulation.targets import choose_target
 from edgeecg.errors import InputWarning
 
 
 def firmware(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.", show_default=False)],
     model: Annotated[
-        Path | None, typer.Argument(help="A .tflite model.", show_default="the bundled one", readable=False)
+        Path | None,
+        typer.Argument(help="A .tflite model, or `tiny`.", show_default="the bundled one", readable=False),
     ] = None,
+    target: TargetOption = None,
+    mhz: MhzOption = None,
 ) -> None:
     """Write C for a microcontroller: the whole chain for `tiny` and `dualchannel`, or the network alone.
 
     Example: `edgeecg firmware --out ecg && make -C ecg`
     """
+    core = choose_target(target, mhz)
+
+    from edgeecg.emulation.report import closing_line
     from edgeecg.firmware.generate import write_firmware
     from edgeecg.firmware.tflite_micro import PRECISIONS
     from edgeecg.runtime.model import load_model
@@ -44,7 +52,8 @@ def firmware(
             f"  {shlex.quote(str(out.absolute() / 'classify'))} 360 < samples.txt",
             "Its README.md covers CMake, Arduino, PlatformIO, Zephyr, ESP-IDF and Python's edgeecg_lite.",
         ]
-    print("\n".join(map(printable, lines)))
+    print("\n".join(map(printable, lines)), flush=True)
     if about.precision not in PRECISIONS:
         message = f"TFLite Micro cannot run a {about.precision} model: export the run with --tflite int8"
         warnings.warn(message, InputWarning, stacklevel=1)
+    print(printable(closing_line(loaded, core)))

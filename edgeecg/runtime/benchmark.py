@@ -11,14 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import make_frontend
-from edgeecg.frontends.base import Inputs
+from edgeecg.frontends.base import BeatContext, Inputs
 from edgeecg.runtime.classify import classify, detect
 from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.model import Model, Predictor
 from edgeecg.runtime.monitor import Monitor
-from edgeecg.runtime.stream import extract_beats
+from edgeecg.runtime.stream import BeatStream, extract_beats
 
+#: For labelling one beat: its features and its network.
 BUDGET_MS = 2.0
 CHUNK_S = 0.1
 _WARM_UP_CALLS = 20
@@ -72,6 +74,24 @@ def time_stream(model: Predictor | None, signal: np.ndarray, fs: float) -> list[
     return seconds
 
 
+def time_labelling(model: Predictor, signal: np.ndarray, fs: float) -> list[float]:
+    """Seconds for each beat's features and network, in a live stream."""
+    frontend = make_frontend(model.info.frontend, model.info.frontend_settings)
+    extract, seconds = frontend.extract, []
+
+    def extract_and_predict(tape: Tape, beats: BeatContext) -> Inputs:
+        started = perf_counter()
+        count = len(model.predict(inputs := extract(tape, beats)))
+        seconds.extend([(perf_counter() - started) / count] * count)
+        return inputs
+
+    frontend.extract = extract_and_predict  # type: ignore[method-assign]
+    stream, size = BeatStream(fs, frontend), round(CHUNK_S * fs)
+    for first in range(0, len(signal), size):
+        stream.push(np.ascontiguousarray(signal[first : first + size], np.float64))
+    return seconds
+
+
 def network_inputs(model: Predictor, signal: np.ndarray, fs: float) -> Inputs:
     """What the model's front end makes of the signal's beats."""
     return extract_beats(signal, fs, make_frontend(model.info.frontend, model.info.frontend_settings)).inputs
@@ -97,7 +117,7 @@ def benchmark_signal(beats: int) -> tuple[np.ndarray, float]:
 
 
 def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str, Any]:
-    """Latency of the network alone and of the whole chain, throughput, and this process's peak memory."""
+    """Latency of the network, of labelling and of the whole chain; throughput; and peak memory."""
     info = model.info
     inputs = network_inputs(model, signal, fs)
     wall_before_s, cpu_before_s = perf_counter(), process_time()
@@ -106,6 +126,7 @@ def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str
     opening = signal[: round(_WARM_UP_S * fs)]
     time_stream(model, opening, fs)
     chain = Latency.of(time_stream(model, signal, fs))
+    label = Latency.of(time_labelling(model, signal, fs))
 
     classify(opening, fs, model=model)
     started = perf_counter()
@@ -119,7 +140,10 @@ def benchmark_model(model: Predictor, signal: np.ndarray, fs: float) -> dict[str
         "runtime": "LiteRT on one thread",
         "beats": beats,
         "budget_ms": BUDGET_MS,
+        "label_ms": label.worst_ms,
+        "chain_ms": chain.mean_ms,
         "network": network.to_dict(),
+        "label": label.to_dict(),
         "chain": chain.to_dict(),
         "beats_per_s": beats / elapsed_s,
         "times_real_time": len(signal) / fs / elapsed_s,

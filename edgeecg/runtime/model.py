@@ -16,6 +16,8 @@ from edgeecg.runtime.metadata import ModelInfo, read_info
 from edgeecg.stderr import stderr_held_back
 
 BUNDLED_MODEL = Path(__file__).with_name("tiny.tflite")
+#: What a command calls the bundled model, in place of a path.
+BUNDLED_NAME = "tiny"
 LARGEST_MODEL_BYTES = 1 << 29
 # Integer networks give each beat the same result in a batch as alone, and a batch is much cheaper.
 _BATCH = 32
@@ -130,8 +132,8 @@ def _bundled() -> Model:
 
 
 def load_model(path: str | os.PathLike[str] | None = None) -> Model:
-    """Open a `.tflite` file made by `edgeecg export`, or the bundled model."""
-    if path is None:
+    """Open a `.tflite` file made by `edgeecg export`, or the bundled model, which is also called "tiny"."""
+    if path is None or (os.fspath(path) == BUNDLED_NAME and not os.path.isfile(path)):
         return _bundled()
     path = Path(path)
     if path.is_dir():

@@ -1,8 +1,6 @@
 """Counts the instructions that Unicorn runs, through the hook in counter.c."""
 
 import ctypes
-import subprocess
-import tempfile
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +8,8 @@ from typing import Any
 import numpy as np
 import unicorn
 from unicorn.unicorn_py3.unicorn import uclib
+
+from edgeecg.emulation.toolchain import build_for_host
 
 _MOST_CALLS, _DEEPEST = 1 << 24, 16
 
@@ -24,10 +24,7 @@ class _State(ctypes.Structure):
 
 @cache
 def _hook() -> Any:
-    with tempfile.TemporaryDirectory() as folder:
-        source, built = Path(__file__).with_name("counter.c"), Path(folder, "counter.so")
-        subprocess.run(["cc", "-O2", "-shared", "-fPIC", source, "-o", built], check=True)
-        return ctypes.CDLL(str(built)).on_block
+    return ctypes.CDLL(str(build_for_host(Path(__file__).with_name("counter.c")))).on_block
 
 
 class Counter:
@@ -36,7 +33,7 @@ class Counter:
     def __init__(self, engine: Any, code: bytes, entries: dict[str, int], link: int, is_thumb: bool) -> None:
         self._names = list(entries)
         self._code, self._watched = np.frombuffer(code, np.uint8), np.zeros(len(code) // 2, np.uint8)
-        self._watched[[address // 2 for address in entries.values()]] = np.arange(len(entries)) + 1
+        self._watched[np.array([*entries.values()], int) // 2] = np.arange(len(entries)) + 1
         self._spent, self._calls = np.zeros(len(code) // 2, np.int64), np.zeros((_MOST_CALLS, 2), np.int64)
         arrays = (each.ctypes.data for each in (self._code, self._watched, self._spent, self._calls))
         read_register = ctypes.cast(uclib.uc_reg_read, ctypes.c_void_p)
@@ -48,6 +45,11 @@ class Counter:
             engine._uch, ctypes.byref(handle), unicorn.UC_HOOK_BLOCK, hook, *where
         ):
             raise unicorn.UcError(failure)
+
+    @property
+    def total(self) -> int:
+        """All the instructions so far."""
+        return self._state.total
 
     def calls(self, name: str) -> np.ndarray:
         """The instructions of each call of one of the functions, with all that it called."""

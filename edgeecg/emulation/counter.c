@@ -8,7 +8,7 @@ typedef struct {
     uint64_t function, instructions;
 } call;
 
-/* emulator.py has the same fields. The arrays have a place for each halfword of the program. */
+/* counting.py has the same fields. The arrays have a place for each halfword of the program. */
 typedef struct {
     int (*read_register)(void *engine, int number, void *value);
     const uint8_t *code;

@@ -43,7 +43,9 @@ def bench(
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    paths: list[Path | None] = [None if names_bundled_model(path) else path for path in models or [None]]
+    paths: list[Path | None] = [None if names_bundled_model(path) else path for path in models or ()] or [
+        None
+    ]
     if target is not None or mhz is not None:
         if device or code:
             raise InputError("--target emulates a .tflite file: leave out --device and --model")

@@ -77,18 +77,20 @@ def time_stream(model: Predictor | None, signal: np.ndarray, fs: float) -> list[
 def time_labelling(model: Predictor, signal: np.ndarray, fs: float) -> list[float]:
     """Seconds for each beat's features and network, in a live stream."""
     frontend = make_frontend(model.info.frontend, model.info.frontend_settings)
-    extract, seconds = frontend.extract, []
+    extract, started, seconds = frontend.extract, 0.0, []
 
-    def extract_and_predict(tape: Tape, beats: BeatContext) -> Inputs:
+    def timed_extract(tape: Tape, beats: BeatContext) -> Inputs:
+        nonlocal started
         started = perf_counter()
-        count = len(model.predict(inputs := extract(tape, beats)))
-        seconds.extend([(perf_counter() - started) / count] * count)
-        return inputs
+        return extract(tape, beats)
 
-    frontend.extract = extract_and_predict  # type: ignore[method-assign]
+    # Making the inputs is the last thing that a push does, so the clock runs on into the network.
+    frontend.extract = timed_extract  # type: ignore[method-assign]
     stream, size = BeatStream(fs, frontend), round(CHUNK_S * fs)
     for first in range(0, len(signal), size):
-        stream.push(np.ascontiguousarray(signal[first : first + size], np.float64))
+        if batch := stream.push(np.ascontiguousarray(signal[first : first + size], np.float64)):
+            count = len(model.predict(batch.inputs))
+            seconds += [(perf_counter() - started) / count] * count
     return seconds
 
 

@@ -14,6 +14,7 @@ def test_help_has_an_example(command):
     status, out, _ = run(*command, "--help")
     assert status == 0
     assert " ".join(["edgeecg", *command]) in out.partition("Example")[2]
+    assert "<bool>" not in out
 
 
 def test_version():

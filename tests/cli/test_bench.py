@@ -8,7 +8,7 @@ from command_line import run
 from synthetic import make_ecg
 
 from edgeecg.runtime import benchmark
-from edgeecg.runtime.model import BUNDLED_MODEL
+from edgeecg.runtime.model import BUNDLED_MODEL, load_model
 
 
 def test_the_verdict_follows_the_99th_percentile():
@@ -26,11 +26,20 @@ def test_pushes_that_give_no_beat_are_charged_to_the_next(monkeypatch):
     assert sum(costs) == pytest.approx(600, abs=20)
 
 
+def test_labelling_is_timed_once_for_each_beat():
+    signal, samples, _ = make_ecg(60, 250)
+    assert len(samples) - 4 <= len(benchmark.time_labelling(load_model(), signal, 250)) <= len(samples)
+
+
 def test_the_printout_judges_network_and_chain(monkeypatch):
     monkeypatch.setattr(benchmark, "BUDGET_MS", 0)
     status, out, _ = run("bench", "--beats", 50)
     assert status == 0
-    assert [line.split()[0] for line in out.splitlines() if "FAIL" in line] == ["network", "whole"]
+    assert [line.split()[0] for line in out.splitlines() if "FAIL" in line] == [
+        "network",
+        "features",
+        "whole",
+    ]
     assert "beats/s" in out
 
 
@@ -47,8 +56,10 @@ def test_each_model_gets_a_line_of_json():
     assert (status, len(results)) == (0, 2)
     for result in results:
         assert (result["bytes"], result["budget_ms"]) == (BUNDLED_MODEL.stat().st_size, 2)
+        assert result["label_ms"] == result["label"]["worst_ms"]
+        assert result["chain_ms"] == result["chain"]["mean_ms"]
         assert 40 <= result["beats"] <= 60
-        for part in (result["network"], result["chain"]):
+        for part in (result["network"], result["label"], result["chain"]):
             assert 0 < part["p50_ms"] <= part["p99_ms"] <= part["worst_ms"]
 
 

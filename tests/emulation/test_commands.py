@@ -56,7 +56,7 @@ class TestEmulated:
         assert "This is the network alone" in run("bench", EXPORT / "ddcnn.tflite", "--target", target).out
 
     def test_what_cannot_be_emulated_is_estimated_and_named(self, tmp_path):
-        assert "for SUB" in benched(EXPORT / "twostep.tflite", "--target", "cortex-m4")["not_emulated"]
+        assert "SUB" in benched(EXPORT / "twostep.tflite", "--target", "cortex-m4")["not_emulated"]
         model, path = load_model(), tmp_path / "float.tflite"
         path.write_bytes(embed_info(model.content, replace(model.info, precision="float32")))
         out = run("bench", path, "--target", "cortex-m4").out

@@ -10,12 +10,16 @@ from synthetic import make_fibrillation
 import edgeecg
 from edgeecg.demo import RECORD
 from edgeecg.detector.features import SCRUTINY_FEATURES
+from edgeecg.emulation.targets import CORTEX_M0_PLUS, CORTEX_M4
 
 for module in ("unicorn", "ziglang", "elftools"):
     pytest.importorskip(module, reason="needs the dev extra")
 
-from emulate import measure, worst_backlog  # noqa: E402
-from emulator import CORTEX_M0_PLUS, CORTEX_M4, Machine, build_with_zig  # noqa: E402
+from emulate import COMPILERS, measure  # noqa: E402
+
+from edgeecg.emulation.chain import worst_backlog  # noqa: E402
+from edgeecg.emulation.machine import Machine  # noqa: E402
+from edgeecg.emulation.programs import build_chain  # noqa: E402
 
 pytestmark = pytest.mark.toolchain
 
@@ -26,8 +30,8 @@ def library(request, library_for):
 
 
 @pytest.fixture(scope="module")
-def firmware(library, tmp_path_factory):
-    return build_with_zig(CORTEX_M4, library.folder, tmp_path_factory.mktemp("m4"))
+def firmware(library):
+    return build_chain(library.model, CORTEX_M4, COMPILERS["Clang"])
 
 
 def test_it_labels_real_ecg_within_its_budgets(library, firmware):
@@ -35,7 +39,8 @@ def test_it_labels_real_ecg_within_its_budgets(library, firmware):
     result = measure(CORTEX_M4, firmware, library.model, recording.signal[: 20 * 360], recording.fs)
     assert result.agreement.either > 30
     assert result.missed_budgets() == []
-    worse = replace(result, stack_bytes=15_000, worst_beat=85_001, worst_push=250_001, worst_backlog=2e7)
+    counts = replace(result.cost.counts, stack_bytes=15_000, network_instructions=85_001)
+    worse = replace(result, cost=replace(result.cost, counts=counts), worst_push=250_001, worst_backlog=2e7)
     assert worse.missed_budgets() == ["RAM", "instructions a beat", "the longest push", "the queue"]
 
 
@@ -43,9 +48,9 @@ def test_a_start_in_fibrillation_is_within_them_too(library, firmware):
     assert measure(CORTEX_M4, firmware, library.model, make_fibrillation(12, 250), 250).missed_budgets() == []
 
 
-def test_without_an_fpu_it_keeps_up_on_its_own_arithmetic(library_for, tmp_path):
+def test_without_an_fpu_it_keeps_up_on_its_own_arithmetic(library_for):
     library = library_for("tiny2")
-    firmware = build_with_zig(CORTEX_M0_PLUS, library.folder, tmp_path)
+    firmware = build_chain(library.model, CORTEX_M0_PLUS, COMPILERS["Clang"])
     signal = np.r_[make_fibrillation(9, 360), edgeecg.read(RECORD).signal[: 15 * 360]]
     result = measure(CORTEX_M0_PLUS, firmware, library.model, signal, 360)
     assert result.agreement.either > 25
@@ -82,17 +87,20 @@ def test_the_gate_on_the_dsp_path_gives_the_portable_ones_odds(library, firmware
         for look in ("eecg_first_look", "eecg_second_look"):
             portable = getattr(library.c, look)
             portable.restype = ctypes.c_float
-            assert machine.run_look(look, features) == pytest.approx(portable(features.ctypes), abs=0.005)
+            assert machine.run_on_floats(look, features) == pytest.approx(
+                portable(features.ctypes), abs=0.005
+            )
 
 
 def test_blocks_are_counted_as_single_steps_are(firmware):
     import unicorn
 
     counted, stepped, steps = Machine(CORTEX_M4, firmware), Machine(CORTEX_M4, firmware), []
-    counter = counted.count_instructions()
+    names = [f"edgeecg_{name}" for name in ("init", "push", "flush")]
+    counter = counted.count_instructions(names)
     counted.label(np.zeros(1), 360)
     stepped._engine.hook_add(unicorn.UC_HOOK_CODE, lambda *_: steps.append(1))
     stepped.label(np.zeros(1), 360)
-    total = sum(counter.calls(f"edgeecg_{name}").sum() for name in ("init", "push", "flush"))
+    total = sum(counter.calls(name).sum() for name in names)
     # Single steps leave out the instructions whose condition fails.
     assert 0.99 * len(steps) < total < 1.1 * len(steps)

@@ -24,12 +24,14 @@ OVERSAMPLERS = {
 METHODS = ("none", "weighted", *OVERSAMPLERS)
 
 
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"there is no balancing method {method!r}: choose one of {', '.join(METHODS)}")
+
+
 def check_balance(recipe: Recipe) -> None:
     """Refuse a method that does not exist, or that makes no sense for the model."""
-    if recipe.balance not in METHODS:
-        raise InputError(
-            f"there is no balancing method {recipe.balance!r}: choose one of {', '.join(METHODS)}"
-        )
+    check_method(recipe.balance)
     if recipe.balance in OVERSAMPLERS:
         module = import_module(OVERSAMPLERS[recipe.balance].split(":")[0], __name__)
         if hasattr(module, "objection") and (reason := module.objection(recipe, frontend_of(recipe).shapes)):
@@ -39,6 +41,8 @@ def check_balance(recipe: Recipe) -> None:
 def balance_beats(train: BeatSet, recipe: Recipe, seed: int) -> tuple[BeatSet, np.ndarray]:
     """The beats to fit, and each class's weight in the loss."""
     if recipe.balance in OVERSAMPLERS:
+        if recipe.cap_before_oversampling:
+            train = capped(train, np.ones(len(recipe.classes)), recipe.class_cap, seed)[0]
         module, function = OVERSAMPLERS[recipe.balance].split(":")
         train = getattr(import_module(module, __name__), function)(train, recipe, seed)
     on_top = recipe.balance in OVERSAMPLERS and recipe.weighted_after_oversampling

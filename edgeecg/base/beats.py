@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from edgeecg.frontends.base import Inputs
+if TYPE_CHECKING:
+    from edgeecg.frontends.base import Inputs
 
 #: The `sample` of a beat that an oversampler made up.
 SYNTHETIC = -1

@@ -59,6 +59,8 @@ class Recipe:
     timings: tuple[str, ...] = ()
     #: Whether `views` draws on nstdb's noise.
     recorded_noise: bool = False
+    #: The most beats of one class that a record gives as it is, evenly spaced. `views` bounds its own.
+    record_cap: int | None = None
     #: Leads that, where a record has them, give further examples beside the first choice. Not with `views`.
     extra_leads: tuple[str, ...] = ()
     #: Whether `intra` takes MIT-BIH's four paced records too. `inter` never does.
@@ -78,7 +80,11 @@ class Recipe:
     #: The most beats of one class in an epoch. They are drawn afresh each time, and weighted up to match.
     #: An estimator has one epoch.
     class_cap: int | None = None
+    #: Thin each class to `class_cap` before an oversampler, which would choke on augmented copies.
+    cap_before_oversampling: bool = False
     batch_size: int = 128
+    #: Where few beats would give an epoch fewer steps than this, its batches shrink, and then repeat.
+    least_steps: int = 1
     #: The peak rate, which decays to nothing along a cosine.
     learning_rate: float = 1e-3
     weight_decay: float = 0.0
@@ -89,13 +95,8 @@ class Recipe:
     keep_last: bool = False
     #: `finish(model, validation)` may change the best epoch's weights in place before they are saved.
     finish: Callable[[Any, BeatSet], None] | None = None
-    #: What this name meant before its last change, so that the runs of that time still resume and export.
-    former: Recipe | None = None
-
-    @property
-    def revision(self) -> int:
-        """Counted from 1, along the `former` recipes."""
-        return 1 + self.former.revision if self.former else 1
+    #: Raised when a bundled recipe changes. `training/migrations.py` keeps what stored runs need of the old.
+    revision: int = 1
 
 
 def frontend_of(recipe: Recipe) -> FrontEnd:

@@ -8,7 +8,9 @@ from typer import Argument, BadParameter, Option
 from edgeecg.cli.judging import DataOption, print_blocks, print_json
 from edgeecg.cli.options import JsonOption
 from edgeecg.cli.train import DeviceOption, MixedPrecisionOption
+from edgeecg.fitting.progress import loading_tensorflow
 from edgeecg.reproduce.papers import PAPERS
+from edgeecg.training.arguments import check_device_name
 
 _BUDGET = "the budget's"
 
@@ -43,8 +45,10 @@ def reproduce(
     """
     if paper not in PAPERS:
         raise BadParameter(f"choose one of {', '.join(PAPERS)}, not {paper!r}", param_hint="PAPER")
-    from edgeecg.reproduce.running import comparison, reproduce_paper
-    from edgeecg.training.devices import keep_to
+    check_device_name(device)
+    with loading_tensorflow():
+        from edgeecg.reproduce.running import comparison, reproduce_paper
+        from edgeecg.training.devices import keep_to
 
     keep_to(device)
     folder = out or Path("runs", f"reproduce-{paper}{'-full' if full else ''}")

@@ -10,7 +10,9 @@ import typer
 from typer import Option
 
 from edgeecg.cli.judging import DataOption, print_blocks
+from edgeecg.fitting.progress import loading_tensorflow
 from edgeecg.models import RECIPES
+from edgeecg.training import arguments, run_folders
 
 
 class Protocol(StrEnum):
@@ -26,6 +28,12 @@ class Peaks(StrEnum):
 
 class Context(StrEnum):
     wearer = "wearer"
+    none = "none"
+
+
+class View(StrEnum):
+    bundled = "bundled"
+    fresh = "fresh"
 
 
 _OWN = "the model's own"
@@ -76,7 +84,17 @@ def train(
     ] = False,
     context: Annotated[
         Context | None,
-        Option(help="Add the default model's view of the wearer, and train on that model's data."),
+        Option(
+            help="Show the network the wearer's usual beat and rhythm. With none, it is the paper's network.",
+            show_default="wearer, for a bundled network under inter",
+        ),
+    ] = None,
+    view: Annotated[
+        View | None,
+        Option(
+            help="Take the view of the wearer from the bundled model, or train it first, on ten databases.",
+            show_default="bundled, unless it has seen the beats that test the run",
+        ),
     ] = None,
     folds: Annotated[
         int | None,
@@ -123,7 +141,7 @@ def train(
 ) -> None:
     """Train a model, and save it as a run.
 
-    Example: `edgeecg train --model dualchannel --context wearer`
+    Example: `edgeecg train --model dualchannel`
     """
     if not (model or resume or start):
         raise typer.BadParameter("name the model to train, such as tiny or dualchannel", param_hint="--model")
@@ -134,6 +152,7 @@ def train(
         "oversample": oversample,
         "clsm": clsm or None,
         "context": context and context.value,
+        "view": view and view.value,
         "peaks": peaks and peaks.value,
         "epochs": epochs,
         "limit": limit,
@@ -150,11 +169,14 @@ def train(
         raise typer.BadParameter(
             "repeat the whole command, with its --model and --out", param_hint="--resume"
         )
-    from edgeecg.training import runs, summary
-    from edgeecg.training import train as training
-    from edgeecg.training.devices import keep_to
-    from edgeecg.training.settings import choose_settings
-    from edgeecg.training.starts import settings_from
+    given = {name: value for name, value in choices.items() if value is not None}
+    _refuse_early(model, start, given, out, device, resume=resume, in_folds=bool(folds or search))
+    with loading_tensorflow():
+        from edgeecg.training import runs, summary
+        from edgeecg.training import train as training
+        from edgeecg.training.devices import keep_to
+        from edgeecg.training.settings import choose_settings
+        from edgeecg.training.starts import settings_from
 
     keep_to(device)
     if resume and not (folds or search):
@@ -165,16 +187,17 @@ def train(
         settings = settings_from(start, model, **choices)
     else:
         assert model is not None
-        model, revision = runs.model_started_in(out, model) if resume and out else (model, None)
-        settings = choose_settings(model, revision=revision, **choices)
+        model, earlier = runs.choices_started_in(out, model) if resume and out else (model, {})
+        settings = choose_settings(model, **earlier | given)
     if not (folds or search):
         return print_blocks(*summary.run_summary(training.train(settings, out, device)))
 
     from edgeecg.training import selection
 
-    if not resume:
-        runs.check_unused(out)
-    folder, workers = out or runs.new_run_folder(settings.model), selection.Workers(device, jobs, scheduler)
+    folder, workers = (
+        out or run_folders.new_run_folder(settings.model),
+        selection.Workers(device, jobs, scheduler),
+    )
     if folds and not search:
         return print_blocks(
             *summary.folds_summary(selection.cross_validate(settings, folds, folder, workers), settings)
@@ -182,6 +205,31 @@ def train(
     trials = selection.search(settings, folds, folder, workers)
     best = training.ensure_run(replace(settings, options=trials[0][0]), folder, device)
     return print_blocks(*summary.search_summary(trials, settings), *summary.run_summary(best))
+
+
+def _refuse_early(
+    model: str | None,
+    start: str | None,
+    given: dict[str, Any],
+    out: Path | None,
+    device: str,
+    *,
+    resume: bool,
+    in_folds: bool,
+) -> None:
+    """TensorFlow takes seconds to load, and nobody should wait for it to hear of a typing mistake."""
+    arguments.check_device_name(device)
+    if resume and not in_folds:
+        return run_folders.check_is_run(out.expanduser() if out else run_folders.newest_run(run_folders.PLAN))
+    if start:
+        arguments.check_start(start, given)
+    else:
+        arguments.check_choices(str(model), given)
+    if not resume:
+        run_folders.check_unused(out and out.expanduser())
+    if "databases" in given:
+        arguments.check_databases(given["databases"], given.get("data"))
+    return None
 
 
 def _parse_option(text: str) -> tuple[str, Any]:

@@ -65,6 +65,12 @@ class Database:
         """The folder that its zip file from PhysioNet unpacks to, less the version."""
         return _TITLES.get(self.name)
 
+    @property
+    def description(self) -> str:
+        """What a download of it holds, and how large that is."""
+        contents, megabytes = _DOWNLOADS[self.name]
+        return f"{contents}, about {megabytes:,} MB"
+
 
 _TITLES = {
     "mitdb": "mit-bih-arrhythmia-database",
@@ -79,6 +85,22 @@ _TITLES = {
     "ltafdb": "long-term-af-database",
     "nsr2db": "normal-sinus-rhythm-rr-interval-database",
     "afdb": "mit-bih-atrial-fibrillation-database",
+}
+# Only the files that we fetch. The sizes are estimates, from the records' number, length and format.
+_DOWNLOADS = {
+    "mitdb": ("the MIT-BIH Arrhythmia Database, 48 half hours", 95),
+    "svdb": ("the MIT-BIH Supraventricular Arrhythmia Database, 78 half hours", 55),
+    "incartdb": ("the St Petersburg INCART Database, 75 half hours of twelve leads", 830),
+    "nstdb": ("the MIT-BIH Noise Stress Test Database, 15 half hours", 30),
+    "ludb": ("the Lobachevsky University Database, 200 strips of twelve leads", 25),
+    "nsrdb": ("the MIT-BIH Normal Sinus Rhythm Database, 18 whole days", 610),
+    "qtdb": ("the QT Database, 105 quarter hours", 70),
+    "cudb": ("the CU Ventricular Tachyarrhythmia Database, 35 records of eight minutes", 7),
+    "vfdb": ("the MIT-BIH Malignant Ventricular Ectopy Database, 22 records of 35 minutes", 35),
+    "ltafdb": ("the beat times of the Long-Term AF Database, 84 days", 20),
+    "nsr2db": ("the Normal Sinus Rhythm RR Interval Database, 54 days", 12),
+    "afdb": ("the beat times of the MIT-BIH Atrial Fibrillation Database, 25 records of ten hours", 3),
+    "cinc2017": ("the 8,528 handheld strips of the 2017 Computing in Cardiology Challenge", 170),
 }
 _TWELVE_LEADS = ("ii", "i", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 _NSRDB_RECORDS = "16(?:265|272|273|420|483|539|773|786|795)|17052|17453|18177|18184|19(?:088|090|093|140|830)"

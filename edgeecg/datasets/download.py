@@ -3,10 +3,14 @@
 import hashlib
 import os
 import re
+import sys
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
+from time import monotonic
+from typing import TypeVar
 
 from edgeecg.datasets.catalogue import STRIP_LABELS_FILE, Database
 from edgeecg.errors import InputError
@@ -15,6 +19,8 @@ from edgeecg.files import written_whole
 CHECKSUMS = "SHA256SUMS.txt"
 _PHYSIONET = "https://physionet.org/files"
 _TIMEOUT_S = 30
+_LONGEST_SILENCE_S = 10
+T = TypeVar("T")
 
 
 def download_database(database: Database, folder: Path, mirror: str | None = None) -> int:
@@ -39,9 +45,6 @@ def download_database(database: Database, folder: Path, mirror: str | None = Non
 
 def _download_listed(database: Database, url: str, folder: Path, scratch: Path) -> tuple[bytes, int]:
     """File by file, against the published SHA-256 sums. Returns those, and the number of files fetched."""
-    from rich.console import Console
-    from rich.progress import track
-
     _fetch(f"{url}/{CHECKSUMS}", scratch / CHECKSUMS, database)
     listing = (scratch / CHECKSUMS).read_bytes()
     wanted = _listed_files(listing, database)
@@ -50,7 +53,9 @@ def _download_listed(database: Database, url: str, folder: Path, scratch: Path) 
             f"{url}/{CHECKSUMS} lists no record of {database.name}. {_local_copy_advice(database)}"
         )
     needed = [(file, *entry) for file, entry in wanted.items() if not _is_sound(folder / file, entry[1])]
-    for file, remote, digest in track(needed, f"Downloading {database.name}", console=Console(stderr=True)):
+    if needed:
+        _announce(database, folder, len(needed), len(wanted))
+    for file, remote, digest in _with_progress(needed, f"Downloading {database.name}"):
         with written_whole(folder / file) as partial:
             _fetch(f"{url}/{remote}", partial, database)
             if not _is_sound(partial, digest):
@@ -60,13 +65,11 @@ def _download_listed(database: Database, url: str, folder: Path, scratch: Path) 
 
 def _download_archive(database: Database, url: str, folder: Path, scratch: Path) -> tuple[bytes, int]:
     """From a zip file, which has checksums of its own. SHA-256 sums are made here, to find later damage."""
-    from rich.console import Console
-
     listing = (folder / CHECKSUMS).read_bytes() if (folder / CHECKSUMS).is_file() else b""
     known = _listed_files(listing, database)
     if known and all(_is_sound(folder / file, digest) for file, (_, digest) in known.items()):
         return listing, 0
-    Console(stderr=True).print(f"Downloading {database.name}")
+    _announce(database, folder)
     for remote in (STRIP_LABELS_FILE, str(database.archive)):
         _fetch(f"{url}/{remote}", scratch / remote, database)
     try:
@@ -88,6 +91,28 @@ def _download_archive(database: Database, url: str, folder: Path, scratch: Path)
         with written_whole(folder / file) as partial:
             partial.write_bytes(files[file])
     return "".join(f"{digest} {file}\n" for file, digest in sorted(digests.items())).encode(), len(needed)
+
+
+def _announce(database: Database, folder: Path, needed: int = 0, total: int = 0) -> None:
+    part = f" ({needed} of its {total} files)" if needed < total else ""
+    message = f"Downloading {database.name}{part} into {folder}: {database.description}"
+    print(message, file=sys.stderr, flush=True)
+
+
+def _with_progress(files: Sequence[T], title: str) -> Iterator[T]:
+    """Under a bar on a terminal, and otherwise with a line now and then."""
+    from rich.console import Console
+    from rich.progress import track
+
+    console, said_at = Console(stderr=True), monotonic()
+    if console.is_terminal:
+        yield from track(files, title, console=console, transient=True)
+        return
+    for done, file in enumerate(files):
+        if monotonic() - said_at >= _LONGEST_SILENCE_S:
+            print(f"{title}: {done} of {len(files)} files", file=sys.stderr, flush=True)
+            said_at = monotonic()
+        yield file
 
 
 def _is_sound(file: Path, digest: str) -> bool:

@@ -9,6 +9,8 @@ from edgeecg.base.beats import BeatSet
 from edgeecg.fitting.capping import under_cap
 from edgeecg.fitting.predicting import arrange
 
+_SMALLEST_BATCH = 32
+
 
 def prefetched(batches: Any) -> Any:
     """A dataset that makes its next few batches ahead of their use."""
@@ -22,15 +24,22 @@ class Batches:
     """Epochs of (inputs, label or targets, loss weight). An epoch depends on its seed and number alone."""
 
     def __init__(
-        self, model: Any, beats: BeatSet, class_weights: np.ndarray, batch_size: int, class_cap: int | None
+        self,
+        model: Any,
+        beats: BeatSet,
+        class_weights: np.ndarray,
+        batch_size: int,
+        class_cap: int | None,
+        least_steps: int = 1,
     ) -> None:
         self._rows = beats.rows_by_class()
         counts = np.bincount(beats.label, minlength=len(class_weights))
         drawn, weights = under_cap(counts, class_weights, class_cap)
         self._drawn = drawn[counts > 0]
         weights = weights / np.average(weights, weights=drawn)
-        self._batch_size = min(batch_size, int(drawn.sum()))
-        self.steps = int(drawn.sum()) // self._batch_size
+        total = int(drawn.sum())
+        self._batch_size = min(batch_size, total, max(total // least_steps, _SMALLEST_BATCH))
+        self.steps = max(total // self._batch_size, least_steps)
 
         self._columns = (
             arrange(model, {each.name: beats.inputs[each.name] for each in model.inputs}),
@@ -41,7 +50,7 @@ class Batches:
     def epoch(self, seed: int, number: int) -> Any:
         rng = np.random.default_rng([seed, number])
         drawn = [rng.permutation(rows)[:count] for rows, count in zip(self._rows, self._drawn, strict=True)]
-        order = rng.permutation(np.concatenate(drawn))[: self.steps * self._batch_size]
+        order = np.resize(rng.permutation(np.concatenate(drawn)), self.steps * self._batch_size)
         gather = tf.autograph.experimental.do_not_convert(lambda rows: self._gather(rows))
         return prefetched(tf.data.Dataset.from_tensor_slices(order.reshape(self.steps, -1)).map(gather))
 

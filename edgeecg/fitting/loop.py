@@ -16,7 +16,7 @@ from edgeecg.fitting.batches import Batches
 from edgeecg.fitting.checkpoint import Checkpoint, restore_checkpoint
 from edgeecg.fitting.losses import flagged_loss
 from edgeecg.fitting.predicting import predictor, score_beats, steady_macro_f1
-from edgeecg.fitting.progress import clock, progress_bar, say
+from edgeecg.fitting.progress import clock, progress_bar, say, working
 
 # Steps run inside TensorFlow between two visits to Python. For a small network the visit is the dearer.
 STEPS_PER_EXECUTION = 50
@@ -40,7 +40,7 @@ def fit(
 
     If the file `checkpoint` exists, training carries on from it.
     """
-    batches = Batches(model, train, class_weights, recipe.batch_size, recipe.class_cap)
+    batches = Batches(model, train, class_weights, recipe.batch_size, recipe.class_cap, recipe.least_steps)
     # Keras cannot run several steps at once on mirrored devices.
     at_once = 1 if tf.distribute.has_strategy() else min(steps_per_execution, batches.steps)
     loss = "sparse_categorical_crossentropy" if train.hints is None else flagged_loss(len(recipe.classes))
@@ -49,8 +49,9 @@ def fit(
     if state.history:
         say(f"Resuming after epoch {len(state.history)}")
     predict = predictor(model)
-    with progress_bar() as bar:
-        task = bar.add_task("Training", total=recipe.epochs, completed=len(state.history))
+    bar = progress_bar()
+    task = bar.add_task("Training", total=recipe.epochs, completed=len(state.history))
+    with bar, working(lambda: f"Training: {bar.tasks[0].percentage:.0f}%"):
         advance = keras.callbacks.LambdaCallback(
             on_train_batch_end=lambda step, logs: bar.update(
                 task, completed=len(state.history) + min(1, (step + 1) / batches.steps)

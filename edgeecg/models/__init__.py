@@ -1,8 +1,6 @@
 """The recipes by name. To add a model, write a file that defines a `Recipe`, and add a line here."""
 
-from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
 
 from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
@@ -27,24 +25,47 @@ RECIPES = {
     "focal-tree": ".baselines:FOCAL_TREE",
     "focal-svm": ".baselines:FOCAL_SVM",
 }
-#: (The name in a stored run, its front end) -> the recipe's name today.
-_RENAMED = {("tiny", "tiny"): "tiny-1"}
+_BASELINES = ".baselines:"
+#: The options of each recipe's `build`, so that a wrong one is refused before TensorFlow loads.
+OPTIONS = {
+    "tiny": ("shape_dropout", "jitter"),
+    "tiny-1": ("shape_dropout",),
+    "dualchannel": ("variant", "patch", "filters", "local_weight", "strided", "sequence"),
+    "focal": ("units", "levels"),
+    "lstm-attention": ("units",),
+    "twostep": ("units", "dropout", "neran", "level"),
+    "ddcnn": ("concat", "dropout"),
+    "clsm": ("units", "neran", "level"),
+    "rr-attention": ("alpha", "dropout", "s_odds"),
+    "cnn": ("filters", "kernel", "depth", "dense"),
+    "lstm": ("units", "depth", "dense", "patch", "both_ways"),
+    "bilstm": ("units", "depth", "dense", "patch", "both_ways"),
+    "svm": ("gamma", "c"),
+    "forest": ("max_depth", "min_samples_leaf", "bootstrap"),
+    "lightgbm": ("learning_rate", "max_depth", "trees"),
+    "focal-tree": ("criterion",),
+    "focal-svm": (),
+}
 
 
-def name_today(name: str, frontend: str, frontend_settings: Mapping[str, Any]) -> str:
-    """The recipe that `name` meant in a run with this front end, which a CLSM's may wrap."""
-    return _RENAMED.get((name, frontend_settings.get("inner", frontend)), name)
-
-
-def load_recipe(name: str, revision: int | None = None) -> Recipe:
-    """The recipe registered under `name`, as it is today or in an earlier revision."""
+def check_name(name: str) -> None:
     if name not in RECIPES:
         raise InputError(f"there is no model {name!r}: choose one of {', '.join(RECIPES)}, or a FILE.py")
+
+
+def is_bundled(name: str) -> bool:
+    """Whether the recipe is this package's, and not one that a program has added to `RECIPES`."""
+    return RECIPES.get(name, "").startswith(".")
+
+
+def is_baseline(name: str) -> bool:
+    """Whether it is a bundled recipe that is no network. This loads nothing."""
+    return RECIPES.get(name, "").startswith(_BASELINES)
+
+
+def load_recipe(name: str) -> Recipe:
+    """The recipe registered under `name`."""
+    check_name(name)
     import_module("edgeecg.base.backend")
     module, attribute = RECIPES[name].split(":")
-    recipe = getattr(import_module(module, __name__), attribute)
-    if revision and revision > recipe.revision:
-        raise InputError(f"this edgeecg has no revision {revision} of {name}: upgrade edgeecg")
-    while revision and revision < recipe.revision:
-        recipe = recipe.former
-    return recipe
+    return getattr(import_module(module, __name__), attribute)

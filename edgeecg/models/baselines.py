@@ -13,18 +13,17 @@ Differences from the papers:
 """
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
-from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.base.recipe import Shapes
 from edgeecg.models import focal, shchetinin
 
 
-def build_svm(shapes: Shapes, classes: tuple[str, ...], *, gamma: float = 0.1, c: float = 1.0) -> Any:
+def build_svm(shapes: Shapes, classes: tuple[str, ...], *, gamma: float = 0.1, c: float = 20.0) -> Any:
     return SVC(C=c, gamma=gamma, cache_size=1000)
 
 
@@ -47,7 +46,7 @@ def build_lightgbm(
     *,
     learning_rate: float = 0.05,
     max_depth: int = 10,
-    trees: int = 100,
+    trees: int = 400,
 ) -> Any:
     from lightgbm import LGBMClassifier
 
@@ -64,7 +63,7 @@ def build_lightgbm(
     )
 
 
-def build_focal_tree(shapes: Shapes, classes: tuple[str, ...], *, criterion: str = "gini") -> Any:
+def build_focal_tree(shapes: Shapes, classes: tuple[str, ...], *, criterion: str = "entropy") -> Any:
     return DecisionTreeClassifier(criterion=criterion)
 
 
@@ -72,43 +71,34 @@ def build_focal_svm(shapes: Shapes, classes: tuple[str, ...]) -> Any:
     return SVC(cache_size=1000)
 
 
-# `weighted` with an exponent of 1 is scikit-learn's class_weight="balanced", which the paper uses.
-_KACHUEE = replace(shchetinin.FIRST, network=False, balance="weighted", weight_exponent=1.0, class_cap=None)
-_FOCAL = replace(focal.FIRST, network=False, search={}, class_cap=None)
-
-
-def _revised(first: Recipe, **changes: Any) -> Recipe:
-    """Weighted after resampling too, as table 4 has it."""
-    return shchetinin.each_beat_scaled(first, weighted_after_oversampling=True, **changes)
-
-
-# The grid keeps its values of C: a stored search knows its trials by their place in it.
-SVM = _revised(
-    replace(_KACHUEE, name="svm", build=build_svm, search={"gamma": (0.01, 0.1, 1.0), "c": (1.0, 10.0)}),
-    build=partial(build_svm, c=20.0),
+# `weighted` with an exponent of 1 is scikit-learn's class_weight="balanced", which the paper uses. Its
+# table 4 keeps that after resampling too.
+_KACHUEE = replace(
+    shchetinin.CNN,
+    network=False,
+    balance="weighted",
+    weight_exponent=1.0,
+    weighted_after_oversampling=True,
+    class_cap=None,
+)
+SVM = replace(
+    _KACHUEE,
+    name="svm",
+    build=build_svm,
     class_cap=12_000,  # its cost grows with the square of the beats
+    # The grid keeps its values of C: a stored search knows its trials by their place in it.
+    search={"gamma": (0.01, 0.1, 1.0), "c": (1.0, 10.0)},
 )
-FOREST = _revised(
-    replace(
-        _KACHUEE,
-        name="forest",
-        build=partial(build_forest, bootstrap=True),
-        search={"max_depth": (5, 10, 20), "min_samples_leaf": (1, 5)},
-    ),
-    build=build_forest,
+FOREST = replace(
+    _KACHUEE, name="forest", build=build_forest, search={"max_depth": (5, 10, 20), "min_samples_leaf": (1, 5)}
 )
-LIGHTGBM = _revised(
-    replace(
-        _KACHUEE,
-        name="lightgbm",
-        build=build_lightgbm,
-        search={"learning_rate": (0.05, 0.1), "max_depth": (5, 10)},
-    ),
-    build=partial(build_lightgbm, trees=400),
+LIGHTGBM = replace(
+    _KACHUEE,
+    name="lightgbm",
+    build=build_lightgbm,
+    search={"learning_rate": (0.05, 0.1), "max_depth": (5, 10)},
 )
 
-FOCAL_TREE = replace(
-    focal.steadily_scaled(replace(_FOCAL, name="focal-tree", build=build_focal_tree)),
-    build=partial(build_focal_tree, criterion="entropy"),
-)
-FOCAL_SVM = replace(_FOCAL, name="focal-svm", build=build_focal_svm)
+_FOCAL = replace(focal.RECIPE, network=False, search={}, class_cap=None)
+FOCAL_TREE = replace(_FOCAL, name="focal-tree", build=build_focal_tree)
+FOCAL_SVM = replace(_FOCAL, name="focal-svm", revision=1, frontend_settings={}, build=build_focal_svm)

@@ -27,14 +27,18 @@ def probabilities(x: Any, count: int, name: str = "classes") -> Any:
     return layers.Dense(count, activation="softmax", dtype="float32", name=name)(x)
 
 
-def flagged_output(x: Any, classes: int, flags: int, prefix: str = "", flags_from: Any = None) -> Any:
+def flagged_output(x: Any, classes: int, flags: int, prefix: str = "") -> Any:
     """A softmax over the classes, and after it a sigmoid for each flag. In float32, as `probabilities` is."""
-    logits = layers.Dense(classes, name=f"{prefix}logits")(x)
+    return classes_and_flags(layers.Dense(classes, name=f"{prefix}logits")(x), x, flags, prefix)
+
+
+def classes_and_flags(logits: Any, x: Any, flags: int, prefix: str = "") -> Any:
+    """The softmax of the classes' `logits`, and after it the flags, which are read from `x`."""
     output = layers.Softmax(dtype="float32", name=f"{prefix}probabilities")(logits)
     if not flags:
         return output
     raised = layers.Activation("sigmoid", dtype="float32", name=f"{prefix}flags")(
-        layers.Dense(flags, name=f"{prefix}flag_logits")(x if flags_from is None else flags_from)
+        layers.Dense(flags, name=f"{prefix}flag_logits")(x)
     )
     return layers.Concatenate(dtype="float32", name=f"{prefix}outputs")([output, raised])
 
@@ -57,7 +61,7 @@ def patches(beat: Any, size: int) -> Any:
     return layers.Reshape((-1, size), name="patches")(beat)
 
 
-def soften(temperature: float, model: Any, validation: BeatSet, prefix: str = "") -> None:
+def scale_temperature(temperature: float, model: Any, validation: BeatSet, prefix: str = "") -> None:
     """A recipe's `finish`: divide the logits, so that confidence matches accuracy. No label changes."""
     logits = model.get_layer(f"{prefix}logits")
     logits.set_weights([values / temperature for values in logits.get_weights()])

@@ -15,8 +15,6 @@ Differences from the paper:
 - Each split trains a fresh network on all 44 records. Its table 2 has the counts of 43, without record 209.
 """
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from edgeecg.base.recipe import Recipe, Shapes
@@ -107,14 +105,15 @@ def _global_channel(beat: Any, patch: int) -> Any:
     return IntegerLayerNorm(name="global")(layers.GlobalAveragePooling1D(name="global_pool")(x))
 
 
-_FIRST = Recipe(
+RECIPE = Recipe(
     name="dualchannel",
+    revision=2,
     frontend="dualchannel",
-    build=partial(build, strided=True, sequence=False),
-    weight_exponent=0.5,
+    build=build,
+    weight_exponent=0.25,
     class_cap=12_000,
     learning_rate=3e-3,
+    weight_decay=0.3,
     epochs=12,
     search={"patch": (10, 20, 30)},
 )
-RECIPE = replace(_FIRST, build=build, weight_exponent=0.25, weight_decay=0.3, former=_FIRST)

@@ -52,14 +52,11 @@ def _network(
     return keras.Model(inputs, probabilities(x, len(classes)), name=name)
 
 
-def steadily_scaled(first: Recipe) -> Recipe:
-    """The next revision, in which a beat keeps its size beside the wearer's others."""
-    return replace(first, frontend_settings={"steady": True}, former=first)
-
-
-FIRST = Recipe(
+RECIPE = Recipe(
     name="focal",
+    revision=2,
     frontend="focal",
+    frontend_settings={"steady": True},  # a beat keeps its size beside the wearer's others
     build=build,
     classes=("N", "L", "R", "V", "A", "/", "F", "f"),
     grouping="symbols",
@@ -74,5 +71,4 @@ FIRST = Recipe(
     epochs=8,
     search={"units": (32, 48, 64)},
 )
-_FIRST_ATTENTION = replace(FIRST, name="lstm-attention", build=build_attention)
-RECIPE, ATTENTION = steadily_scaled(FIRST), steadily_scaled(_FIRST_ATTENTION)
+ATTENTION = replace(RECIPE, name="lstm-attention", build=build_attention)

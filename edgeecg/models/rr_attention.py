@@ -13,8 +13,6 @@ Differences from the paper:
 """
 
 import math
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,25 +60,19 @@ def attention_masks(model: Any, inputs: Inputs, step: str = "ectopic") -> np.nda
     return np.asarray(attention.channel_mask(*keras.Model(model.input, attention.input)(inputs)))
 
 
-_FIRST = Recipe(
+RECIPE = Recipe(
     name="rr-attention",
+    revision=2,
     frontend="rr-attention",
-    build=partial(build, s_odds=1.0),
+    build=build,
     classes=("N", "S", "V"),
-    balance="translate",
+    balance="translate-rr",
     oversample=0.2,
-    weight_exponent=0.5,
+    weighted_after_oversampling=True,
+    weight_exponent=0.75,
     class_cap=10_000,
     weight_decay=0.001,
     epochs=8,
-    search={"alpha": (0.003, 0.01, 0.03)},
-)
-RECIPE = replace(
-    _FIRST,
-    build=build,
-    balance="translate-rr",
-    weighted_after_oversampling=True,
-    weight_exponent=0.75,
     keep_last=True,
-    former=_FIRST,
+    search={"alpha": (0.003, 0.01, 0.03)},
 )

@@ -65,14 +65,11 @@ def _head(x: Any, dense: int, classes: tuple[str, ...]) -> Any:
     return probabilities(x, len(classes))
 
 
-def each_beat_scaled(first: Recipe, **changes: Any) -> Recipe:
-    """The next revision, whose beats run from 0 to 1 as the rows of the Kaggle CSVs do."""
-    return replace(first, frontend_settings={"each_beat": True}, former=first, **changes)
-
-
-FIRST = Recipe(
+CNN = Recipe(
     name="cnn",
+    revision=2,
     frontend="kachuee",
+    frontend_settings={"each_beat": True},  # from 0 to 1, as the rows of the Kaggle CSVs are
     build=build_cnn,
     classes=("N", "S", "V", "F", "Q"),
     paced=True,
@@ -84,11 +81,11 @@ FIRST = Recipe(
     epochs=10,
     search={"filters": (32, 64, 128), "kernel": (3, 6), "depth": (2, 3, 4), "dense": (64, 128)},
 )
-_RECURRENT = replace(
-    FIRST, learning_rate=5e-3, search={"units": (32, 64, 128), "depth": (2, 3, 5), "dense": (64, 128)}
+LSTM = replace(
+    CNN,
+    name="lstm",
+    build=build_lstm,
+    learning_rate=5e-3,
+    search={"units": (32, 64, 128), "depth": (2, 3, 5), "dense": (64, 128)},
 )
-CNN = each_beat_scaled(FIRST)
-LSTM = each_beat_scaled(replace(_RECURRENT, name="lstm", build=build_lstm))
-BILSTM = each_beat_scaled(
-    replace(_RECURRENT, name="bilstm", build=partial(build_lstm, units=32, both_ways=True))
-)
+BILSTM = replace(LSTM, name="bilstm", build=partial(build_lstm, units=32, both_ways=True))

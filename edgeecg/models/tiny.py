@@ -5,7 +5,7 @@ from typing import Any
 
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, Shapes
-from edgeecg.models.blocks import flagged_output, soften
+from edgeecg.models.blocks import flagged_output, scale_temperature
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.synthesis import real_timing
 from edgeecg.synthesis.tiny_views import strip_views, tachycardia_views, views
@@ -61,6 +61,7 @@ RECIPE = Recipe(
     supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_views, "cinc2017": strip_views},
     timings=tuple(real_timing.DATABASES),
     recorded_noise=True,
+    record_cap=10_000,  # over an hour of beats
     # One patient: nothing is chosen by it, and each of the others may hold the only example of a rhythm.
     validation_fraction=0.02,
     weight_exponent=0.1,
@@ -69,5 +70,5 @@ RECIPE = Recipe(
     weight_decay=0.2,
     epochs=12,
     keep_last=True,
-    finish=partial(soften, TEMPERATURE),
+    finish=partial(scale_temperature, TEMPERATURE),
 )

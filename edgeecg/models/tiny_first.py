@@ -5,7 +5,7 @@ from typing import Any
 
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, Shapes
-from edgeecg.models.blocks import soften
+from edgeecg.models.blocks import scale_temperature
 from edgeecg.synthesis import real_timing
 from edgeecg.synthesis.tiny_views import views
 
@@ -47,6 +47,7 @@ RECIPE = Recipe(
     views=views,
     timings=tuple(real_timing.DATABASES),
     recorded_noise=True,
+    record_cap=10_000,
     validation_fraction=0.08,
     weight_exponent=0.2,
     class_cap=150_000,
@@ -55,5 +56,5 @@ RECIPE = Recipe(
     weight_decay=0.4,
     epochs=12,
     keep_last=True,
-    finish=partial(soften, TEMPERATURE),
+    finish=partial(scale_temperature, TEMPERATURE),
 )

@@ -11,7 +11,6 @@ Differences from the paper, besides those of `clsm.py` and `balance/rr_rules.py`
 """
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from edgeecg.base.recipe import Recipe, Shapes
@@ -77,32 +76,31 @@ DDCNN = Recipe(
     epochs=10,
     search={"dropout": (0.2, 0.5)},
 )
-_FIRST = replace(
-    DDCNN,
+RECIPE = Recipe(
     name="twostep",
+    revision=2,
     frontend="with-rr",
-    frontend_options={"neran": "reach"},
-    build=partial(build, level=False),
-    balance="rr-rules",
-    oversample=0.2,
-)
-RECIPE = replace(
-    _FIRST,
     frontend_settings={"relative": True},
+    frontend_options={"neran": "reach"},
     build=build,
+    classes=("N", "S", "V", "F", "Q"),
+    validation_fraction=0.05,
     balance="rr-rules-af",
     oversample=0.5,
+    weight_exponent=0.5,
+    class_cap=12_000,
+    learning_rate=3e-3,
+    weight_decay=0.1,
     epochs=30,
-    validation_fraction=0.05,
     keep_last=True,
-    former=_FIRST,
+    search={"dropout": (0.2, 0.5)},
 )
 CLSM = replace(
     RECIPE,
     name="clsm",
+    revision=1,
     frontend_settings={"inner": "nothing", "relative": True},
     build=build_clsm,
     classes=("N", "S"),
     search={"neran": (4, 8, 12)},
-    former=None,
 )

@@ -1,11 +1,12 @@
-"""`--context wearer`: any network, with the default model's view of the wearer beside its own input.
+"""The wearer's context: any network, with the default model's view of the wearer beside its own input.
 
-It learns in two stages, because a paper's network would need hours for the millions of beats that the default
-model sees. First that view trains alone, on all of them. Then it is held still, while the network and the
-layers that join the two train on a share.
+The view is the default model itself, trained beforehand on millions of beats and then frozen. The network
+learns a correction to the view's logits. That starts at zero and is penalised for its size, so the model
+departs from the view only where the labels call for it.
 """
 
 import inspect
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
 from typing import Any
@@ -16,18 +17,39 @@ from edgeecg.base.recipe import Recipe, Shapes, takes_flags
 from edgeecg.errors import InputError
 from edgeecg.frontends.with_wearer import PREFIX, WithWearerFrontEnd
 from edgeecg.models import tiny
-from edgeecg.models.blocks import flagged_output, keras, layers, named_inputs, soften
+from edgeecg.models.blocks import classes_and_flags, keras, layers, named_inputs
 from edgeecg.synthesis.thinning import thinned
-from edgeecg.synthesis.tiny_views import views
+from edgeecg.synthesis.tiny_views import self_contained_views
 
-#: The default model as the first stage trains it: with enough validation patients to report on.
+#: The default model as it is trained afresh for a view: with enough validation patients to report on.
 VIEW = replace(tiny.RECIPE, validation_fraction=0.08)
-_VIEW_SHARE = 0.2  # of the altered and made-up recordings, in the second stage
+REVISION = 2
+#: From the view's last hidden layer, the layer that joins it to the network, and the number of classes.
+Logits = Callable[[Any, Any, int], Any]
+
+_AUGMENTED_SHARE = 0.15  # of the altered and made-up recordings that the default model trains on
 _WIDTH, _OWN_DROPOUT = 32, 0.2
+_CORRECTION_PENALTY = 0.01  # in the loss, for each squared unit of a logit
 
 
-def with_wearer(recipe: Recipe, *, bundled: bool = True) -> Recipe:
-    """The recipe's network and front end, with the default model's classes, flags and training data."""
+def corrected_logits(wearer: Any, both: Any, classes: int) -> Any:
+    correction = layers.Dense(
+        classes,
+        kernel_initializer="zeros",
+        activity_regularizer=keras.regularizers.L2(_CORRECTION_PENALTY),
+        name=f"{PREFIX}correction",
+    )
+    views_own = layers.Dense(classes, name=f"{PREFIX}logits")(wearer)
+    return layers.Add(name=f"{PREFIX}corrected")([views_own, correction(both)])
+
+
+def has_view(recipe: Recipe) -> bool:
+    """Whether the recipe's own front end shows it the wearer's usual beat and rhythm."""
+    return recipe.frontend.startswith("tiny") or recipe.frontend == WithWearerFrontEnd.name
+
+
+def with_wearer(recipe: Recipe, *, bundled: bool = True, logits: Logits = corrected_logits) -> Recipe:
+    """The recipe's network and front end, with the default model's classes, flags and own databases."""
     if not recipe.network:
         raise InputError(f"{recipe.name} is no network, so it cannot take a context: leave out --context")
     if recipe.build is tiny.build:
@@ -42,23 +64,34 @@ def with_wearer(recipe: Recipe, *, bundled: bool = True) -> Recipe:
         own = recipe.build(own_shapes, recipe.classes, **no_flags | options)
         view = named_inputs({name: shapes[name] for name in shapes if name not in own_shapes})
         read = _read_by_its_classifiers(own) if bundled else [_read_by_its_last_layer(own)]
-        return _joined(own, read, view, len(classes), len(flags))
+        wearer, both = _joined(read, view)
+        output = classes_and_flags(logits(wearer, both, len(classes)), wearer, len(flags), PREFIX)
+        return keras.Model({each.name: each for each in own.inputs} | view, output, name=f"{own.name}_wearer")
 
     build.__signature__ = _with_flags(inspect.signature(recipe.build))  # type: ignore[attr-defined]
-    return replace(
-        VIEW,
+    return Recipe(
         name=recipe.name,
         frontend=WithWearerFrontEnd.name,
         frontend_settings={"inner": recipe.frontend, "inner_settings": dict(recipe.frontend_settings)},
         build=build,
         search=recipe.search,
-        views=partial(thinned, views, _VIEW_SHARE),
-        supplements={db: partial(thinned, own, _VIEW_SHARE) for db, own in VIEW.supplements.items()},
+        classes=VIEW.classes,
+        flags=VIEW.flags,
+        grouping=VIEW.grouping,
+        databases=VIEW.databases,
+        peaks=VIEW.peaks,
+        views=partial(thinned, self_contained_views, _AUGMENTED_SHARE),
+        record_cap=VIEW.record_cap,
+        validation_fraction=VIEW.validation_fraction,
+        weight_exponent=VIEW.weight_exponent,
         class_cap=20_000,
+        cap_before_oversampling=True,
         batch_size=256,
+        least_steps=100,  # or a few recordings could never overrule the view
         learning_rate=2e-3,
         weight_decay=0.05,
-        finish=partial(soften, tiny.TEMPERATURE, prefix=PREFIX),
+        epochs=6,
+        keep_last=True,
     )
 
 
@@ -71,7 +104,8 @@ def _with_flags(signature: inspect.Signature) -> inspect.Signature:
     return signature.replace(parameters=[*given[:2], *options, flags, *any_others])
 
 
-def _joined(own: Any, read: list[Any], view: dict[str, Any], classes: int, flags: int) -> Any:
+def _joined(read: list[Any], view: dict[str, Any]) -> tuple[Any, Any]:
+    """The view's last hidden layer, and a layer that reads both it and the network."""
     wearer = tiny.describe(view[f"{PREFIX}wave"], view[f"{PREFIX}features"], prefix=PREFIX)
     beat = read[0] if len(read) == 1 else layers.Concatenate(name=f"{PREFIX}own_steps")(read)
     beat = layers.Dense(_WIDTH, "relu", name=f"{PREFIX}own")(beat)
@@ -80,10 +114,7 @@ def _joined(own: Any, read: list[Any], view: dict[str, Any], classes: int, flags
     both = layers.Dense(_WIDTH, "relu", name=f"{PREFIX}both")(
         layers.Concatenate(name=f"{PREFIX}side_by_side")([wearer, beat])
     )
-    x = layers.Concatenate(name=f"{PREFIX}all")([wearer, both])
-    inputs = {each.name: each for each in own.inputs} | view
-    output = flagged_output(x, classes, flags, prefix=PREFIX, flags_from=wearer)
-    return keras.Model(inputs, output, name=f"{own.name}_wearer")
+    return wearer, both
 
 
 def _read_by_its_classifiers(own: Any) -> list[Any]:
@@ -116,8 +147,10 @@ def adopt_view(model: Any, view: Any) -> None:
             twin.set_weights([np.pad(kernel, [(0, twin.kernel.shape[0] - len(kernel)), (0, 0)]), bias])
 
 
-def hold_view(model: Any) -> None:
-    """Keep training from changing the view, and the flags, which read nothing else."""
-    held = {PREFIX + name for name in (*tiny.HIDDEN_LAYERS, "flag_logits")}
-    for layer in model.layers:
-        layer.trainable = layer.trainable and layer.name not in held
+def freeze_view(model: Any) -> None:
+    """Keep training from changing the view, and so the flags, which read nothing else."""
+    names = {layer.name for layer in model.layers}
+    # Without a correction, the logits are all that can learn from the network.
+    logits = ("logits",) if f"{PREFIX}correction" in names else ()
+    for name in names & {PREFIX + name for name in (*tiny.HIDDEN_LAYERS, *logits, "flag_logits")}:
+        model.get_layer(name).trainable = False

@@ -22,7 +22,7 @@ class Experiment:
 
     def choices_on(self, full: bool) -> dict[str, Any]:
         """All its choices, on the paper's budget or on the default one."""
-        return self.choices | (self.full | {"exhaustive": True} if full else self.small)
+        return {"context": "none"} | self.choices | (self.full | {"exhaustive": True} if full else self.small)
 
 
 @dataclass(frozen=True)

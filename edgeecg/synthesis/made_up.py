@@ -1,12 +1,11 @@
 """Whole made-up recordings: a person's beats at real or made-up times, through some recorder."""
 
-from pathlib import Path
-
 import numpy as np
 
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment
 from edgeecg.synthesis.augment import Generator
+from edgeecg.synthesis.data_folder import DataFolder
 from edgeecg.synthesis.donors import Donor, donor_of, qrs_width_s, with_bundle_branch_block, with_other_waves
 from edgeecg.synthesis.dressing import dress
 from edgeecg.synthesis.noise import add_hiss
@@ -45,7 +44,7 @@ def made_up_record(
     donor: Donor,
     rng: Generator,
     seconds: float,
-    data: Path | None,
+    data: DataFolder,
     *,
     real_share: float,
     odd_share: float,

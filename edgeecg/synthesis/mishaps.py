@@ -1,16 +1,16 @@
 """What goes wrong with a recording, and hides beats."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis.augment import Generator, qrs_height
+from edgeecg.synthesis.data_folder import DataFolder
 from edgeecg.synthesis.noise import draw_noise
 
 
-def add_mishaps(record: AnnotatedRecord, rng: Generator, data: Path | None) -> AnnotatedRecord:
+def add_mishaps(record: AnnotatedRecord, rng: Generator, data: DataFolder) -> AnnotatedRecord:
     """Lost electrodes, saturation, spikes, changes of gain and pauses. The beats they hide are removed."""
     height, fs = qrs_height(record), record.fs
     signal, kept = record.signal - np.median(record.signal), np.ones(len(record.sample), bool)
@@ -39,7 +39,7 @@ def add_mishaps(record: AnnotatedRecord, rng: Generator, data: Path | None) -> A
     return replace(record, signal=signal, sample=record.sample[kept], symbol=record.symbol[kept])
 
 
-def _no_heartbeat(kind: str, count: int, fs: float, rng: Generator, data: Path | None) -> np.ndarray:
+def _no_heartbeat(kind: str, count: int, fs: float, rng: Generator, data: DataFolder) -> np.ndarray:
     """What is left where there is no heartbeat, in QRS heights."""
     size = np.exp(rng.uniform(-4, 1))
     if kind == "pause":

@@ -3,7 +3,6 @@
 import warnings
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -12,6 +11,7 @@ from scipy.signal import lfilter
 from edgeecg.datasets import AnnotatedRecord, load_noise
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.synthesis.augment import Generator, qrs_height
+from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
 
 # How often each is drawn. The first three are nstdb's.
 _KINDS = {"em": 0.42, "ma": 0.17, "bw": 0.07, "white": 0.12, "strides": 0.1, "pops": 0.12}
@@ -19,8 +19,10 @@ _SWAMPED = 1.2  # in QRS heights
 
 
 @cache
-def recorded_noise(data: Path | None) -> dict[str, tuple[np.ndarray, float]]:
+def recorded_noise(data: DataFolder) -> dict[str, tuple[np.ndarray, float]]:
     """The first half of each noise record, scaled to a power of one as the noise stress test measures it."""
+    if data is NO_DATABASES:
+        return {}
     try:
         recorded = {kind: load_noise(kind, "train", data) for kind in ("em", "ma", "bw")}
     except InputError as error:
@@ -38,7 +40,7 @@ def noise_size(samples: np.ndarray, fs: float) -> np.ndarray:
     return np.sqrt(seconds.var(axis=1).mean(axis=0))
 
 
-def draw_noise(count: int, fs: float, rng: Generator, data: Path | None, strides: bool = True) -> np.ndarray:
+def draw_noise(count: int, fs: float, rng: Generator, data: DataFolder, strides: bool = True) -> np.ndarray:
     """`count` samples of one kind of noise, with a power of about one."""
     kind = rng.choice(list(_KINDS), p=list(_KINDS.values()))
     if kind == "strides" and strides:
@@ -85,7 +87,7 @@ def add_hiss(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
     return replace(record, signal=record.signal + size * rng.normal(size=record.length))
 
 
-def add_noise(record: AnnotatedRecord, rng: Generator, data: Path | None, worst_db: float) -> AnnotatedRecord:
+def add_noise(record: AnnotatedRecord, rng: Generator, data: DataFolder, worst_db: float) -> AnnotatedRecord:
     """Bouts of noise on about half of the record, each with its own signal-to-noise ratio."""
     signal, signal_rms = record.signal.copy(), qrs_height(record) / np.sqrt(8)
     start = 0

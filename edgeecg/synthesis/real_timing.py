@@ -11,6 +11,7 @@ from edgeecg.datasets import load_timing, split_records
 from edgeecg.datasets.annotations import Annotations
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.classes import beat_classes
+from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
 from edgeecg.synthesis.scenes import Generator, Timing
 
 #: How often a stretch is drawn from each. afdb's beats are unchecked and unclassed, so only its AF is used.
@@ -81,12 +82,14 @@ def _anchors(day: Day) -> dict[str, np.ndarray]:
 
 
 def real_timing(
-    rng: Generator, seconds: float, data: Path | None, *, db: str = "", anchor: str = "", test: bool = False
+    rng: Generator, seconds: float, data: DataFolder, *, db: str = "", anchor: str = "", test: bool = False
 ) -> Timing | None:
     """Up to this many seconds of a training patient's day, or a `test` patient's. None if none is at hand.
 
     `db` and `anchor` are drawn at random unless they are given.
     """
+    if data is NO_DATABASES:
+        return None
     days = _days(db or str(rng.choice(list(DATABASES), p=list(DATABASES.values()))), int(test), data)
     anchor = anchor or str(rng.choice(list(_ANCHORS), p=list(_ANCHORS.values())))
     for _ in range(20 if days else 0):

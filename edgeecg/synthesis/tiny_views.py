@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import minimum_filter1d
@@ -10,6 +9,8 @@ from scipy.ndimage import minimum_filter1d
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment, noise
 from edgeecg.synthesis.augment import Generator
+from edgeecg.synthesis.bounding import bounded
+from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
 from edgeecg.synthesis.made_up import donors_of, made_up_record
 from edgeecg.synthesis.mishaps import add_mishaps
 
@@ -21,7 +22,7 @@ MADE_UP_S = (30, 30, 60, 120, 240)
 REAL_TIMING_SHARE, ODD_WAVE_SHARE = 0.5, 0.08
 
 
-def _noisy(record: AnnotatedRecord, rng: Generator, data: Path | None, worst_db: float) -> AnnotatedRecord:
+def _noisy(record: AnnotatedRecord, rng: Generator, data: DataFolder, worst_db: float) -> AnnotatedRecord:
     noisy = noise.add_noise(record, rng, data, worst_db)
     if rng.random() < 0.25:
         noisy = noise.add_bursts(noisy, rng)
@@ -29,7 +30,7 @@ def _noisy(record: AnnotatedRecord, rng: Generator, data: Path | None, worst_db:
 
 
 def _made_up(
-    leads: list[AnnotatedRecord], rng: Generator, data: Path | None, copies: int
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder, copies: int
 ) -> Iterator[AnnotatedRecord]:
     donors = donors_of(leads, rng, 1 + copies // 6)
     for copy in range(copies if donors else 0):
@@ -44,7 +45,7 @@ def _made_up(
         yield _noisy(record, rng, data, rng.choice([2, 14])) if rng.random() < 0.55 else record
 
 
-def _altered(pair: list[AnnotatedRecord], rng: Generator, data: Path | None) -> AnnotatedRecord:
+def _altered(pair: list[AnnotatedRecord], rng: Generator, data: DataFolder) -> AnnotatedRecord:
     choice = rng.random()
     lead = pair[0] if choice < 0.3 else pair[-1] if choice < 0.4 else None
     lead = lead or (augment.mix_leads if choice < 0.8 else augment.change_posture)(pair, rng)
@@ -58,35 +59,51 @@ def _altered(pair: list[AnnotatedRecord], rng: Generator, data: Path | None) -> 
     return add_mishaps(lead, rng, data) if rng.random() < 0.1 else lead
 
 
-def _openings_in_runs(leads: list[AnnotatedRecord], rng: Generator) -> Iterator[AnnotatedRecord]:
+def _openings_in_runs(leads: list[AnnotatedRecord], rng: Generator, most: int) -> Iterator[AnnotatedRecord]:
     """Strips that begin in a fast ventricular run, so that the first shape seen is not the usual one."""
     fast = np.diff(leads[0].sample, append=leads[0].length) < 0.62 * leads[0].fs
     ventricular = fast & (leads[0].symbol == "V")
     starts = leads[0].sample[minimum_filter1d(ventricular, SHORTEST_RUN, origin=-(SHORTEST_RUN // 2))]
-    for start in rng.choice(starts, min(RUN_OPENINGS, 10 * len(starts))):
+    for start in rng.choice(starts, min(most, 10 * len(starts))):
         first = max(0, start - round(rng.uniform(0.05, 0.5) * leads[0].fs))
         pair = [augment.between(lead, first, first + round(30 * lead.fs)) for lead in leads]
         lead = pair[0] if rng.random() < 0.5 else augment.mix_leads(pair, rng)
         yield augment.change_speed(lead, rng, 0.9, 1.15)
 
 
-def views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
+def views(leads: list[AnnotatedRecord], rng: Generator, data: DataFolder) -> Iterator[AnnotatedRecord]:
     """The first two leads as they are, altered stretches of them, and their beats in other rhythms."""
+    stretches = bounded(leads[:2])
+    for stretch in stretches:
+        yield from _views_of_stretch(stretch, rng, data, len(stretches))
+
+
+def self_contained_views(
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
+) -> Iterator[AnnotatedRecord]:
+    """`views` that need no other database, since all their noise and beat times are made up."""
+    return views(leads, rng, NO_DATABASES)
+
+
+def _views_of_stretch(
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder, stretches: int
+) -> Iterator[AnnotatedRecord]:
+    """A record's copies are shared among its `stretches`."""
     # A lead that is missing throughout would blank every mix.
-    leads = [augment.bridged(lead) for lead in leads[:2] if not np.isnan(lead.signal).all()]
+    leads = [augment.bridged(lead) for lead in leads if not np.isnan(lead.signal).all()]
     if not leads:
         return
     yield from leads
     duration_s = leads[0].length / leads[0].fs
-    for _ in range(min(ALTERED_COPIES, 1 + round(4 * duration_s / ALTERED_S))):
+    for _ in range(min(ALTERED_COPIES // stretches, 1 + round(4 * duration_s / ALTERED_S))):
         altered = _altered(augment.excerpts(leads, rng, ALTERED_S), rng, data)
         yield altered
         yield augment.excerpt(altered, rng, rng.uniform(10, 40))
-    yield from _openings_in_runs(leads, rng)
-    yield from _made_up(leads, rng, data, min(MADE_UP_COPIES, 1 + round(duration_s / 15)))
+    yield from _openings_in_runs(leads, rng, RUN_OPENINGS // stretches)
+    yield from _made_up(leads, rng, data, min(MADE_UP_COPIES // stretches, 1 + round(duration_s / 15)))
 
 
-def strip_views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
+def strip_views(leads: list[AnnotatedRecord], rng: Generator, data: DataFolder) -> Iterator[AnnotatedRecord]:
     """A handheld strip as it is and altered. A normal one also lends its beats to other rhythms."""
     strip = leads[0]
     yield strip
@@ -99,7 +116,7 @@ def strip_views(leads: list[AnnotatedRecord], rng: Generator, data: Path | None)
 
 
 def tachycardia_views(
-    leads: list[AnnotatedRecord], rng: Generator, data: Path | None
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
 ) -> Iterator[AnnotatedRecord]:
     """For a record with rhythm marks alone: each ventricular tachycardia, with its onset and without."""
     for lead in map(augment.bridged, leads[:2]):

@@ -24,6 +24,7 @@ from edgeecg.fitting.batches import prefetched
 from edgeecg.fitting.progress import say
 from edgeecg.results.classes import beat_classes
 from edgeecg.synthesis.augment import bridged
+from edgeecg.synthesis.bounding import first_hour
 from edgeecg.synthesis.gate_views import holter_views, strip_views
 from edgeecg.synthesis.strips import strip_record
 
@@ -187,7 +188,7 @@ def training_records() -> tuple[list[list[AnnotatedRecord]], list[AnnotatedRecor
     holters = []
     for database in DATABASES:
         paced = [name for name in list_records(database) if database == "mitdb" and name in PACED]
-        holters += [load_leads(database, name) for name in [*split_records(database)[0], *paced]]
+        holters += [first_hour(load_leads(database, name)) for name in [*split_records(database)[0], *paced]]
     holters = [[bridged(lead) for lead in leads] for leads in holters]
     return holters, [strip_record(strip) for strip in load_strips("train") if strip.label == "N"]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from edgeecg.base.beats import BeatSet
 from edgeecg.datasets import TRAINING_STRIPS
+from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError
 
 _STRIP_PREFIX = TRAINING_STRIPS.partition("/")[0] + "/"
@@ -19,6 +20,8 @@ class Lineup(NamedTuple):
     timing: list[str]
     """The records whose beat times, but no signal, went into the training beats."""
     flags: tuple[str, ...]
+    view: tuple[str, ...] = ()
+    """The records that the frozen view of the wearer learned from."""
 
     def draws_on(self, db: str) -> bool:
         return any(record.startswith(f"{db}/") for record in self.train)
@@ -40,6 +43,12 @@ def listed_records(beats: BeatSet) -> list[str]:
 
 def _listed_as(record: str) -> str:
     return TRAINING_STRIPS if record.startswith(_STRIP_PREFIX) else record
+
+
+def already_learned(records: Iterable[str], trained_on: Iterable[str]) -> list[str]:
+    """Those of `records` whose patient is behind any of `trained_on`."""
+    known = set(map(patient_of_id, trained_on))
+    return [record for record in records if patient_of_id(record) in known]
 
 
 def check_records(stored: Iterable[str], found: Iterable[str], *, more_allowed: bool = False) -> None:

@@ -47,7 +47,17 @@ def record_beats(
     first, *others = load_leads(db, name, data) if augmented else [load_record(db, name, data)]
     leads = [first, *(other for other in others if views or other.lead in recipe.extra_leads)]
     names, version = [first.id, *(other.lead for other in leads[1:])], _content_version(leads) + materials
-    return cached_beats(recipe, names, views, version, lambda: _viewed(recipe, [leads], views, data))
+    beats = cached_beats(recipe, names, views, version, lambda: _viewed(recipe, [leads], views, data))
+    return beats if views else _evenly_thinned(beats, recipe.record_cap)
+
+
+def _evenly_thinned(beats: BeatSet, cap: int | None) -> BeatSet:
+    if cap is None or len(beats) <= cap:
+        return beats
+    kept = [
+        rows[np.arange(min(cap, len(rows))) * max(cap, len(rows)) // cap] for rows in beats.rows_by_class()
+    ]
+    return beats.take(np.sort(np.concatenate(kept)))
 
 
 def supplement_beats(

@@ -15,9 +15,10 @@ from edgeecg.datasets import patient_of, record_id
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError, InputWarning
+from edgeecg.training.bundled import bundled_view_records
 from edgeecg.training.flags import teachable_flags, with_flags
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
-from edgeecg.training.lineup import Lineup, check_records, listed_records
+from edgeecg.training.lineup import Lineup, already_learned, check_records, listed_records
 from edgeecg.training.materials import Materials, gather_materials
 from edgeecg.training.settings import WEARER, Settings
 from edgeecg.training.sources import assumptions, load_beats, record_sources
@@ -46,9 +47,12 @@ class Split:
     """Those of the recipe's flags that the training beats teach, and hold targets for."""
     assumptions: tuple[str, ...] = ()
     """Under `inter`, a sentence for each reason why a patient may yet be on two sides."""
+    view: tuple[str, ...] = ()
+    """The records that the frozen view of the wearer learned from."""
 
     def lineup(self) -> Lineup:
-        return Lineup(listed_records(self.train), self.validation.records(), list(self.timings), self.flags)
+        train, validation = listed_records(self.train), self.validation.records()
+        return Lineup(train, validation, list(self.timings), self.flags, self.view)
 
 
 def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
@@ -73,8 +77,9 @@ def _checked_split(settings: Settings, earlier: Lineup | None, *, by_id: bool) -
     if earlier:
         used = {db: views for db, views in recipe.supplements.items() if earlier.draws_on(db)}
         recipe = replace(recipe, supplements=used)
+    view = earlier.view if earlier else bundled_view_records(settings)
     if settings.protocol == "inter":
-        split = _by_patient(recipe, settings, earlier.validation if earlier else (), by_id)
+        split = _by_patient(recipe, settings, earlier.validation if earlier else (), view, by_id)
     else:
         split = _by_beat(recipe, settings)
     if len(np.unique(split.train.label)) < 2 or not len(split.validation):
@@ -95,8 +100,12 @@ def _checked_split(settings: Settings, earlier: Lineup | None, *, by_id: bool) -
         _check_unseen(settings, validation)
         train = join([train, strangers_beats(recipe)])
         return replace(split, train=train, validation=validation, flags=recipe.flags)
-    flags = earlier.flags if earlier else teachable_flags(train, recipe.flags)
-    return replace(split, train=with_flags(train, recipe.flags, flags), validation=validation, flags=flags)
+    if earlier:
+        flags = earlier.flags
+    else:  # a view brings its own, which these beats need not teach
+        flags = recipe.flags if settings.joins_view else teachable_flags(train, recipe.flags)
+    train = with_flags(train, recipe.flags, flags)
+    return replace(split, train=train, validation=validation, flags=flags, view=view)
 
 
 def _of_wearer(settings: Settings, earlier: Lineup | None) -> Split:
@@ -119,15 +128,16 @@ def _no_test() -> BeatSet:
 def _check_unseen(settings: Settings, validation: BeatSet) -> None:
     """Under `inter`, the network that is carried on from must not know the patients who judge it."""
     assert settings.start is not None
-    known = set(map(patient_of_id, settings.start["trained_on"]))
-    seen = [record for record in validation.records() if patient_of_id(record) in known]
+    seen = already_learned(validation.records(), settings.start["trained_on"])
     if settings.protocol == "inter" and seen:
         message = f"{settings.start['source']} was trained on {seen[0]}, so the held-out scores are too kind"
         warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str], by_id: bool) -> Split:
-    """`validated` names records that must be on the validation side."""
+def _by_patient(
+    recipe: Recipe, settings: Settings, validated: Collection[str], view: Collection[str], by_id: bool
+) -> Split:
+    """`validated` names records that must be on the validation side, and `view` those best kept off it."""
     data = settings.data_folder
     sources, test = record_sources(settings.databases, data, by_id=by_id)
     patient = {source: patient_of(*source, data, by_id=by_id) for source in sources}
@@ -149,12 +159,16 @@ def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str], 
     parts, owner = load_beats(recipe, sources, data), np.argsort(np.argsort(first))[owner]
     counts = np.zeros((len(first), len(recipe.classes)), np.int64)
     np.add.at(counts, owner, [list(part.counts(recipe.classes).values()) for part in parts])
-    held = choose_validation_patients(counts, recipe.validation_fraction, settings.seed)[owner]
+    known = set(map(patient_of_id, view if settings.view == "bundled" else ()))
+    new = np.array([patient[sources[index]] not in known for index in np.sort(first)])
+    held = choose_validation_patients(counts, recipe.validation_fraction, settings.seed, new)[owner]
     was_held = np.array([record_id(*source, data) in validated for source in sources])
     if (was_held & ~held).any():  # the draw goes by counts of beats, which another detector changes
         held = np.isin(owner, owner[was_held])
     kept = np.flatnonzero(~held)
+    validation = join([parts[index] for index in np.flatnonzero(held)])
     train, materials = [parts[index] for index in kept], Materials()
+    parts.clear()
     # Copies would only be thrown away again by a limit that the plain beats already reach.
     if (recipe.views or recipe.extra_leads) and (settings.limit or np.inf) > sum(map(len, train)):
         unseen = {patient_of(*source, data) for source in [*test, *compress(sources, held)]}
@@ -163,24 +177,31 @@ def _by_patient(recipe: Recipe, settings: Settings, validated: Collection[str], 
             message = f"training borrows the beat times of {min(shared)}, so its held-out scores are too kind"
             warnings.warn(message, InputWarning, stacklevel=3)
         chosen = [sources[index] for index in kept]
+        train.clear()  # before the copies take their place, or both would be in memory
         train = load_beats(recipe, chosen, data, augmented=True, materials=materials.version)
         if set(settings.defaults().databases) <= set(settings.databases):
             train += load_supplements(recipe, data, unseen, settings.fold, materials.version)
-    validation = join([parts[index] for index in np.flatnonzero(held)])
     split = Split(
         join_and_empty(train), validation, lambda: join(load_beats(recipe, test, data)), materials.timings
     )
     return replace(split, assumptions=assumptions(settings.databases, data, by_id=by_id))
 
 
-def choose_validation_patients(counts: np.ndarray, fraction: float, seed: int) -> np.ndarray:
+def choose_validation_patients(
+    counts: np.ndarray, fraction: float, seed: int, preferred: np.ndarray | None = None
+) -> np.ndarray:
     """A mask over the rows of `counts` (patients by classes), holding close to `fraction` of each class.
 
     Ectopic beats gather in a few patients, so one blind draw often takes nearly all of a class, or none.
+    If the mask `preferred` holds enough patients, only they are drawn.
     """
     rng = np.random.default_rng(seed)
     size = min(max(1, round(fraction * len(counts))), len(counts) - 1)
-    draws = np.array([rng.permutation(len(counts)) < size for _ in range(_DRAWS)])
+    pool = (
+        np.flatnonzero(preferred) if preferred is not None and preferred.sum() >= size else range(len(counts))
+    )
+    draws = np.zeros((_DRAWS, len(counts)), bool)
+    draws[:, pool] = [rng.permutation(len(pool)) < size for _ in range(_DRAWS)]
     shares = draws @ counts / np.maximum(counts.sum(axis=0), 1)
     return draws[np.argmin(((shares - fraction) ** 2).sum(axis=1))]
 

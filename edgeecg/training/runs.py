@@ -1,16 +1,9 @@
 """A run is a folder: `run.json`, `model.keras`, `results.json` and a checkpoint. No pickles."""
 
 import json
-import os
-import re
-import sys
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime
 from functools import cached_property
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -27,23 +20,19 @@ from edgeecg.fitting.predicting import Predict, predictor
 from edgeecg.fitting.progress import say
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
-from edgeecg.models import name_today
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.lineup import Lineup
+from edgeecg.training.migrations import name_today, settings_today
 from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 from edgeecg.training.own.registry import unknown_objects
 from edgeecg.training.protocols import Split, make_split
+from edgeecg.training.run_folders import FIRST_STAGE, MODEL, PLAN, RESULTS, TEST, check_is_run
+from edgeecg.training.run_folders import newest_run as newest_run
 from edgeecg.training.settings import Settings
 
-# Version 2 adds flags, timings, a recipe of the user's own and these settings to the plan.
-# Version 3 adds the setting `start`. A run has the earliest version that holds it, which most releases open.
-FORMAT_VERSION = 3
-_LATER_SETTINGS = ("context", "exhaustive", "revision", "weight_decay", "start")
-RUNS = Path("runs")
-PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
-TEST, FIRST_STAGE = "test.npz", "wearer-view"
+FORMAT_VERSION = 4  # of a plan. `migrations.py` reads the earlier ones
 
 
 class Run:
@@ -51,21 +40,19 @@ class Run:
 
     def __init__(self, path: str | Path) -> None:
         self.path = path = Path(path).expanduser()
-        if not (path / PLAN).is_file():
-            raise InputError(f"{path} is not a run: give a folder made by `edgeecg train`")
+        check_is_run(path)
         plan = _read_json(path / PLAN)
         try:
             stored: dict[str, Any] = {
                 name: tuple(each) if isinstance(each, list) else each
-                for name, each in plan["settings"].items()
+                for name, each in settings_today(plan).items()
             }
-            named, records, flags = stored["model"], plan["records"], tuple(plan.get("flags", ()))
+            named, records, flags = plan["settings"]["model"], plan["records"], tuple(plan.get("flags", ()))
             self._stored = StoredRecipe(plan["recipe"]) if "recipe" in plan else None
-            if not self._stored:
-                stored["model"] = name_today(named, plan["frontend"], plan["frontend_settings"])
             self.settings = Settings(**stored, own=self._stored)
-            self._lineup = Lineup(records["train"], records["validation"], records.get("timing", []), flags)
-            seen = {*self._lineup.train, *self._lineup.validation, *self._lineup.timing}
+            timing, view = records.get("timing", []), tuple(records.get("view", ()))
+            self._lineup = Lineup(records["train"], records["validation"], timing, flags, view)
+            seen = {*self._lineup.train, *self._lineup.validation, *timing, *view}
             start = self.settings.start
             seen.update(start["trained_on"] if start else ())
             if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
@@ -94,6 +81,13 @@ class Run:
     @property
     def validation_records(self) -> list[str]:
         return self._lineup.validation
+
+    @property
+    def records_learned_before(self) -> tuple[str, ...]:
+        """What its bundled view, or the network that it carried on from, had learned from."""
+        if self.settings.start:
+            return tuple(self.settings.start["trained_on"])
+        return self._lineup.view if self.settings.view == "bundled" else ()
 
     def meaning_of(self, model: str) -> str:
         """Today's name for the recipe that was called `model` when this run was made."""
@@ -216,88 +210,31 @@ def load_run(path: str | Path, model: ModelChoice | None = None) -> Run:
     return run
 
 
-def newest_run(holding: str = RESULTS) -> Path:
-    """The folder under runs/ whose file of this name was written last."""
-    files = list(RUNS.glob(f"*/{holding}"))
-    if not files:
-        raise InputError(
-            f"there is no run in {RUNS.absolute()}: name its folder, or make one with `edgeecg train`"
-        )
-    return max(files, key=lambda file: file.stat().st_mtime_ns).parent
-
-
-def model_started_in(folder: Path, model: str) -> tuple[str, int | None]:
-    """The recipe and revision that `model` meant for the runs under `folder`, for the folds to come."""
+def choices_started_in(folder: Path, model: str) -> tuple[str, dict[str, Any]]:
+    """The recipe and defaults that `model` meant for the runs under `folder`, for the folds to come."""
     plans = [plan for plan in folder.rglob(PLAN) if plan.parent.name != FIRST_STAGE]
     if not plans:
-        return model, None
+        return model, {}
     run = Run(plans[0].parent)
-    model = run.meaning_of(model)
-    return model, run.settings.revision if model == run.settings.model else None
-
-
-def check_unused(folder: Path | None) -> None:
-    if folder and folder.exists() and (folder.is_file() or any(folder.iterdir())):
-        raise InputError(
-            f"{folder} is already there: choose another --out, or add --resume to carry on a run"
-        )
-
-
-def new_run_folder(model: str) -> Path:
-    """Make a folder under runs/, named after the model and the time."""
-    name = re.sub(r"[^\w+-]+", "-", model).strip("-")[:60] or "run"
-    stem = f"{name}-{datetime.now():%Y%m%d-%H%M%S}"
-    for attempt in count(1):
-        folder = RUNS / (stem if attempt == 1 else f"{stem}-{attempt}")
-        try:
-            folder.mkdir(parents=True)
-        except FileExistsError:
-            continue
-        break
-    return folder
-
-
-@contextmanager
-def training_alone(folder: Path) -> Iterator[None]:
-    """Keep a second process from training in the same folder. The claim ends with the process."""
-    folder.mkdir(parents=True, exist_ok=True)
-    if sys.platform == "win32":  # cannot lock a folder
-        yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{folder} is being trained by another process: wait, or stop that one"
-            ) from None
-        except OSError:
-            pass  # some network file systems have no locks
-        yield
-    finally:
-        os.close(handle)
+    model, then = run.meaning_of(model), run.settings
+    choices = {"context": then.context or "none", "context_revision": then.context_revision}
+    return model, choices | ({"revision": then.revision} if model == then.model else {})
 
 
 def write_plan(folder: Path, settings: Settings, split: Split) -> None:
     """Record what is about to be trained, and on which records."""
     recipe, lineup = settings.recipe(), split.lineup()
-    records = {"train": lineup.train, "validation": lineup.validation}
-    unused = [name for name in _LATER_SETTINGS if getattr(settings, name) == getattr(Settings, name)]
     plan: dict[str, Any] = {
-        "settings": {name: value for name, value in settings.plain().items() if name not in unused},
+        "format_version": FORMAT_VERSION,
+        "settings": settings.plain(),
         "frontend": recipe.frontend,
         "frontend_settings": frontend_of(recipe).settings,
         "classes": recipe.classes,
-        "records": records,
+        "flags": lineup.flags,
+        "records": {name: getattr(lineup, name) for name in ("train", "validation", "timing", "view")},
     }
     if settings.own:
         plan["recipe"] = settings.own.describe(settings.options)
-    if recipe.flags or lineup.timing or settings.own or len(unused) < len(_LATER_SETTINGS):
-        records["timing"] = lineup.timing
-        plan |= {"format_version": 3 if settings.start else 2, "flags": lineup.flags}
     write_json(folder / PLAN, plan)
 
 

@@ -1,5 +1,6 @@
 """Cross-validation, and the hyperparameter search built on it. Both stay within the training side."""
 
+import shutil
 import tempfile
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +17,7 @@ from edgeecg.parallel import parallel_map
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training import runs
 from edgeecg.training.devices import choose_device, keep_to_share, running_on, share_of
+from edgeecg.training.run_folders import FIRST_STAGE, RESULTS
 from edgeecg.training.seeding import undisturbed_seeds
 from edgeecg.training.settings import Settings
 from edgeecg.training.train import ensure_run
@@ -109,11 +111,18 @@ def search(
     for number, candidate in enumerate(candidates, 1):
         say(f"Trial {number}/{len(candidates)}: {candidate}")
         options = settings.options | candidate
-        scores = cross_validate(
-            replace(settings, options=options), folds, folder / "search" / f"trial-{number}", workers
-        )
+        trial = folder / "search" / f"trial-{number}"
+        _copy_views(folder / "search" / "trial-1", trial)
+        scores = cross_validate(replace(settings, options=options), folds, trial, workers)
         trials.append((options, steady_macro_f1(pooled(scores))))
     trials.sort(key=lambda trial: -trial[1])
     listed = [{"options": options, "macro_f1": score} for options, score in trials]
     runs.write_json(folder / "search.json", {"protocol": settings.protocol, "folds": folds, "trials": listed})
     return trials
+
+
+def _copy_views(first_trial: Path, trial: Path) -> None:
+    """A fold's fresh view of the wearer does not depend on the network's options, so it is trained once."""
+    for results in first_trial.glob(f"fold-*/{FIRST_STAGE}/{RESULTS}"):
+        if not (copy := trial / results.parent.relative_to(first_trial)).exists():
+            shutil.copytree(results.parent, copy)

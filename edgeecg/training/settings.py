@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import math
 import os
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -13,10 +14,12 @@ from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, build_model, takes_flags
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
-from edgeecg.models import load_recipe
+from edgeecg.models import is_bundled, wearer_context
 from edgeecg.models.clsm import with_clsm
-from edgeecg.models.wearer_context import VIEW, with_wearer
+from edgeecg.models.wearer_context import VIEW, has_view, with_wearer
+from edgeecg.training.arguments import check_option_names, check_values
 from edgeecg.training.kaggle import heartbeat_files
+from edgeecg.training.migrations import recipe_at, with_first_context
 from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 
 WEARER = "wearer"
@@ -26,9 +29,11 @@ PROTOCOLS = {
     WEARER: "wearer: tuned on every labelled beat, which says nothing of new patients",
 }
 PEAKS = ("reference", "detected")
-CONTEXTS = ("wearer",)
+CONTEXTS = ("wearer", "none")
+VIEWS = ("bundled", "fresh")
 _FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
-_CHOICES = (*_FROM_RECIPE, "protocol", "limit", "seed", "oversample", "clsm", "context", "options", "data")
+_CHOICES = (*_FROM_RECIPE, "protocol", "limit", "seed", "oversample", "clsm", "context", "view")
+_CHOICES += ("options", "data")
 
 
 class Start(TypedDict):
@@ -58,6 +63,8 @@ class Settings:
     options: dict[str, Any] = field(default_factory=dict)  # keywords for the recipe's builder
     data: str | None = None  # the folder of databases, if one was named
     context: str | None = None  # "wearer": with the default model's view of the wearer beside the network
+    view: str | None = None  # with a context: the "bundled" model's, or a "fresh" one that is trained first
+    context_revision: int = wearer_context.REVISION
     exhaustive: bool = False  # every epoch is run, each goes over every beat, and the last is kept
     weight_decay: float | None = None  # in place of the recipe's
     revision: int = 1  # of the recipe
@@ -75,7 +82,7 @@ class Settings:
 
     def defaults(self) -> Recipe:
         """The model's recipe, in its context if it has one, before any other choice."""
-        recipe = self.own.recipe if self.own else load_recipe(self.model, self.revision)
+        recipe = self.own.recipe if self.own else recipe_at(self.model, self.revision)
         shared = {
             there: self.options[name]
             for name, there in recipe.frontend_options.items()
@@ -83,14 +90,21 @@ class Settings:
         }
         if shared:
             recipe = replace(recipe, frontend_settings={**recipe.frontend_settings, **shared})
-        return _in_context(recipe, self.context, bundled=not self.own)
+        return _in_context(recipe, self.context, self.context_revision, bundled=not self.own)
+
+    @property
+    def joins_view(self) -> bool:
+        """Whether a new network learns beside a frozen view of the wearer."""
+        return bool(self.context) and not self.start and self.defaults() is not VIEW
 
     def first_stage(self) -> "Settings | None":
-        """What trains the view of the wearer, on the same split, before a network joins it."""
-        if self.start or not self.context or self.defaults() is VIEW:
+        """What trains a fresh view of the wearer, on the same split, before the network joins it."""
+        if not self.joins_view or self.view == "bundled":
             return None
         view = replace(self, model=VIEW.name, revision=VIEW.revision, balance=VIEW.balance, own=None)
-        return replace(view, options={}, clsm=False, oversample=None, weight_decay=None)
+        # A number of epochs that was chosen shortens or lengthens both stages alike.
+        epochs = math.ceil(VIEW.epochs * self.epochs / self.defaults().epochs)
+        return replace(view, epochs=epochs, options={}, clsm=False, oversample=None, weight_decay=None)
 
     def recipe(self, flags: tuple[str, ...] | None = None) -> Recipe:
         """The model's recipe, with these choices in place of its defaults, and if given, only `flags`."""
@@ -116,26 +130,23 @@ class Settings:
 def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
     """Checked settings for a bundled model's name, a `.py` file that defines `RECIPE`, or a `Recipe`.
 
-    A choice that is absent or None takes the recipe's default.
+    A choice that is absent or None takes the recipe's default. A bundled network that is trained under
+    `inter` gets the wearer's context, unless `context` is "none".
     """
     own = own_recipe(model)
-    named = own.recipe if own else load_recipe(str(model), choices.get("revision"))
-    recipe = _in_context(named, choices.get("context"), bundled=not own)
+    named = own.recipe if own else recipe_at(str(model), choices.get("revision"))
+    model, given = named.name if own else str(model), given_choices(choices)
+    check_values(given)
+    context = _context_of(named, given, bundled=not own and is_bundled(model))
+    recipe = _in_context(named, context, given.get("context_revision"), bundled=not own)
     chosen = given_choices({name: getattr(recipe, name) for name in _FROM_RECIPE})
-    chosen |= {"revision": named.revision} | given_choices(choices)
-    model = named.name if own else str(model)
-    settings = Settings(model=model, own=own, **chosen)
+    chosen |= {"revision": named.revision} | given | {"context": context}
+    settings = Settings(
+        model=model, own=own, **chosen | {"view": _view_of(recipe, context, given.get("view"))}
+    )
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
             raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")
-    if settings.protocol == WEARER or settings.start:
-        raise InputError("the protocol wearer tunes a trained network: name one with --from")
-    if settings.oversample is not None and not 0 < settings.oversample <= 1:
-        raise InputError(
-            f"cannot oversample to {settings.oversample:g} of the largest class: give a share up to 1"
-        )
-    if settings.weight_decay is not None and not settings.weight_decay >= 0:
-        raise InputError(f"weight_decay cannot be {settings.weight_decay:g}: give 0 for none, or more")
     # Checked on a recipe that has not taken them in yet.
     _check_options(replace(settings, options={}).recipe(), settings.options, bundled=not own)
     if own:
@@ -154,13 +165,36 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
 def _for_tuning(recipe: Recipe) -> Recipe:
     """With no other database to draw on, and no `finish`, which the trained weights have had."""
     alone = replace(recipe, views=None, supplements={}, timings=(), recorded_noise=False, extra_leads=())
-    return replace(alone, finish=None, learning_rate=1e-3, weight_decay=0.0, keep_last=True)
+    return replace(alone, record_cap=None, finish=None, learning_rate=1e-3, weight_decay=0.0, keep_last=True)
 
 
-def _in_context(recipe: Recipe, context: str | None, *, bundled: bool) -> Recipe:
-    if context not in (None, *CONTEXTS):
-        raise InputError(f"context cannot be {context!r}: choose {' or '.join(CONTEXTS)}, or leave it out")
-    return with_wearer(recipe, bundled=bundled) if context else recipe
+def _in_context(recipe: Recipe, context: str | None, revision: int | None, *, bundled: bool) -> Recipe:
+    join = with_first_context if revision == 1 else with_wearer
+    return join(recipe, bundled=bundled) if context else recipe
+
+
+def _context_of(recipe: Recipe, given: dict[str, Any], *, bundled: bool) -> str | None:
+    if "context" in given:
+        if given["context"] not in CONTEXTS:
+            raise InputError(f"context cannot be {given['context']!r}: choose {' or '.join(CONTEXTS)}")
+        return None if given["context"] == "none" else given["context"]
+    data = Path(given["data"]) if "data" in given else None
+    by_patient = given.get("protocol", "inter") == "inter" and not heartbeat_files(
+        given.get("databases", ()), data
+    )
+    return "wearer" if bundled and recipe.network and by_patient and not has_view(recipe) else None
+
+
+def _view_of(recipe: Recipe, context: str | None, view: str | None) -> str | None:
+    if view not in (None, *VIEWS):
+        raise InputError(f"view cannot be {view!r}: choose {' or '.join(VIEWS)}")
+    if view and not context:
+        raise InputError(
+            f"{recipe.name} gets no view of the wearer here: leave out --view, or add --context wearer"
+        )
+    if view == "bundled" and recipe is VIEW:
+        raise InputError("tiny is the view itself: to carry on from the bundled weights, use --from tiny")
+    return context and (view or ("fresh" if recipe is VIEW else "bundled"))
 
 
 def given_choices(choices: dict[str, Any]) -> dict[str, Any]:
@@ -194,10 +228,8 @@ def _check_options(recipe: Recipe, options: dict[str, Any], *, bundled: bool) ->
     defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
     defaults.pop("flags", None)  # the training beats decide those
     takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    check_option_names(recipe.name, [name for name in options if name == "flags" or not takes_any], defaults)
     for name, value in options.items():
-        if name not in defaults and (name == "flags" or not takes_any):
-            known = ", ".join(defaults) or "none"
-            raise InputError(f"{recipe.name} has no option {name!r}. Its options: {known}")
         if kind := _kind_wanted(_as_python(defaults.get(name)), value, bundled):
             raise InputError(f"the option {name} takes a {kind} such as {defaults[name]!r}, not {value!r}")
         try:

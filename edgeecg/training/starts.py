@@ -1,14 +1,13 @@
 """`train --from`: the trained network that a run starts from, and the settings that follow from it."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from edgeecg.errors import InputError
-from edgeecg.models import RECIPES
 from edgeecg.runtime.model import load_model
-from edgeecg.training.bundled import load_bundled_weights
+from edgeecg.training.arguments import BUNDLED, check_start
+from edgeecg.training.bundled import bundled_network
 from edgeecg.training.own.recipes import ModelChoice
 from edgeecg.training.runs import Run, load_run
 from edgeecg.training.settings import (
@@ -21,19 +20,13 @@ from edgeecg.training.settings import (
     given_choices,
 )
 
-BUNDLED = "tiny"
 _EPOCHS = 5
-_OPEN_CHOICES = ("databases", "protocol", "peaks", "epochs", "limit", "seed", "data")
 
 
 def settings_from(start: str | Path, model: ModelChoice | None = None, **choices: Any) -> Settings:
     """Settings that carry on from "tiny" or from a run. `model` names a run's own code, if it needs any."""
     given = given_choices(choices)
-    if refused := [name for name in given if name not in _OPEN_CHOICES]:
-        flag = refused[0].replace("_", "-").removesuffix("s")
-        raise InputError(f"--from keeps the network, and has its own way to train it: leave out --{flag}")
-    if not given.get("databases"):
-        raise InputError("--from needs labelled recordings to tune on: name their folder with --db")
+    check_start(start, given)
     if start == BUNDLED:
         earlier, info, source = choose_settings(BUNDLED), load_model().info, BUNDLED
     else:
@@ -56,8 +49,7 @@ def starting_network(settings: Settings) -> Any:
     assert settings.start is not None
     source = settings.start["source"]
     if source == BUNDLED:
-        network, info = settings.build(), load_model().info
-        load_bundled_weights(network, load_model().content)
+        network, info = bundled_network(), load_model().info
     else:
         run = Run(source)
         network, info = run.load_network(), run.info
@@ -67,15 +59,6 @@ def starting_network(settings: Settings) -> Any:
 
 
 def _trained_run(start: str | Path, model: ModelChoice | None) -> Run:
-    if not os.path.isdir(os.path.expanduser(start)):
-        problem = (
-            "a .tflite file cannot be trained"
-            if str(start).endswith(".tflite")
-            else "its weights are not bundled"
-            if start in RECIPES
-            else "there is no such folder"
-        )
-        raise InputError(f"cannot start from {start}: {problem}. Give {BUNDLED}, or the folder of a run")
     run = load_run(start, model if not isinstance(model, str) or model.lower().endswith(".py") else None)
     if not run.settings.defaults().network:
         raise InputError(

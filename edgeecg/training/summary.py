@@ -7,13 +7,14 @@ from rich.markup import escape
 
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.datasets.splits import split_records
+from edgeecg.fitting.predicting import LEAST_SUPPORT, steady_classes, steady_macro_f1
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, class_table, figures_table
 from edgeecg.training.flags import flags_left_out
 from edgeecg.training.runs import Run
 from edgeecg.training.selection import pooled
 from edgeecg.training.settings import WEARER, Settings
-from edgeecg.training.verdict import new_wearer_verdict
+from edgeecg.training.verdict import network_verdict, new_wearer_verdict
 
 
 def run_summary(run: Run) -> list[Any]:
@@ -23,6 +24,8 @@ def run_summary(run: Run) -> list[Any]:
     for side in ("validation", "test"):
         if side in results:
             blocks += _scores(f"{side.capitalize()} beats", run.metrics(side), run.settings)
+    if "view_alone" in results:
+        blocks += _view_comparison(run.metrics("view_alone"), run.metrics("validation"), run)
     if left_out := flags_left_out(run.settings.recipe().flags, run.info.flags):
         blocks.append(left_out)
     saved = (
@@ -33,6 +36,24 @@ def run_summary(run: Run) -> list[Any]:
     advice = "" if "test" in results else f"\n{_how_to_score(run)}"
     blocks.append(new_wearer_verdict(run, run.metrics("validation")))
     return [*blocks, f"Saved {saved} in {run.path}{advice}"]
+
+
+def _view_comparison(alone: ClassMetrics, together: ClassMetrics, run: Run) -> list[Any]:
+    classes = steady_classes(together)
+    table = figures_table("validation beats", *(f"{name} F1 %" for name in classes), "macro F1 %")
+    for title, metrics in (("the view alone", alone), (f"with {escape(run.info.recipe)}", together)):
+        table.add_row(
+            title, *(as_percent(metrics[name].f1) for name in classes), as_percent(steady_macro_f1(metrics))
+        )
+    return [table, network_verdict(run, alone, together)]
+
+
+def _macro_f1(metrics: ClassMetrics) -> str:
+    """The figure that each epoch prints, and that chooses among them."""
+    scored = steady_classes(metrics)
+    rare = [name for name in metrics.classes if name not in scored and metrics.support(name)]
+    without = f" (without {', '.join(rare)}: under {LEAST_SUPPORT} beats)" if rare else ""
+    return f"macro F1 {as_percent(steady_macro_f1(metrics))}{without}"
 
 
 def _how_to_score(run: Run) -> str:
@@ -72,7 +93,10 @@ def folds_summary(scores: list[ClassMetrics], settings: Settings) -> list[Any]:
     table = figures_table("fold", "beats", "accuracy %", "macro F1 %")
     for number, each in enumerate(scores, 1):
         table.add_row(
-            str(number), f"{each.confusion.sum():,}", as_percent(each.accuracy), as_percent(each.macro_f1)
+            str(number),
+            f"{each.confusion.sum():,}",
+            as_percent(each.accuracy),
+            as_percent(steady_macro_f1(each)),
         )
     return [*_scores(f"{len(scores)} folds of the training side, pooled", pooled(scores), settings), table]
 
@@ -87,5 +111,5 @@ def search_summary(trials: list[tuple[dict[str, Any], float]], settings: Setting
 
 
 def _scores(title: str, metrics: ClassMetrics, settings: Settings) -> list[Any]:
-    overall = f"accuracy {as_percent(metrics.accuracy)}, macro F1 {as_percent(metrics.macro_f1)}"
+    overall = f"accuracy {as_percent(metrics.accuracy)}, {_macro_f1(metrics)}"
     return [f"{title}, {settings.protocol}-patient, {settings.peaks} peaks: {overall}", class_table(metrics)]

@@ -19,6 +19,7 @@ from edgeecg.dsp.gaps import GapBridge
 from edgeecg.files import written_whole
 from edgeecg.rhythms.ventricular import VentricularJudge
 from edgeecg.rhythms.ventricular_network import NETWORK_FILE, WIDTHS, Network, round_network
+from edgeecg.synthesis.bounding import first_hour
 from edgeecg.training.ventricular_views import ARREST_DATABASES, VENTRICULAR, Clip, Clips
 
 DATABASES = (*ARREST_DATABASES, "mitdb", "svdb", "qtdb", "nsrdb")
@@ -40,7 +41,8 @@ class Examples(NamedTuple):
 
 def training_side() -> tuple[list[AnnotatedRecord], list[Strip]]:
     """Every lead of the long records, and the handheld strips."""
-    leads = [lead for db in DATABASES for name in split_records(db)[0] for lead in load_leads(db, name)]
+    records = (load_leads(db, name) for db in DATABASES for name in split_records(db)[0])
+    leads = [lead for record in records for lead in first_hour(record)]
     return leads, list(load_strips("train"))
 
 

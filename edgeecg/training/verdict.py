@@ -1,12 +1,28 @@
-"""The one line that says whether a trained model will carry over to a new wearer."""
+"""In plain words: whether a model will carry over to a new wearer, and whether its network helps."""
 
-from edgeecg.fitting.predicting import LEAST_SUPPORT
+from edgeecg.fitting.predicting import LEAST_SUPPORT, steady_macro_f1
+from edgeecg.models.wearer_context import has_view
+from edgeecg.results.wording import counted
 from edgeecg.scoring.metrics import ClassMetrics
+from edgeecg.training.lineup import already_learned
+from edgeecg.training.run_folders import FIRST_STAGE
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import WEARER
 
 #: Below these F1 scores, in percent, a class is poor. A is S where each symbol is a class of its own.
 _POOR_BELOW = {"V": 85.0, "S": 50.0, "A": 50.0}
+#: A smaller change in macro F1, in points, is within what another seed gives.
+_LEAST_GAIN = 1.0
+
+
+def network_verdict(run: Run, alone: ClassMetrics, together: ClassMetrics) -> str:
+    """Whether the network is worth its cost beside the view of the wearer."""
+    gain, name = steady_macro_f1(together) - steady_macro_f1(alone), run.info.recipe
+    if gain >= _LEAST_GAIN:
+        return f"The {name} network adds {gain:.1f} points of macro F1 to the view"
+    alternative = "the bundled model, tiny" if run.settings.view == "bundled" else str(run.path / FIRST_STAGE)
+    outcome = "adds nothing to the view" if gain > -_LEAST_GAIN else "adds nothing, and makes the view worse"
+    return f"The {name} network {outcome} on these beats. The view alone is far smaller: it is {alternative}"
 
 
 def new_wearer_verdict(run: Run, validation: ClassMetrics) -> str:
@@ -16,7 +32,13 @@ def new_wearer_verdict(run: Run, validation: ClassMetrics) -> str:
     if run.settings.protocol != "inter":
         return "On unseen patients: not measured, since every patient was trained on. Use --protocol inter"
     count = len(run.validation_records)
-    opening = f"On unseen validation patients ({count} record{'s' * (count != 1)})"
+    if known := already_learned(run.validation_records, run.records_learned_before):
+        learner = "the model that it started from" if run.settings.start else "the bundled view"
+        return (
+            f"On unseen patients: not measured, since {learner} learned from "
+            f"{len(known)} of the {counted(count, 'validation record')}"
+        )
+    opening = f"On unseen validation patients ({counted(count, 'record')})"
     scores = {
         name: validation[name].f1 or 0.0
         for name in _POOR_BELOW
@@ -28,5 +50,5 @@ def new_wearer_verdict(run: Run, validation: ClassMetrics) -> str:
     if all(score >= _POOR_BELOW[name] for name, score in scores.items()):
         return line
     recipe = run.settings.recipe()
-    can_gain = recipe.network and not run.settings.context and not recipe.frontend.startswith("tiny")
+    can_gain = recipe.network and not run.settings.context and not has_view(recipe)
     return f"{line}. That is poor" + ": train with --context wearer to show it the person" * can_gain

@@ -64,7 +64,7 @@ def test_balancing_adds_to_the_training_side_and_never_sees_the_others(clinic, m
 
 @pytest.mark.parametrize("method", ["smote", "dtw-smote"])
 def test_oversample_sets_the_share_and_every_input_is_made(clinic, method):
-    settings = choose_settings("ddcnn", databases=[clinic], balance=method, oversample=0.5)
+    settings = choose_settings("ddcnn", context="none", databases=[clinic], balance=method, oversample=0.5)
     beats, weights = balance_beats(make_split(settings).train, settings.recipe(), 0)
     counts = beats.counts("NSVFQ")
     assert counts["S"] == counts["V"] == counts["F"] == -(-counts["N"] // 2)
@@ -156,7 +156,7 @@ def test_fibrillation_is_taught_as_normal_as_often_as_the_rules_teach_s(clinic):
 
 def test_beats_translated_with_their_rhythm_allow_every_rare_class(clinic, monkeypatch):
     monkeypatch.setattr("edgeecg.balance.translate.THRESHOLD", 0.0)
-    settings = choose_settings("rr-attention", databases=[clinic], epochs=1, oversample=0.5)
+    settings = choose_settings("rr-attention", context="none", databases=[clinic], epochs=1, oversample=0.5)
     beats, weights = balance_beats(make_split(settings).train, settings.recipe(), 0)
     targets, made = beats.targets(3), beats.sample == SYNTHETIC
     assert np.unique(targets[made], axis=0).tolist() == [[0, 1, 1]]
@@ -166,7 +166,7 @@ def test_beats_translated_with_their_rhythm_allow_every_rare_class(clinic, monke
 
 def test_the_odds_of_s_do_not_change_the_translated_beats(clinic, monkeypatch):
     monkeypatch.setattr("edgeecg.balance.translate.THRESHOLD", 0.0)
-    settings = choose_settings("rr-attention", databases=[clinic], epochs=1, oversample=0.5)
+    settings = choose_settings("rr-attention", context="none", databases=[clinic], epochs=1, oversample=0.5)
     train, recipe = make_split(settings).train, settings.recipe()
     even = replace(recipe, build=lambda shapes, classes: recipe.build(shapes, classes, s_odds=1.0))
     ours, expected = (balance_beats(train, each, 0)[0] for each in (recipe, even))

@@ -240,3 +240,11 @@ def test_a_folder_here_that_is_named_like_a_database_is_used_before_any_download
     write_record(tmp_path / "qtdb", "sel301", seconds=3)
     monkeypatch.chdir(tmp_path)
     assert (list_records("qtdb"), mirror.served) == (["sel301"], [])
+
+
+def test_a_download_says_first_what_it_is_and_how_large(mirror, tmp_path):
+    mirror.cut_short.add("100.atr")
+    first, *_, last = run("download", "mitdb", "--data", tmp_path / "here").err.strip().splitlines()
+    assert first.startswith(f"Downloading mitdb into {tmp_path / 'here' / 'mitdb'}: the MIT-BIH Arrhythmia")
+    assert (first.endswith("about 95 MB"), last.startswith("error")) == (True, True)
+    assert all(database.description.endswith(" MB") for database in DATABASES.values())

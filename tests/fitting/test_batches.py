@@ -12,11 +12,16 @@ BEATS = BeatSet(
 )
 
 
-def epoch(number, weights=(1, 1), cap=None):
+def epoch(number, weights=(1, 1), cap=None, least_steps=1):
     row = keras.Input((1,), name="row")
-    batches = Batches(keras.Model(row, 2 * row), BEATS, np.array(weights), 50, cap)
+    batches = Batches(keras.Model(row, 2 * row), BEATS, np.array(weights), 50, cap, least_steps)
     rows, labels, weights = (np.concatenate(column) for column in zip(*batches.epoch(0, number), strict=True))
     return rows[:, 0].astype(int), labels, weights
+
+
+def test_few_beats_are_repeated_in_smaller_batches_until_an_epoch_has_its_steps():
+    rows, _, _ = epoch(1, least_steps=100)
+    assert (len(rows), set(np.bincount(rows))) == (100 * 32, {3, 4})
 
 
 def test_an_epoch_holds_each_beat_once_with_its_label():

@@ -26,7 +26,7 @@ def random_inputs(model):
     ],
 )
 def test_each_ablation_has_its_own_parts(variant, parts, weight):
-    layers = choose_settings("dualchannel", options={"variant": variant}).build().layers
+    layers = choose_settings("dualchannel", context="none", options={"variant": variant}).build().layers
     assert {type(layer).__name__ for layer in layers} & {
         "SeparableConv1D",
         "UnrolledLSTM",
@@ -37,7 +37,7 @@ def test_each_ablation_has_its_own_parts(variant, parts, weight):
 
 @pytest.mark.parametrize("concat", [True, False])
 def test_ddcnn_without_concat_is_deaf_to_rhythm(concat):
-    model = choose_settings("ddcnn", options={"concat": concat}).build()
+    model = choose_settings("ddcnn", context="none", options={"concat": concat}).build()
     inputs = random_inputs(model)
     assert np.array_equal(model(inputs), model(inputs | {"rhythm": -inputs["rhythm"]})) != concat
 
@@ -57,7 +57,7 @@ def test_a_clsm_changes_only_how_n_and_s_are_shared():
     "name", [name for name in RECIPES if load_recipe(name).network and name not in ("twostep", "clsm")]
 )
 def test_a_clsm_goes_behind_any_network(name):
-    settings = choose_settings(name, clsm=True)
+    settings = choose_settings(name, context="none", clsm=True)
     model = settings.build()
     assert model.input["rr"].shape == (None, 25, 1)
     assert model.output.shape == (None, len(settings.recipe().classes + settings.recipe().flags))
@@ -66,11 +66,11 @@ def test_a_clsm_goes_behind_any_network(name):
 @pytest.mark.parametrize(("name", "reason"), [("twostep", "has one already"), ("svm", "is no network")])
 def test_where_a_clsm_cannot_go(name, reason):
     with pytest.raises(InputError, match=f"cannot go behind {name}, which {reason}"):
-        choose_settings(name, clsm=True)
+        choose_settings(name, context="none", clsm=True)
 
 
 def test_attention_masks_follow_the_interval():
-    model = choose_settings("rr-attention").build()
+    model = choose_settings("rr-attention", context="none").build()
     inputs = random_inputs(model)
     early, late = (
         attention_masks(model, inputs | {"interval": np.full((3, 1), rr, "f")}) for rr in (50, 150)
@@ -85,7 +85,7 @@ def test_attention_masks_follow_the_interval():
 def test_s_odds_move_the_answers_and_not_what_is_learned(choices, odds):
     def answers(**given):
         options = given.pop("options", {}) | {"dropout": 0.0}
-        model = choose_settings("rr-attention", options=options, **given).build()
+        model = choose_settings("rr-attention", context="none", options=options, **given).build()
         return [np.asarray(model(random_inputs(model), training=training)) for training in (False, True)]
 
     (used, learning), (even, even_learning) = answers(**choices), answers(options={"s_odds": 1})
@@ -97,7 +97,7 @@ def test_s_odds_move_the_answers_and_not_what_is_learned(choices, odds):
 @pytest.mark.parametrize("odds", [0, -2.0, float("nan")])
 def test_s_odds_must_be_above_zero(odds):
     with pytest.raises(InputError, match=r"s_odds cannot be .*: give a number above 0"):
-        choose_settings("rr-attention", options={"s_odds": odds}).build()
+        choose_settings("rr-attention", context="none", options={"s_odds": odds}).build()
 
 
 @pytest.mark.parametrize("context", [None, "wearer"])
@@ -109,6 +109,9 @@ def test_neran_sets_the_window_and_the_delay(context):
 
 def test_the_local_channel_takes_its_weight():
     assert (
-        choose_settings("dualchannel", options={"local_weight": 0.5}).build().get_layer("fusion").local_weight
+        choose_settings("dualchannel", context="none", options={"local_weight": 0.5})
+        .build()
+        .get_layer("fusion")
+        .local_weight
         == 0.5
     )

@@ -41,7 +41,7 @@ def run_in_tflite_micro(content, inputs):
 @pytest.mark.filterwarnings("ignore:int8 costs")
 @pytest.mark.parametrize("name", [name for name in RECIPES if load_recipe(name).network])
 def test_a_recipe_reaches_the_device(name, clinic):
-    train(choose_settings(name, databases=[clinic], epochs=1, limit=256), Path("run"))
+    train(choose_settings(name, context="none", databases=[clinic], epochs=1, limit=256), Path("run"))
     run = load_run("run")
     assert export_run(run, "int8", Path("model.tflite")).network.float_ops == ()
 

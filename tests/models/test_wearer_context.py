@@ -36,7 +36,7 @@ def test_both_halves_see_what_they_would_alone(inner):
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_any_network_starts_out_saying_what_the_view_says(name):
-    settings = choose_settings(name, context="wearer")
+    settings = choose_settings(name, context="wearer", view="fresh")
     model, view = settings.build(), settings.first_stage().build()
     adopt_view(model, view)
     rng = np.random.default_rng(0)
@@ -64,18 +64,29 @@ def test_what_cannot_have_a_context():
 
 
 def test_it_trains_resumes_exports_and_streams(tmp_path):
-    command = ("train", "--model", "toy", "--context", "wearer", "--out", "run", "--epochs")
-    status, out, err = run(*command, 8, "--data", write_everything(tmp_path / "data"))
+    command = (
+        "train",
+        "--model",
+        "toy",
+        "--context",
+        "wearer",
+        "--view",
+        "fresh",
+        "--out",
+        "run",
+        "--epochs",
+    )
+    status, out, err = run(*command, 4, "--data", write_everything(tmp_path / "data"))
     assert (status, "Stage 2 of 2" in err, "On unseen validation patients" in out) == (0, True, True)
     view, whole = load_run("run/wearer-view"), load_run("run")
     assert set(view.info.trained_on) == set(whole.info.trained_on) > {"cinc2017/train", "ltafdb/01"}
     held = view.load_network().get_layer("timing").get_weights()[0]
 
     shutil.rmtree("run/wearer-view")  # the checkpoint holds all that is needed
-    assert run(*command, 9, "--resume").status == 0
+    assert run(*command, 5, "--resume").status == 0
     network = load_run("run").load_network()
     np.testing.assert_array_equal(network.get_layer("wearer_timing").get_weights()[0], held)
-    assert np.abs(network.get_layer("wearer_logits").get_weights()[0][-32:]).max() > 0
+    assert np.abs(network.get_layer("wearer_correction").get_weights()[0]).max() > 0
 
     assert json.loads(run("export", "run", "--json").out)["float_ops"] == []
     model, (ecg, _, symbols) = load_model("model.tflite"), make_ecg(60, 250, seed=99, rhythm="NNNNVNNNSN")

@@ -1,7 +1,7 @@
-"""How first-tiny/, format-2/, format-3/ and own-recipe/ were written. It refuses to write over any.
+"""How first-tiny/, format-2/ to format-4/ and own-recipe/ were written. It refuses to write over any.
 
 PYTHONPATH=CHECKOUT_OF_0.1.0:tests python -P -m released.record_runs first-tiny
-PYTHONPATH=.:tests python -m released.record_runs format-2    (or format-3, or own-recipe)
+PYTHONPATH=.:tests python -m released.record_runs format-2    (or format-3, format-4, own-recipe)
 """
 
 import json
@@ -11,10 +11,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from released.stored import FORMAT_1, beside_made_up_mitdb, output_of, write_wearer
-from wearer_data import write_everything
-
-import edgeecg
+from released.stored import FORMAT_1, beside_made_up_mitdb, demo_labelled_by, output_of, write_wearer
+from wearer_data import write_everything, write_holters
 
 _OPENING = "from edgeecg.training import Recipe\n"
 OWN_RECIPES = {
@@ -51,6 +49,14 @@ def record_format_3(folder):
     _keep_run_and_model(folder)
 
 
+def record_format_4(folder):
+    """A small network beside the bundled view of the wearer."""
+    write_holters(Path.cwd())
+    os.environ["EDGEECG_DATA"] = str(Path.cwd())
+    output_of("train --model cnn --option filters=4 --option depth=2 --option dense=4 --out run")
+    _keep_run_and_model(folder)
+
+
 def record_own_recipe(folder):
     """A network and a baseline from files, which are not kept."""
     with beside_made_up_mitdb(Path.cwd()):
@@ -58,20 +64,23 @@ def record_own_recipe(folder):
             Path("mine.py").write_text(source)
             output_of(f"train --model mine.py --out {name}")
             shutil.copytree(name, folder / name, ignore=shutil.ignore_patterns("checkpoint.npz"))
-            _without_scratch_folder(folder / name / "run.json")
+            without_scratch_folder(folder / name / "run.json")
 
 
-def _without_scratch_folder(plan):
+def without_scratch_folder(plan):
     plan.write_text(plan.read_text().replace(f"{Path.cwd()}/", ""))
 
 
 def _keep_run_and_model(folder):
     shutil.copytree("run", folder / "run", ignore=shutil.ignore_patterns("checkpoint.npz"))
-    _without_scratch_folder(folder / "run" / "run.json")
+    without_scratch_folder(folder / "run" / "run.json")
     output_of("export run --out", folder / "tiny.tflite")
+    keep_labels(folder, folder / "tiny.tflite")
+
+
+def keep_labels(folder, model):
     peaks = json.loads((FORMAT_1 / "expected.json").read_text())["peaks"]
-    recording = edgeecg.read(Path(edgeecg.__file__).parent / "demo" / "mitdb208.hea")
-    beats = edgeecg.classify(recording.signal, recording.fs, model=folder / "tiny.tflite", peaks=peaks)
+    beats = demo_labelled_by(model, peaks)
     confidence = beats.confidence.astype(float).round(3).tolist()
     expected = {"peaks": peaks, "labels": "".join(beats.label), "confidence": confidence}
     (folder / "expected.json").write_text(json.dumps(expected) + "\n")

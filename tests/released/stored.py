@@ -4,6 +4,7 @@ import json
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 from command_line import run
 from labelled_files import FS, beat_rows, write_labelled
@@ -16,6 +17,7 @@ _BESIDE = Path(edgeecg.__file__).parents[1]
 CHECKOUT = _BESIDE if (_BESIDE / "firmware_bench").is_dir() else Path(__file__).parents[2]
 FORMAT_1 = Path(__file__).with_name("format-1")
 RELEASE = Path(__file__).with_name("0.1.0")
+SECOND_RELEASE = Path(__file__).with_name("0.2.0")
 # Not the bundled model, which a release may replace.
 MODEL = FORMAT_1 / "tiny.tflite"
 # The first formats with rhythms. Its network, of 16 units, was fitted to `make_rhythms` alone.
@@ -52,6 +54,20 @@ def write_wearer():
     """The folder `me`, which format-3/ was tuned on."""
     signal, samples, symbols = make_ecg(60, FS)
     return write_labelled(Path("me"), "day", beat_rows(samples, symbols), signal=signal)
+
+
+def demo_labelled_by(model, peaks):
+    recording = edgeecg.read(Path(edgeecg.__file__).parent / "demo" / "mitdb208.hea")
+    return edgeecg.classify(recording.signal, recording.fs, model=model, peaks=peaks)
+
+
+def check_labels(folder, model, tolerance):
+    """`model` gives the labels and confidences that are stored in `folder`."""
+    stored = json.loads((folder / "expected.json").read_text())
+    beats = demo_labelled_by(model, stored["peaks"])
+    # Not exactly equal, because processors round differently.
+    assert np.mean(beats.label == list(stored["labels"])) > 0.99
+    assert np.abs(beats.confidence - stored["confidence"]).mean() < tolerance
 
 
 def output_of(command, *more):

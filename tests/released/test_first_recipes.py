@@ -11,7 +11,7 @@ from edgeecg.training.settings import choose_settings
     [("dualchannel", 163_812, 53), ("twostep", 18_614, 46), ("rr-attention", 33_988, 66)],
 )
 def test_its_checkpoint_still_fits_the_network(name, parameters, weights):
-    model = choose_settings(name, revision=1).build()
+    model = choose_settings(name, revision=1, context="none").build()
     assert (model.count_params(), len(model.weights)) == (parameters, weights)
 
 
@@ -31,5 +31,7 @@ def test_its_checkpoint_still_fits_the_network(name, parameters, weights):
     ],
 )
 def test_its_beats_are_drawn_as_they_were(name, setting):
-    then, today = (frontend_of(choose_settings(name, revision=each).recipe()) for each in (1, None))
+    then, today = (
+        frontend_of(choose_settings(name, revision=each, context="none").recipe()) for each in (1, None)
+    )
     assert (then.settings[setting], today.settings[setting]) == (False, True)

@@ -1,39 +1,28 @@
 """What a release stored must mean the same for ever. Add a folder for each new format; change none."""
 
-import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from released.stored import FORMAT_1, output_of, write_wearer
+from released.stored import FORMAT_1, check_labels, output_of, write_wearer
 from wearer_data import write_everything
 
-import edgeecg
 from edgeecg.runtime.model import load_model
 
 FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
 
 
-def check(folder, model, tolerance):
-    stored = json.loads((folder / "expected.json").read_text())
-    recording = edgeecg.read(Path(edgeecg.__file__).parent / "demo" / "mitdb208.hea")
-    beats = edgeecg.classify(recording.signal, recording.fs, model=model, peaks=stored["peaks"])
-    # Not exactly equal, because processors round differently.
-    assert np.mean(beats.label == list(stored["labels"])) > 0.99
-    assert np.abs(beats.confidence - stored["confidence"]).mean() < tolerance
-
-
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_a_released_model_gives_what_it_gave(folder):
-    check(folder, folder / "tiny.tflite", tolerance=0.001)
+    check_labels(folder, folder / "tiny.tflite", tolerance=0.001)
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_a_released_run_gives_what_its_export_gave(folder):
     from edgeecg.training.runs import load_run
 
-    check(folder, load_run(folder / "run"), tolerance=0.015)
+    check_labels(folder, load_run(folder / "run"), tolerance=0.015)
 
 
 def test_a_run_of_format_1_exports_with_the_front_end_that_it_had(data, tmp_path):
@@ -43,13 +32,13 @@ def test_a_run_of_format_1_exports_with_the_front_end_that_it_had(data, tmp_path
     plan = shutil.copytree(FORMAT_1 / "run", tmp_path / "run") / "run.json"
     plan.write_text(plan.read_text().replace('"limit": null', '"limit": 20000'))
     output_of("export", tmp_path / "run", "--data", data, "--out", tmp_path / "model.tflite")
-    check(FORMAT_1, tmp_path / "model.tflite", tolerance=0.015)
+    check_labels(FORMAT_1, tmp_path / "model.tflite", tolerance=0.015)
 
 
 def test_a_run_of_format_2_exports_with_its_flags_and_timings(tmp_path):
     folder, out = FORMAT_1.with_name("format-2"), tmp_path / "model.tflite"
     output_of("export", folder / "run", "--data", write_everything(tmp_path), "--out", out)
-    check(folder, out, tolerance=0.015)
+    check_labels(folder, out, tolerance=0.015)
     info, released = load_model(out).info, load_model(folder / "tiny.tflite").info
     assert (info.flags, info.trained_on) == (("AF", "noise"), released.trained_on)
 
@@ -58,7 +47,7 @@ def test_a_run_of_format_3_exports_and_remembers_whom_its_start_had_seen(scratch
     folder = FORMAT_1.with_name("format-3")
     write_wearer()
     output_of("export", folder / "run", "--out", "model.tflite")
-    check(folder, "model.tflite", tolerance=0.015)
+    check_labels(folder, "model.tflite", tolerance=0.015)
     info, released = load_model("model.tflite").info, load_model(folder / "tiny.tflite").info
     assert (info.protocol, info.flags, info.trained_on) == ("wearer", ("AF", "noise"), released.trained_on)
 

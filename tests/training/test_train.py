@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -16,7 +17,8 @@ import edgeecg
 from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
 from edgeecg.fitting import loop
-from edgeecg.training.runs import load_run, newest_run, training_alone
+from edgeecg.training.run_folders import newest_run, training_alone
+from edgeecg.training.runs import load_run
 
 pytestmark = pytest.mark.trains
 
@@ -58,8 +60,18 @@ def test_a_killed_run_resumes_to_the_same_weights(clinic, toy_run):
     )
     assert killed.returncode == -signal.SIGKILL
     # Nothing but our own lines: TensorFlow's log stays off the screen.
-    starts = [line.split()[0] for line in killed.stderr.splitlines()]
-    assert starts == ["Training", "Protocol", "Each", "Training:", "Validation:", "Epoch", "Epoch"]
+    lines = [line for line in killed.stderr.splitlines() if not re.search(r"\(\d+:\d\d\)$|(?i:compil)", line)]
+    starts = [line.split()[0] for line in lines]
+    assert starts == [
+        "Preparing",
+        "Training",
+        "Protocol",
+        "Each",
+        "Training:",
+        "Validation:",
+        "Epoch",
+        "Epoch",
+    ]
     (folder,) = Path("runs").iterdir()
     with pytest.raises(InputError, match=r"has not finished training.*--resume"):
         load_run(folder).load_network()

@@ -15,13 +15,13 @@ from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import predictor
 from edgeecg.frontends import FRONT_ENDS
-from edgeecg.models.blocks import soften
+from edgeecg.models.blocks import scale_temperature
 from edgeecg.results.classes import BEAT_SYMBOLS, CLASSES
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.training.own.files import describe_failure
 from edgeecg.training.own.registry import REGISTER, unknown_objects
 
-_ABOVE_ZERO = ("batch_size", "epochs", "class_cap", "learning_rate", "oversample")
+_ABOVE_ZERO = ("batch_size", "epochs", "class_cap", "record_cap", "learning_rate", "oversample")
 _SHARES = ("validation_fraction", "test_fraction")
 _TRIAL_BEATS, _TOLERANCE = 8, 1e-3
 
@@ -31,7 +31,7 @@ def checked_recipe(recipe: Recipe) -> Recipe:
     plain = {
         each.name: _plain(each.name, getattr(recipe, each.name), each.default) for each in fields(recipe)
     }
-    recipe = replace(replace(recipe, **plain), former=None)
+    recipe = replace(recipe, **plain)
     if not (isinstance(recipe.name, str) and recipe.name.strip()):
         raise InputError(f"expected a name, and got {recipe.name!r}")
     if not callable(recipe.build) or isinstance(recipe.build, keras.Layer):
@@ -59,7 +59,7 @@ def _plain(name: str, value: Any, default: Any) -> Any:
     if isinstance(default, tuple):
         letters = name == "classes" and isinstance(value, str)
         return tuple(map(str, value if letters or isinstance(value, list | tuple | np.ndarray) else [value]))
-    whole = type(default) is int or (name == "class_cap" and value is not None)
+    whole = type(default) is int or (name in ("class_cap", "record_cap") and value is not None)
     if not (whole or type(default) is float):
         return dict(value) if isinstance(value, Mapping) else value
     positive, share = name in _ABOVE_ZERO, name in _SHARES
@@ -91,7 +91,7 @@ def check_output_shape(model: Any, classes: tuple[str, ...], flags: tuple[str, .
 def check_finish(model: Any, recipe: Recipe) -> None:
     """A recipe made from a bundled one may have kept a `finish` that was written for that one's layers."""
     names = [each.name for each in model.layers]
-    if getattr(recipe.finish, "func", None) is soften and "logits" not in names:
+    if getattr(recipe.finish, "func", None) is scale_temperature and "logits" not in names:
         raise InputError(
             'expected a layer named "logits" for the finish of the bundled recipe, and got none. '
             "Name the last dense layer so, or set finish=None"

@@ -22,7 +22,7 @@ ModelChoice = str | os.PathLike[str] | Recipe
 
 # Code, which a run cannot hold. It can only say which bundled recipe has the same.
 _HOOKS = ("views", "supplements", "finish")
-_NOT_STORED = ("build", "search", "former", *_HOOKS)
+_NOT_STORED = ("build", "search", "revision", *_HOOKS)
 _CHOSEN = ("databases", "balance", "peaks", "epochs")  # a run's settings have the last word on these
 
 

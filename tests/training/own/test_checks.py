@@ -85,7 +85,9 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_any_form_takes_the_view_of_the_wearer(form):
-    settings = choose_settings(replace(TOY, **FORMS[form]), context="wearer", clsm=form == "no input")
+    settings = choose_settings(
+        replace(TOY, **FORMS[form]), context="wearer", view="fresh", clsm=form == "no input"
+    )
     model, view = replace(settings, clsm=False).build(), settings.first_stage().build()
     adopt_view(model, view)
     rng = np.random.default_rng(0)

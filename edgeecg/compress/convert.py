@@ -1,13 +1,17 @@
 """From a Keras network to a TFLite flatbuffer, at one of five precisions."""
 
+import os
 import re
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr
 from typing import Any
 
 from edgeecg.base.backend import keras, tf
 from edgeecg.compress.calibrating import own_ranges
+from edgeecg.compress.options import INTEGER_PRECISIONS, check_precision
 from edgeecg.compress.rounding import rounding_alike
 from edgeecg.compress.tidying import tidied
 from edgeecg.errors import InputError
@@ -17,14 +21,7 @@ from edgeecg.models.layers import SelfAttention, UnrolledLSTM
 from edgeecg.stderr import stderr_held_back
 from edgeecg.training.own.files import describe_failure
 
-INTEGER_PRECISIONS = ("int8", "int16x8")
-PRECISIONS = (*INTEGER_PRECISIONS, "dynamic", "float16", "float32")
 _FIXED_BATCH_LAYERS = (keras.layers.RNN, keras.layers.MultiHeadAttention, SelfAttention, UnrolledLSTM)
-
-
-def check_precision(precision: str) -> None:
-    if precision not in PRECISIONS:
-        raise InputError(f"there is no precision {precision!r}: choose one of {', '.join(PRECISIONS)}")
 
 
 def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: bool = False) -> bytes:
@@ -33,7 +30,7 @@ def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: boo
     In an integer precision each dense layer has one scale, or with `per_channel`, one for each unit.
     """
     check_precision(precision)
-    with tempfile.TemporaryDirectory() as folder, stderr_held_back(), warnings.catch_warnings():
+    with tempfile.TemporaryDirectory() as folder, _native_stderr_held_back(), warnings.catch_warnings():
         # The converter warns of its own doings: statistics it is about to gather, an interpreter it uses.
         warnings.filterwarnings("ignore", r"Statistics for quantized inputs|\s*Warning: tf.lite.Interpreter")
         _save_for_inference(model, folder)
@@ -47,6 +44,16 @@ def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: boo
         except Exception as error:  # the converter's own class is not public
             raise InputError(_why_not(error, precision)) from error
     return rounding_alike(tflite) if precision == "int8" else tflite
+
+
+@contextmanager
+def _native_stderr_held_back() -> Iterator[None]:
+    """The converter's chatter is held back, while Python's own stderr still shows our progress."""
+    with ExitStack() as stack:
+        if sys.stderr and sys.stderr is sys.__stderr__:
+            stack.enter_context(redirect_stderr(stack.enter_context(open(os.dup(2), "w", errors="replace"))))
+        with stderr_held_back():
+            yield
 
 
 def _why_not(error: Exception, precision: str) -> str:

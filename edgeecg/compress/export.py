@@ -1,34 +1,76 @@
 """From a run to a `.tflite` file that stands alone: compress, convert, describe, check, write."""
 
 import warnings
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from edgeecg.balance import balance_beats
-from edgeecg.base.backend import keras
-from edgeecg.base.beats import BeatSet
-from edgeecg.compress.channels import prune_channels
-from edgeecg.compress.convert import INTEGER_PRECISIONS, check_precision, convert
+from edgeecg.compress.compression import Compressed, Stage, compress
+from edgeecg.compress.convert import convert
+from edgeecg.compress.options import INTEGER_PRECISIONS, Budget, Options
+from edgeecg.compress.original import Original
 from edgeecg.compress.parity import MOST_F1_COST, Parity, check_parity
-from edgeecg.compress.pruning import prune
-from edgeecg.compress.qat import simulate_int8
-from edgeecg.compress.tuning import Tuning
+from edgeecg.compress.regressions import regressions
+from edgeecg.compress.saving import check_out, save_model
+from edgeecg.compress.sizing import FRACTIONS, Sizing
+from edgeecg.compress.student import is_student_shaped, make_student
+from edgeecg.emulation.cost import KB, Cost
+from edgeecg.emulation.measure import measure_cost
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.files import written_whole
-from edgeecg.fitting.predicting import predictor
-from edgeecg.fitting.progress import say
+from edgeecg.fitting.progress import say, working
 from edgeecg.runtime.inspection import PER_CHANNEL_CAUTION
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
 from edgeecg.training.runs import Run, load_run
 
-_CALIBRATION_BEATS, _CALIBRATION_FLOOR = 600, 60
 # Among few validation beats, a near tie or two can turn a point of F1.
 _LEAST_LABELS_SAVED = 5
+#: With more of its channels gone, a large network does worse than a student.
+_MOST_PRUNED = 0.75
+# The finished file may cost a little more than its trial did. The second try then leaves room for that.
+_MARGINS = (0.0, 0.03)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export(Parity):
+    """A finished file, checked against the network that it was made from."""
+
+    steps: tuple[str, ...]
+    """What was done before converting, in words."""
+    same_labels: float
+    """Percent of the validation beats on which the file gives the original's label."""
+    cautions: tuple[str, ...]
+    regressed: bool
+    """Whether a class, or over two points of macro F1, was lost."""
+    cost: Cost | None = None
+    """On the budget's target."""
+    kept: Path | None = None
+    """Where the model that was in the file's place is now."""
+
+    def figures(self) -> dict[str, Any]:
+        return super().figures() | {
+            "steps": list(self.steps),
+            "total_cost": self.total_cost,
+            "same_labels": self.same_labels,
+            "cost": self.cost and self.cost.figures(),
+            "kept": self.kept and str(self.kept),
+        }
+
+    def summary(self) -> str:
+        """What was done, and what it cost in accuracy. Empty if the network was only converted."""
+        if not self.steps:
+            return ""
+        change = (
+            f"{'loses' if self.total_cost > 0 else 'gains'} {abs(self.total_cost):.1f} points of macro F1"
+        )
+        return (
+            f"After {' and '.join(self.steps)}, it {change} on these beats,\n"
+            f"and gives the original's label to {self.same_labels:.2f}% of them"
+        )
 
 
 def export_run(
-    run: Run | str | Path,
+    run: Run | Original | str | Path,
     precision: str,
     out: str | Path,
     *,
@@ -36,99 +78,120 @@ def export_run(
     channel_fraction: float = 0.0,
     qat: bool = False,
     tune_epochs: int = 4,
-) -> Parity:
-    """Write the run's network to `out`, and report how well the file matches it. The run is not changed."""
-    check_precision(precision)
-    run, out = run if isinstance(run, Run) else load_run(run), Path(out).expanduser()
-    for what, fraction in (("weights", prune_fraction), ("channels", channel_fraction)):
-        if not 0 <= fraction < 1:
-            raise InputError(f"cannot prune {fraction:g} of the {what}: give a fraction below 1, such as 0.5")
-    if qat and precision != "int8":
-        raise InputError(f"--qat prepares a network for int8, not for {precision}: leave one of them out")
-    _check_target(out)
-    network, split, recipe, seed = (
-        run.load_network(),
-        run.load_split(),
-        run.settings.recipe(run.info.flags),
-        run.settings.seed,
-    )
-    calibration, details = calibration_beats(split.train, seed).inputs, dict(run.info.details)
-    stages = {"Keras": predictor(network)(split.validation.inputs)}
+    budget: Budget | None = None,
+    overwrite: bool = False,
+) -> Export:
+    """Write the run's network to `out`, and report how well the file matches it. The run is not changed.
 
-    if prune_fraction or channel_fraction or qat:
-        if lacking := run.lacking_code():
-            warnings.warn(f"fine-tuning as best it can: {lacking}", InputWarning, stacklevel=2)
-        if run.settings.start:
-            message = "this fine-tunes on the tuning's beats alone, so check the result on other people"
-            warnings.warn(message, InputWarning, stacklevel=2)
-        beats, weights = balance_beats(split.train, recipe, seed)
-        tuning = Tuning(recipe, beats, split.validation, weights, tune_epochs, seed)
-        keras.utils.set_random_seed(seed)
-        if channel_fraction:
-            say(f"Removing {channel_fraction:.0%} of the channels")
-            network, details["pruned_channels"] = (
-                prune_channels(network, channel_fraction, calibration),
-                channel_fraction,
-            )
-            tuning.run(network)
-        if prune_fraction:
-            say(f"Pruning {prune_fraction:.0%} of the weights")
-            prune(network, prune_fraction, tuning)
-            details["pruned"] = prune_fraction
-        if qat:
-            say("Fine-tuning under int8 rounding")
-            tuning.run(simulate_int8(network))
-            details["qat"] = True
-        if recipe.finish:
-            recipe.finish(network, split.validation)
-        stages["pruned" if prune_fraction or channel_fraction else "tuned"] = predictor(network)(
-            split.validation.inputs
+    With a `budget`, the network is pruned or distilled as far as that takes. Another model at `out` is kept
+    under a numbered name, unless `overwrite`.
+    """
+    options = Options(precision, prune_fraction, channel_fraction, qat, tune_epochs, budget)
+    check_out(out := Path(out).expanduser())
+    with working("Exporting"):
+        if not isinstance(run, Original):
+            run = Original.of_run(run if isinstance(run, Run) else load_run(run))
+        export = _within_budget(run, options, budget) if budget else _exported(run, options)
+    kept = save_model(export.model.content, out, overwrite=overwrite)
+    for caution in export.cautions:
+        warnings.warn(caution, InputWarning, stacklevel=2)
+    return replace(export, model=Model(export.model.content, out), kept=kept)
+
+
+def _within_budget(original: Original, options: Options, budget: Budget) -> Export:
+    own = Sizing(original.info.recipe, original.network, original.info, budget)
+    student = None
+    if not is_student_shaped(original.network):
+        student = Sizing("a student", *make_student(original.network, original.info), budget)
+    for margin in _MARGINS:
+        exports = []
+        fraction = own.least_fraction(options.channel_fraction, _MOST_PRUNED if student else 1, margin)
+        if fraction is not None:
+            exports.append(_exported(original, replace(options, channel_fraction=fraction)))
+        if student and (fraction is None or (fraction > options.channel_fraction and exports[0].regressed)):
+            say("Pruning is not enough" if fraction is None else "Pruning costs too much accuracy")
+            if original.has_signal and (fraction := student.least_fraction(0, 1, margin)) is not None:
+                exports.append(_exported(original, replace(options, channel_fraction=fraction), student=True))
+        if not exports:
+            raise InputError(_why_unreachable(original, student or own, budget))
+        best = min(exports, key=lambda each: (each.regressed, each.total_cost))
+        with working(f"Emulating the file on a {budget.target}"):
+            cost = measure_cost(best.model, budget.target)
+        if budget.allows(cost):
+            return replace(best, cost=cost)
+    raise InputError(f"the finished file narrowly misses {budget}: allow a little more, or a little less")
+
+
+def _why_unreachable(original: Original, smallest: Sizing, budget: Budget) -> str:
+    if not original.has_signal:
+        return (
+            f"pruning does not bring {original.name} within {budget}, and heartbeat CSVs hold no signal "
+            "for a student to learn from: raise the budget, or train on a database"
         )
+    cost = smallest.cost(FRACTIONS[-1])
+    if cost.label_ms > budget.max_ms:
+        reason = f"takes {cost.label_ms:.2f} ms"
+        reason += f", {cost.features_ms:.2f} of them for its features" if cost.features_ms else ""
+        remedy = f"raise --max-ms or --mhz. At full width it takes {smallest.cost(0.0).label_ms:.2f} ms"
+    else:
+        reason = (
+            f"takes {cost.counts.flash_bytes / KB:.1f} KB, nearly all for the library's code and detector"
+        )
+        remedy = (
+            f"raise --max-flash. At full width it takes {smallest.cost(0.0).counts.flash_bytes / KB:.1f} KB"
+        )
+    return f"no model fits {budget}, since even the smallest {reason}: {remedy}"
 
-    # Beat times fetched since the training have gone into the beats that tune and calibrate.
-    seen = tuple(sorted({*run.info.trained_on, *split.timings}))
-    info = replace(run.info, trained_on=seen, precision=precision, details=details)
 
-    def converted(per_channel: bool) -> Parity:
-        say(f"Converting to {precision}" + ", with dense layers per channel" * per_channel)
-        tflite = convert(network, precision, calibration, per_channel=per_channel)
-        return check_parity(Model(embed_info(tflite, info), out), split.validation, stages)
-
-    parity = converted(per_channel=False)
-    # A network that was tuned under one rounding gets no other.
-    if parity.conversion_cost > MOST_F1_COST and precision in INTEGER_PRECISIONS and not qat:
-        parity = _per_channel_if_better(parity, converted(per_channel=True))
-    with written_whole(out) as scratch:
-        scratch.write_bytes(parity.model.content)
+def _exported(original: Original, options: Options, *, student: bool = False) -> Export:
+    compressed, precision = compress(original, options, student=student), options.precision
+    parity, cautions = _converted(compressed, precision, per_channel=False), []
+    # A network that was tuned under one rounding gets no other, and a budget has no room for more scales.
+    may_change = precision in INTEGER_PRECISIONS and not (options.qat or options.budget)
+    if parity.conversion_cost > MOST_F1_COST and may_change:
+        per_channel = _converted(compressed, precision, per_channel=True)
+        if caution := _why_per_channel(parity, per_channel):
+            parity, cautions = per_channel, [caution]
     if parity.conversion_cost > MOST_F1_COST:
-        message = f"{precision} costs {parity.conversion_cost:.1f} points of macro F1: try a wider precision"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return parity
+        remedy = "--qat" if options.budget else "a wider precision"
+        cautions.append(f"{precision} costs {parity.conversion_cost:.1f} points of macro F1: try {remedy}")
+    file = Stage(
+        f"converting to {precision}", parity.outputs, parity.model.predict(compressed.calibration.inputs)
+    )
+    stages = [*compressed.stages.values(), file]
+    lost = regressions(compressed, stages)
+    first, last = (
+        each.validation[:, : len(compressed.info.classes)].argmax(axis=1) for each in (stages[0], file)
+    )
+    return Export(
+        **vars(parity),
+        steps=tuple(stage.step for stage in stages[1:-1]),
+        same_labels=100 * float((first == last).mean()),
+        cautions=(*cautions, *lost),
+        regressed=bool(lost),
+    )
 
 
-def _per_channel_if_better(per_tensor: Parity, per_channel: Parity) -> Parity:
+def _converted(compressed: Compressed, precision: str, *, per_channel: bool) -> Parity:
+    title = f"Converting to {precision}" + ", with dense layers per channel" * per_channel
+    say(title)
+    with working(title):
+        tflite = convert(
+            compressed.network, precision, compressed.calibration.inputs, per_channel=per_channel
+        )
+    model = Model(embed_info(tflite, replace(compressed.info, precision=precision)))
+    with working("Checking the file on the validation beats"):
+        earlier = {name: stage.validation for name, stage in compressed.stages.items()}
+        return check_parity(model, compressed.validation, earlier)
+
+
+def _why_per_channel(per_tensor: Parity, per_channel: Parity) -> str:
+    """A caution that gives the reason, or nothing if the gain is too small to be one."""
     gain = per_tensor.conversion_cost - per_channel.conversion_cost
     saved = (per_channel.agreement - per_tensor.agreement) / 100 * per_tensor.stages["Keras"].confusion.sum()
     if gain <= MOST_F1_COST or round(saved) < _LEAST_LABELS_SAVED:
-        return per_tensor
-    warnings.warn(
+        return ""
+    return (
         f"dense layers are per channel, since per tensor costs {gain:.1f} more points of macro F1. "
-        f"{PER_CHANNEL_CAUTION}: use a later one, or export to int8 with --qat, which is always per tensor",
-        InputWarning,
-        stacklevel=3,
+        f"{PER_CHANNEL_CAUTION}: use a later one, or export to int8 with --qat, which is always per tensor"
     )
-    return per_channel
-
-
-def calibration_beats(train: BeatSet, seed: int) -> BeatSet:
-    """Training beats that set the integer ranges, with enough of every class."""
-    return train.subset(_CALIBRATION_BEATS, seed, floor=_CALIBRATION_FLOOR)
-
-
-def _check_target(out: Path) -> None:
-    if out.is_dir():
-        raise InputError(f"{out} is a folder: give --out a file name, such as {out / 'model.tflite'}")
-    if out.is_file() and out.stat().st_size:
-        with out.open("rb") as file:
-            if file.read(8)[4:] != b"TFL3":
-                raise InputError(f"{out} is already there and is no .tflite model: choose another --out")

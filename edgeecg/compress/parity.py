@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.base.beats import BeatSet
-from edgeecg.compress.convert import INTEGER_PRECISIONS
+from edgeecg.compress.options import INTEGER_PRECISIONS
 from edgeecg.fitting.predicting import LEAST_SUPPORT, score_beats, steady_classes, steady_macro_f1
 from edgeecg.runtime.inspection import Network, inspect_network
 from edgeecg.runtime.model import Model
@@ -29,6 +29,8 @@ class Parity:
     stages: dict[str, ClassMetrics]
     #: Beats to which the file gives the label of the network that it was converted from.
     agreement: float
+    #: The file's, one row a beat.
+    outputs: np.ndarray = field(repr=False)
     #: For each flag, the beats on which the file and that network are on the same side of one half.
     flag_agreement: dict[str, float] = field(default_factory=dict)
 
@@ -37,6 +39,12 @@ class Parity:
         """Points of macro F1 lost in the last stage."""
         before, after = list(self.stages.values())[-2:]
         return steady_macro_f1(before) - steady_macro_f1(after)
+
+    @property
+    def total_cost(self) -> float:
+        """Points of macro F1 lost from the first stage to the last."""
+        first, *_, last = self.stages.values()
+        return steady_macro_f1(first) - steady_macro_f1(last)
 
     def figures(self) -> dict[str, Any]:
         return {
@@ -94,5 +102,6 @@ def check_parity(model: Model, validation: BeatSet, keras_stages: dict[str, np.n
         inspect_network(model.content),
         {name: score_beats(validation, each, model.info.classes) for name, each in stages.items()},
         100 * float(np.mean(exported[:, :classes].argmax(axis=1) == source[:, :classes].argmax(axis=1))),
+        exported,
         dict(zip(model.info.flags, (100 * same_side.mean(axis=0)).tolist(), strict=True)),
     )

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.base.backend import keras, tf
+from edgeecg.compress.distillation import Distillation
 from edgeecg.compress.tuning import Tuning
 from edgeecg.errors import InputError
 from edgeecg.stderr import stderr_held_back
@@ -20,7 +21,7 @@ _LEAST_KERNEL_SIZE = 512
 _MOST_SPARSITY = 0.99
 
 
-def prune(model: Any, fraction: float, tuning: Tuning) -> None:
+def prune(model: Any, fraction: float, tuning: Tuning | Distillation) -> None:
     """Zero `fraction` of the kernel weights, in place: step by step for half the epochs, then recover.
 
     The masks stay on the kernels, so any later fine-tuning keeps the zeros.

@@ -1,12 +1,14 @@
 """A model's cost in words: in full for `bench`, and as the last line of `export` and `firmware`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from edgeecg.emulation.cost import KB, Cost
 from edgeecg.emulation.installed import INSTALL_COMMAND, missing_modules
 from edgeecg.emulation.targets import BUDGET_MS, Target
 from edgeecg.errors import InputError
-from edgeecg.runtime.model import Model
+
+if TYPE_CHECKING:
+    from edgeecg.runtime.model import Model
 
 
 def cost_blocks(cost: Cost) -> list[Any]:
@@ -55,7 +57,7 @@ def cost_line(cost: Cost, budget_ms: float = BUDGET_MS) -> str:
     return f"On a {cost.target}, estimated: {times}; {memory}"
 
 
-def closing_line(model: Model, target: Target, advice: str = "") -> str:
+def closing_line(model: "Model", target: Target, advice: str = "") -> str:
     """`cost_line`, with `advice` if it is over budget, or else why the cost is not known.
 
     It never fails, since the command has already done its work.

@@ -14,7 +14,8 @@ from training_data import TRAINING_RECORDS
 import edgeecg
 from edgeecg.base.beats import BeatSet
 from edgeecg.compress import export, pruning
-from edgeecg.compress.convert import PRECISIONS
+from edgeecg.compress.compression import calibration_beats
+from edgeecg.compress.options import PRECISIONS
 from edgeecg.runtime.model import load_model
 
 pytestmark = pytest.mark.trains
@@ -68,6 +69,8 @@ def test_pruning_is_gradual_reaches_its_fraction_and_leaves_the_run_alone(toy_ru
     assert lines["class"] == ["beats", "Keras", "pruned", "int8"]
     assert float(lines["macro"][-1]) > 90
     assert "inter-patient" in out
+    assert "After pruning 50% of the weights, it " in out
+    assert "cortex-m4" in out.splitlines()[-1]
     assert Path("runs/only/model.keras").read_bytes() == (toy_run.path / "model.keras").read_bytes()
     assert "TF_USE_LEGACY_KERAS" not in os.environ
 
@@ -81,6 +84,10 @@ def test_a_conversion_that_ruins_the_model_is_noticed(toy_run, monkeypatch):
     )
     _, out, err = run("export", toy_run.path, "--json")
     assert re.search(r"warning: int8 costs \d+\.\d points of macro F1", err)
+    assert re.search(
+        r"warning: the export loses [\d.]+ points of macro F1: [\d.]+ in converting to int8", err
+    )
+    assert "warning: converting to int8 lost the class" in err
     assert json.loads(out)["agreement"] < 90
     assert not json.loads(out)["dense_per_channel"]  # which would not have helped
 
@@ -104,7 +111,7 @@ def test_dense_layers_go_per_channel_only_to_save_accuracy(toy_run):
 def test_calibration_takes_every_class_however_rare():
     label = np.repeat(np.arange(3), [50_000, 500, 2])
     beats = BeatSet({}, label, np.full(len(label), "a"), np.arange(len(label)))
-    assert export.calibration_beats(beats, 0).counts("NSV") == {"N": 538, "S": 60, "V": 2}
+    assert calibration_beats(beats, 0).counts("NSV") == {"N": 538, "S": 60, "V": 2}
 
 
 def test_a_database_that_has_lost_a_record_is_refused(toy_run, clinic):

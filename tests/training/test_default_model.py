@@ -13,7 +13,7 @@ from synthetic import make_ecg, make_rhythms, write_record
 from wearer_data import write_everything
 
 import edgeecg
-from edgeecg.compress.convert import PRECISIONS
+from edgeecg.compress.options import PRECISIONS
 from edgeecg.models import tiny, tiny_first
 from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.model import load_model

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from edgeecg.report import plot
     from edgeecg.results.beats import Beat, Beats
     from edgeecg.results.episodes import Episode
+    from edgeecg.results.findings import Finding
     from edgeecg.runtime.classify import classify, detect
     from edgeecg.runtime.monitor import Monitor
 
@@ -22,6 +23,7 @@ __all__ = [
     "Beat",
     "Beats",
     "Episode",
+    "Finding",
     "InputError",
     "InputWarning",
     "Monitor",
@@ -37,6 +39,7 @@ _HOMES = {
     "Beat": "results.beats",
     "Beats": "results.beats",
     "Episode": "results.episodes",
+    "Finding": "results.findings",
     "Monitor": "runtime.monitor",
     "Recording": "io",
     "classify": "runtime.classify",

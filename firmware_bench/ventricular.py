@@ -20,8 +20,8 @@ from edgeecg.datasets.folders import database_folder
 from edgeecg.datasets.patients import patient_of_id
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
-from edgeecg.results.episodes import Episode
-from edgeecg.rhythms.tracker import find_episodes
+from edgeecg.results.episodes import Episode, episodes_of
+from edgeecg.rhythms.tracker import findings_of
 from edgeecg.rhythms.ventricular import VERDICT_LEAD_S, VentricularJudge
 from edgeecg.rhythms.ventricular_network import Network
 from edgeecg.runtime.model import Model, load_model
@@ -40,11 +40,13 @@ def judge_alone(
     bridge.push(np.ascontiguousarray(signal, np.float64))
     bridge.hold(round(fs))
     conditioner.advance()
-    verdicts = VentricularJudge(conditioner.tape, network_for(name)).advance(len(signal) / fs)
+    verdicts = VentricularJudge(conditioner.tape, network_for(name), raw=bridge.tape).advance(
+        len(signal) / fs
+    )
     if not verdicts:
         return []
     first_said_s = {each.start_s: each.at_s + VERDICT_LEAD_S for each in reversed(verdicts)}
-    episodes = find_episodes([], [], [], duration_s=len(signal) / fs, verdicts=verdicts)
+    episodes = episodes_of(findings_of([], [], fs=fs, duration_s=len(signal) / fs, verdicts=verdicts))
     return [
         (each, first_said_s[max(start for start in first_said_s if start <= each.start_s)])
         for each in episodes

@@ -1,18 +1,97 @@
-"""Which stretches are unreadable: gaps, and stretches without beats that are not a pause of the heart."""
+"""Telling a still heart from a lost lead, in each stretch without beats, half a second at a time.
+
+In a pause the background stays the wearer's usual one, with or without P waves. A lead that comes off goes
+flat, hums, or swings between the rails. Anything else cannot be told, and is reported as that.
+"""
+
+from collections import deque
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from edgeecg.dsp.kernels import Doubles
+from edgeecg.detector.lead_off import (
+    HUM_RATIO,
+    LEAD_WINDOW,
+    PICK_STRIDE,
+    Tapes,
+    ecg_range,
+    is_lead_off,
+    raw_column,
+    raw_range,
+    tapes_of,
+)
+from edgeecg.detector.verdicts import Verdict
+from edgeecg.dsp.conditioning import ECG, RATE_HZ
+from edgeecg.dsp.gaps import GapBridge
+from edgeecg.dsp.kernels import Doubles, compiled
 from edgeecg.dsp.tape import Tape
 
 Span = tuple[float, float]
 
-SHORTEST_FLAT_S = 2.0
-SHORTEST_SILENCE_S = 3.0
-# Past this, a still heart cannot be told from a lost electrode.
+# A longer interval is no RR interval to a front end.
 LONGEST_PAUSE_S = 10.0
+SHORTEST_SILENCE_S = 2.0
+# Before the first beat, a shorter stretch is not unreadable. The background is compared only after as long.
+SETTLING_S = 3.0
 # The parts of a silence that belong to the beats on either side of it.
 AFTER_BEAT_S, BEFORE_BEAT_S = 0.4, 0.2
+# The steps begin after the T wave.
+FIRST_STEP_S, STEP_S = 0.6, 0.5
+# A pause that ends in something other than a beat must last this long, or it was the lead coming off.
+ESTABLISHED_PAUSE_S = 4.0
+# After a disturbance, so many steps in a row bring a pause back, or show that the lead is on again.
+RECOVERY_STEPS = 4
+# Where the usual background is flat too, as a coarse converter's is, so many flat steps are a lost lead.
+FLAT_STEPS = 5
+
+# The usual QRS is the median of so many beats, each over this long either side of R.
+QRS_BEATS, QRS_REACH_S = 3, 0.1
+# The usual background is taken from this long before the last beat, to AFTER_BEAT_S after it.
+BACKGROUND_S = 1.5
+SLOPE_SAMPLES = 3
+# In a pause nothing reaches these shares of the QRS: in slope, in height, and in the raw signal's swing.
+STILL_SLOPE, STILL_HEIGHT, STILL_SWING = 0.45, 0.8, 1.5
+# And the running mean of the noise stays between these multiples of the usual noise.
+LEAST_NOISE, MOST_NOISE, NOISE_SMOOTHING = 0.25, 9.0, 0.3
+
+
+class Measures(NamedTuple):
+    """Of a short stretch of signal."""
+
+    swing: float
+    """The range of the raw signal."""
+    height: float
+    """The range of the filtered signal."""
+    slope: float
+    noise: float
+    """The mean size of the raw signal's second difference."""
+    quiet_noise: float
+    """The mean of the sizes that are below that, which leaves out the QRS complexes."""
+    flat_share: float
+    """The share of the sizes that are zero."""
+
+
+@compiled
+def _measure(tapes: Tapes, first: int, stop: int) -> tuple[float, float, float, float, float, float]:
+    raw, ecg, slope = tapes[0], tapes[3], np.float32(0)
+    for at in range(first - tapes[4], stop - tapes[4]):
+        slope = max(slope, abs(ecg[ECG, at] - ecg[ECG, at - SLOPE_SAMPLES]))
+    height, first = ecg_range(tapes, first, stop), first // PICK_STRIDE * PICK_STRIDE
+    lowest, highest = raw_range(tapes, first, stop)
+    noise = mean = np.inf
+    count = zeros = 0
+    for _ in range(2):
+        noise, total, below, count, zeros = mean, 0.0, 0, 0, 0
+        for sample in range(first, stop, PICK_STRIDE):
+            at = raw_column(tapes, sample)
+            size = abs(raw[0, at] - raw[0, at - 1] - (raw[0, at - 1] - raw[0, at - 2]))
+            if size <= noise:
+                total, below = total + size, below + 1
+            count, zeros = count + 1, zeros + (size == 0)
+        mean = total / max(below, 1)
+    return highest - lowest, height, slope, noise, mean, zeros / count
 
 
 def merge_spans(spans: list[Span]) -> list[Span]:
@@ -26,46 +105,190 @@ def merge_spans(spans: list[Span]) -> list[Span]:
     return merged
 
 
+class Step(Enum):
+    STILL = auto()
+    UNCLEAR = auto()
+    MISSING = auto()
+    LEAD_OFF = auto()
+
+
+class _Silence:
+    """One stretch without beats. `kind` is what it is just now: "pause", "no beat", or "" if the lead is off."""
+
+    def __init__(self, start_s: float, qrs: Measures | None, background: Measures | None) -> None:
+        self.start_s, self.qrs, self.background = start_s, qrs, background
+        self.kind, self.since_s = "pause" if qrs else "no beat", start_s
+        self.announced = False
+        self.unreadable_from_s = start_s + AFTER_BEAT_S if qrs else start_s
+        self.next_step_s = start_s + FIRST_STEP_S
+        # Once the lead may have come off, a quiet line no longer shows a still heart.
+        self.doubted = qrs is None
+        self.noise = background.quiet_noise if background else 0.0
+        self.flat_steps = self.still_steps = self.connected_steps = 0
+
+
 class SilenceJudge:
-    """Looks at each long interval between beats. The tapes must keep LONGEST_PAUSE_S and some more."""
+    """Follows the beats, and judges each long stretch without one.
 
-    def __init__(self, raw: Tape, conditioned: Tape) -> None:
-        self._raw, self._conditioned = raw, conditioned
-        self._last_beat_s: float | None = None
+    With `trust_beats` the beats are the caller's own, so any long interval without a gap in it is a pause.
+    The tapes must keep ten seconds before the earliest beat that is still to come.
+    """
 
-    def judge(self, times_s: Doubles) -> list[Span]:
-        """The unreadable stretches that these new beats bring to an end."""
-        spans = []
-        previous_s = self._last_beat_s
-        for time_s in times_s.tolist():
-            if previous_s is None:
-                if time_s > SHORTEST_SILENCE_S:
-                    spans.append((0.0, time_s - BEFORE_BEAT_S))
-            elif time_s - previous_s > SHORTEST_FLAT_S and not self._is_pause(previous_s, time_s):
-                spans.append((previous_s + AFTER_BEAT_S, time_s - BEFORE_BEAT_S))
+    def __init__(self, bridge: GapBridge, conditioned: Tape, trust_beats: bool = False) -> None:
+        self.spans: list[Span] = []
+        """The unreadable stretches that have ended. The caller takes them away, and the verdicts too."""
+        self.verdicts: list[Verdict] = []
+        self._bridge, self._conditioned, self._trust_beats = bridge, conditioned, trust_beats
+        self._beats_s: deque[float] = deque(maxlen=QRS_BEATS)
+        self._qrs_at: dict[float, Measures] = {}
+        self._silence: _Silence | None = None
+        self._gap_end_s = 0.0
+
+    def follow(self, times_s: Doubles, lead_off: NDArray[np.bool_], known_s: float, ended: bool) -> None:
+        """Take detections, of which those marked `lead_off` are no beats. No other comes before `known_s`."""
+        times, taken = times_s.tolist(), 0
+        previous_s = self._beats_s[-1] if self._beats_s else 0.0
+        for place, (time_s, off) in enumerate(zip(times, lead_off.tolist(), strict=True)):
+            if off or self._silence or time_s - previous_s >= SHORTEST_SILENCE_S:
+                self._beats_s.extend(times[taken:place])
+                taken = place + off
+                self._judge_until(time_s)
+                if off:
+                    self._take(Step.LEAD_OFF, time_s - BEFORE_BEAT_S, time_s)
+                    continue
+                self._end(time_s, by_beat=True)
             previous_s = time_s
-        self._last_beat_s = previous_s
-        return spans
+        self._beats_s.extend(times[taken:])
+        if self._trust_beats:
+            # The caller's peaks may stop before the signal does, and the gaps are soon forgotten.
+            self._gap_end_s = max(
+                [self._gap_end_s, *(end for start, end in self._bridge.gaps if start < known_s)]
+            )
+        elif self._silence or known_s - previous_s >= SHORTEST_SILENCE_S or (ended and not self._beats_s):
+            self._judge_until(known_s)
+            if ended:
+                self._end(known_s, by_beat=False)
 
-    def open_span(self, now_s: float, ended: bool) -> list[Span]:
-        """The silence since the last beat, once it is sure to be unreadable."""
-        limit_s = SHORTEST_SILENCE_S if ended else LONGEST_PAUSE_S
-        if self._last_beat_s is None:
-            return [(0.0, now_s)] if now_s > (0 if ended else SHORTEST_SILENCE_S) else []
-        return [(self._last_beat_s + AFTER_BEAT_S, now_s)] if now_s - self._last_beat_s > limit_s else []
+    def open_span(self, now_s: float) -> list[Span]:
+        """The silence that is going on, if it is unreadable."""
+        silence = self._silence
+        if not silence or silence.kind == "pause" or (not silence.qrs and now_s <= SETTLING_S):
+            return []
+        return [(silence.unreadable_from_s, now_s)] if now_s > silence.unreadable_from_s else []
 
-    def _is_pause(self, beat_s: float, next_beat_s: float) -> bool:
-        if next_beat_s - beat_s > LONGEST_PAUSE_S:
-            return False
-        inside = (beat_s + 0.8, next_beat_s - 0.4)
-        steps = np.abs(np.diff(self._raw.between(*inside)))
-        steps_before = np.abs(np.diff(self._raw.between(beat_s - 1.5, beat_s + 0.4)))
-        qrs_height = np.ptp(self._conditioned.between(beat_s - 0.1, beat_s + 0.1))
-        if np.ptp(self._raw.between(beat_s + 0.45, next_beat_s - 0.15)) > 1.2 * qrs_height:
-            return False  # the amplifier was thrown, and may have hidden a beat
-        if next_beat_s - beat_s <= SHORTEST_SILENCE_S:
-            return bool(steps.any() or not np.median(steps_before))
-        # In a pause the background stays as it was. A lead that comes off goes flat, or hums, or thrashes.
-        background, background_before = np.percentile(steps, 70), np.percentile(steps_before, 70)
-        same_background = background_before / 8 <= background <= 3 * background_before
-        return bool(same_background and np.ptp(self._conditioned.between(*inside)) < 0.7 * qrs_height)
+    def _measure(self, start_s: float, end_s: float) -> Measures:
+        first, stop = (int(max(time_s, 0) * RATE_HZ + 0.5) for time_s in (start_s, end_s))
+        return Measures(*_measure(tapes_of(self._bridge.tape, self._conditioned), first, stop))
+
+    def _begin(self) -> _Silence:
+        if not self._beats_s:
+            return _Silence(0.0, None, None)
+        # A beat before an earlier silence may have left the tape, but was measured then.
+        self._qrs_at = {
+            at_s: self._qrs_at.get(at_s) or self._measure(at_s - QRS_REACH_S, at_s + QRS_REACH_S)
+            for at_s in self._beats_s
+        }
+        qrs = Measures(
+            *(sorted(each)[(len(each) - 1) // 2] for each in zip(*self._qrs_at.values(), strict=True))
+        )
+        last_s = self._beats_s[-1]
+        return _Silence(last_s, qrs, self._measure(last_s - BACKGROUND_S, last_s + AFTER_BEAT_S))
+
+    def _judge_until(self, now_s: float) -> None:
+        if self._trust_beats:
+            return
+        silence = self._silence = self._silence or self._begin()
+        long_s = silence.start_s + SHORTEST_SILENCE_S
+        while (known_s := silence.next_step_s + STEP_S + BEFORE_BEAT_S) <= now_s:
+            if known_s > long_s:
+                self._announce(long_s)
+            start_s, silence.next_step_s = silence.next_step_s, silence.next_step_s + STEP_S
+            self._take(self._look(silence, start_s), start_s, known_s)
+        if now_s >= long_s:
+            self._announce(long_s)
+
+    def _look(self, silence: _Silence, start_s: float) -> Step:
+        end_s = start_s + STEP_S
+        if self._bridge.has_gap(start_s - (BEFORE_BEAT_S if start_s < silence.start_s + 1 else 0), end_s):
+            return Step.MISSING
+        step, qrs, usual = self._measure(start_s, end_s), silence.qrs, silence.background
+        coarse = usual is not None and usual.flat_share >= 0.5
+        silence.flat_steps = silence.flat_steps + 1 if step.swing == 0 else 0
+        if silence.flat_steps >= (FLAT_STEPS if coarse else 1):
+            return Step.LEAD_OFF
+        usual_noise = usual.quiet_noise if usual else 0.0
+        if step.swing > HUM_RATIO * step.height and step.noise > MOST_NOISE * usual_noise and not coarse:
+            return Step.LEAD_OFF
+        if qrs:
+            silence.noise += NOISE_SMOOTHING * (step.noise - silence.noise)
+            settling = coarse or end_s < silence.start_s + SETTLING_S
+            usual_background = settling or LEAST_NOISE <= silence.noise / usual_noise <= MOST_NOISE
+            after_t_wave = start_s > silence.start_s + 1
+            if (
+                usual_background
+                and step.slope < STILL_SLOPE * qrs.slope
+                and (step.height < STILL_HEIGHT * qrs.height or not after_t_wave)
+                and step.swing < max(STILL_SWING * qrs.height, qrs.swing)
+            ):
+                return Step.STILL
+        centre = int(end_s * RATE_HZ) - LEAD_WINDOW // 2
+        tapes = tapes_of(self._bridge.tape, self._conditioned)
+        return Step.LEAD_OFF if is_lead_off(tapes, centre, centre + LEAD_WINDOW) else Step.UNCLEAR
+
+    def _take(self, step: Step, start_s: float, now_s: float) -> None:
+        silence = self._silence
+        assert silence
+        lost = step in (Step.MISSING, Step.LEAD_OFF)
+        silence.still_steps = silence.still_steps + 1 if step == Step.STILL else 0
+        silence.connected_steps = 0 if lost else silence.connected_steps + 1
+        recovered_s = start_s - (RECOVERY_STEPS - 1) * STEP_S
+        silence.doubted |= step == Step.LEAD_OFF
+        if silence.kind == "pause" and step != Step.STILL:
+            if start_s - silence.since_s < ESTABLISHED_PAUSE_S:
+                silence.doubted |= step == Step.UNCLEAR
+                start_s = silence.since_s
+            else:
+                self._end_unreadable(silence.since_s)
+                silence.unreadable_from_s = start_s
+            self._change("" if lost else "no beat", start_s, now_s)
+        elif silence.kind == "no beat" and lost:
+            self._change("", start_s, now_s)
+        elif silence.kind != "pause" and silence.still_steps >= RECOVERY_STEPS and not silence.doubted:
+            self._change("pause", recovered_s, now_s)
+        elif not silence.kind and silence.connected_steps >= RECOVERY_STEPS:
+            self._change("no beat", recovered_s, now_s)
+
+    def _announce(self, now_s: float) -> None:
+        silence = self._silence
+        if silence and silence.kind and not silence.announced:
+            silence.announced = True
+            self.verdicts.append(Verdict(now_s, silence.kind, silence.since_s, now_s, True))
+
+    def _change(self, kind: str, at_s: float, now_s: float) -> None:
+        silence = self._silence
+        assert silence
+        if silence.announced:
+            self.verdicts.append(Verdict(now_s, silence.kind, silence.since_s, at_s, False))
+        silence.kind, silence.since_s, silence.announced = kind, at_s, False
+        if now_s > silence.start_s + SHORTEST_SILENCE_S:
+            self._announce(now_s)
+
+    def _end_unreadable(self, end_s: float) -> None:
+        if self._silence and end_s > self._silence.unreadable_from_s:
+            self.spans.append((self._silence.unreadable_from_s, end_s))
+
+    def _end(self, end_s: float, by_beat: bool) -> None:
+        silence = self._silence
+        if not silence:
+            last_s = self._beats_s[-1] if self._beats_s else end_s
+            if last_s < end_s and self._gap_end_s <= last_s and not self._bridge.has_gap(last_s, end_s):
+                self.verdicts += [
+                    Verdict(end_s, "pause", last_s, end_s, ongoing) for ongoing in (True, False)
+                ]
+            return
+        if silence.kind == "pause":
+            self._end_unreadable(silence.since_s)
+        elif silence.qrs or end_s > SETTLING_S or not by_beat:
+            self._end_unreadable(end_s - BEFORE_BEAT_S * by_beat)
+        self._change("", end_s, end_s)
+        self._silence = None

@@ -1,6 +1,6 @@
 """The first stage: takes the offset off raw samples, bridges missing and wild ones, and notes the gaps."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
@@ -180,6 +180,11 @@ class GapBridge:
         """For each stretch, whether a gap falls in it."""
         gap_starts, gap_ends = np.array([*self.gaps, (np.inf, np.inf)]).T
         return gap_starts[np.searchsorted(gap_ends, start_s, side="right")] < end_s
+
+    def has_gap(self, start_s: float, end_s: float) -> bool:
+        """The same for one stretch."""
+        place = bisect_right(self.gaps, start_s, key=lambda gap: gap[1])
+        return place < len(self.gaps) and self.gaps[place][0] < end_s
 
     def take_gaps_before(self, time_s: float) -> list[tuple[float, float]]:
         """Remove the gaps that ended before this time from `gaps`, and return them."""

@@ -15,6 +15,7 @@ from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind, total_s
 from edgeecg.results.events import EVENT_KINDS, Event
 from edgeecg.results.hrv import measure_hrv
 from edgeecg.results.intervals import PAUSE_S, RATE_INTERVALS
+from edgeecg.results.kinds import KINDS
 from edgeecg.results.summary import summarise
 from edgeecg.rhythms import rules
 from edgeecg.version import __version__
@@ -54,7 +55,7 @@ def write_report(
         "colour": wording.colour_of,
         "counted": wording.counted,
         "duration": wording.as_duration,
-        "episode_colour": wording.EPISODE_COLOURS.get,
+        "episode_colour": lambda kind: KINDS[kind].colour,
         "group": wording.group_of,
         "share": wording.as_share,
     }

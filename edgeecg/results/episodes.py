@@ -1,4 +1,4 @@
-"""Episodes of a rhythm, and whether their absence means anything. docs/rhythms.md defines each."""
+"""Episodes, which are the findings of AF, VT and VF, and whether their absence means anything."""
 
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from edgeecg.results.findings import Finding
+from edgeecg.results.kinds import EPISODE_KINDS, KINDS
 from edgeecg.results.spans import joined
 from edgeecg.results.wording import as_duration, counted
 
-# In order of rank: where two would overlap, the later one is reported.
-EPISODE_NAMES = {
-    "AF": "atrial fibrillation",
-    "VT": "ventricular tachycardia",
-    "VF": "ventricular fibrillation",
-}
+EPISODE_NAMES = {kind: KINDS[kind].title for kind in EPISODE_KINDS}
 # The rhythm counts as judged if judged beats cover this long, and this share of the recording.
 LEAST_JUDGED_S = 8.0
 LEAST_JUDGED_SHARE = 0.5
+# Or if episodes last this long. Three V beats in noise say nothing of the rest.
+LEAST_EPISODES_S = 5.0
 NOTICE = "This is no diagnosis and no alarm."
 
 
@@ -50,13 +49,17 @@ class RhythmStatus(StrEnum):
 
 
 def rhythm_status(episodes: Sequence[Episode], judged_s: float | None, duration_s: float) -> RhythmStatus:
-    """`judged_s` is the time that judged beats cover, or None if the model has no rhythm output."""
-    if episodes:
-        return RhythmStatus.JUDGED
+    """`judged_s` is the time that judged beats cover, or None if the model has no AF flag."""
     if judged_s is None:
         return RhythmStatus.NOT_LOOKED_FOR
+    if total_s(episodes) >= LEAST_EPISODES_S:
+        return RhythmStatus.JUDGED
     enough = judged_s >= max(LEAST_JUDGED_S, LEAST_JUDGED_SHARE * duration_s)
     return RhythmStatus.JUDGED if enough else RhythmStatus.NOT_JUDGED
+
+
+def episodes_of(findings: Iterable[Finding]) -> list[Episode]:
+    return [Episode(*finding[:3]) for finding in findings if finding.kind in EPISODE_KINDS]
 
 
 def by_kind(episodes: Iterable[Episode]) -> dict[str, list[Episode]]:
@@ -67,9 +70,9 @@ def by_kind(episodes: Iterable[Episode]) -> dict[str, list[Episode]]:
     return grouped
 
 
-def spans_of(episodes: Iterable[Episode], kinds: Sequence[str]) -> np.ndarray:
+def spans_of(episodes: Iterable[Episode | Finding], kinds: Sequence[str]) -> np.ndarray:
     """The time that episodes of these kinds take up, as rows of start and end."""
-    return joined([episode[1:] for episode in episodes if episode.kind in kinds])
+    return joined([episode[1:3] for episode in episodes if episode.kind in kinds])
 
 
 def total_s(episodes: Iterable[Episode]) -> float:
@@ -87,7 +90,7 @@ def describe_rhythm(status: str, episodes: Iterable[Episode]) -> list[str]:
 
 
 _WITHOUT_EPISODES = {
-    RhythmStatus.NOT_LOOKED_FOR: "not looked for, as this model has no rhythm output",
+    RhythmStatus.NOT_LOOKED_FOR: "no VT or VF found, and this model cannot look for AF",
     RhythmStatus.NOT_JUDGED: "could not be judged, as the signal is too short or too noisy",
     RhythmStatus.JUDGED: "no AF, VT or VF found",
 }

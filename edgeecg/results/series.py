@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeecg.results.episodes import Episode, RhythmStatus, rhythm_status
+from edgeecg.results.episodes import Episode, RhythmStatus, episodes_of, rhythm_status
+from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
+from edgeecg.results.kinds import kinds_not_looked_for
 from edgeecg.results.wording import group_of
 
 
@@ -22,16 +24,33 @@ class BeatSeries:
     duration_s: float
     classes: tuple[str, ...]
     """The model's classes. A beat that cannot be judged is Q, whether or not that is one of them."""
-    episodes: list[Episode] = field(default_factory=list)
-    """In time order, and never overlapping. If there are none, `rhythm_status` says what that means."""
+    findings: list[Finding] = field(default_factory=list)
+    """In time order. `not_looked_for`, `rhythm_status` and `unreadable` say what their absence means."""
     judged_s: float | None = None
-    """The time that judged beats cover. None if the model has no rhythm output."""
+    """The time that judged beats cover. None if the model has no AF flag."""
     subsample: NDArray[np.float32] | None = None
     """What to add to each sample to time its beat finely. Only heart-rate variability uses it."""
+    slow_bpm: float = SLOW_BPM
+    """The heart rate under which a slow rate is reported."""
+    fast_bpm: float = FAST_BPM
+    is_ecg: bool = True
+    """False if the signal is smooth waves with no QRS complex, as a pulse is. It then has no findings."""
+
+    @property
+    def episodes(self) -> list[Episode]:
+        """The findings of AF, VT and VF, which never overlap one another."""
+        return episodes_of(self.findings)
+
+    @property
+    def not_looked_for(self) -> tuple[str, ...]:
+        """The kinds of finding that the model cannot give."""
+        return kinds_not_looked_for(self.classes, self.judged_s is not None)
 
     @property
     def rhythm_status(self) -> RhythmStatus:
         """One of "judged", "not_judged" (too short or too noisy) and "not_looked_for"."""
+        if not self.is_ecg:
+            return RhythmStatus.NOT_JUDGED
         return rhythm_status(self.episodes, self.judged_s, self.duration_s)
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, spans_of
-from edgeecg.results.events import EVENT_KINDS, Event, find_events
+from edgeecg.results.events import EVENT_KINDS, Event, events_of
 from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
 from edgeecg.results.plain import as_lines, in_plain_words
 from edgeecg.results.series import BeatSeries
@@ -70,7 +70,7 @@ def summarise(beats: BeatSeries) -> Summary:
         min_heart_rate_bpm=min(extremes, default=None),
         mean_heart_rate_bpm=mean_bpm,
         max_heart_rate_bpm=max(extremes, default=None),
-        events=tuple(find_events(beats)),
+        events=tuple(events_of(beats.findings)),
         episodes=tuple(beats.episodes),
         rhythm_status=beats.rhythm_status,
         af_burden=_af_burden(beats, readable_s) if beats.rhythm_status == RhythmStatus.JUDGED else None,

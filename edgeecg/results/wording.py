@@ -18,7 +18,6 @@ CLASS_NAMES = {
 }
 # Told apart under the common kinds of colour blindness, and dark enough to read as text on white.
 _COLOURS = {"N": "#3d4852", "S": "#0065a3", "V": "#b83c00", "F": "#8a3ffc", "Q": "#6b6b00"}
-EPISODE_COLOURS = {"AF": _COLOURS["S"], "VT": _COLOURS["V"], "VF": "#7a0c2e"}
 
 
 @cache

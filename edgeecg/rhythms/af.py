@@ -3,8 +3,8 @@
 import numpy as np
 
 from edgeecg.dsp.kernels import Record, inlined
+from edgeecg.rhythms.claims import CLAIM
 from edgeecg.rhythms.rules import in_samples
-from edgeecg.rhythms.timeline import CLAIM
 
 AF_TRACKER = np.dtype(
     [

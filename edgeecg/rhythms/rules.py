@@ -1,8 +1,9 @@
-"""The thresholds that define each kind of episode. The C library is generated with the same ones."""
+"""The thresholds that define each kind of finding. The C library is generated with the same ones."""
 
 import numpy as np
 
 from edgeecg.dsp.kernels import Record, inlined
+from edgeecg.results import findings, intervals
 
 # A beat's AF flag counts for fibrillation above this, and against it below.
 AF_THRESHOLD = 0.35
@@ -21,15 +22,48 @@ AF_AFTER_S_BEAT_S = 0.1
 AF_LONGEST_BLIND_S = 15.0
 # A beat speaks for the time since the one before, up to this.
 LONGEST_WEIGHT_S = 2.0
+# Of an episode of VT or VF, which is three beats at 340 a minute, and of AF on either side of a short VT.
+SHORTEST_EPISODE_S = 0.35
 
-# Tachycardia is so many V beats of this confidence, each within this time of the beat before.
-VT_BEATS = 6
-VT_CONFIDENCE = 0.6
-VT_LONGEST_INTERVAL_S = 0.6
-# How long an episode waits for a next beat. It also reaches an end of the stream that is this near.
-VT_LONGEST_SILENCE_S = 2.0
-# Of VT or VF. Only what is left beside another episode can come near it.
-VENTRICULAR_SHORTEST_S = 1.0
+# A network that is unsure of a wearer's N beats gives them false S labels too, and confidently. Its doubt
+# is the running mean, over about so many N labels, of what their confidence lacks of 1. Above the usual
+# doubt, an S label's confidence falls with the cube. All three are from patient folds of the training side.
+DOUBT_BEATS = 256
+USUAL_DOUBT = 0.05
+
+# An ectopic beat of less confidence than this may carry a run or a pattern on, but makes none.
+SURE_CONFIDENCE = 0.6
+# No run, pattern or rate goes on across a longer interval. A heart at 20 a minute stays under it.
+LONGEST_INTERVAL_S = 3.5
+# A run of VT that comes this near to an end of the stream reaches it.
+STREAM_EDGE_S = 2.0
+# Beats that come sooner than this after one another are a tachycardia: over 100 a minute.
+TACHYCARDIA_INTERVAL_S = 0.6
+# From this length a run outlasts one beat that does not fit it.
+ESTABLISHED_BEATS = 8
+
+VENTRICULAR_RUN_BEATS = 3
+# Within a run, VT begins once its beats are this far ahead of 100 a minute, and ends once this far behind.
+VT_OPEN_S = 0.15
+VT_CLOSE_S = 0.5
+
+SVT_BEATS = 4
+# Its intervals are at most this share of those before it. Exercise takes longer to gain so much.
+SVT_ONSET_SHARE = 0.8
+# A beat that is not labelled S carries it on if its interval is at most this many times the run's.
+SVT_SLOWING = 1.2
+
+SLOW_BPM, FAST_BPM = findings.SLOW_BPM, findings.FAST_BPM
+SLOW_BEATS = 5
+FAST_SHORTEST_S = 10.0
+# One interval counts towards a slow rate by at most this share of the limit, so that a pause makes none.
+SLOW_MOST_SHARE = 0.25
+# A slow or a fast rate is over once the beats have gained or lost this much time against the limit.
+RATE_CLOSE_S = 0.8
+
+PAUSE_S = intervals.PAUSE_S
+# A shorter stretch without beats that is no pause is only unreadable.
+NO_BEAT_S = 4.0
 
 DEFAULTS = {name.lower(): value for name, value in globals().items() if name.isupper()}
 # Compiled code reads them from a record, so that other values can be tried without compiling again.

@@ -1,213 +1,173 @@
-"""The episodes of one stream: its beats, and verdicts on its signal, go to the trackers, in time order."""
+"""The findings of one stream: its beats, and verdicts on its signal, go to the rules in time order."""
 
+import heapq
+import itertools
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from edgeecg.dsp.kernels import Floats, Integers, Record, Records, compiled, inlined
+from edgeecg.detector.verdicts import Verdict
+from edgeecg.dsp.kernels import Integers, Records
 from edgeecg.errors import InputError
 from edgeecg.results.classes import CLASSES
-from edgeecg.results.episodes import EPISODE_NAMES, Episode
-from edgeecg.rhythms.af import AF_TRACKER, af_follow, af_wait
-from edgeecg.rhythms.rules import DEFAULTS, RULES, in_samples
-from edgeecg.rhythms.timeline import CLAIM, NO_EPISODE, TIMELINE, VF, Notice, settle
-from edgeecg.rhythms.vt import VT_TRACKER, vt_follow, vt_wait
+from edgeecg.results.findings import Finding, in_time_order
+from edgeecg.results.intervals import RATE_INTERVALS, touched
+from edgeecg.results.kinds import CODES
+from edgeecg.results.spans import as_spans
+from edgeecg.results.wording import group_of
+from edgeecg.rhythms.claims import OTHER, UNJUDGED
+from edgeecg.rhythms.engine import LABELLED, MOST_NOTICES, NOTICE, TRACKER, track
+from edgeecg.rhythms.history import KEPT_BEATS
+from edgeecg.rhythms.rules import DEFAULTS, PAUSE_S, TACHYCARDIA_INTERVAL_S
 
-_KINDS = ("", *EPISODE_NAMES)
-_S, _Q = map(CLASSES.index, "SQ")
-_OFFLINE_RATE_HZ = 1000
+_KINDS = ("", *CODES)
+_SILENCES = ("pause", "no beat")
+_WITHOUT_BEATS = ("VF", *_SILENCES)
+_NO_BEATS = np.zeros(0, LABELLED)
+_END_OF_TIME = np.iinfo(np.int64).max
 
-TRACKER = np.dtype(
-    [
-        ("rules", RULES),
-        ("af", AF_TRACKER),
-        ("vt", VT_TRACKER),
-        ("signal_vt", CLAIM),
-        ("signal_vf", CLAIM),
-        ("timeline", TIMELINE),
-        ("last_beat", "i8"),
-        ("judged", "i8"),  # the samples that judged beats speak for
-    ],
-    align=True,
-)
-
-# Told of an episode when it opens, with True, and again when it closes.
-Listener = Callable[[Episode, bool], None]
+# Told of a finding when it opens, with True, and again when it closes.
+Listener = Callable[[Finding, bool], None]
 
 
-class Verdict(NamedTuple):
-    """What a judge of the signal knows at `at_s`: VT or VF lasts from `start_s` to at least `end_s`.
+class FindingTracker:
+    """Times are the caller's sample numbers. Keywords replace the constants of rules.py, in lower case.
 
-    It stands until the next of its kind, and the last of an episode is not `ongoing`.
+    With `keep`, only so many of the latest findings of each kind are kept, so that memory stays level.
     """
 
-    at_s: float
-    kind: str
-    start_s: float
-    end_s: float
-    ongoing: bool
-
-
-@inlined
-def _claims(tracker: Record) -> tuple[Record, ...]:
-    return tracker.af.claim, tracker.vt.claim, tracker.signal_vt, tracker.signal_vf
-
-
-@inlined
-def _no_notices() -> list[Notice]:
-    return [(0, 0, 0, False) for _ in range(0)]
-
-
-@inlined
-def _wait(tracker: Record, now: int, notices: list[Notice]) -> None:
-    af_wait(tracker.af, tracker.rules, now)
-    vt_wait(tracker.vt, tracker.rules, now)
-    settle(tracker.timeline, tracker.rules, _claims(tracker), notices)
-
-
-@compiled
-def _follow(
-    state: Records,
-    sample: Integers,
-    group: Integers,
-    confidence: Floats,
-    flag: Floats,
-    in_af: np.ndarray,
-    in_vf: np.ndarray,
-) -> list[Notice]:
-    tracker, notices = state[0], _no_notices()
-    rules = tracker.rules
-    for beat in range(len(sample)):
-        now = sample[beat]
-        _wait(tracker, now, notices)
-        interval, tracker.last_beat = now - tracker.last_beat, now
-        if group[beat] != _Q:
-            weight = min(interval, in_samples(rules, rules.longest_weight_s))
-            tracker.judged += weight
-            af_follow(tracker.af, rules, now, weight, flag[beat], group[beat] == _S)
-        vt_follow(tracker.vt, rules, now, interval, group[beat], confidence[beat])
-        settle(tracker.timeline, rules, _claims(tracker), notices)
-        in_af[beat], in_vf[beat] = tracker.af.claim.active, tracker.timeline.kind == VF
-    return notices
-
-
-@compiled
-def _advance(state: Records, now: int, ended: bool) -> list[Notice]:
-    tracker, notices = state[0], _no_notices()
-    _wait(tracker, now, notices)
-    if ended:
-        for claim in _claims(tracker):
-            if claim.active:
-                claim.end = now
-        settle(tracker.timeline, tracker.rules, _claims(tracker), notices)
-        for claim in _claims(tracker):
-            claim.active = False
-        settle(tracker.timeline, tracker.rules, _claims(tracker), notices)
-    return notices
-
-
-class EpisodeTracker:
-    """Times are the caller's sample numbers. Keywords replace the constants of rules.py, in lower case."""
-
-    def __init__(self, fs: float, listener: Listener | None = None, **rules: float) -> None:
+    def __init__(
+        self, fs: float, listener: Listener | None = None, keep: int | None = None, **rules: float
+    ) -> None:
         self._fs, self._listener = fs, listener
         self._state = np.zeros(1, TRACKER)
-        for name, value in (DEFAULTS | rules).items():
-            self._state["rules"][name] = value
-        self._state["rules"]["rate_hz"] = fs
-        self._closed: list[Episode] = []
-        self._verdicts: deque[Verdict] = deque()
+        self._state["rules"] = (fs, *(DEFAULTS | rules).values())
+        self._notices = np.zeros(4 * MOST_NOTICES, NOTICE)
+        self._closed: dict[str, deque[Finding]] = {kind: deque(maxlen=keep) for kind in CODES}
+        self._verdicts: list[tuple[int, bool, int, Verdict]] = []  # a heap
+        self._heard = itertools.count()
 
     @property
     def judged_s(self) -> float:
         return int(self._state["judged"][0]) / self._fs
 
-    def episodes(self) -> list[Episode]:
-        """In time order. The last may be open, and then ends where its evidence does so far."""
-        start, end, _, kind = self._state["timeline"][0].item()
-        return self._closed + [self._episode(kind, start, end)] * (kind != NO_EPISODE)
+    @property
+    def heart_rate_bpm(self) -> float | None:
+        """Over the latest intervals in a row that were measured. None if the beats have stopped."""
+        history = self._state["history"][0]
+        latest = (history["totals"]["beats"] - 1 - np.arange(RATE_INTERVALS + 1)) % KEPT_BEATS
+        count = int(np.cumprod(history["measured"][latest[:-1]]).sum())
+        if not (count and self._state["beating"][0]):
+            return None
+        return 60 * self._fs * count / int(history["sample"][latest[0]] - history["sample"][latest[count]])
 
-    def forget(self, keep: int) -> None:
-        """Drop all but the latest episodes, so that an endless stream needs no more memory."""
-        del self._closed[:-keep]
+    def findings(self, kinds: Iterable[str] = CODES) -> list[Finding]:
+        """In time order. One that is open ends where its evidence does so far."""
+        slots, found = self._state["open"][0], list[Finding]()
+        for kind in kinds:
+            found += self._closed[kind]
+            if slots["ongoing"][CODES[kind]]:
+                found.append(self._finding(slots[CODES[kind]].item()))
+        return in_time_order(found)
 
     def hear(self, verdicts: Iterable[Verdict]) -> None:
-        """Take verdicts in time order, each before any later beat. They wait for the earlier beats."""
-        self._verdicts.extend(verdicts)
+        """Take verdicts, each before any later beat. They wait for the earlier beats."""
+        for verdict in verdicts:
+            order = self._sample(verdict.at_s), verdict.kind in _SILENCES, next(self._heard)
+            heapq.heappush(self._verdicts, (*order, verdict))
 
-    def follow(
-        self, sample: Integers, group: Integers, confidence: Floats, flag: Floats
-    ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-        """Take beats, with their places in CLASSES and their AF flags.
-
-        Returns which must not be S, and which come while an episode of VF is open.
-        """
-        in_af, in_vf = np.empty((2, len(sample)), np.bool_)
-        columns: list[np.ndarray] = [sample, group, confidence, flag, in_af, in_vf]
-        while self._verdicts and len(columns[0]) and self._next_verdict() <= sample[-1]:
-            earlier = np.searchsorted(columns[0], self._next_verdict())
-            self._note(_follow(self._state, *(column[:earlier] for column in columns)))
-            columns = [column[earlier:] for column in columns]
-            self._apply_verdict()
-        self._note(_follow(self._state, *columns))
-        return in_af, in_vf
+    def follow(self, beats: Records) -> None:
+        """Take LABELLED beats, and revise their groups and confidences in place."""
+        while len(beats):
+            due = self._verdicts[0][0] if self._verdicts else _END_OF_TIME
+            earlier = len(beats) if due > beats["sample"][-1] else np.searchsorted(beats["sample"], due)
+            if earlier:
+                beats = beats[self._track(beats[:earlier]) :]
+            else:
+                self._apply_verdict()
 
     def advance(self, now: int, ended: bool = False) -> None:
-        """Every beat before `now` has been taken. If the stream has `ended`, an open episode ends there."""
-        while self._verdicts and (ended or self._next_verdict() <= now):
+        """Every beat before `now` has been taken. If the stream has `ended`, so have the open findings."""
+        while self._verdicts and (ended or self._verdicts[0][0] <= now):
             self._apply_verdict(latest=now)
-        self._note(_advance(self._state, now, ended))
+        self._track(_NO_BEATS, now, ended)
 
-    def _next_verdict(self) -> int:
-        return round(self._verdicts[0].at_s * self._fs)
+    def _apply_verdict(self, latest: int = _END_OF_TIME) -> None:
+        at_s, kind, start_s, end_s, ongoing = heapq.heappop(self._verdicts)[-1]
+        now, start, end = (min(self._sample(time_s), latest) for time_s in (at_s, start_s, end_s))
+        self._track(_NO_BEATS, now)
+        if kind in _SILENCES:
+            self._state["signal_silence"][0, _SILENCES.index(kind)] = (start, end, ongoing)
+        else:
+            self._state[f"signal_{kind.lower()}"] = (start, end, ongoing)
+        self._track(_NO_BEATS, now)
 
-    def _apply_verdict(self, latest: int = np.iinfo(np.int64).max) -> None:
-        at_s, kind, start_s, end_s, ongoing = self._verdicts.popleft()
-        now, start, end = (min(round(time_s * self._fs), latest) for time_s in (at_s, start_s, end_s))
-        self._note(_advance(self._state, now, False))
-        self._state[f"signal_{kind.lower()}"] = (start, end, ongoing)
-        self._note(_advance(self._state, now, False))
-
-    def _note(self, notices: list[Notice]) -> None:
-        for kind, start, end, ongoing in notices:
-            episode = self._episode(kind, start, end)
-            if not ongoing and end > start:
-                self._closed.append(episode)
+    def _track(self, beats: Records, now: int = 0, ended: bool = False) -> int:
+        taken, written = track(self._state, beats, now, ended, self._notices)
+        for notice in self._notices[:written].tolist() if written else ():
+            finding, ongoing = self._finding(notice), notice[-1]
+            if not ongoing and finding.end_s > finding.start_s:
+                self._closed[finding.kind].append(finding)
             if self._listener:
-                self._listener(episode, ongoing)
+                self._listener(finding, ongoing)
+        return taken
 
-    def _episode(self, kind: int, start: int, end: int) -> Episode:
-        return Episode(_KINDS[kind], start / self._fs, end / self._fs)
+    def _finding(self, notice: tuple[Any, ...]) -> Finding:
+        code, start, end, first, last, _ = notice
+        kind, beats, rate_bpm = _KINDS[code], None, None
+        if kind not in _WITHOUT_BEATS:
+            beats, intervals, samples = last[0] - first[0], last[1] - first[1], last[2] - first[2]
+            rate_bpm = 60 * self._fs * intervals / samples if min(intervals, samples) > 0 else None
+            if kind == "VT" and (rate_bpm or 0) * TACHYCARDIA_INTERVAL_S < 60:
+                beats = rate_bpm = None  # the signal shows a tachycardia whose beats were not all found
+        return Finding(kind, start / self._fs, end / self._fs, beats, rate_bpm)
+
+    def _sample(self, time_s: float) -> int:
+        return int(time_s * self._fs + 0.5)
 
 
 def groups_of(labels: ArrayLike) -> Integers:
-    """Each label's place in CLASSES. A model's other classes count as N."""
-    return np.select([np.equal(labels, name) for name in CLASSES], range(len(CLASSES)), 0).astype(np.int64)
+    """Each label's group, as the rules read it."""
+    distinct, place = np.unique(np.asarray(labels, str), return_inverse=True)
+    groups = [CLASSES.index(group_of(label)) for label in distinct.tolist()]
+    return np.where((np.array(groups) == UNJUDGED) & (distinct != "Q"), OTHER, groups).astype(np.int64)[place]
 
 
-def find_episodes(
-    times_s: ArrayLike,
-    af_flags: ArrayLike,
+def findings_of(
+    sample: ArrayLike,
     labels: ArrayLike,
     confidence: ArrayLike = 1.0,
     *,
+    fs: float,
     duration_s: float,
+    unreadable: ArrayLike = (),
+    af_flags: ArrayLike = 0.0,
     verdicts: Iterable[Verdict] = (),
     **rules: float,
-) -> list[Episode]:
-    """The episodes of a whole recording's beats, to the millisecond, for trying other `rules`.
+) -> list[Finding]:
+    """The findings of a whole recording's final labels, such as a reference's or a person's corrections.
 
-    `labels` are those of `Decision.choose`, before an open episode has turned any S into N.
+    Any readable interval of PAUSE_S or more is a pause. `verdicts` are those on VT and VF in the signal.
     """
-    sample = np.rint(np.multiply(times_s, _OFFLINE_RATE_HZ)).astype(np.int64)
-    group, flags = groups_of(np.asarray(labels, str)), np.array(af_flags, np.float32)
-    if not sample.shape == group.shape == flags.shape or np.any(np.diff(sample) < 0):
+    sample, labels = np.asarray(sample, np.int64), np.asarray(labels, str)
+    if (
+        sample.shape != labels.shape
+        or np.size(af_flags) not in (1, len(sample))
+        or np.any(np.diff(sample) < 0)
+    ):
         raise InputError("give one time, one AF flag and one label for each beat, in time order")
-    tracker = EpisodeTracker(_OFFLINE_RATE_HZ, None, **rules)
+    beats, time_s = np.zeros(len(sample), LABELLED), sample / fs
+    beats["sample"], beats["group"], beats["af_flag"] = sample, groups_of(labels), af_flags
+    beats["confidence"] = beats["as_normal"] = confidence
+    beats["broken"][1:] = touched(time_s, as_spans(unreadable))
+    tracker = FindingTracker(fs, None, None, **({"usual_doubt": 1.0} | rules))
     tracker.hear(verdicts)
-    tracker.follow(sample, group, np.full(sample.shape, confidence, np.float32), flags)
-    tracker.advance(round(duration_s * _OFFLINE_RATE_HZ), ended=True)
-    return tracker.episodes()
+    for at in np.flatnonzero((np.diff(sample) >= PAUSE_S * fs) & ~beats["broken"][1:]).tolist():
+        start_s, end_s = time_s[at : at + 2].tolist()
+        tracker.hear(Verdict(end_s, "pause", start_s, end_s, ongoing) for ongoing in (True, False))
+    tracker.follow(beats)
+    tracker.advance(round(duration_s * fs), ended=True)
+    return tracker.findings()

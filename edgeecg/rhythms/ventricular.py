@@ -5,13 +5,14 @@ The network's log odds add up to open an episode, and those against it to close 
 
 import numpy as np
 
+from edgeecg.detector.lead_off import LEAD_WINDOW, Tapes, is_lead_off, tapes_of
+from edgeecg.detector.verdicts import Verdict
 from edgeecg.dsp.conditioning import ECG
 from edgeecg.dsp.kernels import Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
 from edgeecg.dsp.tape import Tape
 from edgeecg.rhythms.screen import SCREEN, SECOND, is_restless
 from edgeecg.rhythms.timeline import NO_EPISODE, VF, VT
-from edgeecg.rhythms.tracker import Verdict
 from edgeecg.rhythms.ventricular_network import UNITS, Network, bundled_network, log_odds
 from edgeecg.rhythms.waveform import WINDOW, WORKSPACE, describe_waveform
 from edgeecg.rhythms.waveform_features import WAVEFORM_FEATURES
@@ -21,6 +22,8 @@ FIRST_SECOND = -(-WINDOW // SECOND)
 OPENING_LOG_ODDS, MOST_FOR, EVIDENCE_TO_OPEN = 1.0, 3.0, 8.0
 # And towards its end by those below the first, up to the second.
 HOLDING_LOG_ODDS, MOST_AGAINST, EVIDENCE_TO_CLOSE = -1.5, 4.0, 12.0
+# Hum and swings between the rails look like flutter. A second that ends in them has at most these log odds.
+LEAD_OFF_LOG_ODDS = -4.0
 # A window passes once the rhythm nearly fills it, and until a beat or so of another has come into it.
 START_LEAD_S, END_LEAD_S = 4, 1
 # A verdict is dated this far before the newest sample. No later beat can have been found by then.
@@ -99,8 +102,9 @@ def _consider_closing(judge: Record, odds: float, said: list[_Said]) -> None:
 
 @compiled
 def _scan(
-    tape: Floats, start: int, last: int, state: Records, network: tuple[Floats, Floats, Floats], log: Floats
+    tapes: Tapes, last: int, state: Records, network: tuple[Floats, Floats, Floats], log: Floats
 ) -> list[_Said]:
+    tape, start = tapes[3:]
     judge, work, features = state[0].judge, state[0].work, state[0].features
     said = [(0, 0, 0, 0, False) for _ in range(0)]
     while judge.second < last:
@@ -109,6 +113,9 @@ def _scan(
         if is_restless(judge.screen, tape, stop, work.band) and judge.second >= FIRST_SECOND:
             describe_waveform(tape[ECG, stop - WINDOW : stop], work, features)
             odds, orderly = log_odds(*network, features, state[0].outputs), _is_orderly(features)
+            end = judge.second * SECOND
+            if tapes[2] and is_lead_off(tapes, end - LEAD_WINDOW // 2, end):
+                odds = min(odds, LEAD_OFF_LOG_ODDS)
             if judge.second <= len(log):
                 values = as_floats(features)
                 for feature in range(len(values)):
@@ -129,11 +136,13 @@ class VentricularJudge:
     """Follows a conditioned tape, which must keep five seconds.
 
     `network` and `log` are for fitting: row k of `log` receives the features at k + 1 seconds, if the
-    screen lets that second through.
+    screen lets that second through. Without the `raw` tape, a lead that has come off is not noticed.
     """
 
-    def __init__(self, tape: Tape, network: Network | None = None, log: Floats = _NO_LOG) -> None:
-        self._tape, self._log = tape, log
+    def __init__(
+        self, tape: Tape, network: Network | None = None, log: Floats = _NO_LOG, raw: Tape | None = None
+    ) -> None:
+        self._tape, self._log, self._raw = tape, log, raw or Tape(0.0, 0)
         self._network = tuple(bundled_network() if network is None else network)
         self._state = np.zeros(1, _STATE)
         self._judged_s = 0
@@ -145,7 +154,7 @@ class VentricularJudge:
         if last == self._judged_s:
             return []
         self._judged_s = last
-        said = _scan(tape.data, tape.start, last, self._state, self._network, self._log)
+        said = _scan(tapes_of(self._raw, tape), last, self._state, self._network, self._log)
         return [
             Verdict(second - VERDICT_LEAD_S, "VT" if kind == VT else "VF", start, end, ongoing)
             for second, kind, start, end, ongoing in said

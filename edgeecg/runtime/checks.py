@@ -12,6 +12,8 @@ from edgeecg.errors import InputError, InputWarning
 LOWEST_RATE_HZ = 50
 LOWEST_GOOD_RATE_HZ = 100
 HIGHEST_RATE_HZ = 100_000
+# The heart rates that the detector follows.
+LOWEST_LIMIT_BPM, HIGHEST_LIMIT_BPM = 20, 240
 
 
 def check_rate(fs: Any) -> float:
@@ -77,3 +79,17 @@ def check_peaks(peaks: Any, sample_count: int) -> Integers:
     if (given[1:] <= given[:-1]).any():
         raise InputError("peaks must be in rising order, each once: pass numpy.unique(peaks)")
     return given.astype(np.int64)
+
+
+def check_rate_limits(slow_bpm: Any, fast_bpm: Any) -> tuple[float, float]:
+    """The heart rates under and over which a finding is reported."""
+    try:
+        slow, fast = float(slow_bpm), float(fast_bpm)
+    except (TypeError, ValueError):
+        slow = fast = math.nan
+    if not LOWEST_LIMIT_BPM <= slow < fast <= HIGHEST_LIMIT_BPM:
+        raise InputError(
+            f"a slow rate under {slow_bpm!r} and a fast rate over {fast_bpm!r} cannot be used: give two heart "
+            f"rates from {LOWEST_LIMIT_BPM} to {HIGHEST_LIMIT_BPM} a minute, with the slow one lower"
+        )
+    return slow, fast

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from edgeecg.dsp.kernels import Integers
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.beats import Beats
+from edgeecg.results.episodes import episodes_of
+from edgeecg.results.findings import FAST_BPM, SLOW_BPM
 from edgeecg.results.wording import group_of
 from edgeecg.runtime.checks import check_peaks, check_rate, check_samples
 from edgeecg.runtime.finder import BeatFinder, in_blocks
@@ -19,27 +21,43 @@ from edgeecg.runtime.timing import QrsTimer
 
 
 def classify(
-    signal: ArrayLike, fs: float, *, model: ModelSource = None, peaks: ArrayLike | None = None
+    signal: ArrayLike,
+    fs: float,
+    *,
+    model: ModelSource = None,
+    peaks: ArrayLike | None = None,
+    slow_bpm: float = SLOW_BPM,
+    fast_bpm: float = FAST_BPM,
 ) -> Beats:
-    """Find and label every beat of a single-lead ECG, and find its episodes of AF, VT and VF.
+    """Find and label every beat of a single-lead ECG, and find its pauses, rhythms, rates and patterns.
 
     Args:
         signal: The samples, in any unit and either polarity. NaN is a missing sample.
         fs: The sampling rate in hertz.
         model: The path of a `.tflite` file from `edgeecg export`. By default, the bundled model.
         peaks: The R peaks to label, as sample numbers. By default they are detected.
+        slow_bpm: A heart rate under this, for five beats or more, is a finding.
+        fast_bpm: So is one over this, for ten seconds or more.
 
     Raises:
         InputError: The signal, the rate, the model or the peaks cannot be used.
     """
     samples = check_samples(signal)
     known = None if peaks is None else check_peaks(peaks, len(samples))
-    return _label_all([samples], Labeller(check_rate(fs), model, known), peaks_given=known is not None)
+    labeller = Labeller(check_rate(fs), model, known, slow_bpm=slow_bpm, fast_bpm=fast_bpm)
+    return _label_all([samples], labeller, peaks_given=known is not None)
 
 
-def classify_blocks(blocks: Iterable[ArrayLike], fs: float, *, model: ModelSource = None) -> Beats:
+def classify_blocks(
+    blocks: Iterable[ArrayLike],
+    fs: float,
+    *,
+    model: ModelSource = None,
+    slow_bpm: float = SLOW_BPM,
+    fast_bpm: float = FAST_BPM,
+) -> Beats:
     """`classify` for a recording that comes in pieces, because it is too long to hold."""
-    return _label_all(blocks, Labeller(check_rate(fs), model))
+    return _label_all(blocks, Labeller(check_rate(fs), model, slow_bpm=slow_bpm, fast_bpm=fast_bpm))
 
 
 def detect(signal: ArrayLike, fs: float) -> Integers:
@@ -66,8 +84,8 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
     nothing = Labelled(no_integers, no_integers, no_floats, no_floats)
     parts = [nothing, *filter(None, [*results, retimed(labeller.finish())])]
     sample, choice, confidence, subsample = map(np.concatenate, zip(*parts, strict=True))
-    finder, episodes = labeller.finder, labeller.episodes()
-    _check_outcome(finder, bool(len(sample) or episodes), stacklevel=4)
+    finder, findings = labeller.finder, labeller.findings()
+    _check_outcome(finder, bool(len(sample) or episodes_of(findings)), stacklevel=4)
     return Beats(
         sample=sample,
         label=np.array(labeller.labels)[choice],
@@ -76,9 +94,11 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
         fs=finder.fs,
         duration_s=finder.duration_s,
         classes=labeller.classes,
-        episodes=episodes,
+        findings=findings,
         judged_s=labeller.judged_s,
         subsample=subsample,
+        slow_bpm=labeller.slow_bpm,
+        fast_bpm=labeller.fast_bpm,
     )
 
 

@@ -11,11 +11,6 @@ UNJUDGED = "Q"
 NOISE_ABOVE = 0.5
 # A beat is not S when its own AF flag is above this: in fibrillation, no beat is early.
 AF_ABOVE = 0.5
-# A network that is unsure of a wearer's N beats gives them false S labels too, and confidently. Its doubt
-# is the running mean, over about so many N labels, of what their confidence lacks of 1. Above the usual
-# doubt, an S label's confidence falls with the cube. All three are from patient folds of the training side.
-DOUBT_BEATS = 256
-USUAL_DOUBT = 0.05
 ABSENT = -1
 
 
@@ -33,26 +28,6 @@ def _choose(outputs: Floats, damaged: NDArray[np.bool_], classes: int, noise: in
     return choice, confidence
 
 
-@compiled
-def _withdraw(
-    outputs: Floats, where: NDArray[np.bool_], early: int, normal: int, choice: Integers, confidence: Floats
-) -> None:
-    for beat in range(len(outputs)):
-        if where[beat] and choice[beat] == early:
-            choice[beat] = normal
-            confidence[beat] = min(outputs[beat, normal] + outputs[beat, early], np.float32(1))
-
-
-@compiled
-def _discount(doubt: Floats, early: int, normal: int, choice: Integers, confidence: Floats) -> None:
-    for beat in range(len(choice)):
-        if choice[beat] == normal:
-            doubt[0] += (np.float32(1) - confidence[beat] - doubt[0]) / np.float32(DOUBT_BEATS)
-        elif choice[beat] == early and doubt[0] > np.float32(USUAL_DOUBT):
-            trust = np.float32(USUAL_DOUBT) / doubt[0]
-            confidence[beat] *= trust * trust * trust
-
-
 class Decision:
     """Labels the beats of one stream from the outputs of one model. A choice is an index into `labels`."""
 
@@ -61,26 +36,16 @@ class Decision:
         self._classes = len(info.classes)
         column = {flag: self._classes + place for place, flag in enumerate(info.flags)}
         self.af_column, self.noise_column = column.get(AF_FLAG, ABSENT), column.get(NOISE_FLAG, ABSENT)
-        self._doubt = np.zeros(1, np.float32)
 
     def choose(self, outputs: Floats, damaged: NDArray[np.bool_]) -> tuple[Integers, Floats]:
         """Each beat's choice and confidence, from its own outputs alone."""
         choice, confidence = _choose(outputs, damaged, self._classes, self.noise_column)
         if self.af_column != ABSENT:
-            self.withdraw_s(outputs, outputs[:, self.af_column] > AF_ABOVE, choice, confidence)
+            in_af = (outputs[:, self.af_column] > AF_ABOVE) & (choice == self.labels.index("S"))
+            if in_af.any():
+                choice[in_af], confidence[in_af] = self.labels.index("N"), self.as_normal(outputs[in_af])
         return choice, confidence
 
-    def withdraw_s(
-        self, outputs: Floats, in_af: NDArray[np.bool_], choice: Integers, confidence: Floats
-    ) -> None:
-        """Turn each S in fibrillation into N, in place. Its confidence is that of the two together."""
-        _withdraw(outputs, in_af, self.labels.index("S"), self.labels.index("N"), choice, confidence)
-
-    def discount_s(self, choice: Integers, confidence: Floats) -> None:
-        """Lower each S label's confidence, in place, by the doubt about the N labels before it."""
-        _discount(self._doubt, self.labels.index("S"), self.labels.index("N"), choice, confidence)
-
-    def withdraw_conducted(self, in_vf: NDArray[np.bool_], choice: Integers, confidence: Floats) -> None:
-        """Turn all but V and F into Q, in place: in ventricular fibrillation no beat is conducted."""
-        withdrawn = in_vf & ~np.isin(self.labels, ["V", "F"])[choice]
-        choice[withdrawn], confidence[withdrawn] = self._classes, 0
+    def as_normal(self, outputs: Floats) -> Floats:
+        """The confidence of an S beat that fibrillation turns into N, which is that of the two together."""
+        return np.minimum(outputs[:, self.labels.index("N")] + outputs[:, self.labels.index("S")], 1)

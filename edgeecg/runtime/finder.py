@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 
+from edgeecg.detector.lead_off import LEAD_WINDOW, leads_off_at, tapes_of
 from edgeecg.detector.qrs import Detector, KnownPeaks
 from edgeecg.detector.quality import LONGEST_PAUSE_S, SilenceJudge, Span, merge_spans
-from edgeecg.dsp.conditioning import Conditioner
+from edgeecg.detector.verdicts import Verdict
+from edgeecg.dsp.conditioning import RATE_HZ, Conditioner
 from edgeecg.dsp.gaps import GapBridge
 from edgeecg.dsp.kernels import Doubles, Integers
+from edgeecg.results.intervals import touched
+from edgeecg.results.spans import as_spans
 
 # Long inputs are worked through in blocks that stay in the processor's cache.
 BLOCK_SAMPLES = 1 << 16
 # What the detector's opening and delay add to whatever else the tapes must keep.
 _SLACK_S = 10.0
 _DETECTOR_TAIL_S = 1.2
+# A detection this near to missing samples is their edge.
+_IN_GAP_S = 0.02
 
 
 def in_blocks(samples: Doubles) -> Iterator[Doubles]:
@@ -39,8 +47,9 @@ class BeatFinder:
         self.conditioner = Conditioner(self.bridge.tape, self.keep_s)
         tape = self.conditioner.tape
         self._source = Detector(tape) if peaks is None else KnownPeaks(tape, peaks / fs, snap)
-        self._judge = SilenceJudge(self.bridge.tape, tape) if peaks is None else None
-        self._closed_spans: list[Span] = []
+        self._detects = peaks is None
+        self._judge = SilenceJudge(self.bridge, tape, trust_beats=not self._detects)
+        self._old_gaps: list[Span] = []
         self._ended = False
 
     @property
@@ -55,7 +64,7 @@ class BeatFinder:
     def push(self, block: Doubles) -> Doubles:
         """Take one non-empty block, and return the times of the beats newly decided, in seconds."""
         if self.bridge.gaps:
-            self._closed_spans += self.bridge.take_gaps_before(self.duration_s - self.keep_s)
+            self._old_gaps += self.bridge.take_gaps_before(self.duration_s - self.keep_s)
         self.sample_count += len(block)
         self.bridge.push(block)
         return self._advance()
@@ -71,22 +80,39 @@ class BeatFinder:
 
     def unreadable(self) -> list[Span]:
         """The unreadable stretches so far, in seconds."""
-        spans = self._closed_spans + self.bridge.gaps
-        if self._judge:
-            spans += self._judge.open_span(min(self.horizon_s, self.duration_s), self._ended)
-        return merge_spans(spans)
+        open_span = self._judge.open_span(min(self.horizon_s, self.duration_s))
+        return merge_spans(self._old_gaps + self.bridge.gaps + self._judge.spans + open_span)
+
+    def interrupted(self, times_s: Doubles) -> NDArray[np.bool_] | bool:
+        """Which of the intervals between these beats, which are the latest returned, are partly unreadable."""
+        spans: list[Span] = []
+        for closed in (self._old_gaps, self.bridge.gaps, self._judge.spans):
+            spans += takewhile(lambda span: span[1] > times_s[0], reversed(closed))
+        return touched(times_s, as_spans(spans)) if spans else False
+
+    def take_verdicts(self) -> list[Verdict]:
+        """Those on pauses and other stretches without beats, since the last call."""
+        verdicts, self._judge.verdicts = self._judge.verdicts, []
+        return verdicts
 
     def forget_unreadable(self, keep: int) -> None:
         """Drop all but the latest stretches, so that an endless stream needs no more memory."""
-        del self._closed_spans[:-keep]
+        del self._old_gaps[:-keep], self._judge.spans[:-keep]
 
     def _advance(self) -> Doubles:
         self.conditioner.advance()
         times_s = self._source.advance(self._ended)
-        if self._judge and len(times_s):
+        if not (self._detects and len(times_s)):
+            lead_off = np.zeros(len(times_s), np.bool_)
+        else:
             if self._ended:
                 times_s = times_s[times_s < self.duration_s]
             if self.bridge.gaps:
-                times_s = times_s[~self.bridge.overlaps(times_s - 0.02, times_s + 0.02)]
-            self._closed_spans += self._judge.judge(times_s)
-        return times_s
+                times_s = times_s[~self.bridge.overlaps(times_s - _IN_GAP_S, times_s + _IN_GAP_S)]
+            tapes = tapes_of(self.bridge.tape, self.conditioner.tape)
+            lead_off = leads_off_at(tapes, times_s, int(self.duration_s * RATE_HZ))
+            if self.bridge.gaps:  # a bridged gap is flat, but is no rail
+                reach_s = LEAD_WINDOW / 2 / RATE_HZ
+                lead_off &= ~self.bridge.overlaps(times_s - reach_s, times_s + reach_s)
+        self._judge.follow(times_s, lead_off, min(self.horizon_s, self.duration_s), self._ended)
+        return times_s[~lead_off]

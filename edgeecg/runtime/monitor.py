@@ -1,11 +1,15 @@
 """Labelling a live stream, beat by beat."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from edgeecg.errors import InputError
 from edgeecg.results.beats import Beat
-from edgeecg.results.episodes import Episode, RhythmStatus, rhythm_status
+from edgeecg.results.episodes import Episode, RhythmStatus, episodes_of, rhythm_status
+from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
+from edgeecg.results.kinds import EPISODE_KINDS, kinds_not_looked_for
 from edgeecg.rhythms.tracker import Listener
 from edgeecg.runtime.checks import check_rate, check_samples
 from edgeecg.runtime.finder import in_blocks
@@ -14,7 +18,7 @@ from edgeecg.runtime.model import ModelSource
 
 # Small chunks are gathered up to this length, because a pass costs much the same however short it is.
 _GATHER_S = 0.35
-_STRETCHES_KEPT = 1000
+_KEPT = 1000
 
 
 class Monitor:
@@ -26,13 +30,33 @@ class Monitor:
     Args:
         fs: The sampling rate in hertz.
         model: The path of a `.tflite` file from `edgeecg export`. By default, the bundled model.
-        on_episode: Called from `push` and `flush` with an `Episode` and True when it opens, and with False
+        on_finding: Called from `push` and `flush` with a `Finding` and True when it opens, and with False
             when it closes. One that is withdrawn closes with its end at its start.
+        on_episode: The same for AF, VT and VF alone, each as an `Episode`.
+        slow_bpm: A heart rate under this, for five beats or more, is a finding.
+        fast_bpm: So is one over this, for ten seconds or more.
     """
 
-    def __init__(self, fs: float, *, model: ModelSource = None, on_episode: Listener | None = None) -> None:
+    def __init__(
+        self,
+        fs: float,
+        *,
+        model: ModelSource = None,
+        on_finding: Listener | None = None,
+        on_episode: Callable[[Episode, bool], None] | None = None,
+        slow_bpm: float = SLOW_BPM,
+        fast_bpm: float = FAST_BPM,
+    ) -> None:
+        def listen(finding: Finding, ongoing: bool) -> None:
+            if on_finding:
+                on_finding(finding, ongoing)
+            if on_episode and finding.kind in EPISODE_KINDS:
+                on_episode(Episode(*finding[:3]), ongoing)
+
         self.fs = check_rate(fs)
-        self._labeller = Labeller(self.fs, model, listener=on_episode)
+        self._labeller = Labeller(
+            self.fs, model, None, listen, keep=_KEPT, slow_bpm=slow_bpm, fast_bpm=fast_bpm
+        )
         self._gathered = np.empty(round(_GATHER_S * self.fs))
         self._filled = 0
         self._flushed = False
@@ -43,9 +67,24 @@ class Monitor:
         return self._labeller.unreadable()
 
     @property
+    def findings(self) -> list[Finding]:
+        """The latest findings (up to about 1,000 of each kind) in time order, the open ones included."""
+        return self._labeller.findings()
+
+    @property
     def episodes(self) -> list[Episode]:
-        """The latest episodes (up to about 1,000), the open one included. See `rhythm_status` if none."""
-        return self._labeller.episodes()
+        """The findings of AF, VT and VF. See `rhythm_status` if there are none."""
+        return episodes_of(self._labeller.findings(EPISODE_KINDS))
+
+    @property
+    def not_looked_for(self) -> tuple[str, ...]:
+        """The kinds of finding that this model cannot give."""
+        return kinds_not_looked_for(self._labeller.classes, self._labeller.judged_s is not None)
+
+    @property
+    def heart_rate_bpm(self) -> float | None:
+        """The mean rate over the last eight intervals. None before the second beat, in VF, and without beats."""
+        return self._labeller.tracker.heart_rate_bpm
 
     @property
     def rhythm_status(self) -> RhythmStatus:
@@ -78,7 +117,6 @@ class Monitor:
         beats = []
         for block in in_blocks(samples):
             beats += self._as_beats(self._labeller.push(block))
-        self._labeller.forget(keep=_STRETCHES_KEPT)
         return beats
 
     def _as_beats(self, labelled: Labelled | None) -> list[Beat]:

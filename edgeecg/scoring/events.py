@@ -3,11 +3,14 @@
 import numpy as np
 
 from edgeecg.datasets.annotations import Annotations
-from edgeecg.results.classes import CLASSES, beat_classes
-from edgeecg.results.events import EVENT_KINDS, find_events
+from edgeecg.results.classes import beat_classes
+from edgeecg.results.episodes import spans_of
+from edgeecg.results.events import EVENT_KINDS
+from edgeecg.results.kinds import KINDS
 from edgeecg.results.matching import match_window
 from edgeecg.results.series import BeatSeries
-from edgeecg.results.spans import as_spans, covered
+from edgeecg.results.spans import as_spans, covered, inside
+from edgeecg.rhythms.tracker import findings_of
 from edgeecg.scoring.episodes import marked_episodes
 from edgeecg.scoring.metrics import Matches
 
@@ -20,17 +23,16 @@ def score_events(
     Nothing counts that begins before `start_s`, or that touches a stretch without reference beats.
     """
     unmarked_s = as_spans([*record.ignored, *record.unreadable]).clip(0, record.length) / record.fs
-    truth = BeatSeries(
-        sample=record.sample,
-        label=beat_classes(record.symbol, grouping),
-        confidence=np.ones(len(record.sample), np.float32),
-        unreadable=[(start, end) for start, end in unmarked_s.tolist()],
+    truth = findings_of(
+        record.sample,
+        beat_classes(record.symbol, grouping),
         fs=record.fs,
         duration_s=record.length / record.fs,
-        classes=CLASSES,
-        episodes=marked_episodes(record),
+        unreadable=unmarked_s,
     )
-    window_s, events, scores = match_window(record.fs) / record.fs, [*map(find_events, (truth, beats))], {}
+    in_af = spans_of(marked_episodes(record), ["AF"])
+    truth = [each for each in truth if KINDS[each.kind].needs != "S" or not inside(each.start_s, in_af)]
+    window_s, events, scores = match_window(record.fs) / record.fs, (truth, beats.findings), {}
     for kind in EVENT_KINDS:
         ours, theirs = (as_spans([each[1:3] for each in side if each.kind == kind]) for side in events)
         counts = []

@@ -1,0 +1,83 @@
+"""The one table of kinds of finding. Python, the C enum, the report and the annotation files all read it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from edgeecg.results.wording import colour_of, group_of
+
+
+class Kind(NamedTuple):
+    """One kind of finding. docs/rhythms.md defines each."""
+
+    name: str
+    rank: int
+    """The higher, the graver."""
+    title: str
+    meaning: str
+    """In a wearer's words."""
+    colour: str
+    needs: str = ""
+    """What a model must give for this kind to be looked for: the class S or V, or the flag AF."""
+    wfdb_mark: str = ""
+    """The rhythm annotation that WFDB has for it, if any."""
+
+
+_S, _V, _RATE, _STILL, _VF = colour_of("S"), colour_of("V"), "#00696b", "#5b2c91", "#7a0c2e"
+_UPPER, _LOWER = "from the heart's upper chambers", "from the heart's lower chambers"
+#: The released patterns of ectopic beats, and how each comes.
+PATTERNS = {
+    "couplet": "two in a row",
+    "run": "three or more in a row",
+    "bigeminy": "as every second beat",
+    "trigeminy": "as every third beat",
+}
+
+
+def _pattern(origin: str, pattern: str, rank: int, wfdb_mark: str = "") -> Kind:
+    label, chambers = ("V", _LOWER) if origin == "ventricular" else ("S", _UPPER)
+    name, meaning = f"{origin} {pattern}", f"early beats {chambers}, {PATTERNS[pattern]}"
+    return Kind(name, rank, name, meaning, colour_of(label), label, wfdb_mark)
+
+
+# A kind's place here, from 1, is its value in the C enum, which devices transmit. Add new kinds at the end.
+_TABLE = (
+    Kind("AF", 70, "atrial fibrillation", f"an irregular rhythm {_UPPER}", _S, "AF", "(AFIB"),
+    Kind("VT", 90, "ventricular tachycardia", f"a fast rhythm {_LOWER}", _V, "", "(VT"),
+    Kind(
+        "VF", 100, "ventricular fibrillation", "a very fast or chaotic rhythm of the lower chambers", _VF, "", "(VF"
+    ),
+    Kind("pause", 80, "pause", "2 s or more without a heartbeat", _STILL),
+    Kind("no beat", 75, "no beat found", "a pause or a poor signal, which could not be told apart", _STILL),
+    Kind("IVR", 60, "idioventricular rhythm", f"a rhythm {_LOWER}, at 100 a minute or less", _V, "V", "(IVR"),
+    Kind(
+        "SVT", 65, "supraventricular tachycardia", f"a fast rhythm {_UPPER} that starts suddenly", _S, "S", "(SVTA"
+    ),
+    Kind("slow rate", 50, "slow rate", "a slow heartbeat, as sleep or fitness can also give", _RATE),
+    Kind("fast rate", 45, "fast rate", "a fast heartbeat, as exercise can also give", _RATE),
+    _pattern("ventricular", "couplet", 25),
+    _pattern("ventricular", "run", 40),
+    _pattern("ventricular", "bigeminy", 35, "(B"),
+    _pattern("ventricular", "trigeminy", 30, "(T"),
+    _pattern("supraventricular", "couplet", 5),
+    _pattern("supraventricular", "run", 20),
+    _pattern("supraventricular", "bigeminy", 15, "(AB"),
+    _pattern("supraventricular", "trigeminy", 10),
+)  # fmt: skip
+
+#: Every kind by its name, the gravest first.
+KINDS = {kind.name: kind for kind in sorted(_TABLE, key=lambda kind: -kind.rank)}
+#: The number that stands for each kind in compiled code and in C. 0 is none.
+CODES = {kind.name: code for code, kind in enumerate(_TABLE, 1)}
+#: The rhythms that never overlap one another, the least grave first. `episodes` is the view of these.
+EPISODE_KINDS = ("AF", "VT", "VF")
+#: The rhythms in which the detector may find no beats, though the signal is readable.
+VENTRICULAR_KINDS = ("VT", "VF")
+PATTERN_KINDS = tuple(kind.name for kind in _TABLE if kind.name.split()[-1] in PATTERNS)
+#: What no model looks for yet, in a wearer's words.
+NEVER_LOOKED_FOR = ("atrial flutter", "heart block", "a pacemaker")
+
+
+def kinds_not_looked_for(classes: Iterable[str], has_af_flag: bool) -> tuple[str, ...]:
+    """The kinds that a model with these classes cannot give, the gravest first."""
+    given = {"", *map(group_of, classes), *(["AF"] if has_af_flag else [])}
+    return tuple(name for name, kind in KINDS.items() if kind.needs not in given)

@@ -1,0 +1,31 @@
+"""What the rhythm round a beat changes in its label and its confidence."""
+
+import numpy as np
+
+from edgeecg.dsp.kernels import Record, inlined
+from edgeecg.rhythms.claims import FUSION, NORMAL, SUPRAVENTRICULAR, UNJUDGED, VENTRICULAR
+
+
+@inlined
+def revised(group: int, confidence: float, as_normal: float, in_af: bool, in_vf: bool) -> tuple[int, float]:
+    """No beat is early in atrial fibrillation, and none is conducted in ventricular fibrillation.
+
+    `as_normal` is the confidence that an S beat has as N, which is that of the two classes together.
+    """
+    if in_vf and group not in (VENTRICULAR, FUSION):
+        return UNJUDGED, np.float32(0)
+    if in_af and group == SUPRAVENTRICULAR:
+        return NORMAL, as_normal
+    return group, confidence
+
+
+@inlined
+def discounted(tracker: Record, group: int, confidence: float) -> float:
+    """Lower an S label's confidence by `tracker.doubt`, which is the doubt about the N labels before it."""
+    usual = np.float32(tracker.rules.usual_doubt)
+    if group == NORMAL:
+        tracker.doubt += (np.float32(1) - confidence - tracker.doubt) / np.float32(tracker.rules.doubt_beats)
+    elif group == SUPRAVENTRICULAR and tracker.doubt > usual:
+        trust = usual / tracker.doubt
+        return confidence * (trust * trust * trust)
+    return confidence

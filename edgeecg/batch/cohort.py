@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from edgeecg.batch import receipts
+from edgeecg.batch.finding_columns import EPISODE_COLUMNS, EVENT_COLUMNS, FINDING_COLUMNS, finding_cells
 from edgeecg.batch.labelling import RATE_KEYS, Job, Outcome, Progress, label_file
 from edgeecg.batch.remote import label_on_cluster
 from edgeecg.errors import describe_os_error
 from edgeecg.files import written_whole
 from edgeecg.io.writers import as_text_cell
 from edgeecg.parallel import parallel_map
-from edgeecg.results.episodes import EPISODE_NAMES, Episode, RhythmStatus, by_kind, total_s
-from edgeecg.results.events import EVENT_KINDS
 from edgeecg.results.hrv import Hrv
 
 SUMMARY_NAME = "cohort.summary.csv"
@@ -60,18 +59,19 @@ def write_summary(out: Path, results: Sequence[tuple[Job, Outcome]]) -> Path:
     columns = ["file", "results", "lead", "fs", "duration_s", "unreadable_s", "beats", "heart_rate_bpm"]
     columns += [
         *(f"count_{label}" for label in labels),
-        *map(_event_column, EVENT_KINDS),
+        *EVENT_COLUMNS,
         "warnings",
         "error",
         "rhythm_status",
         "judged_s",
         "af_burden",
-        *(column for kind in EPISODE_NAMES for column in _episode_columns(kind)),
+        *EPISODE_COLUMNS,
         "notice",
         "start",
         *RATE_KEYS,
         *_HRV_COLUMNS,
         "member",
+        *FINDING_COLUMNS,
     ]
     with (
         written_whole(out / SUMMARY_NAME) as scratch,
@@ -90,32 +90,13 @@ def _rows(job: Job, outcome: Outcome) -> Iterator[dict[str, Any]]:
     shared = {"file": str(job.path), "warnings": "; ".join(outcome.warnings)}
     for summary in outcome.summaries:
         unreadable_s = round(sum(end - start for start, end in summary["unreadable"]), 3)
-        events = {_event_column(kind): count for kind, count in summary["events"].items()}
         results = job.stem_of(summary.get("recording"))
         yield (
             shared
             | summary
-            | events
-            | _episode_cells(summary)
+            | finding_cells(summary)
             | {column: summary["hrv"][name] for column, name in _HRV_COLUMNS.items()}
             | {"results": results, "unreadable_s": unreadable_s}
         )
     if outcome.error:
         yield shared | {"error": outcome.error}
-
-
-def _episode_cells(summary: dict[str, Any]) -> dict[str, float]:
-    """None at all unless the rhythm was judged: a 0 would read as an all-clear."""
-    cells: dict[str, float] = {}
-    if summary["rhythm_status"] == RhythmStatus.JUDGED:
-        for kind, found in by_kind(Episode(**each) for each in summary["episodes"]).items():
-            cells.update(zip(_episode_columns(kind), (len(found), round(total_s(found), 3)), strict=True))
-    return cells
-
-
-def _episode_columns(kind: str) -> tuple[str, str]:
-    return f"{kind.lower()}_episodes", f"{kind.lower()}_s"
-
-
-def _event_column(kind: str) -> str:
-    return kind.replace(" ", "_")

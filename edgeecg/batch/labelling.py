@@ -11,16 +11,25 @@ import numpy as np
 
 from edgeecg.batch.corrections import corrections_kept
 from edgeecg.errors import InputError, InputWarning, describe_os_error
+from edgeecg.io.beat_table import TABLE_SUFFIX
 from edgeecg.io.formats import open_sources
 from edgeecg.io.judging import use_best_lead
 from edgeecg.io.provenance import load_receipt, receipt_path
 from edgeecg.io.recording import Source, warn
-from edgeecg.io.writers import write_annotations, write_beat_table
+from edgeecg.io.writers import (
+    FINDINGS_SUFFIX,
+    RR_SUFFIX,
+    write_annotations,
+    write_beat_table,
+    write_finding_table,
+    write_rr_intervals,
+)
 from edgeecg.report import write_report
 from edgeecg.report.mistakes import describe_mistakes
 from edgeecg.results.beats import Beats
 from edgeecg.results.episodes import NOTICE
-from edgeecg.results.intervals import intervals_s
+from edgeecg.results.findings import FAST_BPM, SLOW_BPM
+from edgeecg.results.kinds import NEVER_LOOKED_FOR
 from edgeecg.results.summary import summarise
 from edgeecg.runtime.classify import classify_blocks
 from edgeecg.runtime.model import Model
@@ -44,6 +53,8 @@ class Job:
     report: bool = False
     title: str = ""  # of the report, in place of the file's name
     note: str = ""  # for the report
+    slow_bpm: float = SLOW_BPM
+    fast_bpm: float = FAST_BPM
 
     def stem_of(self, recording: int | None) -> str:
         """The stem of one recording's results. `recording` is None if the file holds no other."""
@@ -124,30 +135,37 @@ def _attempt(job: Job, progress: Progress | None, source: Source) -> _Attempt:
                 progress(done / max(done, source.expected_samples, 1))
 
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        beats = classify_blocks(watched(), source.fs, model=job.model)
+        beats = classify_blocks(
+            watched(), source.fs, model=job.model, slow_bpm=job.slow_bpm, fast_bpm=job.fast_bpm
+        )
     return _Attempt(beats, [str(warning.message) for warning in caught])
 
 
 def _write(job: Job, recording: int | None, source: Source, beats: Beats) -> list[str]:
     if job.out is None:
         return []
-    table, annotations, page = (
-        job.stem_of(recording) + suffix for suffix in (".beats.csv", ".edge", ".html")
-    )
-    with corrections_kept(job.out / table, load_receipt(receipt_path(job.out, job.stem))):
-        write_beat_table(job.out / table, beats)
-    write_annotations(job.out / annotations, beats)
+    stem, receipt = job.stem_of(recording), load_receipt(receipt_path(job.out, job.stem))
+    writers: dict[str, Callable[[Path, Beats], None]] = {
+        TABLE_SUFFIX: write_beat_table,
+        FINDINGS_SUFFIX: partial(write_finding_table, start=source.start),
+        RR_SUFFIX: write_rr_intervals,
+        ".edge": write_annotations,
+    }
+    for suffix, write in writers.items():
+        with corrections_kept(job.out / (stem + suffix), receipt):
+            write(job.out / (stem + suffix), beats)
+    written = [stem + suffix for suffix in writers]
     if not job.report:
-        return [table, annotations]
+        return written
     title = recording_title(job.title or job.path.name, recording, source.member)
-    mistakes = describe_mistakes(job.model.content)
+    page, mistakes = f"{stem}.html", describe_mistakes(job.model.content)
     write_report(job.out / page, source, beats, job.model.info, title, note=job.note, known_mistakes=mistakes)
-    return [table, annotations, page]
+    return [*written, page]
 
 
 def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str, Any]:
-    hrv, summary, rr_s = beats.hrv(), summarise(beats), intervals_s(beats)
-    rr_s = rr_s[~np.isnan(rr_s)]
+    hrv, summary = beats.hrv(), summarise(beats)
+    rates = {name: None if (bpm := getattr(summary, name)) is None else round(bpm, 3) for name in RATE_KEYS}
     return {
         **({"recording": recording} if recording else {}),
         "lead": source.lead,
@@ -155,7 +173,7 @@ def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str,
         "duration_s": round(beats.duration_s, 3),
         "beats": len(beats),
         "counts": summary.counts,
-        "heart_rate_bpm": round(60 / float(np.median(rr_s)), 1) if len(rr_s) else None,
+        "heart_rate_bpm": rates["mean_heart_rate_bpm"],
         "events": summary.event_counts,
         "unreadable": [[round(start, 3), round(end, 3)] for start, end in beats.unreadable],
         "episodes": [episode.to_dict() for episode in beats.episodes],
@@ -165,6 +183,13 @@ def _summarise(recording: int | None, source: Source, beats: Beats) -> dict[str,
         "notice": NOTICE,
         "start": source.start and source.start.isoformat(),
         "readable_s": round(summary.readable_s, 3),
-        **{name: None if (bpm := getattr(summary, name)) is None else round(bpm, 3) for name in RATE_KEYS},
+        **rates,
         "hrv": hrv.to_dict(),
+        "findings": [finding.to_dict() for finding in beats.findings],
+        "not_found": list(summary.not_found),
+        "not_looked_for": list(summary.not_looked_for),
+        "never_looked_for": list(NEVER_LOOKED_FOR),
+        "slow_bpm": beats.slow_bpm,
+        "fast_bpm": beats.fast_bpm,
+        "is_ecg": beats.is_ecg,
     }

@@ -7,15 +7,17 @@ from glob import escape
 from pathlib import Path
 from typing import Any
 
+from edgeecg.batch.corrections import EDITABLE_SUFFIXES
 from edgeecg.batch.labelling import Job, Outcome
 from edgeecg.files import written_whole
-from edgeecg.io.beat_table import TABLE_SUFFIX, is_beat_table
+from edgeecg.io.beat_table import TABLE_SUFFIX
 from edgeecg.io.formats import files_of, locate
 from edgeecg.io.provenance import RECEIPTS_FOLDER, load_receipt, receipt_path, table_digest
 from edgeecg.version import __version__
 
-# Since 2, the summaries hold episodes, the start and HRV. A file with an older receipt is labelled again.
-FORMAT_VERSION = 2
+# Since 2, the summaries hold episodes, the start and HRV, and since 3 the findings. A file with an older
+# receipt is labelled again.
+FORMAT_VERSION = 3
 
 
 def identity(path: Path) -> str:
@@ -39,6 +41,7 @@ def conditions(job: Job) -> dict[str, Any]:
         "edgeecg": __version__,
         "model": hashlib.sha256(job.model.content).hexdigest(),
         "options": [job.fs, job.lead, job.report],
+        "rate_limits_bpm": [job.slow_bpm, job.fast_bpm],
     }
 
 
@@ -49,7 +52,6 @@ def earlier_outcome(job: Job, now: dict[str, Any]) -> Outcome | None:
     try:
         outcome = Outcome(**receipt.pop("outcome"))
         intact = receipt == now and all((_path(job).parents[1] / name).is_file() for name in outcome.written)
-        intact &= all("hrv" in summary for summary in outcome.summaries)
     except (KeyError, TypeError):
         return None
     return outcome if intact else None
@@ -73,7 +75,7 @@ def _older_tables(job: Job) -> dict[str, str]:
 
 def issue(job: Job, made_under: dict[str, Any], outcome: Outcome) -> None:
     written = (_path(job).parents[1] / name for name in outcome.written)
-    tables = {table.name: table_digest(table) for table in filter(is_beat_table, written)}
+    tables = {table.name: table_digest(table) for table in written if table.name.endswith(EDITABLE_SUFFIXES)}
     _store(job, made_under | {"outcome": asdict(outcome), "tables": tables})
 
 

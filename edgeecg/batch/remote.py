@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Generator, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +12,6 @@ from edgeecg.batch.corrections import corrections_kept
 from edgeecg.batch.labelling import Job, Outcome, label_file
 from edgeecg.errors import describe_os_error
 from edgeecg.files import written_whole
-from edgeecg.io.beat_table import TABLE_SUFFIX
 from edgeecg.io.provenance import load_receipt, receipt_path
 from edgeecg.parallel import parallel_map
 
@@ -64,10 +63,7 @@ def _store(order: _Order, delivery: _Delivery) -> Outcome:
         receipt = load_receipt(receipt_path(job.out, job.stem))
         for name, content in delivery.files.items():
             kept = corrections_kept(job.out / name, receipt, delivery.outcome.warnings.append)
-            with (
-                kept if name.endswith(TABLE_SUFFIX) else nullcontext(),
-                written_whole(job.out / name) as scratch,
-            ):
+            with kept, written_whole(job.out / name) as scratch:
                 scratch.write_bytes(content)
         if conditions and delivery.outcome.error is None:
             receipts.issue(job, conditions, delivery.outcome)

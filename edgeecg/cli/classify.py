@@ -10,7 +10,9 @@ import typer
 
 from edgeecg.cli.failures import complain, printable
 from edgeecg.cli.options import JsonOption, ModelOption
+from edgeecg.cli.rate_limits import FastOption, SlowOption
 from edgeecg.errors import InputError
+from edgeecg.results.limits import FAST_BPM, SLOW_BPM
 
 if TYPE_CHECKING:
     from edgeecg.batch.labelling import Job, Outcome
@@ -29,7 +31,8 @@ def classify(
         str | None, typer.Option(metavar="NAME", help="The channel or column, by name or number from 1.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write STEM.beats.csv and STEM.edge to this folder.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the beats, findings and RR intervals to this folder."),
     ] = None,
     as_json: JsonOption = False,
     report: Annotated[
@@ -41,8 +44,10 @@ def classify(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Hand the files to this Dask cluster.")
     ] = None,
+    slow_bpm: SlowOption = SLOW_BPM,
+    fast_bpm: FastOption = FAST_BPM,
 ) -> None:
-    """Find and label every heartbeat in recordings, and their episodes of AF, VT and VF.
+    """Label every heartbeat in recordings, and find their pauses, rhythms, rates and patterns.
 
     Reads WFDB, EDF, Kardia, MATLAB and NumPy files, the exports of watches, straps and lab software, any
     table with an ECG column, and zip or gzip files of those, such as Apple Health's export.zip. With --out,
@@ -58,13 +63,19 @@ def classify(
     from edgeecg.cli import outcomes
     from edgeecg.report.mistakes import describe_mistakes
     from edgeecg.results.episodes import NOTICE
+    from edgeecg.results.kinds import kinds_not_looked_for
+    from edgeecg.runtime.checks import check_rate_limits
     from edgeecg.runtime.model import load_model
 
+    slow_bpm, fast_bpm = check_rate_limits(slow_bpm, fast_bpm)
     network = load_model(model)
     out = Path() if report and out is None else out
     paths, all_found = _expand(files)
     stems = unique_stems(paths, out)
-    batch = [Job(path, stem, network, fs, lead, out, report) for path, stem in zip(paths, stems, strict=True)]
+    batch = [
+        Job(path, stem, network, fs, lead, out, report, slow_bpm=slow_bpm, fast_bpm=fast_bpm)
+        for path, stem in zip(paths, stems, strict=True)
+    ]
     is_cohort = bool(batch) and (len(files) > 1 or paths != files)
     paragraph = partial(outcomes.as_paragraph, describe_mistakes(network.content))
     style: Style = outcomes.as_json_line if as_json else paragraph
@@ -74,7 +85,8 @@ def classify(
         print(outcomes.table_heading(labels))
     done = _label(batch, jobs, scheduler, style)
     if is_cohort and not as_json:
-        print(outcomes.table_key(labels), NOTICE, sep="\n")
+        not_looked_for = kinds_not_looked_for(network.info.classes, network.info.reads_rhythm)
+        print(outcomes.table_key(labels, not_looked_for), NOTICE, sep="\n")
 
     failed = sum(outcome.error is not None for outcome in done)
     if is_cohort and out:

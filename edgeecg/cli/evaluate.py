@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from edgeecg.datasets.catalogue import Labels
     from edgeecg.scoring.evaluation import DetectedScores, ReferenceScores, Selection
 
-_NO_RHYTHM_OUTPUT = "Episodes were not looked for, as this model has no rhythm output."
+_NO_AF_FLAG = "AF was not looked for, as this model has no flag for it."
 
 
 class Peaks(StrEnum):
@@ -130,8 +130,7 @@ def evaluate(
     if json:
         print_json(protocol | scores.to_dict())
     else:
-        unscored = NO_RHYTHM_MARKS if predictor.info.reads_rhythm else _NO_RHYTHM_OUTPUT
-        print_blocks(_heading(protocol, labels), *_tables(scores, classed, labels.has_beats, unscored))
+        print_blocks(_heading(protocol, labels), *_tables(scores, classed, labels.has_beats))
 
 
 def _check_patients(trained_on: tuple[str, ...], folder: Path) -> bool:
@@ -189,9 +188,7 @@ def _heading(protocol: dict[str, Any], labels: "Labels") -> str:
     )
 
 
-def _tables(
-    scores: "DetectedScores | ReferenceScores", classed: bool, has_beats: bool, unscored: str
-) -> list[object]:
+def _tables(scores: "DetectedScores | ReferenceScores", classed: bool, has_beats: bool) -> list[object]:
     from edgeecg.scoring import tables
     from edgeecg.scoring.ec57 import KINDS
     from edgeecg.scoring.evaluation import DetectedScores
@@ -203,7 +200,8 @@ def _tables(
             *[tables.ec57_matrix_table(gross)] * classed,
             tables.ec57_table(gross, kinds),
         ]
-        return [*beats * has_beats, *tables.rhythm_tables(rhythms), *[unscored] * (not rhythms.episodes)]
+        unscored = [_NO_AF_FLAG if rhythms.episodes else NO_RHYTHM_MARKS] * ("AF" not in rhythms.episodes)
+        return [*beats * has_beats, *tables.rhythm_tables(rhythms), *unscored]
     metrics = scores.metrics
     totals = (
         f"Accuracy {tables.as_percent(metrics.accuracy)}%, macro F1 {tables.as_percent(metrics.macro_f1)}%."

@@ -12,7 +12,10 @@ from typing import Any
 from edgeecg.batch.labelling import Outcome, recording_title
 from edgeecg.cli.failures import complain, printable
 from edgeecg.results.clock import as_start
-from edgeecg.results.episodes import EPISODE_NAMES, NOTICE, Episode, RhythmStatus, by_kind
+from edgeecg.results.episodes import NOTICE
+from edgeecg.results.findings import Finding
+from edgeecg.results.highlights import Highlight, highlights_of
+from edgeecg.results.kinds import KINDS, NEVER_LOOKED_FOR, PATTERN_KINDS, SILENT_KINDS
 from edgeecg.results.plain import CLASS_MEANINGS, as_lines, in_plain_words
 from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share
 
@@ -34,7 +37,7 @@ def show_outcome(file: str, outcome: Outcome, style: Style) -> None:
 
 def show_written(folder: Path, names: list[str]) -> None:
     if names:
-        listed = ", ".join(names) if len(names) <= 6 else f"{len(names)} files"
+        listed = ", ".join(names) if len(names) <= 10 else f"{len(names)} files"
         print(printable(f"  in {folder.resolve() if folder == Path() else folder}: {listed}"))
 
 
@@ -50,19 +53,21 @@ def as_paragraph(mistakes: str, file: str, summary: dict[str, Any]) -> list[str]
     return [heading, *as_lines(in_plain_words(summary, mistakes), indent="  "), f"  {NOTICE}"]
 
 
-def table_key(classes: tuple[str, ...]) -> str:
-    """What the table's letters stand for."""
+def table_key(classes: tuple[str, ...], not_looked_for: tuple[str, ...]) -> str:
+    """What the table's letters stand for, and what it cannot show."""
     meanings = [
         f"{label}: {CLASS_MEANINGS.get(label) or CLASS_NAMES[label]}"
         for label in classes
         if label in CLASS_NAMES
     ]
-    meanings += [f"{kind}: {name}" for kind, name in EPISODE_NAMES.items()]
-    return textwrap.fill(". ".join(["bpm: beats a minute, the median", *meanings]) + ".", 80)
+    meanings += [f"{kind.name}: {kind.title}" for kind in KINDS.values() if kind.is_rhythm]
+    meanings += ["A time is that of the longest", "Unreadable time may hide any finding"]
+    meanings += [f"Not looked for: {', '.join([*not_looked_for, *NEVER_LOOKED_FOR])}"]
+    return textwrap.fill(". ".join(["bpm: beats a minute, the mean", *meanings]) + ".", 80)
 
 
 def table_heading(classes: tuple[str, ...]) -> str:
-    return printable(_row("length", "unreadable", "beats", "bpm", list(classes), "rhythm", "file (lead)"))
+    return printable(_row("length", "unreadable", "beats", "bpm", list(classes), "findings", "file (lead)"))
 
 
 def as_table_row(classes: tuple[str, ...], file: str, summary: dict[str, Any]) -> list[str]:
@@ -74,26 +79,33 @@ def as_table_row(classes: tuple[str, ...], file: str, summary: dict[str, Any]) -
         f"{rate:.0f}" if rate else "-",
     )
     counts = [f"{summary['counts'].get(label, 0):,}" for label in classes]
-    return [_row(*figures, counts, _rhythm_cell(summary), f"{_title(file, summary)} ({summary['lead']})")]
+    return [_row(*figures, counts, _findings_cell(summary), f"{_title(file, summary)} ({summary['lead']})")]
 
 
-def _row(length: str, lost: str, beats: str, rate: str, counts: list[str], rhythm: str, file: str) -> str:
+def _row(length: str, lost: str, beats: str, rate: str, counts: list[str], found: str, file: str) -> str:
     # The file comes last, so that a long name cannot push the figures out of line.
     by_class = "".join(f" {count:>6}" for count in counts)
-    return f"{length:>12} {lost:>10} {beats:>8} {rate:>4}{by_class}  {rhythm:<15}  {file}"
+    return f"{length:>12} {lost:>10} {beats:>8} {rate:>4}{by_class}  {found:<24}  {file}"
 
 
-def _rhythm_cell(summary: dict[str, Any]) -> str:
-    if summary["rhythm_status"] != RhythmStatus.JUDGED:
-        return str(summary["rhythm_status"]).replace("_", " ")
-    kinds = [kind for kind, found in by_kind(_episodes(summary)).items() if found]
-    if summary["af_burden"]:
-        kinds[0] += f" {as_share(summary['af_burden'])}"
-    return " ".join(kinds) or "no AF, VT or VF"
+def _findings_cell(summary: dict[str, Any]) -> str:
+    """Every kind but the patterns, the gravest first, or else the gravest pattern."""
+    if not summary["is_ecg"]:
+        return "no ECG"
+    highlights = highlights_of(Finding(**each) for each in summary["findings"])
+    shown = [each for each in highlights if each.kind.name not in PATTERN_KINDS] or highlights[:1]
+    parts = [_in_brief(each, summary["af_burden"]) for each in shown]
+    if not summary["not_found"]:
+        parts.append("rest not judged" if parts else "not judged")
+    return ", ".join(parts) or "none marked"
 
 
-def _episodes(summary: dict[str, Any]) -> list[Episode]:
-    return [Episode(**each) for each in summary["episodes"]]
+def _in_brief(highlight: Highlight, af_burden: float | None) -> str:
+    kind, longest = highlight.kind, highlight.longest
+    if kind.name == "AF" and af_burden:
+        return f"AF {as_share(af_burden)}"
+    timed = kind.is_rhythm or kind.name in SILENT_KINDS
+    return f"{kind.name} {as_duration(longest.duration_s)}" if timed else kind.name
 
 
 def _title(file: str, summary: dict[str, Any]) -> str:

@@ -42,6 +42,7 @@ def score(
     Example: `edgeecg score mitdb/100 --test out/100.edge`
     """
     from edgeecg.datasets.unpacked import database_name
+    from edgeecg.results.kinds import EPISODE_KINDS
     from edgeecg.scoring import ec57
     from edgeecg.scoring.pairs import open_pair
     from edgeecg.scoring.rhythms import score_rhythms
@@ -58,7 +59,9 @@ def score(
     )
     if not (truth.rhythms and truth.length > start * truth.fs):
         ec57.check_something_scored(tally, start)
-    rhythms = score_rhythms(truth, marked, start_s=start, grouping=grouping, episodes=True, runs=classed)
+    rhythms = score_rhythms(
+        truth, marked, start_s=start, grouping=grouping, kinds=EPISODE_KINDS, runs=classed
+    )
     if json:
         protocol = {"test": str(test), "scoring": "EC57", "start_s": start, "grouping": grouping}
         figures = tally.to_dict() | rhythms.to_dict() | {"rhythms_marked": bool(marked.rhythms)}

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgeecg.results.absence import could_hide_a_pause
 from edgeecg.results.clock import Clock
 from edgeecg.results.episodes import spans_of
-from edgeecg.results.events import Event
 from edgeecg.results.hrv import LEAST_SHARE, time_domain
 from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm, trusted_intervals_s
 from edgeecg.results.normal_intervals import normal_intervals_s
@@ -20,16 +20,17 @@ if TYPE_CHECKING:
 HOUR_S = 3600
 
 
-def lay_out_hours(beats: Beats, events: tuple[Event, ...], clock: Clock) -> list[dict[str, Any]]:
+def lay_out_hours(beats: Beats, clock: Clock) -> list[dict[str, Any]]:
     """A row for each hour of the clock, or since the start. A recording of an hour or less has none."""
-    if beats.duration_s <= HOUR_S or not len(beats):
+    if beats.duration_s <= HOUR_S or not (len(beats) and beats.is_ecg):
         return []
     first_s = HOUR_S - clock.since_midnight_s % HOUR_S
     edges_s = np.r_[0, np.arange(first_s, beats.duration_s, HOUR_S), beats.duration_s]
     spans_s = np.column_stack([edges_s[:-1], edges_s[1:]])
     readable_s = np.maximum(np.diff(edges_s) - covered(spans_s, beats.unreadable), 0).round(6)
     af_s = covered(spans_s, without(spans_of(beats.episodes, ["AF"]), beats.unreadable))
-    pauses = np.histogram([event.start_s for event in events if event.kind == "pause"], edges_s)[0]
+    pauses = np.histogram([each.start_s for each in beats.findings if each.kind == "pause"], edges_s)[0]
+    may_hide_one = covered(spans_s, could_hide_a_pause(beats.unreadable)) > 0
     nn_s, rr_s, rates_bpm = normal_intervals_s(beats), trusted_intervals_s(beats), running_rate_bpm(beats)
     all_groups, rows = beats.groups, []
     for hour, (first, end) in enumerate(np.array(beats.time.searchsorted(spans_s))):
@@ -45,7 +46,7 @@ def lay_out_hours(beats: Beats, events: tuple[Event, ...], clock: Clock) -> list
                 "beats": len(groups),
                 "S": groups.count("S"),
                 "V": groups.count("V"),
-                "pauses": int(pauses[hour]),
+                "pauses": int(pauses[hour]) or (None if may_hide_one[hour] else 0),
                 "af": min(1.0, round(af_s[hour] / readable_s[hour], 6)) if judged else None,
                 "rmssd_ms": time_domain(1000 * nn_s[first:end]).get("rmssd_ms") if enough else None,
                 **_rates(rr_s[first:end], rates_bpm[centred]),

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 from edgeecg.files import written_whole
 from edgeecg.report import charts, hours, mistakes, paper, selection, timeline, variability
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
-from edgeecg.results import plain, spectrum, wording
+from edgeecg.results import phrases, plain, spectrum, wording
 from edgeecg.results.clock import Clock, as_start
-from edgeecg.results.episodes import EPISODE_NAMES, Episode, by_kind, total_s
-from edgeecg.results.events import EVENT_KINDS, Event
+from edgeecg.results.findings import SUSTAINED_S
+from edgeecg.results.highlights import Highlight, highlights_of
 from edgeecg.results.hrv import measure_hrv
-from edgeecg.results.intervals import PAUSE_S, RATE_INTERVALS
-from edgeecg.results.kinds import KINDS
+from edgeecg.results.intervals import RATE_INTERVALS
+from edgeecg.results.kinds import SILENT_KINDS
+from edgeecg.results.normal_intervals import LEFT_OUT_KINDS
 from edgeecg.results.summary import summarise
-from edgeecg.rhythms import rules
 from edgeecg.version import __version__
 
 if TYPE_CHECKING:
@@ -42,7 +42,8 @@ def write_report(
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     summary, clock = summarise(beats), Clock(recording.start, beats.duration_s)
-    hrv = measure_hrv(beats)
+    hrv, highlights = measure_hrv(beats), highlights_of(beats.findings)
+    figures = summary.to_dict() | {"hrv": vars(hrv), "start": recording.start and recording.start.isoformat()}
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -51,11 +52,13 @@ def write_report(
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "anchor": selection.anchor_of,
+        "capitalised": phrases.capitalised,
         "clock": clock.moment,
         "colour": wording.colour_of,
         "counted": wording.counted,
+        "definition": lambda kind: phrases.definition_of(kind, figures),
         "duration": wording.as_duration,
-        "episode_colour": lambda kind: KINDS[kind].colour,
         "group": wording.group_of,
         "share": wording.as_share,
     }
@@ -66,60 +69,45 @@ def write_report(
         recording=recording,
         start=recording.start and as_start(recording.start),
         summary=summary,
-        told=plain.in_plain_words(summary.to_dict() | {"hrv": vars(hrv)}, known_mistakes),
+        told=plain.in_plain_words(figures, known_mistakes),
         plain=plain,
         hrv=hrv,
         spectrum=spectrum,
         poincare=variability.lay_out_poincare(beats, hrv),
         rmssd=variability.lay_out_rmssd(hrv, beats.duration_s),
-        hours=hours.lay_out_hours(beats, summary.events, clock),
+        hours=hours.lay_out_hours(beats, clock),
         time_axis=charts.time_axis(beats, clock),
         class_names=wording.CLASS_NAMES,
-        events=[_event_row(kind, summary.events) for kind in EVENT_KINDS],
-        episodes=[_episode_row(kind, found) for kind, found in by_kind(beats.episodes).items()],
+        highlights=highlights,
+        silence_s=max(
+            (each.longest.duration_s for each in highlights if each.kind.name in SILENT_KINDS), default=0
+        ),
+        left_out=phrases.listed([kind for kind in LEFT_OUT_KINDS if kind not in beats.not_looked_for], "or"),
         # A judged beat covers the time before it, which may reach into an unreadable stretch.
         judged_s=beats.judged_s and min(beats.judged_s, summary.readable_s),
-        rules=rules,
-        timeline=timeline.lay_out_timeline(beats),
+        timeline=timeline.lay_out_timeline(beats, highlights),
         trend=charts.lay_out_trend(beats),
         intervals=charts.lay_out_intervals(beats),
         model=model_info,
         databases=sorted({record.partition("/")[0] for record in model_info.trained_on}),
         version=__version__,
         band_hz=BAND_HZ,
-        pause_s=PAUSE_S,
+        sustained_s=SUSTAINED_S,
         rate_intervals=RATE_INTERVALS,
-        **_traces(recording, beats, summary.events),
+        **_traces(recording, beats, highlights),
     )
     with written_whole(Path(path)) as partial:
         # A file's name may hold bytes that are no text at all.
         partial.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _event_row(kind: str, events: tuple[Event, ...]) -> dict[str, Any]:
-    found = [event for event in events if event.kind == kind]
-    row = {"kind": kind, "count": len(found), "anchor": selection.anchor_of(kind), "meaning": _meaning(kind)}
-    if found:
-        longest = selection.longest_of(found)
-        row |= {"longest": selection.size_of(longest), "at_s": longest.start_s}
-    return row
-
-
-def _meaning(kind: str) -> str:
-    if kind == "pause":
-        return f"{PAUSE_S:g} s or more between beats"
-    origin, pattern = kind.split()
-    return f"{origin[0].upper()} beats, {plain.PATTERN_MEANINGS[pattern]}"
-
-
-def _episode_row(kind: str, found: list[Episode]) -> dict[str, Any]:
-    row = {"kind": kind, "name": EPISODE_NAMES[kind], "count": len(found), "total_s": total_s(found)}
-    return row | ({"longest": selection.longest_episode(found)} if found else {})
-
-
-def _traces(recording: Lead, beats: Beats, events: tuple[Event, ...]) -> dict[str, Any]:
-    sections, overlaid = selection.choose_strips(beats, events), selection.choose_overlaid(beats)
-    strips = [strip for section in sections.values() for strip in section]
+def _traces(recording: Lead, beats: Beats, highlights: list[Highlight]) -> dict[str, Any]:
+    of_findings, overlaid = (
+        selection.choose_finding_strips(beats, highlights),
+        selection.choose_overlaid(beats),
+    )
+    sections = selection.choose_other_strips(beats, of_findings)
+    strips = of_findings + [strip for section in sections.values() for strip in section]
     before_s, after_s = paper.BEAT_SPAN_S
     spans_s = [(strip.start_s, strip.start_s + selection.STRIP_S) for strip in strips]
     spans_s += [(at_s + before_s, at_s + after_s) for times_s in overlaid.values() for at_s in times_s]
@@ -131,6 +119,6 @@ def _traces(recording: Lead, beats: Beats, events: tuple[Event, ...]) -> dict[st
             heading: [paper.lay_out_strip(strip, of_strip[strip], beats, gain) for strip in section]
             for heading, section in sections.items()
         },
-        "anchors": {strip.anchor for strip in strips},
+        "finding_strips": [paper.lay_out_strip(strip, of_strip[strip], beats, gain) for strip in of_findings],
         "overlays": paper.lay_out_overlays(overlaid, of_beats, gain),
     }

@@ -42,6 +42,7 @@ def lay_out_strip(strip: Strip, excerpt: Excerpt, beats: Beats, gain: float) -> 
     above, below = _room_for(heights_mm, at_least=MM_PER_MV)
     baseline = _SQUARE_MM + above  # the top row of squares holds the labels
     shown = slice(*np.searchsorted(beats.sample, np.array([strip.start_s, end_s]) * beats.fs))
+    shown = shown if beats.is_ecg else slice(0)
     subject_s = None if strip.subject_s is None else np.array(strip.subject_s) + np.array([-0.12, 0.12])
     return {
         **strip._asdict(),

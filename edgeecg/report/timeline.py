@@ -1,4 +1,4 @@
-"""The episodes against time, a lane for each kind. Positions are in percent, as in charts.py."""
+"""The findings against time, a lane for each kind. Positions are in percent, as in charts.py."""
 
 from __future__ import annotations
 
@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edgeecg.results.episodes import by_kind
-from edgeecg.results.spans import as_spans, joined
+from edgeecg.results.episodes import spans_of
+from edgeecg.results.highlights import Highlight
+from edgeecg.results.kinds import PATTERN_KINDS
+from edgeecg.results.spans import joined
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
@@ -16,12 +18,12 @@ if TYPE_CHECKING:
 _COLUMNS = 400
 
 
-def lay_out_timeline(beats: Beats) -> dict[str, Any] | None:
-    if not beats.episodes:
+def lay_out_timeline(beats: Beats, highlights: list[Highlight]) -> dict[str, Any] | None:
+    kinds, lanes = [each.kind for each in highlights if each.kind.name not in PATTERN_KINDS], []
+    if not kinds:
         return None
-    kinds, lanes = by_kind(beats.episodes), []
-    for place, (kind, episodes) in enumerate(kinds.items()):
-        starts, ends = (as_spans([each[1:] for each in episodes]) * _COLUMNS / beats.duration_s).T
+    for place, kind in enumerate(kinds):
+        starts, ends = (spans_of(beats.findings, [kind.name]) * _COLUMNS / beats.duration_s).T
         bars = (
             joined(np.column_stack([np.floor(starts), np.minimum(np.ceil(ends), _COLUMNS)])) * 100 / _COLUMNS
         )
@@ -29,4 +31,4 @@ def lay_out_timeline(beats: Beats) -> dict[str, Any] | None:
         lanes.append(
             {"kind": kind, "y": middle, "bars": [(left, right - left) for left, right in bars.tolist()]}
         )
-    return {"y_ticks": [(lane["y"], lane["kind"]) for lane in lanes], "lanes": lanes}
+    return {"y_ticks": [(lane["y"], lane["kind"].name) for lane in lanes], "lanes": lanes}

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from edgeecg.results.episodes import describe_rhythm
+from edgeecg.results.absence import kinds_not_found
+from edgeecg.results.highlights import highlights_of
 from edgeecg.results.hrv import Hrv, measure_hrv
+from edgeecg.results.intervals import preceding_intervals_ms
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.summary import Summary, summarise
 
@@ -32,7 +34,7 @@ class Beats(BeatSeries):
     """A recording's beats, as arrays with the same meaning as the fields of `Beat`."""
 
     def summary(self) -> Summary:
-        """Readable time, heart rate, beats by class, events and episodes. Print it, or read its fields."""
+        """The findings, readable time, heart rate and beats by class. Print it, or read its fields."""
         return summarise(self)
 
     def hrv(self) -> Hrv:
@@ -43,9 +45,8 @@ class Beats(BeatSeries):
         """One row a beat, with the columns of `STEM.beats.csv`."""
         from pandas import DataFrame
 
-        return DataFrame(
-            {"sample": self.sample, "time_s": self.time, "label": self.label, "confidence": self.confidence}
-        )
+        columns = {"sample": self.sample, "time_s": self.time, "label": self.label}
+        return DataFrame(columns | {"confidence": self.confidence, "rr_ms": preceding_intervals_ms(self)})
 
     def __iter__(self) -> Iterator[Beat]:
         columns = (self.sample, self.time, self.label, self.confidence)
@@ -54,5 +55,8 @@ class Beats(BeatSeries):
     def __repr__(self) -> str:
         labels, counts = np.unique(self.label, return_counts=True)
         tally = "".join(f", {count} {label}" for label, count in zip(labels, counts, strict=True))
-        rhythm = "; ".join(describe_rhythm(self.rhythm_status, self.episodes))
-        return f"<Beats: {len(self)} in {self.duration_s:.1f} s{tally}. Rhythm: {rhythm}>"
+        found = [f"{each.kind.name} ({each.number:,})" for each in highlights_of(self.findings)]
+        none = "none marked" if kinds_not_found(self) else "could not be judged"
+        findings = (", ".join(found) or none) if self.is_ecg else "none, as this is no ECG"
+        findings += f". Not looked for: {', '.join(self.not_looked_for)}" * bool(self.not_looked_for)
+        return f"<Beats: {len(self)} in {self.duration_s:.1f} s{tally}. Findings: {findings}>"

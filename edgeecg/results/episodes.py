@@ -9,7 +9,6 @@ import numpy as np
 from edgeecg.results.findings import Finding
 from edgeecg.results.kinds import EPISODE_KINDS, KINDS
 from edgeecg.results.spans import joined
-from edgeecg.results.wording import as_duration, counted
 
 EPISODE_NAMES = {kind: KINDS[kind].title for kind in EPISODE_KINDS}
 # The rhythm counts as judged if judged beats cover this long, and this share of the recording.
@@ -38,7 +37,7 @@ class Episode(NamedTuple):
 
 
 class RhythmStatus(StrEnum):
-    """What an empty list of episodes means."""
+    """What an empty list of episodes means. NOT_LOOKED_FOR speaks of AF alone."""
 
     NOT_LOOKED_FOR = "not_looked_for"
     NOT_JUDGED = "not_judged"
@@ -54,8 +53,11 @@ def rhythm_status(episodes: Sequence[Episode], judged_s: float | None, duration_
         return RhythmStatus.NOT_LOOKED_FOR
     if total_s(episodes) >= LEAST_EPISODES_S:
         return RhythmStatus.JUDGED
-    enough = judged_s >= max(LEAST_JUDGED_S, LEAST_JUDGED_SHARE * duration_s)
-    return RhythmStatus.JUDGED if enough else RhythmStatus.NOT_JUDGED
+    return RhythmStatus.JUDGED if enough_judged(judged_s, duration_s) else RhythmStatus.NOT_JUDGED
+
+
+def enough_judged(judged_s: float, duration_s: float) -> bool:
+    return judged_s >= max(LEAST_JUDGED_S, LEAST_JUDGED_SHARE * duration_s)
 
 
 def episodes_of(findings: Iterable[Finding]) -> list[Episode]:
@@ -77,20 +79,3 @@ def spans_of(episodes: Iterable[Episode | Finding], kinds: Sequence[str]) -> np.
 
 def total_s(episodes: Iterable[Episode]) -> float:
     return sum((episode.duration_s for episode in episodes), 0.0)
-
-
-def describe_rhythm(status: str, episodes: Iterable[Episode]) -> list[str]:
-    """A phrase for each kind that was found, or else one that says why there is none."""
-    found = [
-        f"{EPISODE_NAMES[kind]} ({kind}), {counted(len(each), 'episode')}, {as_duration(total_s(each))}"
-        for kind, each in by_kind(episodes).items()
-        if each
-    ]
-    return found or [_WITHOUT_EPISODES[RhythmStatus(status)]]
-
-
-_WITHOUT_EPISODES = {
-    RhythmStatus.NOT_LOOKED_FOR: "no VT or VF found, and this model cannot look for AF",
-    RhythmStatus.NOT_JUDGED: "could not be judged, as the signal is too short or too noisy",
-    RhythmStatus.JUDGED: "no AF, VT or VF found",
-}

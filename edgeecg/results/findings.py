@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from edgeecg.results.kinds import KINDS
+from edgeecg.results.limits import FAST_BPM as FAST_BPM
+from edgeecg.results.limits import SLOW_BPM as SLOW_BPM
 
-# A rate under the first, or over the second, is a finding. Users can set both.
-SLOW_BPM, FAST_BPM = 45.0, 130.0
 # Ventricular tachycardia is called sustained from this length.
 SUSTAINED_S = 30.0
 

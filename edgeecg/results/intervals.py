@@ -16,8 +16,20 @@ def intervals_s(beats: BeatSeries) -> np.ndarray:
     unknown = touched(time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, ["VF"])]))
     # Tachycardia that is seen in the signal may have beats that were not found.
     unknown |= (rr_s >= PAUSE_S) & touched(time_s, spans_of(beats.episodes, ["VT"]))
-    rr_s[unknown] = np.nan
+    rr_s[unknown | (not beats.is_ecg)] = np.nan
     return rr_s
+
+
+def preceding_intervals_ms(beats: BeatSeries) -> np.ndarray:
+    """The same for each beat, back to the one before."""
+    return np.r_[np.nan, 1000 * intervals_s(beats)][: len(beats)]
+
+
+def finely_timed(rr_s: np.ndarray, beats: BeatSeries) -> np.ndarray:
+    """These intervals between the beats, finer than a sample if the beats were timed so."""
+    if beats.subsample is None or len(beats.subsample) != len(beats):
+        return rr_s
+    return rr_s + np.diff(beats.subsample) / beats.fs
 
 
 def touched(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from edgeecg.results.wording import colour_of, group_of
+from edgeecg.results.wording import CLASS_NAMES, colour_of, group_of
 
 
 class Kind(NamedTuple):
@@ -20,10 +20,23 @@ class Kind(NamedTuple):
     """What a model must give for this kind to be looked for: the class S or V, or the flag AF."""
     wfdb_mark: str = ""
     """The rhythm annotation that WFDB has for it, if any."""
+    definition: str = ""
+    """The rule in a few words. `{slow_bpm}` and `{fast_bpm}` stand for the user's limits."""
+    extreme: str = "fastest"
+    """Which finding is told beside the longest: the "fastest", the "slowest", or none."""
+    part_of: tuple[str, ...] = ()
+    """Graver kinds that tell the same beats. Words and strips leave out a finding within one of those."""
+    varies_in_length: bool = True
+
+    @property
+    def is_rhythm(self) -> bool:
+        """Whether the name is a diagnosis's abbreviation, which is told as only possible."""
+        return self.name.isupper()
 
 
 _S, _V, _RATE, _STILL, _VF = colour_of("S"), colour_of("V"), "#00696b", "#5b2c91", "#7a0c2e"
 _UPPER, _LOWER = "from the heart's upper chambers", "from the heart's lower chambers"
+_RHYTHMS_OF_CLASS = {"V": ("VT", "IVR"), "S": ("SVT",)}
 #: The released patterns of ectopic beats, and how each comes.
 PATTERNS = {
     "couplet": "two in a row",
@@ -36,24 +49,47 @@ PATTERNS = {
 def _pattern(origin: str, pattern: str, rank: int, wfdb_mark: str = "") -> Kind:
     label, chambers = ("V", _LOWER) if origin == "ventricular" else ("S", _UPPER)
     name, meaning = f"{origin} {pattern}", f"early beats {chambers}, {PATTERNS[pattern]}"
-    return Kind(name, rank, name, meaning, colour_of(label), label, wfdb_mark)
+    return Kind(
+        name, rank, name, meaning, colour_of(label), label, wfdb_mark,
+        definition=f"{label} beats, {PATTERNS[pattern]}",
+        extreme="fastest" if pattern == "run" else "",
+        part_of=_RHYTHMS_OF_CLASS[label],
+        varies_in_length=pattern != "couplet",
+    )  # fmt: skip
 
 
 # A kind's place here, from 1, is its value in the C enum, which devices transmit. Add new kinds at the end.
 _TABLE = (
-    Kind("AF", 70, "atrial fibrillation", f"an irregular rhythm {_UPPER}", _S, "AF", "(AFIB"),
-    Kind("VT", 90, "ventricular tachycardia", f"a fast rhythm {_LOWER}", _V, "", "(VT"),
     Kind(
-        "VF", 100, "ventricular fibrillation", "a very fast or chaotic rhythm of the lower chambers", _VF, "", "(VF"
+        "AF", 70, "atrial fibrillation", f"an irregular rhythm {_UPPER}", _S, "AF", "(AFIB",
+        "a stretch of beats that the model flags as fibrillating",
     ),
-    Kind("pause", 80, "pause", "2 s or more without a heartbeat", _STILL),
+    Kind(
+        "VT", 90, "ventricular tachycardia", f"a fast rhythm {_LOWER}", _V, "", "(VT",
+        "three V beats or more at over 100 a minute, or a signal of that shape",
+    ),
+    Kind(
+        "VF", 100, "ventricular fibrillation", "a very fast or chaotic rhythm of the lower chambers", _VF,
+        "", "(VF", "a signal with the shape of ventricular fibrillation or flutter",
+    ),
+    Kind("pause", 80, "pause", "2 s or more without a heartbeat", _STILL, definition="2 s or more"),
     Kind("no beat", 75, "no beat found", "a pause or a poor signal, which could not be told apart", _STILL),
-    Kind("IVR", 60, "idioventricular rhythm", f"a rhythm {_LOWER}, at 100 a minute or less", _V, "V", "(IVR"),
     Kind(
-        "SVT", 65, "supraventricular tachycardia", f"a fast rhythm {_UPPER} that starts suddenly", _S, "S", "(SVTA"
+        "IVR", 60, "idioventricular rhythm", f"a rhythm {_LOWER}, at 100 a minute or less", _V, "V", "(IVR",
+        "three V beats or more at 100 a minute or less",
     ),
-    Kind("slow rate", 50, "slow rate", "a slow heartbeat, as sleep or fitness can also give", _RATE),
-    Kind("fast rate", 45, "fast rate", "a fast heartbeat, as exercise can also give", _RATE),
+    Kind(
+        "SVT", 65, "supraventricular tachycardia", f"a fast rhythm {_UPPER} that starts suddenly", _S,
+        "S", "(SVTA", "a run of early narrow beats at over 100 a minute, for as long as that rate lasts",
+    ),
+    Kind(
+        "slow rate", 50, "slow rate", "a slow heartbeat, as sleep or fitness can also give", _RATE,
+        definition="under {slow_bpm:g} a minute for five beats or more", extreme="slowest", part_of=("IVR",),
+    ),
+    Kind(
+        "fast rate", 45, "fast rate", "a fast heartbeat, as exercise can also give", _RATE,
+        definition="over {fast_bpm:g} a minute for 10 s or more", part_of=("VT", "SVT"),
+    ),
     _pattern("ventricular", "couplet", 25),
     _pattern("ventricular", "run", 40),
     _pattern("ventricular", "bigeminy", 35, "(B"),
@@ -72,6 +108,12 @@ CODES = {kind.name: code for code, kind in enumerate(_TABLE, 1)}
 EPISODE_KINDS = ("AF", "VT", "VF")
 #: The rhythms in which the detector may find no beats, though the signal is readable.
 VENTRICULAR_KINDS = ("VT", "VF")
+#: The stretches in which no beat was found.
+SILENT_KINDS = ("pause", "no beat")
+#: The rhythms in which the heart has no beats to count.
+BEATLESS_KINDS = ("VF",)
+#: For V and for S, the kinds that are three or more such beats in a row.
+RUN_KINDS = {label: (f"{CLASS_NAMES[label]} run", *kinds) for label, kinds in _RHYTHMS_OF_CLASS.items()}
 PATTERN_KINDS = tuple(kind.name for kind in _TABLE if kind.name.split()[-1] in PATTERNS)
 #: What no model looks for yet, in a wearer's words.
 NEVER_LOOKED_FOR = ("atrial flutter", "heart block", "a pacemaker")

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from edgeecg.results.intervals import touched, trusted_intervals_s
+from edgeecg.results.episodes import spans_of
+from edgeecg.results.intervals import finely_timed, touched, trusted_intervals_s
+from edgeecg.results.kinds import KINDS
 from edgeecg.results.series import BeatSeries
-from edgeecg.results.spans import as_spans
 
+# Beats labelled N in these rhythms are no sinus beats.
+LEFT_OUT_KINDS = tuple(name for name, kind in KINDS.items() if kind.is_rhythm)
 # One missed beat can double an hour's RMSSD. An interval this many times the median of its neighbours holds
 # one, or a pause. Shorter ones stay: a healthy heart often slows at a stroke.
 MISSED_BEAT = 1.7
@@ -18,12 +21,10 @@ _BLOCK = 4096
 
 def normal_intervals_s(beats: BeatSeries) -> np.ndarray:
     """The time from each beat to the next, finer than a sample. NaN for any that is no NN interval."""
-    rr_s = trusted_intervals_s(beats)
-    if beats.subsample is not None and len(beats.subsample) == len(beats):
-        rr_s += np.diff(beats.subsample) / beats.fs
+    rr_s = finely_timed(trusted_intervals_s(beats), beats)
     normal = beats.groups == "N"
     rr_s[~(normal[:-1] & normal[1:])] = np.nan
-    rr_s[touched(beats.time, as_spans([episode[1:] for episode in beats.episodes]))] = np.nan
+    rr_s[touched(beats.time, spans_of(beats.findings, LEFT_OUT_KINDS))] = np.nan
     rr_s[_strays(rr_s)] = np.nan
     return rr_s
 

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from edgeecg.results.absence import kinds_not_found
 from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, spans_of
 from edgeecg.results.events import EVENT_KINDS, Event, events_of
-from edgeecg.results.intervals import running_rate_bpm, trusted_intervals_s
+from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
+from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm, trusted_intervals_s
 from edgeecg.results.plain import as_lines, in_plain_words
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.spans import without
@@ -30,6 +32,14 @@ class Summary:
     rhythm_status: RhythmStatus = RhythmStatus.NOT_LOOKED_FOR
     af_burden: float | None = None
     """AF's share of the readable time, from 0 to 1. None unless the rhythm was judged."""
+    findings: tuple[Finding, ...] = ()
+    not_found: tuple[str, ...] = ()
+    """The kinds that were looked for in enough clear signal, and not found."""
+    not_looked_for: tuple[str, ...] = ()
+    unreadable: tuple[tuple[float, float], ...] = ()
+    slow_bpm: float = SLOW_BPM
+    fast_bpm: float = FAST_BPM
+    is_ecg: bool = True
 
     @property
     def burden(self) -> dict[str, float]:
@@ -42,15 +52,19 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         """The same as plain data, with the events counted by kind."""
-        episodes = [episode.to_dict() for episode in self.episodes]
-        return vars(self) | {"burden": self.burden, "events": self.event_counts, "episodes": episodes}
+        return vars(self) | {
+            "burden": self.burden,
+            "events": self.event_counts,
+            "episodes": [episode.to_dict() for episode in self.episodes],
+            "findings": [finding.to_dict() for finding in self.findings],
+        }
 
     def __repr__(self) -> str:
         return "\n".join([*as_lines(in_plain_words(self.to_dict())), NOTICE])
 
 
 def summarise(beats: BeatSeries) -> Summary:
-    """Readable time, heart rate, beats by class, events and episodes."""
+    """The findings, readable time, heart rate and beats by class."""
     rr_s, rates_bpm = (
         values[~np.isnan(values)] for values in (trusted_intervals_s(beats), running_rate_bpm(beats))
     )
@@ -59,6 +73,7 @@ def summarise(beats: BeatSeries) -> Summary:
     extremes = (
         [float(rates_bpm.min()), float(rates_bpm.max()), mean_bpm] if len(rates_bpm) and mean_bpm else []
     )
+    extremes += _rate_into_pause_bpm(beats, rr_s) if extremes else []
     readable_s = beats.readable_s
     # A model that reads the rhythm also gives beats up as noise, so its count of Q is shown even if it is 0.
     listed = beats.classes if beats.judged_s is None else (*beats.classes, "Q")
@@ -74,7 +89,24 @@ def summarise(beats: BeatSeries) -> Summary:
         episodes=tuple(beats.episodes),
         rhythm_status=beats.rhythm_status,
         af_burden=_af_burden(beats, readable_s) if beats.rhythm_status == RhythmStatus.JUDGED else None,
+        findings=tuple(beats.findings),
+        not_found=kinds_not_found(beats),
+        not_looked_for=beats.not_looked_for,
+        unreadable=tuple(beats.unreadable),
+        slow_bpm=beats.slow_bpm,
+        fast_bpm=beats.fast_bpm,
+        is_ecg=beats.is_ecg,
     )
+
+
+def _rate_into_pause_bpm(beats: BeatSeries, rr_s: np.ndarray) -> list[float]:
+    """A pause at either end of the recording is no interval, but must still lower the slowest rate."""
+    first_s, last_s = beats.sample[[0, -1]] / beats.fs
+    return [
+        60 * RATE_INTERVALS / (end_s - start_s + (RATE_INTERVALS - 1) * float(np.median(rr_s)))
+        for start_s, end_s in spans_of(beats.findings, ["pause"]).tolist()
+        if not first_s < (start_s + end_s) / 2 < last_s
+    ]
 
 
 def _af_burden(beats: BeatSeries, readable_s: float) -> float:

@@ -1,17 +1,20 @@
-"""EC57's episode-by-episode comparison, by the rules of WFDB's `epicmp`."""
+"""EC57's episode-by-episode comparison, by the rules of WFDB's `epicmp -x`."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from edgeecg.datasets.annotations import Annotations
 from edgeecg.results.episodes import Episode, spans_of
+from edgeecg.results.kinds import EPISODE_KINDS, KINDS
+from edgeecg.results.rhythm_changes import annotated_beats, rhythm_changes
 from edgeecg.results.series import BeatSeries
-from edgeecg.results.spans import covered, inside, joined
+from edgeecg.results.spans import covered, joined
 from edgeecg.scoring.metrics import Matches
 
 # The rhythm marks that mean each kind. Ventricular flutter counts as fibrillation.
-_KIND_OF_MARK = {"AFIB": "AF", "AF": "AF", "VT": "VT", "VF": "VF", "VFL": "VF"}
+_KIND_OF_MARK = {KINDS[kind].wfdb_mark[1:]: kind for kind in EPISODE_KINDS} | {"AF": "AF", "VFL": "VF"}
 ATRIAL_FLUTTER = "AFL"
 
 
@@ -33,19 +36,22 @@ def marked_episodes(record: Annotations) -> list[Episode]:
 
 
 def as_annotations(beats: BeatSeries) -> Annotations:
-    """A result as its annotation file would be read: with its episodes as rhythms, and no beats in VF."""
+    """A result as its annotation file would be read: with its findings as rhythms, and no beats in VF."""
 
     def stretch(start_s: float, end_s: float) -> tuple[int, int]:
         return round(start_s * beats.fs), round(end_s * beats.fs) - 1
 
-    kept = ~inside(beats.time, spans_of(beats.episodes, ["VF"]))
+    kept, length = annotated_beats(beats), round(beats.duration_s * beats.fs)
+    changes = pairwise([*rhythm_changes(beats), (length, "")])
     return Annotations(
         beats.fs,
-        round(beats.duration_s * beats.fs),
+        length,
         beats.sample[kept],
         beats.label[kept],
         unreadable=tuple(stretch(*span) for span in beats.unreadable),
-        rhythms=tuple((*stretch(*span), _marks_of(kind)[0]) for kind, *span in beats.episodes),
+        rhythms=tuple(
+            (first, end - 1, KINDS[kind].wfdb_mark[1:]) for (first, kind), (end, _) in changes if kind
+        ),
     )
 
 

@@ -13,6 +13,7 @@ from edgeecg.datasets.uses import labels_of, records_with_beats, records_with_si
 from edgeecg.detector import gate
 from edgeecg.errors import InputError
 from edgeecg.results.classes import CLASSES, beat_classes
+from edgeecg.results.kinds import EPISODE_KINDS
 from edgeecg.rhythms import ventricular_network
 from edgeecg.runtime.classify import classify
 from edgeecg.runtime.metadata import ModelInfo
@@ -45,7 +46,7 @@ def select_records(
     allow_seen: bool = False,
 ) -> Selection:
     """Of `names`, or DS2 for MIT-BIH, or else all records, those of patients new to the whole chain."""
-    if detected and info.reads_rhythm and labels_of(db, data) is Labels.RHYTHMS:
+    if detected and labels_of(db, data) is Labels.RHYTHMS:
         usable = records_with_signals(db, data)
     else:
         usable = records_with_beats(db, data, classed=not detected)
@@ -57,7 +58,7 @@ def select_records(
         candidates, absent = [name for name in DS2 if name in ids], [name for name in DS2 if name not in ids]
     left_out, unseen = {}, candidates
     learners = {"model": info.trained_on, "detector": gate.trained_on() if detected else ()}
-    if detected and info.reads_rhythm:
+    if detected:
         learners["VF judge"] = ventricular_network.trained_on()
     for learner, trained_on in learners.items():
         seen = seen_records(trained_on, db, data)
@@ -136,12 +137,15 @@ def score_detected(
     Unless the reference beats are `classed`, every beat on both sides counts as Q, which leaves only QRS.
     Unless the database `has_beats`, only episodes are scored.
     """
-    scores, episodes, outlasts_start = DetectedScores({}, {}), model.info.reads_rhythm, False
+    scores, outlasts_start = DetectedScores({}, {}), False
     for record in records:
         name, beats = record.id.partition("/")[2], classify(record.signal, record.fs, model=model)
-        test = as_annotations(beats)
+        test, kinds = (
+            as_annotations(beats),
+            [each for each in EPISODE_KINDS if each not in beats.not_looked_for],
+        )
         scores.rhythms[name] = score_rhythms(
-            record, test, start_s=start_s, grouping=grouping, episodes=episodes, runs=classed
+            record, test, start_s=start_s, grouping=grouping, kinds=kinds, runs=classed
         )
         labels = test.symbol if classed else np.full(len(test.sample), "Q")
         reference = record if classed else replace(record, symbol=np.full(len(record.sample), "Q"))
@@ -150,7 +154,7 @@ def score_detected(
         )
         scores.tallies[name] = tally if has_beats else Tally()
         outlasts_start |= record.length > start_s * record.fs
-    if not (episodes and outlasts_start):
+    if not outlasts_start:
         check_something_scored(scores.gross, start_s)
     return scores
 

@@ -1,10 +1,10 @@
 """All that EC57 scores beyond single beats: episodes, and couplets and runs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edgeecg.datasets.annotations import Annotations
-from edgeecg.results.episodes import EPISODE_NAMES
 from edgeecg.scoring.episodes import marked_episodes, score_episodes
 from edgeecg.scoring.metrics import Matches
 from edgeecg.scoring.runs import score_runs
@@ -33,13 +33,19 @@ class RhythmScores:
 
 
 def score_rhythms(
-    reference: Annotations, test: Annotations, *, start_s: float, grouping: str, episodes: bool, runs: bool
+    reference: Annotations,
+    test: Annotations,
+    *,
+    start_s: float,
+    grouping: str,
+    kinds: Sequence[str],
+    runs: bool,
 ) -> RhythmScores:
-    """Compare two sets of annotations of one record, in `episodes`, in `runs`, or in both."""
+    """Compare two sets of annotations of one record, in episodes of these `kinds`, and in `runs`."""
     if not reference.marks_rhythms:
-        test, episodes = replace(test, rhythms=()), False
+        test, kinds = replace(test, rhythms=()), ()
     scores, found = RhythmScores(), marked_episodes(test)
-    for kind in EPISODE_NAMES if episodes else ():
+    for kind in kinds:
         by_episode, by_duration = score_episodes(reference, found, [kind], start_s=start_s)
         scores.episodes[kind] = {"episode": by_episode, "duration": by_duration}
     for ectopic in "VS" if runs else ():

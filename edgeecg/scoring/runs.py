@@ -23,7 +23,8 @@ class _Marks(NamedTuple):
 
     sample: np.ndarray
     worth: np.ndarray  # in beats, and 0 for what ends a run
-    episodes: np.ndarray  # each counts as a long run
+    episodes: np.ndarray
+    long_runs: np.ndarray  # the part of each episode that matches any run of the other side
 
 
 def score_runs(
@@ -52,14 +53,22 @@ def _marks(record: Annotations, ectopic: str, grouping: str) -> _Marks:
         atrial_s = spans_of(marked_episodes(record), ["AF"]), marked_spans(record, [ATRIAL_FLUTTER])
         episodes = np.rint(joined(np.vstack(atrial_s)) * record.fs)
         in_run = (classes == "S") | ((classes == "N") & inside(record.sample, episodes))
-    shutdowns = np.array([first for first, _ in record.unreadable])
-    shutdowns = shutdowns[~inside(shutdowns, episodes)]
+    shutdowns = np.sort([first for first, _ in record.unreadable])
     # VF has no beats, so its end must be marked too.
     edges = episodes.ravel() if ectopic == "V" else episodes[:, 0]
     sample = np.concatenate([edges, record.sample, shutdowns])
     worth = np.concatenate([np.full(len(edges), _LONG), in_run, np.zeros(len(shutdowns), int)])
     order = np.argsort(sample, kind="stable")
-    return _Marks(sample[order], worth[order], episodes)
+    sample, worth = sample[order], worth[order]
+    if ectopic == "S":
+        # AF that starts within a run adds nothing to it, so a V beat soon after leaves the run short.
+        kept = (worth < _LONG) | (np.r_[0, worth][:-1] == 0)
+        sample, worth = sample[kept], worth[kept]
+    # An episode is a long run only until the signal is lost. After that its beats are counted.
+    lost = np.r_[shutdowns, np.inf][np.searchsorted(shutdowns, episodes[:, 0], side="right")]
+    return _Marks(
+        sample, worth, episodes, np.column_stack([episodes[:, 0], np.minimum(episodes[:, 1], lost)])
+    )
 
 
 def _runs(worth: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -82,4 +91,4 @@ def _run_lengths(own: _Marks, other: _Marks, period: tuple[int, int], window: in
     longest = [
         _runs(other.worth[low:high])[2].max(initial=0) for low, high in np.searchsorted(other.sample, spans)
     ]
-    return length, np.where(covered(spans, other.episodes) > 0, _LONG, longest)
+    return length, np.where(covered(spans, other.long_runs) > 0, _LONG, longest)

@@ -6,6 +6,7 @@ import math
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -109,8 +110,7 @@ def _status(beats: "Beats") -> str:
 
 
 def _beat_marks(beats: "Beats") -> Iterator[tuple[int, int, bytes]]:
-    kept = annotated_beats(beats)
-    for sample, label in zip(beats.sample[kept], beats.label[kept], strict=True):
+    for sample, label in compress(zip(beats.sample, beats.label, strict=True), annotated_beats(beats)):
         known = label in _BEAT_CODES
         yield int(sample), _BEAT_CODES[label if known else "Q"], b"" if known else _text(label)
 

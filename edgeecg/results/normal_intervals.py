@@ -24,7 +24,9 @@ def normal_intervals_s(beats: BeatSeries) -> np.ndarray:
     rr_s = finely_timed(trusted_intervals_s(beats), beats)
     normal = beats.groups == "N"
     rr_s[~(normal[:-1] & normal[1:])] = np.nan
-    rr_s[touched(beats.time, spans_of(beats.findings, LEFT_OUT_KINDS))] = np.nan
+    # A rhythm ends on its last beat, and the interval that starts there is no NN interval either.
+    rhythms_s = spans_of(beats.findings, LEFT_OUT_KINDS) + np.array([0, 0.5 / beats.fs])
+    rr_s[touched(beats.time, rhythms_s)] = np.nan
     rr_s[_strays(rr_s)] = np.nan
     return rr_s
 

@@ -62,8 +62,9 @@ def test_a_folder_gives_one_table(tmp_path, cohort, jobs):
         (lambda folder: (folder / "out/a.edge").unlink(), 1),
         (lambda folder: (folder / "out/.finished/100.json").write_text("{}"), 1),
         (lambda folder: ["--fs", "250"], 3),
+        (lambda folder: ["--fast-bpm", "120"], 3),
     ],
-    ids=["nothing", "a signal file", "a result", "a receipt", "an option"],
+    ids=["nothing", "a signal file", "a result", "a receipt", "an option", "a limit"],
 )
 def test_a_rerun_redoes_only_what_changed(tmp_path, cohort, change, redone):
     first = run("classify", "in", "--out", "out", "--json")
@@ -77,7 +78,7 @@ def test_a_rerun_redoes_only_what_changed(tmp_path, cohort, change, redone):
 def test_a_later_run_keeps_off_the_results_of_an_earlier_one(tmp_path, cohort):
     for file in ("in/y/a.csv", "in/x/a.csv", "./in/../in/y/a.csv"):
         assert run("classify", file, "--out", "out").status == 0
-    rows = {path.name: len(path.read_text().splitlines()) - 1 for path in tmp_path.glob("out/*.csv")}
+    rows = {path.name: len(path.read_text().splitlines()) - 1 for path in tmp_path.glob("out/*.beats.csv")}
     assert rows == {"a.beats.csv": cohort[1], "a-2.beats.csv": cohort[0]}
 
 

@@ -43,3 +43,11 @@ def test_the_same_labels_need_no_copy(tmp_path, classify):
     before = classify(250)
     shutil.rmtree(tmp_path / ".finished")
     assert classify(250) == before
+
+
+def test_a_straps_own_intervals_are_kept_and_are_no_recording(tmp_path, classify):
+    (tmp_path / "a.rr.txt").write_text("812\n")
+    assert "kept as a.rr.edited.txt" in classify(250)[0]
+    assert (tmp_path / "a.rr.edited.txt").read_text() == "812\n"
+    assert "kept as" not in classify(251)[0]
+    assert run("classify", tmp_path, "--json").status == 0

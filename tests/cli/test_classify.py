@@ -11,6 +11,7 @@ from synthetic import make_ecg, write_record
 
 import edgeecg
 from edgeecg.batch.labelling import RATE_KEYS
+from edgeecg.results.kinds import KINDS
 from edgeecg.results.summary import summarise
 
 
@@ -35,7 +36,7 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "duration_s": 30,
         "beats": len(wfdb.rdann(str(record), "atr").sample),
         "counts": {label: beats.label.tolist().count(label) for label in beats.summary().counts},
-        "heart_rate_bpm": pytest.approx(75, abs=1.5),
+        "heart_rate_bpm": pytest.approx(beats.summary().mean_heart_rate_bpm, abs=0.001),
         "events": summarise(beats).event_counts,
         "unreadable": [],
         "episodes": [],
@@ -47,6 +48,13 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "readable_s": 30,
         **{key: pytest.approx(getattr(beats.summary(), key), abs=0.001) for key in RATE_KEYS},
         "hrv": beats.hrv().to_dict(),
+        "findings": [],
+        "not_found": list(KINDS),
+        "not_looked_for": [],
+        "never_looked_for": ["atrial flutter", "heart block", "a pacemaker"],
+        "slow_bpm": 45,
+        "fast_bpm": 130,
+        "is_ecg": True,
     }
     rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
     annotations = wfdb.rdann(str(tmp_path / "out/100"), "edge")
@@ -79,6 +87,7 @@ def test_a_flat_signal_gives_no_beats_and_a_warning(tmp_path):
         (["--fs", "20"], "a.txt: a sampling rate of 20 Hz is too low"),
         (["--fs", "250", "--model", "a.txt"], "a.txt is not a TFLite model"),
         (["--fs", "250", "--lead", "V9"], "no lead 'V9'"),
+        (["--fs", "250", "--slow-bpm", "140"], "with the slow one lower"),
         (["--fs", "250", "--out", "a.txt"], "File exists"),
     ],
 )
@@ -119,7 +128,10 @@ def test_an_unreadable_default_lead_gives_way_to_a_readable_one(tmp_path, second
 def test_a_report_without_out_goes_to_the_current_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     status, out, _ = run("classify", write_record(tmp_path / "in", "100", seconds=15), "--report")
-    assert (status, out.splitlines()[-1]) == (0, f"  in {tmp_path}: 100.beats.csv, 100.edge, 100.html")
+    assert (status, out.splitlines()[-1]) == (
+        0,
+        f"  in {tmp_path}: 100.beats.csv, 100.findings.csv, 100.rr.txt, 100.edge, 100.html",
+    )
     assert "MLII" in (tmp_path / "100.html").read_text()
 
 

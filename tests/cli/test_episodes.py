@@ -35,7 +35,8 @@ def _recordings(tmp_path, monkeypatch):
 
 def test_the_summary_and_the_json(episodes):
     out = output_of("classify all.npy --fs 250 --model", FLAGGED_MODEL)
-    assert "in 2 stretches, as possible atrial fibrillation (AF)" in " ".join(out.split())
+    assert "Main finding Possible ventricular tachycardia (VT) at " in " ".join(out.split())
+    assert "AF Possible atrial fibrillation (AF) at " in " ".join(out.split())
     assert out.endswith(f"  {NOTICE}\n")
     result = json.loads(output_of("classify all.npy --fs 250 --json --model", FLAGGED_MODEL))
     assert (result["episodes"], result["rhythm_status"]) == (episodes, "judged")
@@ -45,8 +46,8 @@ def test_the_summary_and_the_json(episodes):
 @pytest.mark.parametrize(
     ("model", "cells", "counts"),
     [
-        (FLAGGED_MODEL, ["% VT", "no AF, VT or VF", "not judged"], ["2", "0", ""]),
-        (MODEL, ["not looked for"] * 3, [""] * 3),
+        (FLAGGED_MODEL, [" s, AF 3", "none marked", "not judged"], ["2", "0", ""]),
+        (MODEL, [" VT ", "none marked", "not judged"], [""] * 3),
     ],
 )
 def test_a_cohort_counts_no_episodes_where_it_could_not_tell(tmp_path, model, cells, counts):
@@ -75,9 +76,20 @@ def test_a_stream_prints_episodes_only_when_asked(monkeypatch, episodes):
         (each["start_s"], True) for each in episodes
     ]
     assert last == {"rhythm_status": "judged", "notice": NOTICE}
-    [last], err = stream(monkeypatch, "--model", MODEL, "--episodes")
+    (*lines, last), err = stream(monkeypatch, "--model", MODEL, "--episodes")
+    assert {line["kind"] for line in lines} == {"VT"}
     assert last["rhythm_status"] == "not_looked_for"
-    assert "rhythms are not looked for" in err
+    assert "not looked for by this model: AF" in err
+
+
+def test_a_stream_gives_the_findings_of_classify_under_the_users_limits(monkeypatch):
+    found = edgeecg.classify(SIGNAL, 250, slow_bpm=85).findings
+    assert {"slow rate", "VT"} <= {finding.kind for finding in found}
+    (*lines, last), _ = stream(monkeypatch, "--findings", "--slow-bpm", 85)
+    closed = [line for line in lines if not line["ongoing"] and line["end_s"] > line["start_s"]]
+    told = [finding.to_dict() | {"ongoing": False, "notice": NOTICE} for finding in found]
+    assert sorted(closed, key=str) == sorted(told, key=str)
+    assert (last["not_looked_for"], last["never_looked_for"][0]) == ([], "atrial flutter")
 
 
 def write_annotated(folder, name, with_beats):
@@ -118,10 +130,12 @@ def test_evaluate_and_score_agree_on_episodes_and_runs(tmp_path, db, name, with_
     assert ("AF episodes" in out, "V couplets" in out, "QRS" in out) == (True, with_beats, with_beats)
 
 
-def test_a_model_without_flags_is_given_no_score_for_episodes(tmp_path):
+def test_a_model_without_flags_is_scored_on_vt_and_vf_alone(tmp_path):
     write_annotated(tmp_path / "ward", "a", with_beats=True)
     evaluate = ["evaluate --start 0 --db", tmp_path / "ward", MODEL]
-    assert json.loads(output_of(*evaluate, "--json"))["episodes"] is None
-    assert "Episodes were not looked for" in output_of(*evaluate)
+    assert list(json.loads(output_of(*evaluate, "--json"))["episodes"]) == ["VT", "VF"]
+    assert "AF was not looked for" in output_of(*evaluate)
     output_of("classify ward/a --out out --model", MODEL)
-    assert "marks no rhythm" in output_of("score ward/a --test out/a.edge --start 0")
+    scored = json.loads(output_of("score ward/a --test out/a.edge --start 0 --json"))
+    assert scored["episodes"]["VT"]["episode"]["found"] == 1
+    assert "marks no rhythm" in output_of("score ward/a --test out/a.beats.csv --start 0")

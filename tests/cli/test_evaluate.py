@@ -80,7 +80,10 @@ def test_a_models_own_classes_are_kept_for_the_papers_and_grouped_for_ec57(evalu
 def test_records_seen_in_training_are_left_out_and_named(evaluate, monkeypatch):
     monkeypatch.setattr(gate, "trained_on", lambda: ("ward/a", "ward/b"))
     result, err = evaluate(trained_on=("ward/a", "other/c"))
-    assert (result["records"], result["left_out"]) == (["c"], {"model": ["a"], "detector": ["b"]})
+    assert (result["records"], result["left_out"]) == (
+        ["c"],
+        {"model": ["a"], "detector": ["b"], "VF judge": []},
+    )
     assert "the model was trained on them: a\n" in err
     assert "the detector was trained on them: b\n" in err
     assert evaluate("--peaks", "reference", trained_on=("ward/a",))[0]["records"] == ["b", "c"]
@@ -121,15 +124,15 @@ def test_a_patient_seen_in_another_database_is_left_out(evaluate, monkeypatch):
     monkeypatch.setattr(gate, "trained_on", lambda: ("svdb/803",))
     result, _ = evaluate(db="qtdb", trained_on=("mitdb/114",))
     assert result["records"] == ["sel308"]
-    assert result["left_out"] == {"model": ["sel114"], "detector": ["sel803"]}
+    assert result["left_out"] == {"model": ["sel114"], "detector": ["sel803"], "VF judge": []}
 
 
-def test_the_vf_judges_records_are_seen_by_a_model_that_reads_the_rhythm(folder, monkeypatch):
+def test_the_vf_judges_records_are_seen_with_every_model(folder, monkeypatch):
     monkeypatch.setattr(ventricular_network, "trained_on", lambda: ("ward/a",))
     arguments = "--db", folder / "ward", "--start", "0"
     assert "the VF judge was trained on them: a\n" in run("evaluate", FLAGGED_MODEL, *arguments).err
     assert "The VF judge" in run("evaluate", FLAGGED_MODEL, *arguments, "--record", "a").err
-    assert "VF judge" not in run("evaluate", MODEL, *arguments).err
+    assert "VF judge" in run("evaluate", MODEL, *arguments).err
 
 
 def test_the_noise_stress_records_are_scored_on_request_and_never_as_unseen(evaluate):
@@ -151,5 +154,5 @@ def test_beats_without_classes_are_scored_for_qrs_alone(evaluate):
 
 
 def test_a_database_without_beats_or_signals_is_refused(evaluate):
-    assert "vfdb marks rhythms and no beats" in evaluate(db="vfdb")[1]
+    assert "vfdb marks rhythms and no beats" in evaluate("--peaks", "reference", db="vfdb")[1]
     assert "annotations and no signals" in evaluate(db="ltafdb")[1]

@@ -43,6 +43,7 @@ def test_a_dirty_log_gives_the_beats_of_classify(monkeypatch):
     assert (status, err) == (0, "warning: lines that held no sample: 1 banner, 500 lead-off, 1 garbled\n")
     printed = [(beat["sample"], beat["label"]) for beat in map(json.loads, out.splitlines())]
     assert len(printed) > 30
+    assert json.loads(out.splitlines()[-8])["heart_rate_bpm"] == pytest.approx(75, abs=8)
     assert printed == [(beat.sample, beat.label) for beat in edgeecg.classify(samples, 250)]
 
 

@@ -1,11 +1,14 @@
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
 import wfdb
+from made_up_beats import with_findings
 
-from edgeecg import Beats, Episode
-from edgeecg.io.writers import write_annotations, write_beat_table
+from edgeecg import Beats
+from edgeecg.io.beat_table import read_beat_table
+from edgeecg.io.writers import write_annotations, write_beat_table, write_finding_table, write_rr_intervals
 
 
 def make_beats(samples, labels, unreadable=(), fs=250.0):
@@ -18,8 +21,37 @@ def make_beats(samples, labels, unreadable=(), fs=250.0):
 def test_the_table(tmp_path):
     write_beat_table(tmp_path / "a.csv", make_beats([125, 501], ["N", "=1+1"]))
     assert (tmp_path / "a.csv").read_text() == (
-        "sample,time_s,label,confidence\n125,0.5000,N,0.7500\n501,2.0040,'=1+1,0.7500\n"
+        "sample,time_s,label,confidence,rr_ms\n125,0.5000,N,0.7500,\n501,2.0040,'=1+1,0.7500,1504.0\n"
     )
+
+
+def test_no_interval_is_written_across_a_gap_and_the_table_reads_back(tmp_path):
+    beats = make_beats([100, 300, 1000, 1250], list("NVNN"), [(2, 3)])
+    write_beat_table(tmp_path / "a.csv", beats)
+    write_rr_intervals(tmp_path / "a.txt", replace(beats, subsample=np.float32([0, 0.25, 0, 0])))
+    assert [row.split(",")[-1] for row in (tmp_path / "a.csv").read_text().split()[1:]] == [
+        "",
+        "800.0",
+        "",
+        "1000.0",
+    ]
+    assert (tmp_path / "a.txt").read_text() == "801.0\n1000.0\n"
+    assert read_beat_table(tmp_path / "a.csv").sample.tolist() == [100, 300, 1000, 1250]
+
+
+@pytest.mark.parametrize(
+    ("start", "times"),
+    [
+        (None, "00:00:01,01:01:01"),
+        (datetime(2025, 3, 14, 23, 30, tzinfo=UTC), "2025-03-14 23:30:01+00:00,2025-03-15 00:31:01+00:00"),
+    ],
+)
+def test_the_findings_have_clock_times(tmp_path, start, times):
+    write_finding_table(tmp_path / "a.csv", with_findings(make_beats([], []), ("VT", 1.5, 3661.0)), start)
+    assert (tmp_path / "a.csv").read_text().splitlines() == [
+        "kind,start_s,end_s,beats,rate_bpm,duration_s,start_time,end_time,description",
+        f"VT,1.5,3661.0,,,3659.5,{times},sustained ventricular tachycardia (VT)",
+    ]
 
 
 def test_wfdb_reads_the_annotations(tmp_path):
@@ -35,24 +67,33 @@ def test_wfdb_reads_the_annotations(tmp_path):
 
 
 def test_episodes_are_rhythm_marks_and_vf_is_bracketed_too(tmp_path):
-    episodes = [Episode("AF", 1, 3), Episode("VT", 3, 4), Episode("VF", 4, 6), Episode("VF", 8, 9)]
-    write_annotations(tmp_path / "a.edge", replace(make_beats([750], ["V"]), episodes=episodes))
+    episodes = [("AF", 1, 3), ("VT", 3, 4), ("VF", 4, 6), ("VF", 8, 9)]
+    write_annotations(tmp_path / "a.edge", with_findings(make_beats([750, 1200], ["V", "Q"]), *episodes))
     read = wfdb.rdann(str(tmp_path / "a"), "edge")
     assert (read.sample / 250).tolist() == [0, 1, 3, 3, 4, 4, 6, 6, 8, 8]
     assert "".join(read.symbol) == "+++V+[+]+["
     assert list(filter(None, read.aux_note)) == ["(N", "(AFIB", "(VT", "(VF", "(N", "(VF"]
 
 
+@pytest.mark.parametrize(("judged", "before", "after"), [(True, ["(N"], "(N"), (False, [], "(U")])
+def test_the_next_rhythm_starts_after_a_runs_last_beat(tmp_path, judged, before, after):
+    beats = make_beats([250, 350, 450, 550, 1500], list("NVVVN"))
+    write_annotations(
+        tmp_path / "a.edge", with_findings(beats, ("VT", 1.4, 2.2), ("pause", 2.2, 6), judged=judged)
+    )
+    read = wfdb.rdann(str(tmp_path / "a"), "edge")
+    marks = [note or symbol for symbol, note in zip(read.symbol, read.aux_note, strict=True)]
+    assert marks == [*before, "N", "(VT", "V", "V", "V", "pause: 3.8 s", after, "N"]
+
+
 @pytest.mark.parametrize(
     ("judged_s", "words", "symbols"),
-    [(None, "not looked for", "N"), (1, "not judged", "N"), (9, "judged", "+N")],
+    [(None, "AF not looked for", "N"), (1, "Rhythm not judged", "N"), (9, "Rhythm judged", "+N")],
 )
 def test_only_a_judged_rhythm_is_marked(tmp_path, judged_s, words, symbols):
     write_annotations(tmp_path / "a.edge", replace(make_beats([750], ["N"]), judged_s=judged_s))
     assert "".join(wfdb.rdann(str(tmp_path / "a"), "edge").symbol) == symbols
-    assert (
-        f"Rhythm {words}. This is no diagnosis and no alarm.".encode() in (tmp_path / "a.edge").read_bytes()
-    )
+    assert f"{words}. This is no diagnosis and no alarm.".encode() in (tmp_path / "a.edge").read_bytes()
 
 
 def test_annotations_without_beats(tmp_path):

@@ -6,6 +6,7 @@ from itertools import repeat
 import matplotlib
 import numpy as np
 import pytest
+from made_up_beats import with_findings
 from matplotlib import pyplot
 from synthetic import make_ecg
 
@@ -14,8 +15,9 @@ from edgeecg.io import Recording
 from edgeecg.io.recording import Source
 from edgeecg.report import plot, write_report
 from edgeecg.report.excerpts import cut_excerpts
-from edgeecg.report.selection import STRIP_S, anchor_of, choose_strips
-from edgeecg.results.events import EVENT_KINDS, find_events
+from edgeecg.report.selection import STRIP_S, anchor_of, choose_finding_strips, choose_other_strips
+from edgeecg.results.highlights import highlights_of
+from edgeecg.results.kinds import KINDS
 from edgeecg.runtime.model import load_model
 
 matplotlib.use("agg")
@@ -42,18 +44,36 @@ def test_blocks_change_nothing_and_gaps_stay_open():
     assert np.isnan(whole[2].values).sum() == 100
 
 
-def test_every_kind_of_event_and_the_least_confident_beat_get_a_strip(beats_of):
-    labels = "NNNN".join(
-        ["N" * 50, "VV", "VVV", "VVVVV", "NV" * 3, "NNV" * 3, "SS", "SSS", "NS" * 3, "NNS" * 3, "N" * 50]
+def test_every_kind_gets_a_strip_and_the_fastest_another(beats_of):
+    findings = [(kind, 10 * at + 1, 10 * at + 4, 5, 90) for at, kind in enumerate(KINDS)]
+    beats = with_findings(beats_of("N" * 300), *findings, ("VT", 250, 251, 4, 180))
+    strips = choose_finding_strips(beats, highlights_of(beats.findings))
+    assert [strip.anchor for strip in strips if strip.anchor != "fastest-VT"] == [*map(anchor_of, KINDS)]
+    assert (
+        strips[2].caption
+        == "Ventricular tachycardia (VT): 4 beats in 1.0 s, at 180 a minute. The fastest of 2"
     )
-    times_s = np.arange(len(labels)) + 2.0 * (np.arange(len(labels)) > 20)
-    beats = beats_of(labels, times_s, confidence=np.where(times_s == 40, 0.41, 0.9))
-    sections = choose_strips(beats, tuple(find_events(beats)))
-    assert [strip.anchor for strip in sections["Event strips"]] == [anchor_of(kind) for kind in EVENT_KINDS]
-    assert sections["Event strips"][1].caption == "Ventricular run, 5 beats: the longest of 2"
-    assert sections["The least confident beats"][0][1:3] == ("N at 41% confidence", (40, 40))
-    for strips in sections.values():
-        assert all(0 <= strip.subject_s[0] - strip.start_s < STRIP_S for strip in strips)
+    assert all(0 <= strip.subject_s[0] - strip.start_s < STRIP_S for strip in strips)
+
+
+@pytest.mark.parametrize(("length_s", "count"), [(3, 1), (12, 2), (25, 4), (100, 2)])
+def test_a_stretch_without_beats_is_drawn_to_its_end(beats_of, length_s, count):
+    beats = with_findings(beats_of("N", duration_s=300), ("no beat", 50, 50 + length_s))
+    strips = choose_finding_strips(beats, highlights_of(beats.findings))
+    assert len(strips) == count
+    assert strips[0].start_s < 50 < 50 + length_s < strips[-1].start_s + STRIP_S
+
+
+def test_doubtful_early_beats_are_drawn_but_no_doubtful_n_beat_and_no_beat_twice(beats_of):
+    labels = "N" * 50 + "VVV" + "N" * 50 + "S" + "N" * 50
+    beats = beats_of(
+        labels, confidence=np.select([np.arange(154) == 20, np.arange(154) == 103], [0.3, 0.41], 0.9)
+    )
+    shown = choose_finding_strips(beats, highlights_of(beats.findings))
+    assert [strip.anchor for strip in shown] == ["IVR"]
+    sections = choose_other_strips(beats, shown)
+    assert [strip.caption for strip in sections["The least confident early beats"]] == ["S at 41% confidence"]
+    assert not [strip for strip in sections["Example strips"] if strip.caption.startswith("V")]
 
 
 def test_ten_chaotic_days_make_a_small_page_in_little_memory(beats_of, tmp_path):

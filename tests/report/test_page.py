@@ -7,16 +7,16 @@ from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pytest
+from made_up_beats import with_findings
 from synthetic import make_ecg
 
-from edgeecg import Episode
 from edgeecg.io import Recording
 from edgeecg.report import write_report
 from edgeecg.runtime.model import load_model
 
 PIXELS_PER_MM = 96 / 25.4
 MARKUP = '<img src=x onerror="document.title=1"> & {{ 7 * 7 }}</title>'
-EPISODES = [Episode("AF", 0, 30), Episode("AF", 60, 180), Episode("VT", 180, 180.1), Episode("VF", 270, 300)]
+EPISODES = [("AF", 0, 30, 40, 80), ("AF", 60, 180, 150, 75), ("VT", 180, 180.1), ("VF", 270, 300)]
 
 
 @pytest.fixture(scope="module")
@@ -71,13 +71,13 @@ def test_a_long_recording_shows_its_figures_and_links_events_to_strips(show, ecg
     ventricular = int(np.sum(beats.label == "V"))
     row = page.locator("#classes tr", has_text="V ventricular").locator("td").all_inner_texts()
     assert row[1:] == [str(ventricular), f"{ventricular / len(beats):.1%}"]
-    assert page.locator("#events td").all_inner_texts()[:2] == [
+    assert page.locator("#kinds td").all_inner_texts()[:2] == [
         "Ventricular couplet\nV beats, two in a row",
         str(ventricular // 2),
     ]
-    strip = page.locator(page.locator("#events a").get_attribute("href"))
+    strip = page.locator(page.locator("#kinds a").get_attribute("href"))
     assert "NVVN" in "".join(strip.locator("text").all_text_contents())
-    headings = {"Heart rate", "Time between beats", "Beat shapes", "The least confident beats"}
+    headings = {"Heart rate", "Time between beats", "Beat shapes"}
     assert headings <= set(page.locator("h2").all_inner_texts())
     assert all(words in page.inner_text("body") for words in ("not a diagnosis", "the model tiny (int8"))
     assert set(page.locator(".letters text").all_text_contents()) == {"V", "S"}
@@ -85,36 +85,57 @@ def test_a_long_recording_shows_its_figures_and_links_events_to_strips(show, ecg
 
 def test_episodes_have_a_burden_a_timeline_and_a_strip_at_the_longest_onset(show, ecg):
     recording, beats = ecg(300)
-    page = show(recording, replace(beats, episodes=EPISODES, judged_s=270))
-    assert page.locator("#episodes td").all_inner_texts()[1:5] == ["2", "2 min 30 s", "2 min 0 s", "1:00"]
-    assert "AF burden: 50.0%" in page.inner_text("#rhythm")
+    page = show(recording, with_findings(beats, *EPISODES))
+    cells = page.locator("#kinds tr", has_text="AF atrial").locator("td").all_inner_texts()[1:]
+    assert [" ".join(cell.split()) for cell in cells] == [
+        "2 2 min 30 s in all",
+        "150 beats, 2 min 0 s, 75 bpm at 1:00",
+        "40 beats, 30.0 s, 80 bpm at 0:00",
+    ]
+    assert "AF burden: 50.0%" in page.inner_text("#findings")
+    headings = page.locator("h2").all_inner_texts()
+    assert headings.index("Findings") == 1 < headings.index("Heart-rate variability")
     bars = page.locator(".lane rect").evaluate_all(
         "all => all.map(bar => [bar.x, bar.width].map(at => at.baseVal.valueInSpecifiedUnits))"
     )
-    assert bars == [[0, 10], [20, 40], [60, 0.25], [90, 10]]
-    links = [link.get_attribute("href") for link in page.locator("#episodes a").all()]
-    assert [page.inner_text(f"{link} time") for link in links] == ["1:00", "3:00", "4:30"]
+    assert bars == [[90, 10], [60, 0.25], [0, 10], [20, 40]]
+    links = [link.get_attribute("href") for link in page.locator("#kinds a").all()[:4]]
+    assert [page.inner_text(f"{link} time") for link in links] == ["4:30", "3:00", "1:00", "0:00"]
     assert "not an alarm" in page.inner_text(".notice")
 
 
 def test_no_more_is_said_to_be_judged_than_could_be_read(show, ecg):
     recording, beats = ecg(100)
     page = show(recording, replace(beats, judged_s=92, unreadable=[(40.0, 50.0)]))
-    assert "cover 90.0% of the recording" in page.inner_text("#rhythm")
+    assert "cover 90.0% of the recording" in page.inner_text(".details")
 
 
 @pytest.mark.parametrize(
     ("judged_s", "words"),
-    [(None, "Not looked for"), (3, "Could not be judged"), (29, "No AF, VT or VF found")],
+    [(None, "cannot look for atrial fib"), (3, "too few clear beats"), (29, "It can miss them")],
 )
 def test_a_page_without_episodes_says_why(show, ecg, judged_s, words):
     recording, beats = ecg(30)
-    assert words in show(recording, replace(beats, judged_s=judged_s)).inner_text("#rhythm")
+    assert words in show(recording, replace(beats, judged_s=judged_s)).inner_text("#plain")
 
 
 def test_a_short_recording_shows_every_beat(show, ecg):
     recording, beats = ecg(30)
-    assert show(recording, beats).locator(".strip text").all_text_contents() == beats.label.tolist()
+    drawn = show(recording, beats).locator("section:last-child .strip text")
+    assert drawn.all_text_contents() == beats.label.tolist()
+
+
+def test_a_signal_that_is_no_ecg_is_drawn_with_no_verdict(show, ecg):
+    recording, beats = ecg(30)
+    page = show(recording, replace(beats, findings=[], is_ecg=False))
+    assert "does not look like an ECG" in page.inner_text("#plain")
+    assert page.locator("h2").all_inner_texts() == [
+        "In short",
+        "In detail",
+        "The whole trace",
+        "How this was made",
+    ]
+    assert (page.locator(".strip text").count(), "heart rate" in page.inner_text("main")) == (0, False)
 
 
 def test_printed_strips_are_at_25_mm_a_second_and_10_mm_a_millivolt(show, beats_of):
@@ -145,7 +166,7 @@ def test_names_stay_text(show, ecg):
 def test_the_page_fits_the_screen(show, ecg, width):
     recording, beats = ecg(300)
     recording = replace(recording, start=datetime(2025, 3, 14, 23, 58))
-    page = show(recording, replace(beats, episodes=EPISODES), title="a_long_name_without_spaces" * 5)
+    page = show(recording, with_findings(beats, *EPISODES), title="a_long_name_without_spaces" * 5)
     page.set_viewport_size({"width": width, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
@@ -160,12 +181,11 @@ def test_a_recording_without_beats_says_so(show, beats_of, value, seconds):
 
 def test_the_page_opens_with_the_plain_words_and_then_explains_its_terms(show, ecg):
     recording, beats = ecg(300)
-    page = show(recording, replace(beats, episodes=EPISODES, judged_s=270))
+    page = show(recording, with_findings(beats, *EPISODES))
     opening = page.inner_text("header") + page.inner_text("main > section:first-child")
     assert all(words in opening for words in ("could be read", "beats a minute", "early", "is not known"))
-    assert not [
-        term for term in ("burden", "supraventricular", "geminy", "couplet") if term in opening.lower()
-    ]
+    assert not [term for term in ("burden", "geminy", "couplet") if term in opening.lower()]
+    assert page.inner_text(".told dd").startswith("Possible ventricular fibrillation (VF) at 4:30: 30.0 s")
     row = page.locator("#classes tr", has_text="supraventricular")
     assert row.locator("small").inner_text() == "early, from the upper chambers"
 
@@ -176,20 +196,20 @@ def test_the_poincare_plot_puts_each_pair_where_its_axes_say(show, beats_of):
     assert page.locator("#poincare .tick").all_text_contents() == ["750", "800", "850", "900", "950"] * 2
     assert page.get_attribute("#poincare .dots", "d") == "M25 50h0M50 25h0M75 75h0"
     assert page.inner_text("#hrv tr:has-text('RMSSD') td:last-child") == f"{beats.hrv().rmssd_ms:.1f} ms"
-    page = show(Recording(np.zeros(2800), 100, "I"), replace(beats, episodes=[Episode("AF", 0, 28)]))
+    page = show(Recording(np.zeros(2800), 100, "I"), with_findings(beats, ("AF", 0, 28)))
     assert (page.locator("#poincare").count(), "too little" in page.inner_text("#hrv")) == (0, True)
 
 
 def test_a_known_start_gives_times_of_day(show, ecg):
     recording, beats = ecg(300)
     start = datetime(2025, 3, 14, 23, 57, 30, tzinfo=timezone(timedelta(hours=2)))
-    page = show(replace(recording, start=start), replace(beats, episodes=EPISODES, judged_s=270))
+    page = show(replace(recording, start=start), with_findings(beats, *EPISODES))
     assert "14 Mar 2025, 23:57:30 UTC+02:00" in page.inner_text("header")
     assert [page.inner_text(f"#{kind} time") for kind in ("AF", "VT")] == [
         "14 Mar 23:58:30",
         "15 Mar 00:00:30",
     ]
-    ticks = page.locator("#rhythm .tick[y='100%']")
+    ticks = page.locator("#findings .tick[y='100%']")
     assert ticks.all_text_contents() == ["23:58", "23:59", "15 Mar", "00:01", "00:02"]
     assert (ticks.first.get_attribute("x"), page.locator("#hours").count()) == ("10.0%", 0)
 
@@ -205,13 +225,13 @@ def test_a_known_start_gives_times_of_day(show, ecg):
                 "01:00 100.0% 60 60 60 1,800 1 0 0 0.0% 0",
             ],
         ),
-        (None, ["0:00 50.0% 60 60 60 1,800 0 1 0 50.0% 0", "1:00 50.0% 60 60 60 1,800 1 0 0 0.0% 0"]),
+        (None, ["0:00 50.0% 60 60 60 1,800 0 1 - 50.0% 0", "1:00 50.0% 60 60 60 1,800 1 0 - 0.0% 0"]),
     ],
 )
 def test_a_long_recording_has_a_table_by_the_hour(show, beats_of, start, rows):
     times_s = np.r_[0:1800, 5400:7200] + 0.5
     beats = beats_of("V" + "N" * 3598 + "S", times_s, unreadable=[(1800, 5400)], duration_s=7200)
-    beats = replace(beats, episodes=[Episode("AF", 100, 1000)], judged_s=3600)
+    beats = with_findings(beats, ("AF", 100, 1000))
     page = show(Recording(np.zeros(720_000), 100, "I", start=start), beats)
     shown = page.locator("#hours tbody tr").all_inner_texts()
     assert [" ".join(row.replace("\N{EN DASH}", "-").split()) for row in shown] == rows

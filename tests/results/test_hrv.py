@@ -7,8 +7,8 @@ import pytest
 from synthetic import make_ecg
 
 import edgeecg
-from edgeecg import Episode
 from edgeecg.datasets import load_record
+from edgeecg.results.findings import Finding
 from edgeecg.results.normal_intervals import normal_intervals_s
 
 
@@ -53,13 +53,19 @@ def test_no_interval_or_step_spans_a_beat_that_is_not_normal(timed, label):
     )
 
 
-@pytest.mark.parametrize("kind", ["AF", "VT", "VF", "unreadable"])
+@pytest.mark.parametrize("kind", ["AF", "VT", "VF", "SVT", "IVR", "unreadable"])
 def test_episodes_and_unreadable_time_are_left_out(timed, kind):
     beats = timed([1000] * 20 + [900, 1100] * 5 + [1000] * 20)
     span = (20.6, 30.4)
-    change = {"unreadable": [span]} if kind == "unreadable" else {"episodes": [Episode(kind, *span)]}
+    change = {"unreadable": [span]} if kind == "unreadable" else {"findings": [Finding(kind, *span, 9, 60)]}
     hrv = replace(beats, **change).hrv()
     assert (hrv.intervals, hrv.sdnn_ms, hrv.used_share) == (40, 0, pytest.approx(40 / 51.5))
+
+
+def test_the_interval_after_a_rhythms_last_beat_is_left_out(timed):
+    beats = timed([1000] * 20 + [400] * 5 + [1400] + [1000] * 20)
+    svt = Finding("SVT", *beats.time[[21, 25]], 5, 150)
+    assert replace(beats, findings=[svt]).hrv().rmssd_ms == pytest.approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up_beats import with_findings
 
-from edgeecg import Episode
-from edgeecg.results.events import Event, find_events
+from edgeecg.results.events import Event
 from edgeecg.results.summary import summarise
+
+
+def find_events(beats):
+    return list(beats.summary().events)
 
 
 @pytest.mark.parametrize(
@@ -51,22 +55,25 @@ def test_a_doubtful_beat_starts_no_event(beats_of, labels, events):
     assert [(event.kind, event.start_s, event.beats) for event in find_events(beats)] == events
 
 
-def test_no_s_pattern_is_counted_in_af_and_nothing_in_vf(beats_of):
-    beats = beats_of("SSNVVNN", [1, 2, 3, 4, 5, 6, 9])
-    kinds = {
-        kind: [event.kind for event in find_events(replace(beats, episodes=[Episode(kind, 0, 8)]))]
-        for kind in ("AF", "VF")
-    }
-    assert kinds == {"AF": ["ventricular couplet", "pause"], "VF": []}
+def test_a_pause_that_ends_the_recording_lowers_the_slowest_rate(beats_of):
+    beats = with_findings(beats_of("N" * 20, duration_s=33), ("pause", 20, 33))
+    assert beats.summary().min_heart_rate_bpm == 60 * 8 / (7 + 13)
+
+
+@pytest.mark.parametrize(("gap_s", "denied"), [(1.9, True), (2, False)])
+def test_no_pause_is_denied_while_unreadable_time_could_hold_one(beats_of, gap_s, denied):
+    summary = beats_of("N" * 30, unreadable=[(30.5, 30.5 + gap_s)], duration_s=33).summary()
+    assert ("pause" in summary.not_found, "VT" in summary.not_found) == (denied, True)
+    assert "AF" not in summary.not_found
 
 
 @pytest.mark.parametrize(
     ("judged_s", "duration_s", "status", "words", "burden"),
     [
-        (None, 30, "not_looked_for", "not looked for", None),
+        (None, 30, "not_looked_for", "Not looked for: AF", None),
         (7, 7.5, "not_judged", "could not be judged", None),
         (14, 30, "not_judged", "could not be judged", None),
-        (16, 30, "judged", "no AF, VT or VF found", 0),
+        (16, 30, "judged", "none marked", 0),
     ],
 )
 def test_an_empty_list_of_episodes_is_explained(beats_of, judged_s, duration_s, status, words, burden):
@@ -79,10 +86,10 @@ def test_an_empty_list_of_episodes_is_explained(beats_of, judged_s, duration_s, 
 
 
 def test_af_burden_is_a_share_of_the_readable_time(beats_of):
-    episodes = [Episode("AF", 0, 30), Episode("VT", 30, 34), Episode("AF", 34, 44)]
-    beats = replace(beats_of("N", unreadable=[(10, 20), (70, 80)], duration_s=100), episodes=episodes)
+    beats = beats_of("N", unreadable=[(10, 20), (70, 80)], duration_s=100)
+    beats = with_findings(beats, ("AF", 0, 30), ("VT", 30, 34), ("AF", 34, 44))
     assert beats.summary().af_burden == 30 / 80
-    assert "That is 37.5% of the time that could be read" in " ".join(str(beats.summary()).split())
+    assert "AF takes up 37.5% of the time that could be read" in " ".join(str(beats.summary()).split())
 
 
 def test_a_pause_is_two_seconds_or_more(beats_of):
@@ -109,7 +116,7 @@ def test_the_figures(beats_of):
         120,
     )
     assert json.loads(json.dumps(summary.to_dict()))["burden"]["V"] == 0.1
-    assert str(summary).startswith("Signal          52.5% of the 40.0 s could be read. 20 heartbeats")
+    assert "52.5% of the 40.0 s could be read." in str(summary)
 
 
 def test_an_unjudged_beat_does_not_raise_the_heart_rate(beats_of):

@@ -1,9 +1,10 @@
 """Episodes, runs and events, in cases worked out from EC57's rules."""
 
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 import numpy as np
 import pytest
+from made_up_beats import with_findings
 
 from edgeecg import Episode
 from edgeecg.datasets import load_timing
@@ -83,6 +84,16 @@ def test_runs_are_not_counted_early_across_a_shutdown_or_where_nothing_is_marked
     assert astuple(score_runs(marked("N  N", ignored=((120, 380),)), couplet, "V")["couplet"]) == NONE
 
 
+def test_af_that_starts_within_an_s_run_does_not_make_it_long():
+    record = marked("NSSNVNN", [("AFIB", 3.5, 4.5)])
+    assert [each.reference for each in score_runs(record, record, "S").values()] == [0, 1, 0]
+
+
+def test_a_shutdown_ends_the_long_run_of_af():
+    record = marked("N" * 9, [("AFIB", 0.5, 8.5)], unreadable=((620, 680),))
+    assert [each.reference for each in score_runs(record, record, "S").values()] == [1, 0, 1]
+
+
 def test_a_real_record_has_the_runs_of_its_symbols(data):
     record = load_timing("mitdb", "223", data)
     scores = score_runs(record, record, "V")
@@ -94,7 +105,7 @@ def test_a_real_record_has_the_runs_of_its_symbols(data):
 
 
 def test_beats_reported_in_vf_do_not_count(beats_of):
-    test = as_annotations(replace(beats_of("NVVVN"), episodes=[Episode("VF", 1.5, 4.5)]))
+    test = as_annotations(with_findings(beats_of("NVVVN"), ("VF", 1.5, 4.5)))
     assert (test.sample.tolist(), test.rhythms) == ([100, 500], ((150, 449, "VF"),))
 
 

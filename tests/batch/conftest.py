@@ -1,0 +1,1 @@
+from made_up_beats import beats_of  # noqa: F401

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
 
 FINDINGS_SUFFIX, RR_SUFFIX = ".findings.csv", ".rr.txt"
+_BLOCK_ROWS = 4096
 
 # WFDB's annotation codes.
 _BEAT_CODES = {symbol: code for code, symbol in enumerate("NLRaVFJASEj/Q", 1)} | {"e": 34, "f": 38}
@@ -41,7 +42,7 @@ def write_beat_table(path: Path, beats: "Beats") -> None:
     columns = beats.sample, beats.time, beats.label, beats.confidence, preceding_intervals_ms(beats)
     rows = (
         (sample, f"{time:.4f}", as_text_cell(label), f"{sure:.4f}", "" if math.isnan(rr) else f"{rr:.1f}")
-        for sample, time, label, sure, rr in zip(*columns, strict=True)
+        for sample, time, label, sure, rr in _rows_of(*columns)
     )
     _write_table(path, ["sample", "time_s", "label", "confidence", "rr_ms"], rows)
 
@@ -65,7 +66,13 @@ def write_rr_intervals(path: Path, beats: "Beats") -> None:
     """Write each measured interval in milliseconds, one a line with no heading, as Kubios HRV reads them."""
     rr_ms = 1000 * finely_timed(intervals_s(beats), beats)
     with written_whole(path) as scratch, scratch.open("w", encoding="ascii", newline="") as file:
-        file.writelines(map("{:.1f}\n".format, rr_ms[~np.isnan(rr_ms)]))
+        file.writelines(f"{each:.1f}\n" for [each] in _rows_of(rr_ms[~np.isnan(rr_ms)]))
+
+
+def _rows_of(*columns: np.ndarray) -> Iterator[tuple[Any, ...]]:
+    """As Python's own values, which are quicker to write. In blocks, so that days take little memory."""
+    for first in range(0, len(columns[0]), _BLOCK_ROWS):
+        yield from zip(*(column[first : first + _BLOCK_ROWS].tolist() for column in columns), strict=True)
 
 
 def _write_table(path: Path, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -110,9 +117,9 @@ def _status(beats: "Beats") -> str:
 
 
 def _beat_marks(beats: "Beats") -> Iterator[tuple[int, int, bytes]]:
-    for sample, label in compress(zip(beats.sample, beats.label, strict=True), annotated_beats(beats)):
+    for sample, label in compress(_rows_of(beats.sample, beats.label), annotated_beats(beats)):
         known = label in _BEAT_CODES
-        yield int(sample), _BEAT_CODES[label if known else "Q"], b"" if known else _text(label)
+        yield sample, _BEAT_CODES[label if known else "Q"], b"" if known else _text(label)
 
 
 def _rhythm_marks(beats: "Beats") -> Iterator[tuple[int, int, bytes]]:

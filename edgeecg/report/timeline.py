@@ -19,9 +19,10 @@ _COLUMNS = 400
 
 
 def lay_out_timeline(beats: Beats, highlights: list[Highlight]) -> dict[str, Any] | None:
-    kinds, lanes = [each.kind for each in highlights if each.kind.name not in PATTERN_KINDS], []
+    kinds = [each.kind for each in highlights if each.kind.name not in PATTERN_KINDS]
     if not kinds:
         return None
+    lanes: list[dict[str, Any]] = []
     for place, kind in enumerate(kinds):
         starts, ends = (spans_of(beats.findings, [kind.name]) * _COLUMNS / beats.duration_s).T
         bars = (

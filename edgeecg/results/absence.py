@@ -16,7 +16,7 @@ def kinds_not_found(beats: BeatSeries) -> tuple[str, ...]:
     if not (beats.is_ecg and enough_judged(judged_s, beats.duration_s)):
         return ()
     undenied = {*beats.not_looked_for, *(finding.kind for finding in beats.findings)}
-    if undenied & set(SILENT_KINDS) or could_hide_a_pause(beats.unreadable):
+    if could_hide_a_pause(beats.unreadable):
         undenied |= set(SILENT_KINDS)
     return tuple(kind for kind in KINDS if kind not in undenied)
 

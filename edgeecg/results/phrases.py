@@ -41,7 +41,7 @@ def tell_kind(highlight: Highlight, clock: Clock, limits: Mapping[str, Any]) -> 
     moment, size = clock.moment(longest.start_s), size_of(longest)
     cut_off = ", until the recording ends" * (longest.end_s >= clock.duration_s - _END_S)
     if kind.name == "pause":
-        sentences = [f"A pause of {size} at {moment}, with no heartbeat{cut_off}"]
+        sentences = [f"A pause of {size} at {moment}, in which no heartbeat was found{cut_off}"]
     elif kind.name in SILENT_KINDS:
         sentences = [f"No beat was found for {size} at {moment}{cut_off}", f"That is {kind.meaning}"]
     else:
@@ -57,6 +57,7 @@ def tell_kind(highlight: Highlight, clock: Clock, limits: Mapping[str, Any]) -> 
         sentences.append(f"It is the {which} of {number:,}{in_all}")
     if extreme and extreme is not longest:
         sentences.append(f"The {kind.extreme} was at {clock.moment(extreme.start_s)}: {size_of(extreme)}")
+    sentences += ["A loose contact or missed beats can look the same"] * (kind.name == "pause")
     return ". ".join(sentences) + "."
 
 

@@ -79,7 +79,8 @@ def as_lines(told: dict[str, str], indent: str = "") -> list[str]:
 def _findings(highlights: list[Highlight], clock: Clock, figures: Figures) -> dict[str, str]:
     if not highlights:
         return {"Findings": _not_found(figures, [])}
-    told, patterns = {}, []
+    told: dict[str, str] = {}
+    patterns = []
     for highlight in highlights:
         name = highlight.kind.name
         if told and name in PATTERN_KINDS:
@@ -103,11 +104,12 @@ def _patterns(highlights: list[Highlight], clock: Clock) -> str:
 
 
 def _not_found(figures: Figures, highlights: list[Highlight]) -> str:
+    if not figures["not_found"] and highlights:
+        return "Nothing else can be ruled out, as clear beats cover too little of the recording."
     if not figures["not_found"]:
-        subject = (
-            "Nothing else can" if figures["findings"] else "The rhythm could not be judged, and nothing can"
+        return (
+            "The rhythm could not be judged: the signal is too short or too noisy. Nothing can be ruled out."
         )
-        return f"{subject} be ruled out: there are too few clear beats, as the signal is short or noisy."
     # A fast rate whose onset was not seen may be SVT, and to deny a slow rate beside a pause gives comfort.
     told = [each.kind for each in highlights if each.kind.name not in PATTERN_KINDS]
     unsaid = {*PATTERN_KINDS, *(name for kind in told for name in kind.part_of)}

@@ -28,7 +28,7 @@ def test_each_topic_is_told_with_its_figures(beats_of):
         "2 from the heart's lower chambers (V) and 1 partly from the lower chambers (F)."
     )
     assert words["Patterns"] == "V beats also came two in a row once (at 0:21)."
-    assert words["Main finding"] == "A pause of 3.0 s at 0:29, with no heartbeat."
+    assert words["Main finding"].startswith("A pause of 3.0 s at 0:29, in which no heartbeat was found. A")
     assert "by 0 thousandths of a second (RMSSD). 47.5% of" in words["Variability"]
     assert max(map(len, as_lines(words, "  "))) <= 80
 

@@ -1,6 +1,7 @@
 """Archives, compressed files, and files that hold several recordings or need another beside them."""
 
 import bz2
+import csv
 import gzip
 import io
 import json
@@ -104,7 +105,7 @@ def test_the_terminal_and_the_cohort_table_name_each_member(saved, tmp_path):
     assert "a.zip, recording 2, c.edf: " in run("classify", archive).out
     assert "a.zip, recording 1, b.csv (" in run("classify", archive.parent, "--out", tmp_path / "out").out
     rows = (tmp_path / "out" / "cohort.summary.csv").read_text().splitlines()
-    assert [row.rpartition(",")[2] for row in rows] == ["member", "b.csv", "c.edf"]
+    assert [row["member"] for row in csv.DictReader(rows)] == ["b.csv", "c.edf"]
 
 
 def test_the_xml_of_an_apple_export_does_not_count_towards_the_limit(saved, monkeypatch):

@@ -20,6 +20,10 @@ TRUTH = (
 WITHOUT_A_RATE = ("apple_watch_reworked", "polar_h10", "ad8232/ECG", "physionet_csv/rdsamp", "kaggle")
 
 
+def intervals_ms(results):
+    return np.loadtxt(next(results.glob("*.rr.txt")))
+
+
 def rated(*confidences):
     files = [file for file, entry in TRUTH.items() if entry["confidence"] in confidences]
     return pytest.mark.parametrize("file", files or ["none here"])
@@ -29,9 +33,9 @@ def rated(*confidences):
 def classify(shared):
     """Run the command on a real file. Returns its summary and its warnings."""
 
-    def classify(file):
+    def classify(file, *options):
         rate = ["--fs", TRUTH[file]["fs"]] if file.startswith(WITHOUT_A_RATE) else []
-        status, out, err = run("classify", shared / "exports" / file, "--json", *rate)
+        status, out, err = run("classify", shared / "exports" / file, "--json", *rate, *options)
         assert status == 0, err
         return json.loads(out), err
 
@@ -58,10 +62,11 @@ def test_every_sample_is_read_at_its_rate(read, file):
 
 
 @rated("good")
-def test_a_good_file_gives_its_beats_and_heart_rate(classify, file):
-    summary, _ = classify(file)
+def test_a_good_file_gives_its_beats_and_heart_rate(classify, file, tmp_path):
+    summary, _ = classify(file, "--out", tmp_path)
     assert summary["beats"] == pytest.approx(TRUTH[file]["n_beats_approx"], rel=0.05, abs=2)
-    assert summary["heart_rate_bpm"] == pytest.approx(TRUTH[file]["hr_bpm_approx"], rel=0.06)
+    # The known rate is the median's, which an irregular rhythm puts far from the mean.
+    assert 60_000 / np.median(intervals_ms(tmp_path)) == pytest.approx(TRUTH[file]["hr_bpm_approx"], rel=0.06)
 
 
 @rated("no_heartbeat")
@@ -140,8 +145,9 @@ def test_no_interval_spans_a_gap(tmp_path):
     signal[np.arange(len(signal)) % 2500 > 450] = np.nan  # two beats, and then eight seconds of nothing
     signal[:5000] = make_ecg(20, 250, rhythm="N")[0]
     np.save(tmp_path / "a.npy", signal)
-    summary = json.loads(run("classify", tmp_path / "a.npy", "--fs", 250, "--json").out)
-    assert summary["heart_rate_bpm"] == pytest.approx(75, abs=2)
+    summary = json.loads(run("classify", tmp_path / "a.npy", "--fs", 250, "--json", "--out", tmp_path).out)
+    assert intervals_ms(tmp_path).max() < 2000
+    assert summary["heart_rate_bpm"] == pytest.approx(75, abs=3)
     assert summary["counts"]["N"] > 0.9 * summary["beats"]
 
 

@@ -112,7 +112,7 @@ def test_no_more_is_said_to_be_judged_than_could_be_read(show, ecg):
 
 @pytest.mark.parametrize(
     ("judged_s", "words"),
-    [(None, "cannot look for atrial fib"), (3, "could not be judged"), (29, "It can miss them")],
+    [(None, "cannot look for atrial fib"), (3, "Nothing else can be ruled out"), (29, "It can miss them")],
 )
 def test_a_page_without_episodes_says_why(show, ecg, judged_s, words):
     recording, beats = ecg(30)

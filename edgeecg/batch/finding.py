@@ -1,16 +1,12 @@
 """The recordings in a folder."""
 
 import os
-import re
 from collections import Counter
 from pathlib import Path
 
 from edgeecg.errors import InputError
 from edgeecg.io.recording import warn
 from edgeecg.io.selection import recordings_among
-
-# Our tables of findings and of RR intervals, and the copies that are kept of edited ones.
-_RESULTS = re.compile(r".*\.(findings(\.edited(-\d+)?)?\.csv|rr(\.edited(-\d+)?)?\.txt)", re.I)
 
 
 def find_recordings(folder: Path) -> list[Path]:
@@ -21,7 +17,7 @@ def find_recordings(folder: Path) -> list[Path]:
         folder, onerror=lambda error: warn(f"{error.filename}: {error.strerror}")
     ):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files = [Path(parent, name) for name in sorted(names) if not _RESULTS.fullmatch(name)]
+        files = [Path(parent, name) for name in sorted(names)]
         recordings, passed_over = recordings_among(files)
         found += recordings
         others.update(path.suffix or "no suffix" for path in passed_over)

@@ -44,7 +44,7 @@ ESTABLISHED_PAUSE_S = 4.0
 # After a disturbance, so many steps in a row bring a pause back, or show that the lead is on again.
 RECOVERY_STEPS = 4
 # Where the usual background is flat too, as a coarse converter's is, so many flat steps are a lost lead.
-FLAT_STEPS = 5
+FLAT_STEPS, COARSE_SHARE = 5, 0.5
 
 # The usual QRS is the median of so many beats, each over this long either side of R.
 QRS_BEATS, QRS_REACH_S = 3, 0.1
@@ -52,16 +52,24 @@ QRS_BEATS, QRS_REACH_S = 3, 0.1
 BACKGROUND_S = 1.5
 SLOPE_SAMPLES = 3
 # In a pause nothing reaches these shares of the QRS: in slope, in height, and in the raw signal's swing.
-STILL_SLOPE, STILL_HEIGHT, STILL_SWING = 0.45, 0.8, 1.5
+STILL_SLOPE, STILL_HEIGHT, STILL_SWING = 0.45, 0.8, 1.2
+# An amplifier that was thrown is deaf while it drifts back. So a pause starts within the first share of
+# the smallest QRS from the baseline, and drifts by less than the second until it is established.
+THROWN_OFFSET, THROWN_DRIFT = 0.5, 0.9
 # And the running mean of the noise stays between these multiples of the usual noise.
-LEAST_NOISE, MOST_NOISE, NOISE_SMOOTHING = 0.25, 9.0, 0.3
+LEAST_NOISE, MOST_NOISE, SMOOTHING = 0.25, 9.0, 0.3
+# A quieter line is still connected if it has waves, such as P waves, of this share of the QRS on average.
+LEAST_WAVES = 0.06
 
 
 class Measures(NamedTuple):
     """Of a short stretch of signal."""
 
-    swing: float
-    """The range of the raw signal."""
+    lowest: float
+    """Of the raw signal."""
+    highest: float
+    level: float
+    """The mean of the raw signal."""
     height: float
     """The range of the filtered signal."""
     slope: float
@@ -72,26 +80,30 @@ class Measures(NamedTuple):
     flat_share: float
     """The share of the sizes that are zero."""
 
+    @property
+    def swing(self) -> float:
+        return self.highest - self.lowest
+
 
 @compiled
-def _measure(tapes: Tapes, first: int, stop: int) -> tuple[float, float, float, float, float, float]:
+def _measure(tapes: Tapes, first: int, stop: int) -> tuple[float, ...]:
     raw, ecg, slope = tapes[0], tapes[3], np.float32(0)
     for at in range(first - tapes[4], stop - tapes[4]):
         slope = max(slope, abs(ecg[ECG, at] - ecg[ECG, at - SLOPE_SAMPLES]))
     height, first = ecg_range(tapes, first, stop), first // PICK_STRIDE * PICK_STRIDE
     lowest, highest = raw_range(tapes, first, stop)
     noise = mean = np.inf
-    count = zeros = 0
+    level, count, zeros = 0.0, 0, 0
     for _ in range(2):
-        noise, total, below, count, zeros = mean, 0.0, 0, 0, 0
+        noise, level, total, below, count, zeros = mean, 0.0, 0.0, 0, 0, 0
         for sample in range(first, stop, PICK_STRIDE):
             at = raw_column(tapes, sample)
             size = abs(raw[0, at] - raw[0, at - 1] - (raw[0, at - 1] - raw[0, at - 2]))
             if size <= noise:
                 total, below = total + size, below + 1
-            count, zeros = count + 1, zeros + (size == 0)
+            level, count, zeros = level + raw[0, at], count + 1, zeros + (size == 0)
         mean = total / max(below, 1)
-    return highest - lowest, height, slope, noise, mean, zeros / count
+    return lowest, highest, level / count, height, slope, noise, mean, zeros / count
 
 
 def merge_spans(spans: list[Span]) -> list[Span]:
@@ -113,9 +125,12 @@ class Step(Enum):
 
 
 class _Silence:
-    """One stretch without beats. `kind` is what it is just now: "pause", "no beat", or "" if the lead is off."""
+    """One stretch without beats. Its `kind` just now is "pause", "no beat", or "" while the lead is off."""
 
-    def __init__(self, start_s: float, qrs: Measures | None, background: Measures | None) -> None:
+    def __init__(
+        self, start_s: float, qrs: Measures | None, background: Measures | None, smallest_qrs: float = 0
+    ) -> None:
+        self.smallest_qrs = smallest_qrs
         self.start_s, self.qrs, self.background = start_s, qrs, background
         self.kind, self.since_s = "pause" if qrs else "no beat", start_s
         self.announced = False
@@ -124,7 +139,29 @@ class _Silence:
         # Once the lead may have come off, a quiet line no longer shows a still heart.
         self.doubted = qrs is None
         self.noise = background.quiet_noise if background else 0.0
+        self.height, self.lowest, self.highest = 0.0, np.inf, -np.inf
         self.flat_steps = self.still_steps = self.connected_steps = 0
+        self.coarse = background is not None and background.flat_share >= COARSE_SHARE
+
+    def is_still(self, step: Measures, start_s: float) -> bool:
+        """Take the step that starts at this time, and say whether it looks like a pause."""
+        qrs, usual, elapsed_s = self.qrs, self.background, start_s - self.start_s
+        if not (qrs and usual):
+            return False
+        self.noise += SMOOTHING * (step.noise - self.noise)
+        self.height += SMOOTHING * (step.height - self.height)
+        if elapsed_s < FIRST_STEP_S + STEP_S / 2:  # a late T wave may make it tall
+            offset = max(step.lowest - usual.level, usual.level - step.highest)
+            fits = offset < THROWN_OFFSET * self.smallest_qrs
+        else:
+            fits = step.height < STILL_HEIGHT * qrs.height
+        if elapsed_s < ESTABLISHED_PAUSE_S:
+            self.lowest, self.highest = min(self.lowest, step.lowest), max(self.highest, step.highest)
+            fits &= self.highest - self.lowest < THROWN_DRIFT * self.smallest_qrs
+        if elapsed_s + STEP_S >= SETTLING_S and not self.coarse:
+            live = self.noise >= LEAST_NOISE * usual.quiet_noise or self.height >= LEAST_WAVES * qrs.height
+            fits &= live and self.noise <= MOST_NOISE * usual.quiet_noise
+        return fits and step.slope < STILL_SLOPE * qrs.slope and step.swing < STILL_SWING * qrs.height
 
 
 class SilenceJudge:
@@ -146,19 +183,22 @@ class SilenceJudge:
 
     def follow(self, times_s: Doubles, lead_off: NDArray[np.bool_], known_s: float, ended: bool) -> None:
         """Take detections, of which those marked `lead_off` are no beats. No other comes before `known_s`."""
-        times, taken = times_s.tolist(), 0
-        previous_s = self._beats_s[-1] if self._beats_s else 0.0
-        for place, (time_s, off) in enumerate(zip(times, lead_off.tolist(), strict=True)):
-            if off or self._silence or time_s - previous_s >= SHORTEST_SILENCE_S:
-                self._beats_s.extend(times[taken:place])
-                taken = place + off
+        previous_s, taken = self._beats_s[-1] if self._beats_s else 0.0, 0
+        if len(times_s):
+            # Only these can begin a silence or end one.
+            wanted = lead_off.copy()
+            wanted[0] |= self._silence is not None or times_s[0] - previous_s >= SHORTEST_SILENCE_S
+            wanted[1:] |= lead_off[:-1] | (times_s[1:] - times_s[:-1] >= SHORTEST_SILENCE_S)
+            for place in wanted.nonzero()[0].tolist():
+                self._beats_s.extend(times_s[taken:place][-QRS_BEATS:].tolist())
+                time_s, taken = float(times_s[place]), place + bool(lead_off[place])
                 self._judge_until(time_s)
-                if off:
+                if lead_off[place]:
                     self._take(Step.LEAD_OFF, time_s - BEFORE_BEAT_S, time_s)
-                    continue
-                self._end(time_s, by_beat=True)
-            previous_s = time_s
-        self._beats_s.extend(times[taken:])
+                else:
+                    self._end(time_s, by_beat=True)
+            self._beats_s.extend(times_s[taken:][-QRS_BEATS:].tolist())
+            previous_s = float(times_s[-1])
         if self._trust_beats:
             # The caller's peaks may stop before the signal does, and the gaps are soon forgotten.
             self._gap_end_s = max(
@@ -192,7 +232,8 @@ class SilenceJudge:
             *(sorted(each)[(len(each) - 1) // 2] for each in zip(*self._qrs_at.values(), strict=True))
         )
         last_s = self._beats_s[-1]
-        return _Silence(last_s, qrs, self._measure(last_s - BACKGROUND_S, last_s + AFTER_BEAT_S))
+        background = self._measure(last_s - BACKGROUND_S, last_s + AFTER_BEAT_S)
+        return _Silence(last_s, qrs, background, min(each.height for each in self._qrs_at.values()))
 
     def _judge_until(self, now_s: float) -> None:
         if self._trust_beats:
@@ -211,26 +252,15 @@ class SilenceJudge:
         end_s = start_s + STEP_S
         if self._bridge.has_gap(start_s - (BEFORE_BEAT_S if start_s < silence.start_s + 1 else 0), end_s):
             return Step.MISSING
-        step, qrs, usual = self._measure(start_s, end_s), silence.qrs, silence.background
-        coarse = usual is not None and usual.flat_share >= 0.5
+        step, usual, coarse = self._measure(start_s, end_s), silence.background, silence.coarse
         silence.flat_steps = silence.flat_steps + 1 if step.swing == 0 else 0
         if silence.flat_steps >= (FLAT_STEPS if coarse else 1):
             return Step.LEAD_OFF
         usual_noise = usual.quiet_noise if usual else 0.0
         if step.swing > HUM_RATIO * step.height and step.noise > MOST_NOISE * usual_noise and not coarse:
             return Step.LEAD_OFF
-        if qrs:
-            silence.noise += NOISE_SMOOTHING * (step.noise - silence.noise)
-            settling = coarse or end_s < silence.start_s + SETTLING_S
-            usual_background = settling or LEAST_NOISE <= silence.noise / usual_noise <= MOST_NOISE
-            after_t_wave = start_s > silence.start_s + 1
-            if (
-                usual_background
-                and step.slope < STILL_SLOPE * qrs.slope
-                and (step.height < STILL_HEIGHT * qrs.height or not after_t_wave)
-                and step.swing < max(STILL_SWING * qrs.height, qrs.swing)
-            ):
-                return Step.STILL
+        if silence.is_still(step, start_s):
+            return Step.STILL
         centre = int(end_s * RATE_HZ) - LEAD_WINDOW // 2
         tapes = tapes_of(self._bridge.tape, self._conditioned)
         return Step.LEAD_OFF if is_lead_off(tapes, centre, centre + LEAD_WINDOW) else Step.UNCLEAR

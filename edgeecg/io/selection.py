@@ -17,6 +17,7 @@ _SUFFIXES |= {".zip", ".gz", ".tgz", ".tar", ".bz2", ".xz"}
 # and what BIDS keeps beside a recording.
 _NO_RECORDINGS = re.compile(
     r"\..*|.*\.(beats(\.edited(-\d+)?)?\.csv|beats\.(xlsx?|ods|numbers)|summary\.csv|edge|html|md)"
+    r"|.*\.(findings(\.edited(-\d+)?)?\.csv|rr(\.edited(-\d+)?)?\.txt)"
     r"|patients\.csv|(readme|licen[cs]e|sha256sums|records|annotators)(\..*)?"
     r"|(participants|.*_(events|scans|sessions|channels|electrodes))\.tsv|.*(\.nii|_stim\.tsv)\.gz",
     re.I,

@@ -199,22 +199,21 @@ def _follow(tracker: Record, labelled: Record, notices: Records) -> None:
         af_follow(
             tracker.af, rules, beat.sample, weight, labelled.af_flag, labelled.group == SUPRAVENTRICULAR
         )
-    in_vf = tracker.timeline.kind == VF
-    beat.group, confidence = revised(
-        labelled.group, labelled.confidence, labelled.as_normal, tracker.af.claim.active, in_vf
-    )
+    in_af, in_vf = tracker.af.claim.active, tracker.timeline.kind == VF
+    beat.group, confidence = revised(labelled.group, labelled.confidence, labelled.as_normal, in_af, in_vf)
     labelled.group, labelled.confidence = beat.group, discounted(tracker, beat.group, confidence)
     beat.sure, tracker.beating = labelled.confidence >= np.float32(rules.sure_confidence), not in_vf
     remember_beat(tracker.history, beat)
     if not in_vf:
         follow_ventricular_run(tracker.ventricular, rules, beat, first)
         follow_svt(tracker.svt, rules, beat)
+        trusted = beat.measured and beat.group != UNJUDGED and not after_unjudged
         for place in range(2):
             # Where only the signal shows a tachycardia, most of its beats may have been missed.
             if place == 0 and tracker.signal_vt.active:
                 end_rate(tracker.rates[place])
             else:
-                follow_rate(tracker.rates[place], rules, beat, after_unjudged, place == 0)
+                follow_rate(tracker.rates[place], rules, tracker.history, beat, trusted, in_af, place == 0)
             takes_part = beat.group in (NORMAL, _ECTOPICS[place])
             if labelled.broken or not takes_part:
                 _interrupt_patterns(tracker, place, notices)

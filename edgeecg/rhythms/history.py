@@ -42,7 +42,7 @@ def remember_beat(history: Record, beat: Record) -> None:
 
 @inlined
 def total_up_to(history: Record, sample: int, is_start: bool, totals: Record) -> None:
-    """Fill in the totals to subtract for a finding that starts at `sample`, or to add for one that ends there.
+    """Fill in the totals before a finding that starts at `sample`, or up to one that ends there.
 
     The interval that leads to a finding's first beat is no part of it.
     """

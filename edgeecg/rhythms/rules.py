@@ -43,13 +43,17 @@ TACHYCARDIA_INTERVAL_S = 0.6
 ESTABLISHED_BEATS = 8
 
 VENTRICULAR_RUN_BEATS = 3
+# A fast run goes on through so many doubtful labels of other classes in a row.
+MOST_DOUBTFUL_BEATS = 2
 # Within a run, VT begins once its beats are this far ahead of 100 a minute, and ends once this far behind.
 VT_OPEN_S = 0.15
 VT_CLOSE_S = 0.5
 
 SVT_BEATS = 4
 # Its intervals are at most this share of those before it. Exercise takes longer to gain so much.
-SVT_ONSET_SHARE = 0.8
+SVT_ONSET_SHARE = 0.85
+# A beat labelled N counts as early too if its interval is at most this share of them.
+SVT_EARLY_SHARE = 0.72
 # A beat that is not labelled S carries it on if its interval is at most this many times the run's.
 SVT_SLOWING = 1.2
 
@@ -58,6 +62,8 @@ SLOW_BEATS = 5
 FAST_SHORTEST_S = 10.0
 # One interval counts towards a slow rate by at most this share of the limit, so that a pause makes none.
 SLOW_MOST_SHARE = 0.25
+# None of the intervals that open a slow rate is shorter than this share of the limit.
+SLOW_LEAST_SHARE = 0.75
 # A slow or a fast rate is over once the beats have gained or lost this much time against the limit.
 RATE_CLOSE_S = 0.8
 

@@ -7,11 +7,13 @@ the labels drift back to N. So the labels only start a run, and the intervals ca
 import numpy as np
 
 from edgeecg.dsp.kernels import Record, inlined
-from edgeecg.rhythms.claims import CLAIM, NORMAL, SUPRAVENTRICULAR, assert_claim
+from edgeecg.rhythms.claims import CLAIM, NORMAL, SUPRAVENTRICULAR, VENTRICULAR, assert_claim
 from edgeecg.rhythms.rules import in_samples
 
 # A running mean of intervals moves by this share of each new one.
 INTERVAL_SMOOTHING = 0.25
+# An interval counts towards the usual one as at most this many times that.
+LONGEST_USUAL_SHARE = 1.3
 # An interval this near to twice the run's holds a beat that was missed.
 MISSED_BEAT_TOLERANCE = 0.2
 
@@ -57,8 +59,13 @@ def _outlasts(run: Record, rules: Record, beat: Record) -> bool:
 
 @inlined
 def follow_svt(run: Record, rules: Record, beat: Record) -> None:
-    sample, interval, early = beat.sample, beat.interval, beat.group == SUPRAVENTRICULAR
-    limit = in_samples(rules, rules.tachycardia_interval_s)
+    sample, interval, limit = beat.sample, beat.interval, in_samples(rules, rules.tachycardia_interval_s)
+    sudden = (
+        beat.group == NORMAL and beat.measured and interval < min(limit, rules.svt_early_share * run.usual)
+    )
+    # A fast beat is often conducted with a wide QRS, and the model then hesitates between S and V.
+    aberrant = beat.group == VENTRICULAR and not beat.sure and run.beats > 0 and interval < limit
+    early = beat.group == SUPRAVENTRICULAR or sudden or aberrant
     if not beat.follows:
         end_svt(run)
     elif run.claim.active:
@@ -79,10 +86,15 @@ def follow_svt(run: Record, rules: Record, beat: Record) -> None:
         if run.beats == 0 or sample - run.start >= limit * run.beats:
             run.start, run.beats = sample, 0
         run.beats += 1
-        run.sure |= beat.sure
-        if run.beats >= rules.svt_beats and run.sure:
+        run.sure |= beat.sure and not sudden
+        if run.beats >= (rules.svt_beats if run.sure else rules.established_beats):
             run.pace = (sample - run.start) / (run.beats - 1)
             if run.usual == 0 or run.pace <= rules.svt_onset_share * run.usual:
                 assert_claim(run.claim, run.start, sample)
-    if beat.measured and run.beats <= 1 and (beat.group == NORMAL or interval >= limit):
-        run.usual += (interval - run.usual) * (INTERVAL_SMOOTHING if run.usual else 1)
+    if not (beat.measured and beat.group == NORMAL):
+        return
+    if run.usual == 0:
+        run.usual = interval
+    elif not sudden or (run.beats > rules.established_beats and not run.claim.active):
+        # A pause must not make the beats after it look early.
+        run.usual += INTERVAL_SMOOTHING * (min(interval, LONGEST_USUAL_SHARE * run.usual) - run.usual)

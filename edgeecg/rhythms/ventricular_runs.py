@@ -19,12 +19,12 @@ VENTRICULAR_RUN = np.dtype(
         ("onset", "i8"),  # of the latest beats that are faster than 100 a minute
         ("before_onset", "i8"),  # the beat before those
         ("lead", "i8"),  # how far they are ahead of that rate. In a clear VT, how far they have fallen back
-        ("length", "i4"),  # of the whole run in beats, counted up to ESTABLISHED_BEATS
+        ("length", "i4"),  # its V beats, counted up to ESTABLISHED_BEATS
         ("beats", "i4"),  # from `start`
         ("fast_beats", "i4"),  # from `onset`
+        ("lapses", "i4"),  # its latest beats in a row that were no V
         ("sure", "?"),  # one of its beats is
         ("clear", "?"),  # the VT is clearly over 100 a minute
-        ("lapsed", "?"),  # its latest beat was no V
     ],
     align=True,
 )
@@ -32,16 +32,18 @@ VENTRICULAR_RUN = np.dtype(
 
 @inlined
 def end_ventricular_run(run: Record) -> None:
-    run.vt.active = run.ivr.active = run.sure = run.clear = run.lapsed = False
-    run.length = run.beats = 0
+    run.vt.active = run.ivr.active = run.sure = run.clear = False
+    run.length = run.beats = run.lapses = 0
 
 
 @inlined
 def _outlasts(run: Record, rules: Record, beat: Record) -> bool:
     """Whether the run goes on through a beat that is no V: a fusion, a capture, or a wrong label."""
-    if run.lapsed or not (run.vt.active or run.ivr.active):
-        return False
     on_time = beat.interval < in_samples(rules, rules.tachycardia_interval_s)
+    if on_time and not beat.sure and beat.group != UNJUDGED:
+        return run.length > 0 and run.lapses < rules.most_doubtful_beats
+    if run.lapses or not (run.vt.active or run.ivr.active):
+        return False
     return beat.group in (FUSION, UNJUDGED) or (run.length >= rules.established_beats and on_time)
 
 
@@ -90,11 +92,11 @@ def follow_ventricular_run(run: Record, rules: Record, beat: Record, first: bool
         end_ventricular_run(run)
     if beat.group != VENTRICULAR:
         if _outlasts(run, rules, beat):
-            run.lapsed = True
+            run.lapses += 1
         else:
             end_ventricular_run(run)
         return
-    beats = 2 if run.lapsed else 1
+    beats = run.lapses + 1
     gain = limit * beats - (sample - run.last)
     run.sure |= beat.sure
     if run.length == 0:
@@ -106,7 +108,7 @@ def follow_ventricular_run(run: Record, rules: Record, beat: Record, first: bool
         run.lead, run.beats, run.fast_beats = run.lead + gain, run.beats + beats, run.fast_beats + beats
         if run.lead <= 0:
             run.onset, run.before_onset, run.lead, run.fast_beats = sample, run.last, 0, 1
-        if run.sure:
+        if run.sure and run.length + 1 >= rules.ventricular_run_beats:
             _claim_by_rate(run, rules, sample)
     run.length += run.length < rules.established_beats
-    run.last, run.lapsed = sample, False
+    run.last, run.lapses = sample, 0

@@ -89,7 +89,7 @@ def check_rate_limits(slow_bpm: Any, fast_bpm: Any) -> tuple[float, float]:
         slow = fast = math.nan
     if not LOWEST_LIMIT_BPM <= slow < fast <= HIGHEST_LIMIT_BPM:
         raise InputError(
-            f"a slow rate under {slow_bpm!r} and a fast rate over {fast_bpm!r} cannot be used: give two heart "
-            f"rates from {LOWEST_LIMIT_BPM} to {HIGHEST_LIMIT_BPM} a minute, with the slow one lower"
+            f"a slow rate under {slow_bpm!r} and a fast rate over {fast_bpm!r} cannot be used: give two "
+            f"heart rates from {LOWEST_LIMIT_BPM} to {HIGHEST_LIMIT_BPM} a minute, with the slow one lower"
         )
     return slow, fast

@@ -86,6 +86,8 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
     sample, choice, confidence, subsample = map(np.concatenate, zip(*parts, strict=True))
     finder, findings = labeller.finder, labeller.findings()
     _check_outcome(finder, bool(len(sample) or episodes_of(findings)), stacklevel=4)
+    if labeller.objection:
+        warnings.warn(labeller.objection, InputWarning, stacklevel=3)
     return Beats(
         sample=sample,
         label=np.array(labeller.labels)[choice],
@@ -97,6 +99,7 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
         findings=findings,
         judged_s=labeller.judged_s,
         subsample=subsample,
+        is_ecg=labeller.is_ecg,
         slow_bpm=labeller.slow_bpm,
         fast_bpm=labeller.fast_bpm,
     )

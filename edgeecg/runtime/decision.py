@@ -28,6 +28,16 @@ def _choose(outputs: Floats, damaged: NDArray[np.bool_], classes: int, noise: in
     return choice, confidence
 
 
+@compiled
+def _withdraw_s(
+    outputs: Floats, af: int, early: int, normal: int, choice: Integers, confidence: Floats
+) -> None:
+    for beat in range(len(outputs)):
+        if choice[beat] == early and outputs[beat, af] > AF_ABOVE:
+            choice[beat] = normal
+            confidence[beat] = min(outputs[beat, normal] + outputs[beat, early], np.float32(1))
+
+
 class Decision:
     """Labels the beats of one stream from the outputs of one model. A choice is an index into `labels`."""
 
@@ -41,9 +51,7 @@ class Decision:
         """Each beat's choice and confidence, from its own outputs alone."""
         choice, confidence = _choose(outputs, damaged, self._classes, self.noise_column)
         if self.af_column != ABSENT:
-            in_af = (outputs[:, self.af_column] > AF_ABOVE) & (choice == self.labels.index("S"))
-            if in_af.any():
-                choice[in_af], confidence[in_af] = self.labels.index("N"), self.as_normal(outputs[in_af])
+            _withdraw_s(outputs, self.af_column, *map(self.labels.index, "SN"), choice, confidence)
         return choice, confidence
 
     def as_normal(self, outputs: Floats) -> Floats:

@@ -18,7 +18,7 @@ from edgeecg.results.intervals import touched
 from edgeecg.results.spans import as_spans
 
 # Long inputs are worked through in blocks that stay in the processor's cache.
-BLOCK_SAMPLES = 1 << 16
+BLOCK_SAMPLES = 1 << 17
 # What the detector's opening and delay add to whatever else the tapes must keep.
 _SLACK_S = 10.0
 _DETECTOR_TAIL_S = 1.2
@@ -84,7 +84,7 @@ class BeatFinder:
         return merge_spans(self._old_gaps + self.bridge.gaps + self._judge.spans + open_span)
 
     def interrupted(self, times_s: Doubles) -> NDArray[np.bool_] | bool:
-        """Which of the intervals between these beats, which are the latest returned, are partly unreadable."""
+        """Which of the intervals between these beats, the latest returned, are partly unreadable."""
         spans: list[Span] = []
         for closed in (self._old_gaps, self.bridge.gaps, self._judge.spans):
             spans += takewhile(lambda span: span[1] > times_s[0], reversed(closed))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgeecg.detector.not_ecg import EcgCheck
 from edgeecg.dsp.kernels import Doubles, Floats, Integers
 from edgeecg.frontends import make_frontend
 from edgeecg.results.episodes import spans_of
@@ -20,6 +21,14 @@ from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.model import ModelSource, as_predictor
 from edgeecg.runtime.stream import Batch, BeatStream
 
+_NOT_ECG = (
+    "this seems to be a pulse, pressure or breathing wave, and no ECG: it has no QRS complexes, so it was "
+    "not judged. Look for the ECG beside it, and check the sampling rate"
+)
+_MAY_BE_PULSE = (
+    "this is fast, round waves with no sharp QRS complex: either a ventricular tachycardia, or a pulse wave "
+    "and no ECG. Check that it is the ECG, and check the sampling rate"
+)
 _NO_DOUBT = {"usual_doubt": 1.0}
 
 
@@ -53,9 +62,13 @@ class Labeller:
         self.labels = self._decision.labels
         self._stream = BeatStream(fs, make_frontend(info.frontend, info.frontend_settings), peaks)
         self.finder = self._stream.finder
+        self._ecg_check, self._listener = EcgCheck(self.finder.conditioner.tape), listener
+        self._told: set[str] = set()
         # The doubt that lowers S labels was fitted to the models that have an AF flag.
         rules = {"slow_bpm": self.slow_bpm, "fast_bpm": self.fast_bpm}
-        self.tracker = FindingTracker(fs, listener, keep, **rules, **({} if info.reads_rhythm else _NO_DOUBT))
+        self.tracker = FindingTracker(
+            fs, listener and self._tell, keep, **rules, **({} if info.reads_rhythm else _NO_DOUBT)
+        )
         self._judge = VentricularJudge(self.finder.conditioner.tape, raw=self.finder.bridge.tape)
         self._groups = groups_of(self.labels)
         self._last_beat_s = 0.0
@@ -65,8 +78,17 @@ class Labeller:
         """The time that judged beats cover, or None if the model has no AF flag."""
         return self.tracker.judged_s if self._has_af_flag else None
 
+    @property
+    def is_ecg(self) -> bool:
+        return self._ecg_check.is_ecg
+
+    @property
+    def objection(self) -> str:
+        """Why the signal so far is no ECG, or may be none. Empty if it is one."""
+        return _MAY_BE_PULSE * self._ecg_check.may_be_pulse if self.is_ecg else _NOT_ECG
+
     def findings(self, kinds: Iterable[str] = KINDS) -> list[Finding]:
-        return self.tracker.findings(kinds)
+        return self.tracker.findings(kinds) if self.is_ecg else []
 
     def unreadable(self) -> list[tuple[float, float]]:
         """The finder's stretches, except where VT or VF is why it found no beats."""
@@ -85,15 +107,24 @@ class Labeller:
         self.tracker.advance(self.finder.sample_count, ended=True)
         return labelled
 
+    def _tell(self, finding: Finding, ongoing: bool) -> None:
+        """Nothing opens in a signal that is no ECG, but what did open must close."""
+        if self._listener and (self.is_ecg if ongoing else finding.kind in self._told):
+            self._told ^= {finding.kind}
+            self._listener(
+                finding if self.is_ecg else Finding(*finding[:2], finding.start_s, None, None), ongoing
+            )
+
     def _label(self, batch: Batch | None) -> Labelled | None:
         self.tracker.hear(self._judge.advance(self.finder.duration_s) + self.finder.take_verdicts())
         if batch is None:
             return None
         outputs = np.ascontiguousarray(self._model.predict(batch.inputs), np.float32)
-        choice, confidence = self._decision.choose(outputs, batch.damaged)
+        times_s = np.append(self._last_beat_s, batch.sample / self.finder.fs)
+        unjudged = batch.damaged | self._ecg_check.refused(times_s[1:])
+        choice, confidence = self._decision.choose(outputs, unjudged)
         beats, groups = np.zeros(len(choice), LABELLED), self._groups[choice]
         beats["sample"], beats["group"], beats["confidence"] = batch.sample, groups, confidence
-        times_s = np.append(self._last_beat_s, batch.sample / self.finder.fs)
         beats["broken"], self._last_beat_s = self.finder.interrupted(times_s), times_s[-1]
         if self._has_af_flag:
             beats["af_flag"] = outputs[:, self._decision.af_column]

@@ -1,11 +1,12 @@
 """Labelling a live stream, beat by beat."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgeecg.errors import InputError
+from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.beats import Beat
 from edgeecg.results.episodes import Episode, RhythmStatus, episodes_of, rhythm_status
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
@@ -59,7 +60,7 @@ class Monitor:
         )
         self._gathered = np.empty(round(_GATHER_S * self.fs))
         self._filled = 0
-        self._flushed = False
+        self._flushed = self._warned = False
 
     @property
     def unreadable(self) -> list[tuple[float, float]]:
@@ -82,13 +83,20 @@ class Monitor:
         return kinds_not_looked_for(self._labeller.classes, self._labeller.judged_s is not None)
 
     @property
+    def is_ecg(self) -> bool:
+        """False while the signal seems to be a pulse or a breathing wave. It then has no findings."""
+        return self._labeller.is_ecg
+
+    @property
     def heart_rate_bpm(self) -> float | None:
-        """The mean rate over the last eight intervals. None before the second beat, in VF, and without beats."""
-        return self._labeller.tracker.heart_rate_bpm
+        """The mean rate over the last eight intervals. None in VF, and while no beats come."""
+        return self._labeller.tracker.heart_rate_bpm if self.is_ecg else None
 
     @property
     def rhythm_status(self) -> RhythmStatus:
         """Of the stream so far: "judged", "not_judged" (too short or too noisy) or "not_looked_for"."""
+        if not self._labeller.is_ecg:
+            return RhythmStatus.NOT_JUDGED
         return rhythm_status(self.episodes, self._labeller.judged_s, self._labeller.finder.duration_s)
 
     def push(self, chunk: ArrayLike) -> list[Beat]:
@@ -122,6 +130,9 @@ class Monitor:
     def _as_beats(self, labelled: Labelled | None) -> list[Beat]:
         if labelled is None:
             return []
+        if not self._warned and self._labeller.objection:
+            self._warned = True
+            warnings.warn(self._labeller.objection, InputWarning, stacklevel=4)
         rows = zip(
             labelled.sample.tolist(), labelled.choice.tolist(), labelled.confidence.tolist(), strict=True
         )

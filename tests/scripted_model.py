@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from edgeecg.rhythms.tracker import Verdict
+from edgeecg.detector.verdicts import Verdict
 from edgeecg.runtime.metadata import ModelInfo
 
 # The probabilities of N, S, V and F, then the flags AF and noise. Lower case is the same beat in AF.

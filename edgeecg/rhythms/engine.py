@@ -188,6 +188,14 @@ def _wait(tracker: Record, now: int, ended: bool, notices: Records) -> None:
 
 
 @inlined
+def _is_waiting(tracker: Record, now: int) -> bool:
+    """Whether `_wait` could have anything to do."""
+    late = now - tracker.af.last_judged > in_samples(tracker.rules, tracker.rules.longest_interval_s)
+    silent = tracker.signal_silence[0].active or tracker.signal_silence[1].active
+    return late or silent or tracker.timeline.kind == VF
+
+
+@inlined
 def _follow(tracker: Record, labelled: Record, notices: Records) -> None:
     rules, beat, first = tracker.rules, tracker.beat, tracker.history.totals.beats == 0
     after_unjudged = beat.group == UNJUDGED
@@ -233,7 +241,9 @@ def track(state: Records, beats: Records, now: int, ended: bool, notices: Record
     if not len(beats):
         _wait(tracker, now, ended, notices)
     while taken < len(beats) and tracker.notices + MOST_NOTICES <= len(notices):
-        _wait(tracker, beats[taken].sample, ended, notices)
+        # Most beats come before anything can have run out of time.
+        if _is_waiting(tracker, beats[taken].sample):
+            _wait(tracker, beats[taken].sample, ended, notices)
         _follow(tracker, beats[taken], notices)
         taken += 1
     return taken, tracker.notices

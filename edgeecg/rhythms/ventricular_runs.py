@@ -18,6 +18,7 @@ VENTRICULAR_RUN = np.dtype(
         ("last", "i8"),  # the run's latest V beat
         ("onset", "i8"),  # of the latest beats that are faster than 100 a minute
         ("before_onset", "i8"),  # the beat before those
+        ("opening", "i8"),  # the run's first beat if the stream may have begun in the run, or else -1
         ("lead", "i8"),  # how far they are ahead of that rate. In a clear VT, how far they have fallen back
         ("length", "i4"),  # its V beats, counted up to ESTABLISHED_BEATS
         ("beats", "i4"),  # from `start`
@@ -64,20 +65,18 @@ def _follow_clear(run: Record, rules: Record, sample: int, gain: int, beats: int
 @inlined
 def _claim_by_rate(run: Record, rules: Record, sample: int) -> None:
     least, limit = rules.ventricular_run_beats, in_samples(rules, rules.tachycardia_interval_s)
-    # The stream may have begun in the run.
-    from_start = run.start <= in_samples(rules, rules.stream_edge_s) and run.before_onset < 0
     if run.fast_beats >= least and run.lead >= in_samples(rules, rules.vt_open_s):
         if run.beats - run.fast_beats >= least and not run.vt.active:
             run.ivr.end, run.ivr.active = run.before_onset, False
         withdraw(run.ivr)
         if not run.vt.active:
-            run.vt.start = 0 if from_start else run.onset
+            run.vt.start = 0 if run.onset == run.opening else run.onset
         run.vt.end, run.vt.active = sample, True
         run.clear, run.lead, run.beats = True, 0, 0
     elif run.beats >= least:
         if sample - run.start < limit * (run.beats - 1):
             withdraw(run.ivr)
-            assert_claim(run.vt, run.start, sample)
+            assert_claim(run.vt, 0 if run.start == run.opening else run.start, sample)
         else:
             withdraw(run.vt)
             assert_claim(run.ivr, run.start, sample)
@@ -100,7 +99,8 @@ def follow_ventricular_run(run: Record, rules: Record, beat: Record, first: bool
     gain = limit * beats - (sample - run.last)
     run.sure |= beat.sure
     if run.length == 0:
-        run.start, run.onset, run.before_onset = sample, sample, -1 if first else 0
+        run.start = run.onset = sample
+        run.opening = sample if first and sample <= in_samples(rules, rules.stream_edge_s) else -1
         run.lead, run.beats, run.fast_beats = 0, 1, 1
     elif run.clear:
         _follow_clear(run, rules, sample, gain, beats)

@@ -5,8 +5,12 @@ import pytest
 from scripted_model import random_stream
 
 from edgeecg import InputError
+from edgeecg.detector.verdicts import Verdict
+from edgeecg.results.episodes import episodes_of as episodes_among
 from edgeecg.rhythms import rules
-from edgeecg.rhythms.tracker import EpisodeTracker, Verdict, find_episodes, groups_of
+from edgeecg.rhythms.claims import SUPRAVENTRICULAR
+from edgeecg.rhythms.engine import LABELLED
+from edgeecg.rhythms.tracker import FindingTracker, findings_of, groups_of
 
 # The cases below are worked out for these, so that tuning the defaults does not move them.
 RULES = {
@@ -18,8 +22,6 @@ RULES = {
     "af_first_beats": 5,
     "af_shortest_s": 8,
     "af_longest_blind_s": 15,
-    "vt_beats": 6,
-    "vt_confidence": 0.6,
 }
 
 
@@ -27,15 +29,17 @@ def episodes_of(script, rr_s=1.0, *, tail_s=0.5, confidence=1.0, verdicts=(), **
     """A beat every `rr_s` from then on: lower case has an AF flag of 1, and a space is no beat."""
     letters = np.array(list(script), "U1")
     times_s, beat = rr_s * np.arange(1, len(script) + 1), letters != " "
-    return find_episodes(
-        times_s[beat],
-        np.char.islower(letters[beat]),
+    findings = findings_of(
+        np.rint(1000 * times_s[beat]),
         np.char.upper(letters[beat]),
         confidence,
+        fs=1000,
+        af_flags=np.char.islower(letters[beat]),
         duration_s=rr_s * len(script) + tail_s,
         verdicts=verdicts,
         **RULES | changes,
     )
+    return episodes_among(findings)
 
 
 @pytest.mark.parametrize(
@@ -79,12 +83,14 @@ def test_evidence_is_counted_in_seconds_at_any_rate(rr_s):
     ("script", "rr_s", "spans"),
     [
         ("NNVVVVVVNN", 0.5, [(1.5, 4)]),
-        ("NNVVVVVNN", 0.5, []),
+        ("NNVVVNN", 0.5, [(1.5, 2.5)]),
+        ("NNVVNN", 0.5, []),
         ("NNVVVVVVNN", 0.6, []),
         ("NNVVVQVVFVNN", 0.5, [(1.5, 5)]),
-        ("NNVVVQFVVVNN", 0.5, []),
-        ("NNVVVNVVVNN", 0.5, []),
-        ("NNVVV VVVNN", 0.5, []),
+        ("NNVVVQFVVVNN", 0.5, [(1.5, 2.5), (4, 5)]),
+        ("NNVVVNVVVNN", 0.5, [(1.5, 2.5), (3.5, 4.5)]),
+        ("NN" + "V" * 8 + "NVVVNN", 0.5, [(1.5, 7)]),
+        ("NNVVV VVVNN", 0.4, [(1.2, 3.6)]),
         ("NNVVVVVVQNN", 0.5, [(1.5, 4)]),
         ("V" * 60, 0.5, [(0, 30.5)]),
         (" " * 10 + "V" * 10 + " " * 10, 0.5, [(5.5, 10)]),
@@ -104,6 +110,12 @@ def test_tachycardia_interrupts_atrial_fibrillation():
         ("VT", 20.5, 25),
         ("AF", 25, 45.5),
     ]
+
+
+def test_fibrillation_between_short_runs_stays_fibrillation():
+    episodes = episodes_of("n" * 40 + ("vvv" + "n" * 7) * 3, 0.5)
+    assert [episode.kind for episode in episodes] == ["AF", "VT"] * 3 + ["AF"]
+    assert sum(episode.duration_s for episode in episodes) == pytest.approx(35.5)
 
 
 def seen(kind, start_s, end_s):
@@ -131,44 +143,60 @@ def test_verdicts_on_the_signal_outrank_the_beats(script, verdicts, episodes):
 
 def test_arrays_that_do_not_match_are_refused():
     with pytest.raises(InputError, match="one label for each beat"):
-        find_episodes([1, 2], [0], ["N", "N"], duration_s=3)
+        findings_of([1, 2, 3], ["N", "N"], fs=1, duration_s=3)
+
+
+def labelled(sample, label, confidence=1, flag=0):
+    beats = np.zeros(len(sample), LABELLED)
+    beats["sample"], beats["group"], beats["af_flag"] = sample, groups_of(label), flag
+    beats["confidence"] = beats["as_normal"] = confidence
+    return beats
 
 
 def track(stream, step):
-    """The notices, the episodes and the final labels, when time goes on by `step` samples."""
-    notices, in_af = [], []
-    tracker = EpisodeTracker(stream.fs, lambda *notice: notices.append(notice))
+    """The notices, the findings and the final groups, when time goes on by `step` samples."""
+    notices, beats = [], labelled(stream.sample, stream.label, stream.confidence, stream.flag)
+    tracker = FindingTracker(stream.fs, lambda *notice: notices.append(notice))
     for start, end in pairwise([*range(0, stream.length, step), stream.length]):
         tracker.hear(each for each in stream.verdicts if start <= round(each.at_s * stream.fs) < end)
-        rows = slice(*np.searchsorted(stream.sample, [start, end]))
-        columns = stream.sample, groups_of(stream.label), stream.confidence, stream.flag
-        in_af += tracker.follow(*(column[rows] for column in columns))[0].tolist()
+        tracker.follow(beats[slice(*np.searchsorted(stream.sample, [start, end]))])
         tracker.advance(end - 1)
     tracker.advance(stream.length, ended=True)
-    return notices, tracker.episodes(), np.where((stream.label == "S") & in_af, "N", stream.label).tolist()
+    return notices, tracker.findings(), beats["group"].tolist()
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_what_holds_for_any_stream(seed):
     stream = random_stream(seed)
-    notices, episodes, labels = whole = track(stream, stream.length)
-    assert track(stream, 97) == whole
-    edges_s = [0, *(edge for episode in episodes for edge in episode[1:]), stream.length / stream.fs]
+    notices, findings, groups = track(stream, stream.length)
+    assert track(stream, 97)[1:] == (findings, groups)
+    edges_s = [
+        0,
+        *(edge for each in episodes_among(findings) for edge in each[1:]),
+        stream.length / stream.fs,
+    ]
     assert edges_s == sorted(edges_s)
-    early_s = stream.sample[np.equal(labels, "S")] / stream.fs
-    for kind, start_s, end_s in episodes:
-        shortest_s = rules.AF_SHORTEST_S if kind == "AF" else rules.VENTRICULAR_SHORTEST_S
-        assert end_s - start_s > shortest_s - 0.01
-        assert kind != "AF" or not np.any((start_s <= early_s) & (early_s <= end_s))
-    assert [ongoing for _, ongoing in notices] == [True, False] * (len(notices) // 2)
-    assert [each[:2] for each, _ in notices[::2]] == [each[:2] for each, _ in notices[1::2]]
-    assert [each for each, _ in notices[1::2] if each.duration_s] == episodes
+    times_s, early = stream.sample / stream.fs, np.equal(groups, SUPRAVENTRICULAR)
+    for kind, start_s, end_s, beats, _ in findings:
+        inside = (start_s <= times_s) & (times_s <= end_s)
+        assert end_s - start_s > (rules.SHORTEST_EPISODE_S - 0.01 if kind in ("AF", "VT", "VF") else 0)
+        assert kind != "AF" or not np.any(early & inside)
+        assert beats in (None, np.count_nonzero(inside))
+        own = [notice for notice in notices if notice[0].kind == kind]
+        assert [ongoing for _, ongoing in own] == [True, False] * (len(own) // 2)
+        assert [each.start_s for each, _ in own[::2]] == [each.start_s for each, _ in own[1::2]]
+    assert sorted(each[:3] for each, ongoing in notices if each.duration_s and not ongoing) == sorted(
+        each[:3] for each in findings
+    )
 
 
-def test_only_the_latest_episodes_are_kept():
-    tracker, labels = EpisodeTracker(100), np.array(list("VVVVVVVVVVVVNN" * 50))
-    ones = np.ones(len(labels), np.float32)
-    tracker.follow(40 * np.arange(len(labels)), groups_of(labels), ones, 0 * ones)
-    everything = tracker.episodes()
-    tracker.forget(keep=3)
-    assert (len(everything), tracker.episodes()) == (50, everything[-3:])
+def test_only_the_latest_findings_of_each_kind_are_kept():
+    labels = list("VVVVVVNN" + "NNVVNN" * 50)
+    tracker = FindingTracker(100, keep=3)
+    tracker.follow(labelled(50 * np.arange(len(labels)), labels))
+    tracker.advance(50 * len(labels), ended=True)
+    assert [each.kind for each in tracker.findings()] == [
+        "VT",
+        "ventricular run",
+        *["ventricular couplet"] * 3,
+    ]

@@ -7,7 +7,8 @@ from scripted_model import ScriptedModel
 from synthetic import make_ecg
 
 import edgeecg
-from edgeecg.rhythms.tracker import EpisodeTracker
+from edgeecg.detector.verdicts import Verdict
+from edgeecg.rhythms.ventricular import VentricularJudge
 
 FS = 250
 SIGNAL = make_ecg(120, FS, rhythm="N", rr_s=0.5)[0]
@@ -64,16 +65,17 @@ def test_a_short_or_noisy_strip_is_not_judged(script, seconds, status):
 def test_an_episode_without_beats_is_neither_unreadable_nor_a_pause(monkeypatch, kind):
     signal = SIGNAL.copy()
     signal[30 * FS : 60 * FS] = signal[90 * FS : 105 * FS] = 0
-    monkeypatch.setattr(
-        EpisodeTracker, "episodes", lambda _: [edgeecg.Episode(kind, 29, 62), edgeecg.Episode(kind, 89, 100)]
-    )
+    spans_s = [(29, 62), (89, 100)]
+    verdicts = [Verdict(span[not now] + 4, kind, *span, now) for span in spans_s for now in (True, False)]
+    monkeypatch.setattr(VentricularJudge, "advance", lambda *_: [verdicts.pop(0) for _ in verdicts[:]])
     beats = edgeecg.classify(signal, FS, model=ScriptedModel("N"))
     assert beats.unreadable == [(100, pytest.approx(105.5, abs=1.5))]
     assert (beats.summary().events, round(beats.summary().mean_heart_rate_bpm)) == ((), 120)
 
 
-def test_a_model_without_flags_looks_for_no_rhythm():
+def test_a_model_without_flags_looks_for_no_af():
     beats, monitor = edgeecg.classify(SIGNAL, FS, model=MODEL), edgeecg.Monitor(FS, model=MODEL)
     monitor.push(SIGNAL)
     assert beats.episodes == monitor.episodes == []
     assert beats.rhythm_status == monitor.rhythm_status == "not_looked_for"
+    assert beats.not_looked_for == monitor.not_looked_for == ("AF",)

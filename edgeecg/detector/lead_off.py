@@ -20,7 +20,7 @@ RAIL_PICKS, PICKS_ON_EACH_RAIL = 26, 3
 # Under hum, so many picks on each rail show that it is clipped, and the ECG with it.
 CLIPPED_HUM_PICKS = 4
 # Hum dominates if the raw signal spans this many times what the filters let through.
-HUM_RATIO = 3.0
+HUM_RATIO, CLIPPED_HUM_RATIO = 4.0, 2.0
 # A wave is steady if its range in every part is this share of its range in the widest.
 STEADY_SHARE = 0.4
 
@@ -72,7 +72,9 @@ def _is_hum(tapes: Tapes, first: int, span: float, clipped: bool) -> bool:
             return False
         filtered = ecg_range(tapes, start, start + part)
         narrowest, widest = min(narrowest, filtered), max(widest, filtered)
-    return span > HUM_RATIO * widest and (clipped or narrowest >= STEADY_SHARE * widest)
+    if clipped:
+        return span > CLIPPED_HUM_RATIO * widest
+    return span > HUM_RATIO * widest and narrowest >= STEADY_SHARE * widest
 
 
 @compiled

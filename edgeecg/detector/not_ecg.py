@@ -12,13 +12,13 @@ from edgeecg.dsp.conditioning import RATE_HZ
 from edgeecg.dsp.kernels import Doubles, Integers
 from edgeecg.dsp.tape import Tape
 
-# In conditioned samples either side of a beat: all that is read, and where its slopes and its bend are sought.
+# In conditioned samples either side of a beat: all that is read, its slopes, and its sharpest bend.
 FORM_REACH, SLOPE_REACH, BEND_REACH = 64, 18, 14
 # A wave is round if its sharpest bend, over its steepest slope, is under this. Its pace is the rate of a sine
 # wave that would travel as far, up and down, at the same height.
 ROUND_BEND, ROUND_PACE_BPM = 0.4, 105.0
-# A faster round wave may be a tachycardia, so it only raises a doubt. Beyond this it can be no pulse.
-FASTEST_PULSE_BPM = 175.0
+# A faster one may be a tachycardia. If it is this round, and slow enough for a pulse, it raises a doubt.
+FAST_PULSE_BEND, FASTEST_PULSE_BPM = 0.35, 175.0
 # A slower one may bend more, if its steeper slope is under this share of its height, and the other is under
 # this share of that.
 LOPSIDED_BEND, LOPSIDED_PACE_BPM, LOPSIDED_STEEPER, LOPSIDED_GENTLER = 0.58, 95.0, 0.58, 0.62
@@ -32,11 +32,14 @@ _TINY = 1e-30
 
 
 class EcgCheck:
-    """Follows the beats of one stream until it has shown itself to be an ECG."""
+    """Follows the beats of one stream until it has shown itself to be an ECG.
 
-    def __init__(self, conditioned: Tape) -> None:
+    It is `trusted` from the start if the caller marked the beats.
+    """
+
+    def __init__(self, conditioned: Tape, trusted: bool = False) -> None:
         self._tape = conditioned
-        self._votes = 0  # for an ECG, less those against
+        self._votes = ECG_LEAD * trusted  # for an ECG, less those against
         self._last_corner = 0.0
         self._fast_and_round = 0  # such beats, less the others
 
@@ -82,4 +85,4 @@ class EcgCheck:
             | (lopsided & (bend < LOPSIDED_BEND) & (pace_bpm < LOPSIDED_PACE_BPM))
             | (alike & ((corner < 0) != (before < 0)) & (bend > MARK_BEND))
         )
-        return np.where(no_qrs, -1, (bend >= ROUND_BEND) | (pace_bpm >= FASTEST_PULSE_BPM))
+        return np.where(no_qrs, -1, (bend >= FAST_PULSE_BEND) | (pace_bpm >= FASTEST_PULSE_BPM))

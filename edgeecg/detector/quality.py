@@ -4,6 +4,7 @@ In a pause the background stays the wearer's usual one, with or without P waves.
 flat, hums, or swings between the rails. Anything else cannot be told, and is reported as that.
 """
 
+import math
 from collections import deque
 from enum import Enum, auto
 from typing import NamedTuple
@@ -12,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeecg.detector.lead_off import (
-    HUM_RATIO,
     LEAD_WINDOW,
     PICK_STRIDE,
     Tapes,
@@ -43,6 +43,8 @@ FIRST_STEP_S, STEP_S = 0.6, 0.5
 ESTABLISHED_PAUSE_S = 4.0
 # After a disturbance, so many steps in a row bring a pause back, or show that the lead is on again.
 RECOVERY_STEPS = 4
+# A step is hum if it is far noisier than usual, and spans this many times what the filters let through.
+STEP_HUM_RATIO = 3.0
 # Where the usual background is flat too, as a coarse converter's is, so many flat steps are a lost lead.
 FLAT_STEPS, COARSE_SHARE = 5, 0.5
 
@@ -51,6 +53,9 @@ QRS_BEATS, QRS_REACH_S = 3, 0.1
 # The usual background is taken from this long before the last beat, to AFTER_BEAT_S after it.
 BACKGROUND_S = 1.5
 SLOPE_SAMPLES = 3
+# The usual P wave lies between these times before the last beat. A detection in a pause is one too if it is
+# within so many times its size, and under these shares of the QRS.
+P_START_S, P_END_S, P_GROWTH, P_SLOPE_SHARE, P_HEIGHT_SHARE = 0.32, 0.07, 2.0, 0.25, 0.4
 # In a pause nothing reaches these shares of the QRS: in slope, in height, and in the raw signal's swing.
 STILL_SLOPE, STILL_HEIGHT, STILL_SWING = 0.45, 0.8, 1.2
 # An amplifier that was thrown is deaf while it drifts back. So a pause starts within the first share of
@@ -128,9 +133,14 @@ class _Silence:
     """One stretch without beats. Its `kind` just now is "pause", "no beat", or "" while the lead is off."""
 
     def __init__(
-        self, start_s: float, qrs: Measures | None, background: Measures | None, smallest_qrs: float = 0
+        self,
+        start_s: float,
+        qrs: Measures | None,
+        background: Measures | None,
+        smallest_qrs: float = 0,
+        p_wave: Measures | None = None,
     ) -> None:
-        self.smallest_qrs = smallest_qrs
+        self.smallest_qrs, self.p_wave = smallest_qrs, p_wave
         self.start_s, self.qrs, self.background = start_s, qrs, background
         self.kind, self.since_s = "pause" if qrs else "no beat", start_s
         self.announced = False
@@ -142,6 +152,17 @@ class _Silence:
         self.height, self.lowest, self.highest = 0.0, np.inf, -np.inf
         self.flat_steps = self.still_steps = self.connected_steps = 0
         self.coarse = background is not None and background.flat_share >= COARSE_SHARE
+
+    def is_p_wave(self, wave: Measures) -> bool:
+        """In a long pause the detector forgets how large a beat is, and takes the P waves for a rhythm."""
+        if not (self.kind == "pause" and self.qrs and self.p_wave):
+            return False
+        small = wave.slope < P_SLOPE_SHARE * self.qrs.slope and wave.height < P_HEIGHT_SHARE * self.qrs.height
+        return (
+            small
+            and wave.slope < P_GROWTH * self.p_wave.slope
+            and wave.height < P_GROWTH * self.p_wave.height
+        )
 
     def is_still(self, step: Measures, start_s: float) -> bool:
         """Take the step that starts at this time, and say whether it looks like a pause."""
@@ -181,33 +202,27 @@ class SilenceJudge:
         self._silence: _Silence | None = None
         self._gap_end_s = 0.0
 
-    def follow(self, times_s: Doubles, lead_off: NDArray[np.bool_], known_s: float, ended: bool) -> None:
-        """Take detections, of which those marked `lead_off` are no beats. No other comes before `known_s`."""
-        previous_s, taken = self._beats_s[-1] if self._beats_s else 0.0, 0
-        if len(times_s):
-            # Only these can begin a silence or end one.
-            wanted = lead_off.copy()
-            wanted[0] |= self._silence is not None or times_s[0] - previous_s >= SHORTEST_SILENCE_S
-            wanted[1:] |= lead_off[:-1] | (times_s[1:] - times_s[:-1] >= SHORTEST_SILENCE_S)
-            for place in wanted.nonzero()[0].tolist():
-                self._beats_s.extend(times_s[taken:place][-QRS_BEATS:].tolist())
-                time_s, taken = float(times_s[place]), place + bool(lead_off[place])
-                self._judge_until(time_s)
-                if lead_off[place]:
-                    self._take(Step.LEAD_OFF, time_s - BEFORE_BEAT_S, time_s)
-                else:
-                    self._end(time_s, by_beat=True)
-            self._beats_s.extend(times_s[taken:][-QRS_BEATS:].tolist())
-            previous_s = float(times_s[-1])
+    def follow(self, times_s: Doubles, lead_off: NDArray[np.bool_], known_s: float, ended: bool) -> Doubles:
+        """Take detections, and return those that are beats. No other comes before `known_s`."""
+        dropped, place = [], 0
+        ends_silence = lead_off[1:] | (times_s[1:] - times_s[:-1] >= SHORTEST_SILENCE_S)
+        for stop in [*(ends_silence.nonzero()[0] + 1).tolist(), len(times_s)]:
+            # Once one of these is a beat, so are the rest.
+            while place < stop and not self._is_beat(float(times_s[place]), bool(lead_off[place])):
+                dropped.append(place)
+                place += 1
+            self._beats_s.extend(times_s[max(place, stop - QRS_BEATS) : stop].tolist())
+            place = stop
         if self._trust_beats:
             # The caller's peaks may stop before the signal does, and the gaps are soon forgotten.
             self._gap_end_s = max(
                 [self._gap_end_s, *(end for start, end in self._bridge.gaps if start < known_s)]
             )
-        elif self._silence or known_s - previous_s >= SHORTEST_SILENCE_S or (ended and not self._beats_s):
+        elif self._silence or self._is_long(known_s) or (ended and not self._beats_s):
             self._judge_until(known_s)
             if ended:
                 self._end(known_s, by_beat=False)
+        return np.delete(times_s, dropped) if dropped else times_s
 
     def open_span(self, now_s: float) -> list[Span]:
         """The silence that is going on, if it is unreadable."""
@@ -216,9 +231,27 @@ class SilenceJudge:
             return []
         return [(silence.unreadable_from_s, now_s)] if now_s > silence.unreadable_from_s else []
 
+    def _is_long(self, now_s: float) -> bool:
+        return now_s - (self._beats_s[-1] if self._beats_s else 0.0) >= SHORTEST_SILENCE_S
+
+    def _is_beat(self, time_s: float, lead_off: bool) -> bool:
+        if not (lead_off or self._silence or self._is_long(time_s)):
+            return True
+        self._judge_until(time_s)
+        if lead_off:
+            self._take(Step.LEAD_OFF, time_s - BEFORE_BEAT_S, time_s)
+            return False
+        if self._silence and self._silence.is_p_wave(
+            self._measure(time_s - QRS_REACH_S, time_s + QRS_REACH_S)
+        ):
+            return False
+        self._end(time_s, by_beat=True)
+        return True
+
     def _measure(self, start_s: float, end_s: float) -> Measures:
-        first, stop = (int(max(time_s, 0) * RATE_HZ + 0.5) for time_s in (start_s, end_s))
-        return Measures(*_measure(tapes_of(self._bridge.tape, self._conditioned), first, stop))
+        first, stop = (math.floor(time_s * RATE_HZ + 0.5) for time_s in (start_s, end_s))
+        tapes = tapes_of(self._bridge.tape, self._conditioned)
+        return Measures(*_measure(tapes, max(first, 0), max(stop, PICK_STRIDE)))
 
     def _begin(self) -> _Silence:
         if not self._beats_s:
@@ -233,7 +266,8 @@ class SilenceJudge:
         )
         last_s = self._beats_s[-1]
         background = self._measure(last_s - BACKGROUND_S, last_s + AFTER_BEAT_S)
-        return _Silence(last_s, qrs, background, min(each.height for each in self._qrs_at.values()))
+        p_wave = self._measure(last_s - P_START_S, last_s - P_END_S)
+        return _Silence(last_s, qrs, background, min(each.height for each in self._qrs_at.values()), p_wave)
 
     def _judge_until(self, now_s: float) -> None:
         if self._trust_beats:
@@ -257,7 +291,7 @@ class SilenceJudge:
         if silence.flat_steps >= (FLAT_STEPS if coarse else 1):
             return Step.LEAD_OFF
         usual_noise = usual.quiet_noise if usual else 0.0
-        if step.swing > HUM_RATIO * step.height and step.noise > MOST_NOISE * usual_noise and not coarse:
+        if step.swing > STEP_HUM_RATIO * step.height and step.noise > MOST_NOISE * usual_noise and not coarse:
             return Step.LEAD_OFF
         if silence.is_still(step, start_s):
             return Step.STILL

@@ -77,6 +77,12 @@ def follow_svt(run: Record, rules: Record, beat: Record) -> None:
             run.misfits += 1
         else:
             end_svt(run)
+            # What follows is early only against the rate that the heart has now fallen to.
+            run.usual, early, sudden = (
+                min(run.usual, max(interval, LONGEST_USUAL_SHARE * run.pace)),
+                False,
+                False,
+            )
     elif not early or interval >= 1.5 * limit or not beat.measured:
         end_svt(run)
     if run.claim.active:

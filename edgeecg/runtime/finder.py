@@ -114,5 +114,4 @@ class BeatFinder:
             if self.bridge.gaps:  # a bridged gap is flat, but is no rail
                 reach_s = LEAD_WINDOW / 2 / RATE_HZ
                 lead_off &= ~self.bridge.overlaps(times_s - reach_s, times_s + reach_s)
-        self._judge.follow(times_s, lead_off, min(self.horizon_s, self.duration_s), self._ended)
-        return times_s[~lead_off]
+        return self._judge.follow(times_s, lead_off, min(self.horizon_s, self.duration_s), self._ended)

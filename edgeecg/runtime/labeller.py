@@ -62,7 +62,10 @@ class Labeller:
         self.labels = self._decision.labels
         self._stream = BeatStream(fs, make_frontend(info.frontend, info.frontend_settings), peaks)
         self.finder = self._stream.finder
-        self._ecg_check, self._listener = EcgCheck(self.finder.conditioner.tape), listener
+        self._ecg_check, self._listener = (
+            EcgCheck(self.finder.conditioner.tape, trusted=peaks is not None),
+            listener,
+        )
         self._told: set[str] = set()
         # The doubt that lowers S labels was fitted to the models that have an AF flag.
         rules = {"slow_bpm": self.slow_bpm, "fast_bpm": self.fast_bpm}

@@ -118,7 +118,7 @@ PATTERNS = {
 def test_patterns_follow_their_definitions(origin, label, name):
     pieces = ["NV", "NS", "NNV", "NNS", "Nv", "NNs", "V", "S", "v", "s", "N", "F", "Q"]
     random = np.random.default_rng(0)
-    labels = "".join(random.choice(pieces) * random.integers(1, 4) for _ in range(1500))
+    labels = "".join(str(random.choice(pieces)) * int(random.integers(1, 4)) for _ in range(1500))
     pattern = PATTERNS[name].replace("X", label).replace("x", label.lower())
     lengths = [len(match[1]) for match in re.finditer(pattern, labels)]
     assert len(lengths) > 20

@@ -90,8 +90,9 @@ def test_no_beat_is_normal_once_vf_is_open():
     assert classify(signal).sample.tolist() == edgeecg.detect(signal, FS).tolist()
 
 
-def test_a_model_without_flags_is_left_as_it_was():
-    assert edgeecg.classify(make_arrest(FS), FS, model=MODEL).episodes == []
+def test_a_model_without_flags_finds_it_too():
+    last = edgeecg.classify(make_arrest(FS), FS, model=MODEL).episodes[-1]
+    assert last == classify(make_arrest(FS)).episodes[-1] == ("VF", 42, 60)
 
 
 @pytest.mark.parametrize("kind", LOOK_ALIKES)

@@ -86,7 +86,7 @@ def test_beats_as_a_table_a_summary_and_a_plot():
     signal, peaks, symbols = make_ecg(30, 250, rhythm=RHYTHM)
     beats = edgeecg.classify(signal, 250, peaks=peaks)
     frame = beats.to_frame()
-    assert frame.columns.tolist() == ["sample", "time_s", "label", "confidence"]
+    assert frame.columns.tolist() == ["sample", "time_s", "label", "confidence", "rr_ms"]
     assert frame["label"].tolist() == symbols.tolist()
     assert frame["time_s"].tolist() == (peaks / 250).tolist()
     assert beats.summary().mean_heart_rate_bpm == pytest.approx(60 * 250 / np.diff(peaks).mean())

@@ -166,11 +166,12 @@ def _end_runs(tracker: Record, notices: Records) -> None:
 @compiled
 def _wait(tracker: Record, now: int, ended: bool, notices: Records) -> None:
     """No beat has come before `now`, since the last. If the stream has `ended`, so has every finding."""
-    rules, vt, since = tracker.rules, tracker.ventricular.vt, now - tracker.beat.sample
-    af_wait(tracker.af, rules, now)
-    overdue = since > in_samples(rules, rules.longest_interval_s)
-    if tracker.beating and (overdue or tracker.timeline.kind == VF):
+    rules, vt = tracker.rules, tracker.ventricular.vt
+    due = tracker.beat.sample + in_samples(rules, rules.longest_interval_s)
+    if tracker.beating and (now > due or tracker.timeline.kind == VF):
+        af_wait(tracker.af, rules, min(now, due))  # in the order of their times, however long the wait was
         _end_runs(tracker, notices)
+    af_wait(tracker.af, rules, now)
     for place in range(2):
         _follow_silence(tracker, place, now)
     if ended:

@@ -33,7 +33,7 @@ def streamed(signal, fs, chunk, **options):
 
 
 @pytest.mark.parametrize("p_waves", [False, True])
-@pytest.mark.parametrize(("seconds", "fs"), [(2.2, 250), (12, 130), (25, 500), (300, 250)])
+@pytest.mark.parametrize(("seconds", "fs"), [(2.2, 250), (12, 130), (25, 500), (300.2, 250)])
 def test_a_pause_of_any_length(seconds, fs, p_waves):
     signal, start_s = with_pause(seconds, fs, p_waves=p_waves)
     beats = edgeecg.classify(signal, fs)

@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeecg.detector.features import SCRUTINY_FEATURES, WAVE_POINTS
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
-from edgeecg.dsp.kernels import Floats, Record, clip, compiled, contrast, dot, inlined
+from edgeecg.dsp.kernels import Floats, Record, clip, compiled, contrast, dot, inlined, outlined
 from edgeecg.dsp.records import clear
 
 LOOK_AHEAD = 88
@@ -141,7 +141,7 @@ def locate(memory: Record, candidate: Record, tape: Floats, start: int, top: int
     candidate.since = candidate.time - memory.last_beat
 
 
-@compiled
+@outlined
 def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
     """Fill the shape and two features, and say whether this is plainly the usual beat, when it was due."""
     peak, height, since, features = candidate.peak, candidate.height, candidate.since, candidate.features.gate
@@ -243,7 +243,7 @@ def _learn_surroundings(memory: Record, candidate: Record, tape: Floats, weight:
         memory.tail[i] += share * (value - memory.tail[i])
 
 
-@compiled
+@outlined
 def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
     """Learn from a candidate taken as a beat with these log odds."""
     height, since, features = candidate.height, candidate.since, candidate.features.gate
@@ -290,7 +290,7 @@ def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> No
         memory.last_beat = candidate.time
 
 
-@compiled
+@outlined
 def remember_clutter(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
     """Learn from a candidate that was no beat. Many, with no beat among them, wipe the memory."""
     top, height, since, features = candidate.top, candidate.height, candidate.since, candidate.features.gate

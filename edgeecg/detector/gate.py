@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edgeecg.detector.features import GATE_FEATURES, SCRUTINY_FEATURES
-from edgeecg.dsp.kernels import LANES, Floats, Record, compiled, dot, inlined
+from edgeecg.dsp.kernels import LANES, Floats, Record, dot, inlined, outlined
 from edgeecg.dsp.records import as_floats
 
 GATE_FILE = Path(__file__).with_name("gate.json")
@@ -94,7 +94,7 @@ def first_look(weights: Floats, features: Record, hidden: Record) -> float:
     return _log_odds(weights, 0, FIRST_WIDTHS, features.gate, hidden)
 
 
-@compiled
+@outlined
 def second_look(weights: Floats, features: Record, hidden: Record) -> float:
     """The same, from all of SCRUTINY_FEATURES."""
     return _log_odds(weights, _SECOND_AT, SECOND_WIDTHS, features, hidden)

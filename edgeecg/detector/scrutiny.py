@@ -10,7 +10,7 @@ import numpy as np
 from edgeecg.detector.evidence import LEAD_IN, SHAPE, TAIL, TAIL_START, TAIL_STEP
 from edgeecg.detector.features import CLOSE_POINTS, ENVELOPE_POINTS, FAR_POINTS, SEARCHES
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
-from edgeecg.dsp.kernels import Floats, Record, clip, compiled, contrast, dot, inlined
+from edgeecg.dsp.kernels import Floats, Record, clip, contrast, dot, inlined, outlined
 
 # From R.
 FAR_OFFSETS = np.concatenate([np.arange(-72, -12, 3), np.arange(15, 75, 3)])
@@ -77,7 +77,7 @@ def _p_match(memory: Record, candidate: Record, tape: Floats) -> np.floating:
     return best
 
 
-@compiled
+@outlined
 def scrutinise(memory: Record, candidate: Record, tape: Floats) -> None:
     """Fill the features that `glance` and `describe` left."""
     features, height, since = candidate.features, candidate.height, min(candidate.since, 1000.0)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
@@ -11,6 +12,8 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from edgeecg.dsp.helper_pipeline import compile_helper
+
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -19,20 +22,28 @@ Record = Any  # one of those in compiled code, where its fields are attributes
 
 LANES = 8
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINE_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+
+
+_NO_CACHE: list[str] = []  # the functions that had nowhere to keep their machine code
+
+
+@cache
+def announce_compiling() -> None:
+    """Say once why this run is slow."""
+    logging.getLogger("edgeecg").warning(
+        "edgeecg is compiling, as it must on every run while it has no folder to write to: "
+        "set NUMBA_CACHE_DIR to one"
+        if _NO_CACHE
+        else "edgeecg is compiling for this machine; later runs start at once"
+    )
 
 
 class _FirstRunNotice(event.Listener):
-    """Says once why the first run is slow. numba raises this event only for what is not in its cache."""
-
-    given = False
+    """numba raises this event only for what is not in its cache."""
 
     def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("edgeecg."):
-            self.given = True
-            logging.getLogger("edgeecg").warning(
-                "edgeecg is compiling for this machine; later runs start at once"
-            )
+        if started.data["dispatcher"].py_func.__module__.startswith("edgeecg."):
+            announce_compiling()
 
     def on_end(self, ended: Any) -> None:
         pass
@@ -50,12 +61,18 @@ def compiled(function: Callable[..., Any]) -> Any:
     try:
         return numba.njit(function, cache=True, **_OPTIONS)
     except RuntimeError:  # a read-only install and a read-only home
+        _NO_CACHE.append(function.__name__)
         return numba.njit(function, **_OPTIONS)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a small helper into its callers; Python cannot call it."""
-    return numba.njit(function, forceinline=True, **_INLINE_OPTIONS)
+    return compile_helper(function, inline=True, **_OPTIONS)
+
+
+def outlined(function: Callable[..., Any]) -> Any:
+    """The same for a large helper with several callers, which is compiled once and called."""
+    return compile_helper(function, inline=False, **_OPTIONS)
 
 
 @intrinsic

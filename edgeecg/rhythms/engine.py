@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgeecg.dsp.kernels import Record, Records, compiled, inlined
+from edgeecg.dsp.kernels import Record, Records, compiled, inlined, outlined
 from edgeecg.results.kinds import CODES
 from edgeecg.rhythms.af import AF_TRACKER, af_follow, af_wait
 from edgeecg.rhythms.claims import (
@@ -75,7 +75,7 @@ TRACKER = np.dtype(
 )
 
 
-@compiled
+@outlined
 def _announce(tracker: Record, kind: int, start: int, end: int, ongoing: bool, notices: Records) -> None:
     """Bring a kind's open finding up to date, and write a notice if it opens or closes."""
     finding = tracker.open[kind]
@@ -97,7 +97,7 @@ def _report_claim(tracker: Record, kind: int, claim: Record, notices: Records) -
         _announce(tracker, kind, claim.start, claim.end, claim.active, notices)
 
 
-@compiled
+@outlined
 def _report(tracker: Record, notices: Records) -> None:
     timeline, svt = tracker.timeline, tracker.svt
     claims = tracker.af.claim, tracker.ventricular.vt, tracker.signal_vt, tracker.signal_vf
@@ -146,14 +146,14 @@ def _follow_silence(tracker: Record, place: int, now: int) -> None:
         claim.active = seen.active and not (vt.active or vf.active)
 
 
-@compiled
+@outlined
 def _interrupt_patterns(tracker: Record, place: int, notices: Records) -> None:
     interrupt_patterns(tracker.patterns[place])
     _report(tracker, notices)
     end_patterns(tracker.patterns[place])
 
 
-@inlined
+@outlined
 def _end_runs(tracker: Record, notices: Records) -> None:
     tracker.beating = False
     end_ventricular_run(tracker.ventricular)
@@ -163,7 +163,7 @@ def _end_runs(tracker: Record, notices: Records) -> None:
         _interrupt_patterns(tracker, place, notices)
 
 
-@compiled
+@outlined
 def _wait(tracker: Record, now: int, ended: bool, notices: Records) -> None:
     """No beat has come before `now`, since the last. If the stream has `ended`, so has every finding."""
     rules, vt = tracker.rules, tracker.ventricular.vt

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from edgeecg.dsp.kernels import Floats, Record, compiled, contrast, dot, inlined
+from edgeecg.dsp.kernels import Floats, Record, compiled, contrast, dot, inlined, outlined
 from edgeecg.rhythms.waveform_features import SHORT_LAGS
 
 # The bands are FINE samples at 64 Hz, and the wave and the spikes COARSE samples at 32 Hz: four seconds.
@@ -30,7 +30,7 @@ WORKSPACE = np.dtype(
 )
 
 
-@compiled
+@outlined
 def _describe_band(band: Floats, features: Record) -> None:
     """Leaves `share` as the RMS, and `skew` unturned."""
     sizes = squares = cubes = fourths = usual_fullness = 0.0
@@ -61,7 +61,7 @@ def _describe_band(band: Floats, features: Record) -> None:
     features.even_peaks = lowest_peak / (highest_peak + NEGLIGIBLE)
 
 
-@compiled
+@outlined
 def _split_band(work: Record, reach: int, features: Record) -> None:
     """Smooth `smooth` over `reach` samples either way, and describe what that takes off, left in `band`.
 
@@ -122,7 +122,7 @@ def _describe_bands(ecg: Floats, work: Record, features: Record) -> None:
     features.drift = contrast(math.sqrt(dot(work.smooth, 0, work.smooth, 0, FINE) / FINE), math.sqrt(power))
 
 
-@compiled
+@outlined
 def _correlation(one: Floats, other: Floats, lag: int) -> float:
     """Of `one` with `other` so many samples later."""
     length = (COARSE - lag) // 8 * 8

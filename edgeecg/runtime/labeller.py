@@ -18,6 +18,7 @@ from edgeecg.rhythms.tracker import FindingTracker, Listener, groups_of
 from edgeecg.rhythms.ventricular import VentricularJudge
 from edgeecg.runtime.checks import check_rate_limits
 from edgeecg.runtime.decision import Decision
+from edgeecg.runtime.first_run import compile_signal_path
 from edgeecg.runtime.model import ModelSource, as_predictor
 from edgeecg.runtime.stream import Batch, BeatStream
 
@@ -56,6 +57,7 @@ class Labeller:
     ) -> None:
         self.slow_bpm, self.fast_bpm = check_rate_limits(slow_bpm, fast_bpm)
         self._model, self._keep = as_predictor(model), keep
+        compile_signal_path()
         info = self._model.info
         self.classes, self._has_af_flag = info.classes, info.reads_rhythm
         self._decision = Decision(info)

@@ -20,11 +20,14 @@ _PULL = 1 / 32
 
 
 @compiled
-def _align(tape: Floats, marks: Doubles, normal: NDArray[np.bool_], usual: Floats) -> Doubles:
-    """How far to move each mark, a column of the tape, so that its QRS best fits the `usual` one."""
-    shifts, fits = np.zeros(len(marks)), np.zeros(2 * _FAR + 1)
+def _align(
+    tape: Floats, marks: Doubles, normal: NDArray[np.bool_], usual: Floats, fits: Doubles, shifts: Doubles
+) -> None:
+    """Write how far to move each mark, a column of the tape, so that its QRS best fits the `usual` one."""
     band = tape[BAND]
-    for beat in np.flatnonzero(normal):
+    for beat in range(len(marks)):
+        if not normal[beat]:
+            continue
         mark = marks[beat]
         first = round(mark) - _LENGTH // 2
         size = np.sqrt(dot(band, first, band, first, _LENGTH)) + 1e-30
@@ -32,7 +35,9 @@ def _align(tape: Floats, marks: Doubles, normal: NDArray[np.bool_], usual: Float
         reach = _NEAR if dot(band, first, usual, 0, _LENGTH) * scale > _GOOD_FIT else _FAR
         for lag in range(-reach, reach + 1):
             fits[_FAR + lag] = dot(band, first + lag, usual, 0, _LENGTH) * scale
-        best = _FAR - reach + 1 + np.argmax(fits[_FAR - reach + 1 : _FAR + reach])
+        best = _FAR - reach + 1
+        for place in range(best + 1, _FAR + reach):
+            best = place if fits[place] > fits[best] else best
         bend = fits[best - 1] - 2 * fits[best] + fits[best + 1]
         if fits[best] > _LEAST_FIT and bend < 0:
             between = clip(0.5 * (fits[best - 1] - fits[best + 1]) / bend, -0.5, 0.5)
@@ -42,7 +47,6 @@ def _align(tape: Floats, marks: Doubles, normal: NDArray[np.bool_], usual: Float
         for i in range(_LENGTH):
             value = (band[at + i] + weight * (band[at + i + 1] - band[at + i])) / size
             usual[i] += (value - usual[i]) / _BEATS_REMEMBERED
-    return shifts
 
 
 class QrsTimer:
@@ -53,4 +57,6 @@ class QrsTimer:
 
     def shifts_s(self, times_s: Doubles, normal: NDArray[np.bool_]) -> Doubles:
         """What to add to the times of the next beats, which must be on the tape. It is 0 unless `normal`."""
-        return _align(self._tape.data, times_s * RATE_HZ - self._tape.start, normal, self._usual) / RATE_HZ
+        marks, shifts = times_s * RATE_HZ - self._tape.start, np.zeros(len(times_s))
+        _align(self._tape.data, marks, normal, self._usual, np.zeros(2 * _FAR + 1), shifts)
+        return shifts / RATE_HZ

@@ -23,8 +23,10 @@ from edgeecg.frontends.base import BeatContext
 from edgeecg.rhythms import engine
 from edgeecg.rhythms.tracker import FindingTracker
 from edgeecg.rhythms.ventricular import VentricularJudge
+from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.finder import BeatFinder
 from edgeecg.runtime.model import load_model
+from edgeecg.runtime.timing import QrsTimer
 
 _TRIAL_S = 10
 
@@ -48,16 +50,26 @@ def _compile_findings() -> None:
     FindingTracker(RATE_HZ).advance(0)
 
 
-def _compile_default_frontend() -> None:
+def _compile_features() -> None:
     info = load_model().info
     frontend = make_frontend(info.frontend, info.frontend_settings)
     no_beats = BeatContext(np.zeros(0), np.zeros((0, 2)), np.zeros(0, np.bool_))
     frontend.extract(_flat_tape(), no_beats)
 
 
+def _compile_labels() -> None:
+    info = load_model().info
+    Decision(info).choose(np.zeros((1, info.output_count), np.float32), np.zeros(1, np.bool_))
+    QrsTimer(_flat_tape()).shifts_s(np.zeros(0), np.zeros(0, np.bool_))
+
+
 # The two take about as long.
-_OURS = {"the detector": _compile_detector, "the judge of VF": _compile_rhythms}
-_THEIRS = {"the beats' features": _compile_default_frontend, "the findings": _compile_findings}
+_OURS = {
+    "the detector": _compile_detector,
+    "the judge of VF": _compile_rhythms,
+    "the labels": _compile_labels,
+}
+_THEIRS = {"the beats' features": _compile_features, "the findings": _compile_findings}
 
 
 def _is_cached() -> bool:

@@ -43,7 +43,10 @@ class Beats(BeatSeries):
 
     def to_frame(self) -> "DataFrame":
         """One row a beat, with the columns of `STEM.beats.csv`."""
-        from pandas import DataFrame
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise ImportError("to_frame() needs pandas: pip install pandas") from None
 
         columns = {"sample": self.sample, "time_s": self.time, "label": self.label}
         return DataFrame(columns | {"confidence": self.confidence, "rr_ms": preceding_intervals_ms(self)})

@@ -160,7 +160,7 @@ def main() -> None:
     classify = partial(edgeecg.classify, model=load_model(parser.parse_args().model))
     folder = database_folder("mitdb").parents[1] / "cases"
     warnings.simplefilter("ignore", edgeecg.InputWarning)
-    print("| on | figure | |\n| --- | --- | --- |")
+    print("| Recordings | Figure | Value |\n| --- | --- | --- |")
     for rows in (
         cases(classify, folder / "findings"),
         patch(classify),

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+from edgeecg.results.classes import UNJUDGED, group_of
 from edgeecg.results.episodes import RhythmStatus
 from edgeecg.results.events import EVENT_KINDS
 from edgeecg.results.findings import Finding
 from edgeecg.results.highlights import highlights_of
 from edgeecg.results.kinds import EPISODE_KINDS, KINDS, RUN_KINDS
-from edgeecg.results.wording import group_of
 
 
 def _name(kind: str) -> str:
@@ -70,7 +70,7 @@ def finding_cells(summary: dict[str, Any]) -> dict[str, Any]:
         )
         cells.update(zip(_run_columns(label), figures, strict=True))
         counts = [count for own, count in summary["counts"].items() if group_of(own) == label]
-        if counts and summary["beats"] > summary["counts"].get("Q", 0):
+        if counts and summary["beats"] > summary["counts"].get(UNJUDGED, 0):
             cells[f"share_{label}"] = round(sum(counts) / summary["beats"], 6)
     return cells
 

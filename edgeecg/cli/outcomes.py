@@ -11,13 +11,14 @@ from typing import Any
 
 from edgeecg.batch.labelling import Outcome, recording_title
 from edgeecg.cli.failures import complain, printable
+from edgeecg.results.classes import CLASS_MEANINGS, CLASS_NAMES
 from edgeecg.results.clock import as_start
 from edgeecg.results.episodes import NOTICE
 from edgeecg.results.findings import Finding
 from edgeecg.results.highlights import Highlight, highlights_of
 from edgeecg.results.kinds import KINDS, NEVER_LOOKED_FOR, PATTERN_KINDS, SILENT_KINDS
-from edgeecg.results.plain import CLASS_MEANINGS, as_lines, in_plain_words
-from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share
+from edgeecg.results.plain import as_lines, in_plain_words
+from edgeecg.results.wording import as_duration, as_share
 
 FORMAT_VERSION = 1
 

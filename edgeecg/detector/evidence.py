@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeecg.detector.features import SCRUTINY_FEATURES, WAVE_POINTS
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
-from edgeecg.dsp.kernels import Floats, Record, clip, compiled, contrast, dot, inlined, outlined
+from edgeecg.dsp.kernels import Floats, Record, clip, contrast, dot, inlined, outlined
 from edgeecg.dsp.records import clear
 
 LOOK_AHEAD = 88
@@ -21,6 +21,21 @@ LEAD_IN, LEAD_IN_END = 40, 8  # the stretch that holds the P wave: its length, a
 TAIL, TAIL_START, TAIL_STEP = 16, 20, 4  # where the envelope after a beat is sampled
 LOW_TRUST, MOST_DOUBTED = 0.3, 10
 LONG_SILENCE = 448.0  # a little more than the interval at 20 beats a minute
+# A plain beat is this like the usual one, and within these multiples of the usual height and interval.
+PLAIN_LIKENESS = 0.95
+PLAIN_LEAST_HEIGHT, PLAIN_MOST_HEIGHT, PLAIN_LEAST_INTERVAL, PLAIN_MOST_INTERVAL = 0.75, 1.35, 0.75, 1.6
+# A beat this like the usual one teaches the usual shape, and one with these log odds teaches in full.
+USUAL_LIKENESS, SURE_LOG_ODDS = 0.7, 5.0
+# A beat under this share of the usual height, after so many mean intervals, shows that the electrode moved.
+MOVED_HEIGHT_SHARE, MOVED_INTERVALS = 0.25, 1.5
+# A beat is overdue after so many samples and so many usual intervals.
+OVERDUE, OVERDUE_INTERVALS = 256, 1.3
+# A rejected candidate is then a ripple if it is under this share of a beat's height, or these log odds.
+RIPPLE_SHARE, RIPPLE_LOG_ODDS = 0.1, -4.0
+# It is a shrunken beat if it is this like the usual one, and this many times what follows it.
+SHRUNKEN_LIKENESS, SHRUNKEN_ISOLATION = 0.9, 3.0
+# The share of the trust that is left after a ripple, a shrunken beat, and anything else.
+TRUST_AFTER_RIPPLE, TRUST_AFTER_SHRUNKEN, TRUST_AFTER_CLUTTER = 0.97, 0.5, 0.85
 
 MEMORY = np.dtype(
     [
@@ -150,13 +165,13 @@ def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
     features.like_usual = _likeness(candidate.shape, memory.usual)
     features.sharpness = min(sharpness, 4.0) / 2
     return (
-        min(memory.trust, memory.likeness + 0.2, features.like_usual) > 0.95
-        and 0.75 * memory.level < height < 1.35 * memory.level
-        and 0.75 * memory.mean_rr < since < 1.6 * memory.mean_rr
+        min(memory.trust, memory.likeness + 0.2, features.like_usual) > PLAIN_LIKENESS
+        and PLAIN_LEAST_HEIGHT * memory.level < height < PLAIN_MOST_HEIGHT * memory.level
+        and PLAIN_LEAST_INTERVAL * memory.mean_rr < since < PLAIN_MOST_INTERVAL * memory.mean_rr
     )
 
 
-@compiled
+@outlined
 def describe(memory: Record, candidate: Record, tape: Floats) -> None:
     """Fill the features that `glance` left."""
     top, peak, height, features = candidate.top, candidate.peak, candidate.height, candidate.features.gate
@@ -247,13 +262,14 @@ def _learn_surroundings(memory: Record, candidate: Record, tape: Floats, weight:
 def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> None:
     """Learn from a candidate taken as a beat with these log odds."""
     height, since, features = candidate.height, candidate.since, candidate.features.gate
-    if since > LONG_SILENCE or (height < 0.25 * memory.level and since > 1.5 * memory.mean_rr):
+    moved = height < MOVED_HEIGHT_SHARE * memory.level and since > MOVED_INTERVALS * memory.mean_rr
+    if since > LONG_SILENCE or moved:
         memory.seen = min(memory.seen, 1)  # the electrode may have moved: learn quickly again
         memory.level = min(memory.level, 6 * height)
     memory.seen = min(memory.seen + 1, 8)
     rate = 1 / memory.seen
     # A doubtful beat teaches less, so that noise does not become the thing looked for.
-    sureness = clip(odds / 5, 0.05, 1.0)
+    sureness = clip(odds / SURE_LOG_ODDS, 0.05, 1.0)
     weight = rate if rate > 0.3 else rate * sureness
 
     if rate == 1:
@@ -274,9 +290,9 @@ def remember(memory: Record, candidate: Record, tape: Floats, odds: float) -> No
     memory.last_beat, memory.last_height, memory.passed = candidate.time, height, 0
     memory.last_likeness, memory.last_sureness = features.like_usual, sureness
 
-    if features.like_usual > 0.7 or rate > 0.3:
+    if features.like_usual > USUAL_LIKENESS or rate > 0.3:
         _learn_surroundings(memory, candidate, tape, weight)
-    if features.like_usual > 0.7:
+    if features.like_usual > USUAL_LIKENESS:
         _blend(memory.usual, candidate.shape, weight)
     else:
         _blend(memory.usual, candidate.shape, weight if rate > 0.3 else weight / 3)
@@ -297,10 +313,13 @@ def remember_clutter(memory: Record, candidate: Record, tape: Floats, odds: floa
     memory.clutter += (min(height, 4 * memory.clutter or height) - memory.clutter) / 8
     memory.passed = max(memory.passed, height)
     since = min(since, candidate.time)  # no silence is longer than the stream
-    if since > max(256, 1.3 * memory.steady_rr):
+    if since > max(OVERDUE, OVERDUE_INTERVALS * memory.steady_rr):
         # A true pause holds only ripples and P waves. All else may be beats that no longer fit the memory.
-        ripple = (height < 0.1 * memory.level or odds < -4) and since < 3 * LONG_SILENCE
-        shrunken_beat = features.like_usual > 0.9 and height > 3 * _survey(tape, top + 12, top + 48, 4)[0]
-        memory.trust *= 0.5 if shrunken_beat else 0.97 if ripple else 0.85
+        ripple = (height < RIPPLE_SHARE * memory.level or odds < RIPPLE_LOG_ODDS) and since < 3 * LONG_SILENCE
+        following = _survey(tape, top + 12, top + 48, 4)[0]
+        if features.like_usual > SHRUNKEN_LIKENESS and height > SHRUNKEN_ISOLATION * following:
+            memory.trust *= TRUST_AFTER_SHRUNKEN
+        else:
+            memory.trust *= TRUST_AFTER_RIPPLE if ripple else TRUST_AFTER_CLUTTER
         if memory.trust < LOW_TRUST and (since > LONG_SILENCE or not ripple):
             forget(memory)

@@ -1,6 +1,7 @@
 """The QRS detector. Every top of the QRS envelope is a candidate, and a learned gate says which are beats.
 
 It decides each candidate once, 0.9 s after it, and never searches back: the look ahead does that job.
+The envelope and the refractory period follow Pan and Tompkins (1985). The gate replaces their thresholds.
 """
 
 import math
@@ -24,7 +25,7 @@ from edgeecg.detector.evidence import (
 from edgeecg.detector.features import SCRUTINY_FEATURES
 from edgeecg.detector.gate import HIDDEN, bundled_weights, first_look, second_look
 from edgeecg.detector.scrutiny import scrutinise
-from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED
+from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED, ROUNDING_FLOOR, ROUNDING_SHARE
 from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
 from edgeecg.dsp.tape import Tape
@@ -45,6 +46,16 @@ SURELY_NOT_LOG_ODDS, SURELY_LOG_ODDS = -5.5, 6.0
 # make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
 FOLLOW_LOG_ODDS, REPORT_LOG_ODDS = -0.7, 3.0
 
+# Trust, from 0 to 1, under which the detector starts to doubt its run of beats.
+FULL_TRUST = 0.6
+# Beats count as lost after this long and this many usual intervals. That is worth at least this much doubt.
+LOST_AFTER_S, LOST_AFTER_INTERVALS, LOST_DOUBT = 2.0, 1.6, 0.5
+# A top under this share of the smaller beats is passed over until so many mean intervals have gone by.
+SMALL_TOP_SHARE, SMALL_TOP_INTERVALS = 0.15, 0.8
+FAINT_TOP_SHARE, FAINT_TOP_INTERVALS = 0.05, 1.5
+# A repeat of the last beat is this like it, differs in size by less than this, and stands this far out.
+REPEAT_LIKENESS, REPEAT_SIZE_CONTRAST, REPEAT_ISOLATION = 0.9, 0.02, 0.5
+
 # Only the memory lasts from one candidate to the next.
 _STATE = np.dtype([("memory", MEMORY), ("candidate", CANDIDATE), ("hidden", HIDDEN)], align=True)
 #: A candidate, as the fitting of the gate sees it. `odds` are those of the first look.
@@ -59,17 +70,16 @@ def _is_candidate(tape: Floats, top: int) -> bool:
     highest = height
     for step in range(2, SOLITUDE + 1):
         highest = max(highest, tape[ENVELOPE, np.uint64(top - step)], tape[ENVELOPE, np.uint64(top + step)])
-    # Below this floor there is only the rounding of a flat line.
-    return highest == height and height > 2e-6 * abs(tape[RESAMPLED, top]) + 1e-15
+    return highest == height and height > ROUNDING_SHARE * abs(tape[RESAMPLED, top]) + ROUNDING_FLOOR
 
 
 @inlined
 def _is_repeat(memory: Record, candidate: Record) -> bool:
     """A copy of the last beat on a quiet line. A simulator's has no P or T wave, and the gate doubts it."""
     features = candidate.features.gate
-    same_size = max(abs(features.height_vs_level), abs(features.height_vs_last)) < 0.02
-    alone = min(features.height_vs_close_ahead, features.height_vs_close_behind) > 0.5
-    return memory.seen > 0 and features.like_usual > 0.9 and same_size and alone
+    same_size = max(abs(features.height_vs_level), abs(features.height_vs_last)) < REPEAT_SIZE_CONTRAST
+    alone = min(features.height_vs_close_ahead, features.height_vs_close_behind) > REPEAT_ISOLATION
+    return memory.seen > 0 and features.like_usual > REPEAT_LIKENESS and same_size and alone
 
 
 @inlined
@@ -77,8 +87,9 @@ def _odds_to_report(memory: Record, candidate: Record, doubt: float) -> float:
     if candidate.time < POWER_UP:
         return SURELY_LOG_ODDS  # a recorder that is settling makes spikes
     # Once beats have been lost, noise is as likely as a pause.
-    lost = min(candidate.since, candidate.time) > max(256.0, 1.6 * memory.steady_rr)
-    return REPORT_LOG_ODDS * max(doubt, 0.5 if lost else 0.0)
+    longest = max(LOST_AFTER_S * RATE_HZ, LOST_AFTER_INTERVALS * memory.steady_rr)
+    lost = min(candidate.since, candidate.time) > longest
+    return REPORT_LOG_ODDS * max(doubt, LOST_DOUBT if lost else 0.0)
 
 
 @compiled
@@ -101,9 +112,10 @@ def _scan(
             continue
         top = first - start + i
         since = first + i - memory.last_beat
-        if height < 0.15 * memory.floor and since < 0.8 * memory.mean_rr:
+        if height < SMALL_TOP_SHARE * memory.floor and since < SMALL_TOP_INTERVALS * memory.mean_rr:
             continue
-        if (height < 0.05 * memory.floor and since < 1.5 * memory.mean_rr) or not _is_candidate(tape, top):
+        faint = height < FAINT_TOP_SHARE * memory.floor and since < FAINT_TOP_INTERVALS * memory.mean_rr
+        if faint or not _is_candidate(tape, top):
             continue
         locate(memory, candidate, tape, start, top)
         if candidate.since < REFRACTORY:
@@ -126,7 +138,7 @@ def _scan(
                 odds = second_look(weights, candidate.features, hidden)
             if _is_repeat(memory, candidate):
                 odds = PLAIN_LOG_ODDS
-        doubt = max(0.0, 1 - memory.trust / 0.6)
+        doubt = max(0.0, 1 - memory.trust / FULL_TRUST)
         if odds > FOLLOW_LOG_ODDS * doubt:
             if odds > _odds_to_report(memory, candidate, doubt):
                 times_s[found] = candidate.time / RATE_HZ

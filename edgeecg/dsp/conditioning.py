@@ -17,6 +17,9 @@ BAND = 1  # about 6 to 25 Hz, where a QRS stands out from P and T waves and from
 ENVELOPE = 2  # the size of BAND, smoothed over one QRS
 RESAMPLED = 3  # before the high-pass
 
+# Rounding leaves a flat line with ripples of up to this share of its level, plus this much.
+ROUNDING_SHARE, ROUNDING_FLOOR = 2e-6, 1e-15
+
 # Both filters are centred, so BAND stops REACH samples short of the tape's end, and ENVELOPE twice that.
 REACH = 8
 _TAPS = 2 * REACH + 1

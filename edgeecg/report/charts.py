@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from edgeecg.results.classes import NORMAL, group_of
 from edgeecg.results.clock import DAY_S, Clock
 from edgeecg.results.intervals import RATE_INTERVALS, intervals_s, running_rate_bpm
-from edgeecg.results.wording import as_clock, group_of
+from edgeecg.results.wording import as_clock
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
@@ -61,7 +62,7 @@ def lay_out_intervals(beats: Beats) -> dict[str, Any] | None:
     # Logarithmic, so that one pause does not flatten everything else.
     axis = Axis(np.array(_RR_TICKS_S[max(0, lowest - 1) : highest + 1]), np.log)
     x, y = 100 * beats.time[1:][known] / beats.duration_s, axis.place(rr_s)
-    others = [label for label in np.unique(labels).tolist() if group_of(label) != "N"]
+    others = [label for label in np.unique(labels).tolist() if group_of(label) != NORMAL]
     normal = ~np.isin(labels, others)
     return {
         "y_ticks": axis.labels(),

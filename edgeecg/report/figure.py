@@ -9,7 +9,7 @@ import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.report.excerpts import Excerpt, Lead, cut_excerpts
-from edgeecg.results.wording import CLASS_NAMES, colour_of, group_of
+from edgeecg.results.classes import CLASS_NAMES, NORMAL, colour_of, group_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,7 +82,7 @@ def _draw_row(axes: Axes, excerpt: Excerpt, beats: Beats, first_s: float, last_s
     along_top = axes.get_xaxis_transform()
     shown = (first_s <= beats.time) & (beats.time < last_s)
     for time_s, label in zip(beats.time[shown], beats.label[shown].tolist(), strict=True):
-        ectopic = group_of(label) != "N"
+        ectopic = group_of(label) != NORMAL
         style = {"color": colour_of(label), "weight": "bold" if ectopic else "normal"}
         axes.text(time_s, 0.97, label, style, transform=along_top, ha="center", va="top", parse_math=False)
         if ectopic:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from edgeecg.results.absence import could_hide_a_pause
+from edgeecg.results.classes import SUPRAVENTRICULAR, VENTRICULAR
 from edgeecg.results.clock import Clock
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.hrv import LEAST_SHARE, time_domain
@@ -44,8 +45,8 @@ def lay_out_hours(beats: Beats, clock: Clock) -> list[dict[str, Any]]:
                 "hour": clock.written(start_s, "%H:%M") if clock.start else f"{hour}:00",
                 "readable": min(1.0, round(readable_s[hour] / (edges_s[hour + 1] - start_s), 6)),
                 "beats": len(groups),
-                "S": groups.count("S"),
-                "V": groups.count("V"),
+                "S": groups.count(SUPRAVENTRICULAR),
+                "V": groups.count(VENTRICULAR),
                 "pauses": int(pauses[hour]) or (None if may_hide_one[hour] else 0),
                 "af": min(1.0, round(af_s[hour] / readable_s[hour], 6)) if judged else None,
                 "rmssd_ms": time_domain(1000 * nn_s[first:end]).get("rmssd_ms") if enough else None,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from edgeecg.files import written_whole
 from edgeecg.report import charts, hours, mistakes, paper, selection, timeline, variability
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
-from edgeecg.results import phrases, plain, spectrum, wording
+from edgeecg.results import classes, phrases, plain, spectrum, wording
 from edgeecg.results.clock import Clock, as_start
 from edgeecg.results.findings import SUSTAINED_S
 from edgeecg.results.highlights import Highlight, highlights_of
@@ -55,11 +55,11 @@ def write_report(
         "anchor": selection.anchor_of,
         "capitalised": phrases.capitalised,
         "clock": clock.moment,
-        "colour": wording.colour_of,
+        "colour": classes.colour_of,
         "counted": wording.counted,
         "definition": lambda kind: phrases.definition_of(kind, figures),
         "duration": wording.as_duration,
-        "group": wording.group_of,
+        "group": classes.group_of,
         "share": wording.as_share,
     }
     environment.globals |= {"calibrated": recording.mv_per_unit is not None, "steps": paper.PATH_STEPS_PER_MM}
@@ -77,7 +77,7 @@ def write_report(
         rmssd=variability.lay_out_rmssd(hrv, beats.duration_s),
         hours=hours.lay_out_hours(beats, clock),
         time_axis=charts.time_axis(beats, clock),
-        class_names=wording.CLASS_NAMES,
+        class_names=classes.CLASS_NAMES,
         highlights=highlights,
         silence_s=max(
             (each.longest.duration_s for each in highlights if each.kind.name in SILENT_KINDS), default=0

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from edgeecg.results.classes import CLASS_NAMES, NORMAL, group_of
 from edgeecg.results.findings import Finding
 from edgeecg.results.highlights import Highlight
 from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm
 from edgeecg.results.kinds import SILENT_KINDS
 from edgeecg.results.phrases import capitalised, size_of, title_of
 from edgeecg.results.spans import inside
-from edgeecg.results.wording import CLASS_NAMES, group_of
 from edgeecg.rhythms.rules import SURE_CONFIDENCE
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ def _class_strips(beats: Beats, told_s: list[tuple[float, float]]) -> list[Strip
     """Single ectopic beats are no finding, and would otherwise never be seen in their rhythm."""
     strips, untold = [], ~inside(beats.time, told_s)
     for label in np.unique(beats.label[untold]).tolist():
-        if group_of(label) != "N":
+        if group_of(label) != NORMAL:
             at = int(np.argmax(np.where((beats.label == label) & untold, beats.confidence, -1)))
             name = CLASS_NAMES.get(label, "a class of the model")
             caption = f"{label} ({name}) at {beats.confidence[at]:.0%} confidence"
@@ -134,7 +134,7 @@ def _class_strips(beats: Beats, told_s: list[tuple[float, float]]) -> list[Strip
 
 
 def _doubtful_strips(beats: Beats) -> list[Strip]:
-    doubtful = (beats.groups != "N") & (beats.confidence > 0) & (beats.confidence < SURE_CONFIDENCE)
+    doubtful = (beats.groups != NORMAL) & (beats.confidence > 0) & (beats.confidence < SURE_CONFIDENCE)
     time_s, confidence = beats.time, np.where(doubtful, beats.confidence, np.inf)
     strips: list[Strip] = []
     while len(strips) < _DOUBTFUL_STRIPS and np.isfinite(confidence.min()):

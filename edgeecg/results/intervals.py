@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgeecg.results.episodes import spans_of
+from edgeecg.results.kinds import BEATLESS_KINDS
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.spans import as_spans
 
@@ -13,7 +14,9 @@ RATE_INTERVALS = 8
 def intervals_s(beats: BeatSeries) -> np.ndarray:
     """The time from each beat to the next, or NaN where an unreadable stretch or VF touches it."""
     time_s, rr_s = beats.time, np.diff(beats.sample) / beats.fs
-    unknown = touched(time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, ["VF"])]))
+    unknown = touched(
+        time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, BEATLESS_KINDS)])
+    )
     # Tachycardia that is seen in the signal may have beats that were not found.
     unknown |= (rr_s >= PAUSE_S) & touched(time_s, spans_of(beats.episodes, ["VT"]))
     rr_s[unknown | (not beats.is_ecg)] = np.nan

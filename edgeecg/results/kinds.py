@@ -3,7 +3,15 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from edgeecg.results.wording import CLASS_NAMES, colour_of, group_of
+from edgeecg.results.classes import (
+    CLASS_NAMES,
+    CLASSES,
+    SUPRAVENTRICULAR,
+    TABLE,
+    VENTRICULAR,
+    colour_of,
+    group_of,
+)
 
 
 class Kind(NamedTuple):
@@ -34,9 +42,15 @@ class Kind(NamedTuple):
         return self.name.isupper()
 
 
-_S, _V, _RATE, _STILL, _VF = colour_of("S"), colour_of("V"), "#00696b", "#5b2c91", "#7a0c2e"
-_UPPER, _LOWER = "from the heart's upper chambers", "from the heart's lower chambers"
-_RHYTHMS_OF_CLASS = {"V": ("VT", "IVR"), "S": ("SVT",)}
+_S, _V, _RATE, _STILL, _VF = (
+    colour_of(SUPRAVENTRICULAR),
+    colour_of(VENTRICULAR),
+    "#00696b",
+    "#5b2c91",
+    "#7a0c2e",
+)
+_UPPER, _LOWER = (TABLE[CLASSES.index(name)].origin for name in (SUPRAVENTRICULAR, VENTRICULAR))
+_RHYTHMS_OF_CLASS = {VENTRICULAR: ("VT", "IVR"), SUPRAVENTRICULAR: ("SVT",)}
 #: The released patterns of ectopic beats, and how each comes.
 PATTERNS = {
     "couplet": "two in a row",
@@ -47,7 +61,7 @@ PATTERNS = {
 
 
 def _pattern(origin: str, pattern: str, rank: int, wfdb_mark: str = "") -> Kind:
-    label, chambers = ("V", _LOWER) if origin == "ventricular" else ("S", _UPPER)
+    label, chambers = (VENTRICULAR, _LOWER) if origin == "ventricular" else (SUPRAVENTRICULAR, _UPPER)
     name, meaning = f"{origin} {pattern}", f"early beats {chambers}, {PATTERNS[pattern]}"
     return Kind(
         name, rank, name, meaning, colour_of(label), label, wfdb_mark,

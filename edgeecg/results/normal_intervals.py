@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from edgeecg.results.classes import NORMAL
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.intervals import finely_timed, touched, trusted_intervals_s
 from edgeecg.results.kinds import KINDS
@@ -22,7 +23,7 @@ _BLOCK = 4096
 def normal_intervals_s(beats: BeatSeries) -> np.ndarray:
     """The time from each beat to the next, finer than a sample. NaN for any that is no NN interval."""
     rr_s = finely_timed(trusted_intervals_s(beats), beats)
-    normal = beats.groups == "N"
+    normal = beats.groups == NORMAL
     rr_s[~(normal[:-1] & normal[1:])] = np.nan
     # A rhythm ends on its last beat, and the interval that starts there is no NN interval either.
     rhythms_s = spans_of(beats.findings, LEFT_OUT_KINDS) + np.array([0, 0.5 / beats.fs])

@@ -11,6 +11,7 @@ from datetime import datetime
 from typing import Any
 
 from edgeecg.results.absence import could_hide_a_pause
+from edgeecg.results.classes import CLASS_MEANINGS, CLASS_NAMES, TABLE, UNJUDGED, group_of
 from edgeecg.results.clock import Clock
 from edgeecg.results.findings import Finding
 from edgeecg.results.highlights import Highlight, highlights_of
@@ -24,23 +25,12 @@ from edgeecg.results.kinds import (
     VENTRICULAR_KINDS,
 )
 from edgeecg.results.phrases import capitalised, definition_of, full_name, listed, tell_kind
-from edgeecg.results.wording import CLASS_NAMES, as_duration, as_share, counted, group_of
+from edgeecg.results.wording import as_duration, as_share, counted
 
 # The keys of `Summary.to_dict()`, which the JSON of `classify` has too, and perhaps its `hrv` and `start`.
 Figures = Mapping[str, Any]
 
-CLASS_MEANINGS = {
-    "N": "the wearer's usual beat",
-    "S": "early, from the upper chambers",
-    "V": "early or out of turn, from the lower chambers",
-    "F": "a blend of a usual beat and a V beat",
-    "Q": "could not be judged",
-}
-_EARLY = {
-    "S": "from the heart's upper chambers (S)",
-    "V": "from the heart's lower chambers (V)",
-    "F": "partly from the lower chambers (F)",
-}
+_EARLY = {row.name: f"{row.origin} ({row.name})" for row in TABLE if row.origin}
 _NO_ECG = (
     "This does not look like an ECG. It has smooth waves, as a pulse or breathing gives, and none of a "
     "heartbeat's sharp spikes. So nothing is said about the heart. Check the channel."
@@ -143,7 +133,7 @@ def _signal(figures: Figures, clock: Clock) -> str:
     if not beats:
         return words + "No heartbeat was found."
     words += f"{counted(beats, 'heartbeat')} {'was' if beats == 1 else 'were'} found"
-    if unjudged := figures["counts"].get("Q"):
+    if unjudged := figures["counts"].get(UNJUDGED):
         words += f", of which {unjudged:,} could not be judged (Q)"
     return words + "."
 
@@ -171,7 +161,7 @@ def _early_beats(figures: Figures) -> str:
     groups: Counter[str] = Counter()
     for label, count in figures["counts"].items():
         groups[group_of(label)] += count
-    if figures["counts"].get("Q") == figures["beats"]:
+    if figures["counts"].get(UNJUDGED) == figures["beats"]:
         return "Could not be counted, as no beat could be judged."
     total, kinds = sum(groups[group] for group in _EARLY), [group for group in _EARLY if groups[group]]
     if not groups.keys() & _EARLY.keys():

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from edgeecg.results.classes import group_of
 from edgeecg.results.episodes import Episode, RhythmStatus, episodes_of, rhythm_status
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
 from edgeecg.results.kinds import kinds_not_looked_for
-from edgeecg.results.wording import group_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,33 +1,4 @@
-"""How classes and times are named, and the classes' colours. A colour always comes with its letter."""
-
-from functools import cache
-
-from edgeecg.results.classes import BEAT_SYMBOLS, beat_classes
-
-CLASS_NAMES = {
-    "N": "normal",
-    "S": "supraventricular",
-    "V": "ventricular",
-    "F": "fusion",
-    "Q": "unclassified",
-    "L": "left bundle branch block",
-    "R": "right bundle branch block",
-    "A": "atrial premature",
-    "/": "paced",
-    "f": "paced fusion",
-}
-# Told apart under the common kinds of colour blindness, and dark enough to read as text on white.
-_COLOURS = {"N": "#3d4852", "S": "#0065a3", "V": "#b83c00", "F": "#8a3ffc", "Q": "#6b6b00"}
-
-
-@cache
-def group_of(label: str) -> str:
-    """The AAMI class that a label belongs to, for models with classes of their own."""
-    return str(beat_classes([label])[0]) if label in BEAT_SYMBOLS else "Q"
-
-
-def colour_of(label: str) -> str:
-    return _COLOURS[group_of(label)]
+"""How times, shares and counts are written."""
 
 
 def as_clock(seconds: float) -> str:

@@ -6,7 +6,7 @@ from edgeecg.dsp.kernels import Record, inlined
 from edgeecg.results.classes import CLASSES
 
 # A beat's group is its AAMI class. UNJUDGED is the label Q; a model's paced or unknown classes are OTHER.
-NORMAL, SUPRAVENTRICULAR, VENTRICULAR, FUSION, UNJUDGED = map(CLASSES.index, "NSVFQ")
+NORMAL, SUPRAVENTRICULAR, VENTRICULAR, FUSION, UNJUDGED = range(len(CLASSES))
 OTHER = len(CLASSES)
 
 BEAT = np.dtype(

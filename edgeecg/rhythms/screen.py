@@ -5,7 +5,7 @@ Beats are brief, so an ECG's slope is small most of the time. That of flutter an
 
 import numpy as np
 
-from edgeecg.dsp.conditioning import ECG, RESAMPLED
+from edgeecg.dsp.conditioning import ECG, RESAMPLED, ROUNDING_FLOOR, ROUNDING_SHARE
 from edgeecg.dsp.kernels import Floats, Record, dot, inlined
 
 SECOND = 128  # in samples
@@ -25,8 +25,7 @@ def is_restless(screen: Record, tape: Floats, stop: int, slopes: Floats) -> bool
     for i in range(SECOND):
         slopes[i] = abs(later[i] - earlier[i])
     mean, square = dot(slopes, 0, _MEAN_TAPS, 0, SECOND), dot(slopes, 0, slopes, 0, SECOND) / SECOND
-    # Below this floor there is only the rounding of a flat line.
-    moves = mean > 2e-6 * abs(tape[RESAMPLED, stop - 1]) + 1e-15
+    moves = mean > ROUNDING_SHARE * abs(tape[RESAMPLED, stop - 1]) + ROUNDING_FLOOR
     total = newest = mean * mean / square if moves else 0.0
     for second in range(SCREENED_SECONDS - 1):
         screen.restlessness[second] = screen.restlessness[second + 1]

@@ -12,20 +12,18 @@ from numpy.typing import ArrayLike
 from edgeecg.detector.verdicts import Verdict
 from edgeecg.dsp.kernels import Integers, Records
 from edgeecg.errors import InputError
-from edgeecg.results.classes import CLASSES
+from edgeecg.results.classes import CLASSES, group_of
 from edgeecg.results.findings import Finding, in_time_order
 from edgeecg.results.intervals import RATE_INTERVALS, touched
-from edgeecg.results.kinds import CODES
+from edgeecg.results.kinds import BEATLESS_KINDS, CODES, SILENT_KINDS
 from edgeecg.results.spans import as_spans
-from edgeecg.results.wording import group_of
 from edgeecg.rhythms.claims import OTHER, UNJUDGED
 from edgeecg.rhythms.engine import LABELLED, MOST_NOTICES, NOTICE, TRACKER, track
 from edgeecg.rhythms.history import KEPT_BEATS
 from edgeecg.rhythms.rules import DEFAULTS, PAUSE_S, TACHYCARDIA_INTERVAL_S
 
 _KINDS = ("", *CODES)
-_SILENCES = ("pause", "no beat")
-_WITHOUT_BEATS = ("VF", *_SILENCES)
+_WITHOUT_BEATS = (*BEATLESS_KINDS, *SILENT_KINDS)
 _NO_BEATS = np.zeros(0, LABELLED)
 _END_OF_TIME = np.iinfo(np.int64).max
 
@@ -76,7 +74,7 @@ class FindingTracker:
     def hear(self, verdicts: Iterable[Verdict]) -> None:
         """Take verdicts, each before any later beat. They wait for the earlier beats."""
         for verdict in verdicts:
-            order = self._sample(verdict.at_s), verdict.kind in _SILENCES, next(self._heard)
+            order = self._sample(verdict.at_s), verdict.kind in SILENT_KINDS, next(self._heard)
             heapq.heappush(self._verdicts, (*order, verdict))
 
     def follow(self, beats: Records) -> None:
@@ -99,8 +97,8 @@ class FindingTracker:
         at_s, kind, start_s, end_s, ongoing = heapq.heappop(self._verdicts)[-1]
         now, start, end = (min(self._sample(time_s), latest) for time_s in (at_s, start_s, end_s))
         self._track(_NO_BEATS, now)
-        if kind in _SILENCES:
-            self._state["signal_silence"][0, _SILENCES.index(kind)] = (start, end, ongoing)
+        if kind in SILENT_KINDS:
+            self._state["signal_silence"][0, SILENT_KINDS.index(kind)] = (start, end, ongoing)
         else:
             self._state[f"signal_{kind.lower()}"] = (start, end, ongoing)
         self._track(_NO_BEATS, now)
@@ -133,7 +131,9 @@ def groups_of(labels: ArrayLike) -> Integers:
     """Each label's group, as the rules read it."""
     distinct, place = np.unique(np.asarray(labels, str), return_inverse=True)
     groups = [CLASSES.index(group_of(label)) for label in distinct.tolist()]
-    return np.where((np.array(groups) == UNJUDGED) & (distinct != "Q"), OTHER, groups).astype(np.int64)[place]
+    return np.where((np.array(groups) == UNJUDGED) & (distinct != CLASSES[UNJUDGED]), OTHER, groups).astype(
+        np.int64
+    )[place]
 
 
 def findings_of(

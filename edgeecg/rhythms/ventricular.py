@@ -11,6 +11,7 @@ from edgeecg.dsp.conditioning import ECG
 from edgeecg.dsp.kernels import Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
 from edgeecg.dsp.tape import Tape
+from edgeecg.results.kinds import CODES
 from edgeecg.rhythms.screen import SCREEN, SECOND, is_restless
 from edgeecg.rhythms.timeline import NO_EPISODE, VF, VT
 from edgeecg.rhythms.ventricular_network import UNITS, Network, bundled_network, log_odds
@@ -129,6 +130,7 @@ def _scan(
     return said
 
 
+_NAMES = {code: name for name, code in CODES.items()}
 _NO_LOG = np.zeros((0, len(WAVEFORM_FEATURES)), np.float32)
 
 
@@ -156,6 +158,6 @@ class VentricularJudge:
         self._judged_s = last
         said = _scan(tapes_of(self._raw, tape), last, self._state, self._network, self._log)
         return [
-            Verdict(second - VERDICT_LEAD_S, "VT" if kind == VT else "VF", start, end, ongoing)
+            Verdict(second - VERDICT_LEAD_S, _NAMES[kind], start, end, ongoing)
             for second, kind, start, end, ongoing in said
         ]

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from edgeecg.dsp.kernels import Integers
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.beats import Beats
+from edgeecg.results.classes import NORMAL, group_of
 from edgeecg.results.episodes import episodes_of
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM
-from edgeecg.results.wording import group_of
 from edgeecg.runtime.checks import check_peaks, check_rate, check_samples
 from edgeecg.runtime.finder import BeatFinder, in_blocks
 from edgeecg.runtime.labeller import Labelled, Labeller
@@ -70,7 +70,7 @@ def detect(signal: ArrayLike, fs: float) -> Integers:
 
 def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = False) -> Beats:
     timer = QrsTimer(labeller.finder.conditioner.tape)
-    normal = np.array([group_of(label) == "N" for label in labeller.labels])
+    normal = np.array([group_of(label) == NORMAL for label in labeller.labels])
 
     def retimed(found: Labelled | None) -> Labelled | None:
         if found is None or peaks_given:

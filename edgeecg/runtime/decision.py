@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeecg.dsp.kernels import Floats, Integers, compiled
+from edgeecg.results.classes import NORMAL, SUPRAVENTRICULAR, UNJUDGED
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG, ModelInfo
 
-UNJUDGED = "Q"
 # A beat is Q when its noise flag is above this.
 NOISE_ABOVE = 0.5
 # A beat is not S when its own AF flag is above this: in fibrillation, no beat is early.
@@ -51,9 +51,17 @@ class Decision:
         """Each beat's choice and confidence, from its own outputs alone."""
         choice, confidence = _choose(outputs, damaged, self._classes, self.noise_column)
         if self.af_column != ABSENT:
-            _withdraw_s(outputs, self.af_column, *map(self.labels.index, "SN"), choice, confidence)
+            _withdraw_s(
+                outputs,
+                self.af_column,
+                *map(self.labels.index, (SUPRAVENTRICULAR, NORMAL)),
+                choice,
+                confidence,
+            )
         return choice, confidence
 
     def as_normal(self, outputs: Floats) -> Floats:
         """The confidence of an S beat that fibrillation turns into N, which is that of the two together."""
-        return np.minimum(outputs[:, self.labels.index("N")] + outputs[:, self.labels.index("S")], 1)
+        return np.minimum(
+            outputs[:, self.labels.index(NORMAL)] + outputs[:, self.labels.index(SUPRAVENTRICULAR)], 1
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from edgeecg.detector.not_ecg import EcgCheck
 from edgeecg.dsp.kernels import Doubles, Floats, Integers
 from edgeecg.frontends import make_frontend
+from edgeecg.results.classes import CLASSES
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
 from edgeecg.results.kinds import KINDS, VENTRICULAR_KINDS
@@ -136,5 +137,7 @@ class Labeller:
             beats["as_normal"] = self._decision.as_normal(outputs)
         self.tracker.follow(beats)
         for beat in np.flatnonzero(beats["group"] != groups).tolist():
-            choice[beat] = self.labels.index("N") if beats["group"][beat] == NORMAL else len(self.classes)
+            choice[beat] = (
+                self.labels.index(CLASSES[NORMAL]) if beats["group"][beat] == NORMAL else len(self.classes)
+            )
         return Labelled(batch.sample, choice, beats["confidence"].copy(), batch.subsample)

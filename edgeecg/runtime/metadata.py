@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from edgeecg.errors import InputError
+from edgeecg.results.classes import RHYTHM_CLASSES
 
 FORMAT_VERSION = 2
 # The flags that mean something here: that a beat lies in atrial fibrillation, and that a detection is no beat
@@ -102,7 +103,7 @@ def read_info(tflite: bytes, name: str = "the file") -> ModelInfo:
     values["flags"] = stored.get("flags", [])
     if not _well_formed(values):
         raise InputError(damaged)
-    if AF_FLAG in values["flags"] and not {"N", "S", "V"} <= set(values["classes"]):
+    if AF_FLAG in values["flags"] and not set(RHYTHM_CLASSES) <= set(values["classes"]):
         raise InputError(f"{name} has an AF flag, which needs the classes N, S and V: train it with those")
     values.update({key: tuple(values[key]) for key in _LISTS})
     return ModelInfo(**values)

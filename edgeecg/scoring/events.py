@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgeecg.datasets.annotations import Annotations
-from edgeecg.results.classes import beat_classes
+from edgeecg.results.classes import SUPRAVENTRICULAR, beat_classes
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.events import EVENT_KINDS
 from edgeecg.results.kinds import KINDS
@@ -31,7 +31,11 @@ def score_events(
         unreadable=unmarked_s,
     )
     in_af = spans_of(marked_episodes(record), ["AF"])
-    truth = [each for each in truth if KINDS[each.kind].needs != "S" or not inside(each.start_s, in_af)]
+    truth = [
+        each
+        for each in truth
+        if KINDS[each.kind].needs != SUPRAVENTRICULAR or not inside(each.start_s, in_af)
+    ]
     window_s, events, scores = match_window(record.fs) / record.fs, (truth, beats.findings), {}
     for kind in EVENT_KINDS:
         ours, theirs = (as_spans([each[1:3] for each in side if each.kind == kind]) for side in events)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeecg.datasets.annotations import Annotations
-from edgeecg.results.classes import beat_classes
+from edgeecg.results.classes import FUSION, NORMAL, SUPRAVENTRICULAR, VENTRICULAR, beat_classes
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.matching import match_window
 from edgeecg.results.spans import covered, inside, joined
@@ -46,21 +46,21 @@ def score_runs(
 
 def _marks(record: Annotations, ectopic: str, grouping: str) -> _Marks:
     classes = beat_classes(record.symbol, grouping)
-    if ectopic == "V":
+    if ectopic == VENTRICULAR:
         episodes = np.rint(spans_of(marked_episodes(record), ["VF"]) * record.fs)
-        in_run = np.isin(classes, ["V", "F"]) | inside(record.sample, episodes)
+        in_run = np.isin(classes, (VENTRICULAR, FUSION)) | inside(record.sample, episodes)
     else:
         atrial_s = spans_of(marked_episodes(record), ["AF"]), marked_spans(record, [ATRIAL_FLUTTER])
         episodes = np.rint(joined(np.vstack(atrial_s)) * record.fs)
-        in_run = (classes == "S") | ((classes == "N") & inside(record.sample, episodes))
+        in_run = (classes == SUPRAVENTRICULAR) | ((classes == NORMAL) & inside(record.sample, episodes))
     shutdowns = np.sort([first for first, _ in record.unreadable])
     # VF has no beats, so its end must be marked too.
-    edges = episodes.ravel() if ectopic == "V" else episodes[:, 0]
+    edges = episodes.ravel() if ectopic == VENTRICULAR else episodes[:, 0]
     sample = np.concatenate([edges, record.sample, shutdowns])
     worth = np.concatenate([np.full(len(edges), _LONG), in_run, np.zeros(len(shutdowns), int)])
     order = np.argsort(sample, kind="stable")
     sample, worth = sample[order], worth[order]
-    if ectopic == "S":
+    if ectopic == SUPRAVENTRICULAR:
         # AF that starts within a run adds nothing to it, so a V beat soon after leaves the run short.
         kept = (worth < _LONG) | (np.r_[0, worth][:-1] == 0)
         sample, worth = sample[kept], worth[kept]

@@ -10,16 +10,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+from agreement import count_alike
+
 import edgeecg
 
 # A near tie may turn, as C and LiteRT round differently.
 LEAST_AGREEMENT = 0.998
-EPISODE_SLACK_S = 2.0
+# It takes a pattern or a run with it.
+LEAST_FINDINGS_AGREEMENT = 0.95
 THERE = """
 import array, json, platform, sys, edgeecg_lite
 monitor = edgeecg_lite.Monitor(float(sys.argv[1]))
 beats = monitor.push(array.array("d", sys.stdin.buffer.read())) + monitor.flush()
-print(json.dumps([platform.machine(), beats, monitor.episodes]))
+print(json.dumps([platform.machine(), beats, monitor.findings]))
 """
 
 
@@ -28,20 +31,16 @@ def agrees(record: Path, folder: Path, python: list[str], model: Path | None) ->
     here = edgeecg.classify(recording.signal, recording.fs, model=model)
     command, samples = [*python, "-c", THERE, str(recording.fs)], recording.signal.astype("<f8").tobytes()
     done = subprocess.run(command, input=samples, cwd=folder, stdout=subprocess.PIPE, check=True)
-    machine, beats, episodes = json.loads(done.stdout)
+    machine, beats, findings = json.loads(done.stdout)
     ours = set(zip(here.sample.tolist(), here.label.tolist(), strict=True))
     same = sum((sample, label) in ours for sample, _, label, _ in beats)
-    same_episodes = sum(
-        kind == other.kind and max(abs(start_s - other.start_s), abs(end_s - other.end_s)) <= EPISODE_SLACK_S
-        for kind, start_s, end_s in episodes
-        for other in here.episodes
-    )
+    either, alike = count_alike(findings, here.findings, recording.fs)
     print(
         f"{record.stem}: {len(here)} beats here, {len(beats)} on {machine}, {same} with the same sample and "
-        f"label; {len(here.episodes)} episodes here, {len(episodes)} there, {same_episodes} alike"
+        f"label; {len(here.findings)} findings here, {len(findings)} there, {alike} alike"
     )
     beats_agree = same >= LEAST_AGREEMENT * max(len(here), len(beats))
-    return beats_agree and same_episodes == len(episodes) == len(here.episodes)
+    return beats_agree and alike >= LEAST_FINDINGS_AGREEMENT * either
 
 
 def main() -> None:

@@ -18,10 +18,10 @@ _SOURCES = {
 }
 #: By `beat` and `view`. The C does not compile if one is too small.
 _MONITOR_BYTES = {
-    (None, "tiny"): 22528,
-    (None, "tiny2"): 23552,
-    ("dualchannel", None): 38912,
-    ("dualchannel", "tiny2"): 43008,
+    (None, "tiny"): 27456,
+    (None, "tiny2"): 28736,
+    ("dualchannel", None): 44032,
+    ("dualchannel", "tiny2"): 48128,
 }
 
 

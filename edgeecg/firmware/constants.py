@@ -2,10 +2,11 @@
 
 import math
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
-from edgeecg.detector import evidence, qrs, quality, scrutiny
+from edgeecg.detector import evidence, lead_off, not_ecg, qrs, quality, scrutiny
 from edgeecg.detector import features as gate_features
 from edgeecg.dsp import conditioning, denoise, gaps, kernels, resample
 from edgeecg.firmware.chains import Chain
@@ -17,9 +18,21 @@ from edgeecg.frontends.tiny import rhythm, templates, waves
 from edgeecg.frontends.tiny2 import atria, form, history, noise
 from edgeecg.frontends.tiny2 import features as tiny2_features
 from edgeecg.frontends.tiny2 import frontend as tiny2
-from edgeecg.results import episodes
-from edgeecg.rhythms import rules, screen, ventricular, ventricular_network, waveform, waveform_features
-from edgeecg.runtime import checks, decision, finder, stream
+from edgeecg.results import episodes, intervals, limits
+from edgeecg.rhythms import (
+    claims,
+    patterns,
+    rates,
+    rules,
+    screen,
+    svt,
+    ventricular,
+    ventricular_network,
+    waveform,
+    waveform_features,
+)
+from edgeecg.rhythms import history as beat_history
+from edgeecg.runtime import checks, decision, finder, labeller, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
 HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
@@ -53,7 +66,16 @@ _BORROWED = {
     "LEAD_IN LEAD_IN_END TAIL TAIL_START TAIL_STEP LOW_TRUST MOST_DOUBTED",
     scrutiny: "P_SHAPE",
     gate_features: "WAVE_POINTS CLOSE_POINTS FAR_POINTS ENVELOPE_POINTS SEARCHES",
-    quality: "LONGEST_PAUSE_S SHORTEST_FLAT_S SHORTEST_SILENCE_S AFTER_BEAT_S BEFORE_BEAT_S",
+    lead_off: "PICK_STRIDE LEAD_PARTS PART_PICKS LEAD_WINDOW RAIL_PICKS PICKS_ON_EACH_RAIL CLIPPED_HUM_PICKS "
+    "HUM_RATIO CLIPPED_HUM_RATIO STEADY_SHARE",
+    quality: "LONGEST_PAUSE_S SHORTEST_SILENCE_S SETTLING_S AFTER_BEAT_S BEFORE_BEAT_S FIRST_STEP_S STEP_S "
+    "ESTABLISHED_PAUSE_S RECOVERY_STEPS STEP_HUM_RATIO FLAT_STEPS COARSE_SHARE QRS_BEATS QRS_REACH_S "
+    "BACKGROUND_S SLOPE_SAMPLES P_START_S P_END_S P_GROWTH P_SLOPE_SHARE P_HEIGHT_SHARE STILL_SLOPE "
+    "STILL_HEIGHT STILL_SWING THROWN_OFFSET THROWN_DRIFT LEAST_NOISE MOST_NOISE SMOOTHING LEAST_WAVES",
+    not_ecg: "FORM_REACH SLOPE_REACH BEND_REACH ROUND_BEND ROUND_PACE_BPM FAST_PULSE_BEND FASTEST_PULSE_BPM "
+    "LOPSIDED_BEND LOPSIDED_PACE_BPM LOPSIDED_STEEPER LOPSIDED_GENTLER MARK_BEND MARK_LIKENESS NOT_ECG_LEAD "
+    "MOST_LEAD ECG_LEAD",
+    finder: "_IN_GAP_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
     tiny: "WAIT_S",
     tiny_features: "EARLIER_INTERVALS",
@@ -66,22 +88,29 @@ _BORROWED = {
     atria: "T_START T_SHARE_OF_RR",
     form: "MOST_SHIFT SLOPES TACHYCARDIA_RR_S WIDER LONGEST_TACHYCARDIA SETTLING_BEATS",
     noise: "FURTHEST BEFORE_QRS AFTER_QRS",
-    decision: "NOISE_ABOVE AF_ABOVE DOUBT_BEATS USUAL_DOUBT ABSENT",
+    decision: "NOISE_ABOVE AF_ABOVE ABSENT",
     rules: " ".join(rules.DEFAULTS).upper(),
+    beat_history: "KEPT_BEATS",
+    svt: "INTERVAL_SMOOTHING LONGEST_USUAL_SHARE MISSED_BEAT_TOLERANCE",
+    rates: "UNTRUSTED_LOSS",
+    patterns: "PATTERN_RUN_BEATS PATTERN_CYCLES",
     screen: "SECOND SLOPE_SPAN SCREENED_SECONDS LEAST_RESTLESSNESS",
     waveform: "FINE COARSE MARGIN WINDOW HALF_SECONDS LAGS SHORTEST_SPIKE_LAG NEGLIGIBLE",
     waveform_features: "SHORT_LAGS",
     ventricular_network: "UNITS",
     ventricular: "FIRST_SECOND OPENING_LOG_ODDS MOST_FOR EVIDENCE_TO_OPEN HOLDING_LOG_ODDS MOST_AGAINST "
     "EVIDENCE_TO_CLOSE START_LEAD_S END_LEAD_S VERDICT_LEAD_S VT_REGULARITY VT_CYCLE_S SHARP_VT_CYCLE_S "
-    "SHARP_VT_SHARE ORDER_RATE ORDER_FOR_VF ORDER_FOR_VT",
-    episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE",
+    "SHARP_VT_SHARE ORDER_RATE ORDER_FOR_VF ORDER_FOR_VT LEAD_OFF_LOG_ODDS",
+    episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE LEAST_EPISODES_S",
+    intervals: "RATE_INTERVALS",
 }
+_GROUPS = "NORMAL SUPRAVENTRICULAR VENTRICULAR FUSION UNJUDGED"
 
 
 def constants(chain: Chain) -> dict[str, dict[str, float]]:
     """Values by name, in groups under a heading each."""
     groups = {module.__name__: _borrow(module, names) for module, names in _BORROWED.items()}
+    groups[claims.__name__] = {f"GROUP_{name}": group for name, group in _borrow(claims, _GROUPS).items()}
     if chain.beat:
         groups[dualchannel.__name__] = _dualchannel_constants()
     frontend, rate_hz = chain.frontend, conditioning.RATE_HZ
@@ -96,15 +125,28 @@ def constants(chain: Chain) -> dict[str, dict[str, float]]:
             "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),
             "MOST_RESAMPLER_WEIGHTS": max(table.size for table in phases),
         },
-        "The start and the end of a stream; OPENING, REACH_BACK and LONGEST_HOLD are in samples": {
+        "The start and the end of a stream; a name without a unit is in samples": {
             "OPENING": round(qrs.OPENING_S * rate_hz),
             "LEARNING_S": frontend.learning_s,
             "NEXT_BEAT_WAIT_S": frontend.wait_s if frontend.beats_after else 0.0,
             "REACH_BACK": math.ceil((frontend.before_s + max(frontend.learning_s, qrs.OPENING_S)) * rate_hz),
+            "BACKGROUND_BACK": math.ceil(
+                (quality.BACKGROUND_S + max(frontend.learning_s, qrs.OPENING_S)) * rate_hz
+            ),
             "LONGEST_HOLD": math.ceil((frontend.before_s + frontend.learning_s + frontend.wait_s) * rate_hz),
             "TAIL_S": finder._DETECTOR_TAIL_S + 0.3,
         },
     }
+
+
+def rate_limits() -> dict[str, float]:
+    """For the public header."""
+    return _borrow(limits, "SLOW_BPM FAST_BPM") | _borrow(checks, "LOWEST_LIMIT_BPM HIGHEST_LIMIT_BPM")
+
+
+def objections() -> dict[str, str]:
+    """The warnings about a signal that is no ECG, for the programs that run on a computer."""
+    return _borrow(labeller, "_NOT_ECG _MAY_BE_PULSE")
 
 
 def _dualchannel_constants() -> dict[str, float]:
@@ -146,5 +188,5 @@ def tables(chain: Chain) -> dict[str, np.ndarray]:
     }
 
 
-def _borrow(module: ModuleType, names: str) -> dict[str, float]:
+def _borrow(module: ModuleType, names: str) -> dict[str, Any]:
     return {name.lstrip("_"): getattr(module, name) for name in names.split()}

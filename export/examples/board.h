@@ -12,6 +12,8 @@ bool board_sleep(void);
 
 /* Light a LED, send a packet, or write to a log. */
 void board_show_beat(const edgeecg_beat *beat);
+void board_show_finding(const edgeecg_finding *finding);
+void board_show_heart_rate(float rate_bpm); /* 0 if there is none */
 
 /* In main_loop.c. `lead_off` says that an electrode has lost contact. */
 void on_adc_sample(int32_t counts, bool lead_off);

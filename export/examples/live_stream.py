@@ -9,6 +9,7 @@ Without edgeecg installed, put a built folder of `edgeecg firmware` on PYTHONPAT
 import argparse
 import contextlib
 import math
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -26,6 +27,15 @@ def as_sample(line: bytes) -> float:
         return math.nan
 
 
+def show_finding(finding: edgeecg.Finding, ongoing: bool) -> None:
+    news = "begins" if ongoing else "ends" if finding.duration_s else "is withdrawn"
+    rate = f" at {finding.rate_bpm:.0f} a minute" if finding.rate_bpm else ""
+    print(
+        f"{finding.start_s if ongoing else finding.end_s:8.2f} s  {finding.kind}{rate} {news}",
+        file=sys.stderr,
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("port", type=Path, help="a serial port, or a file")
@@ -39,14 +49,15 @@ def main() -> None:
 
     def show(beats: list[edgeecg.Beat]) -> None:
         for beat in beats:
+            rate = f"  {monitor.heart_rate_bpm:.0f} a minute" if monitor.heart_rate_bpm else ""
             counts[beat.label] += 1
-            print(f"{beat.time:8.2f} s  {beat.label}  {beat.confidence:.0%}", flush=True)
+            print(f"{beat.time:8.2f} s  {beat.label}  {beat.confidence:.0%}{rate}", flush=True)
 
     # The first run compiles for a while. Get that over before the port is opened, or its buffer overflows.
     warm_up = edgeecg.Monitor(options.fs, **choice)
     warm_up.push([math.sin(math.pi * i / options.fs) ** 1000 for i in range(round(20 * options.fs))])
 
-    monitor = edgeecg.Monitor(options.fs, **choice)
+    monitor = edgeecg.Monitor(options.fs, on_finding=show_finding, **choice)
     with options.port.open("rb") as port, contextlib.suppress(KeyboardInterrupt):
         for line in port:
             if line.strip():

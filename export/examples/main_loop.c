@@ -5,6 +5,7 @@
 #include "edgeecg.h"
 
 #define RATE_HZ 250
+#define HEART_RATE_EVERY_S 10
 /* A power of two. A quarter of a second holds the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz. */
 #define QUEUE_LENGTH 64u
 
@@ -21,9 +22,15 @@ static void on_beat(void *context, const edgeecg_beat *beat) {
     board_show_beat(beat);
 }
 
+static void on_finding(void *context, const edgeecg_finding *finding) {
+    (void)context;
+    board_show_finding(finding);
+}
+
 int main(void) {
     static edgeecg_monitor monitor; /* too large for most stacks */
     if (!edgeecg_init(&monitor, RATE_HZ, edgeecg_builtin_network, on_beat, NULL)) return 1;
+    edgeecg_watch_findings(&monitor, on_finding);
     board_start_adc(RATE_HZ);
 
     uint32_t taken = 0;
@@ -33,6 +40,7 @@ int main(void) {
             /* If the loop fell behind, this one was overwritten. As a missing sample, it keeps its time. */
             if (written - taken > QUEUE_LENGTH) sample = NAN;
             edgeecg_push(&monitor, &sample, 1);
+            if (taken % (HEART_RATE_EVERY_S * RATE_HZ) == 0) board_show_heart_rate(edgeecg_heart_rate_bpm(&monitor));
         }
     }
     edgeecg_flush(&monitor);

@@ -11,8 +11,9 @@ enum { MOST_EVENTS = 1024 };
 /* As _Event in edgeecg_lite.py. */
 typedef struct {
     int64_t start, end;
-    float confidence;
-    char type; /* 'b' for a beat, 'e' for an episode, 'u' for an unreadable stretch */
+    float confidence, rate_bpm;
+    int32_t beats;
+    char type; /* 'b' for a beat, 'f' for a finding, 'u' for an unreadable stretch */
     char label;
     uint8_t kind;
     bool ongoing;
@@ -29,28 +30,39 @@ static void note(session *self, event news) {
     if (self->count < MOST_EVENTS) self->events[self->count++] = news;
 }
 
-static event episode_event(const edgeecg_episode *episode) {
-    return (event){episode->start, episode->end, 0, 'e', 0, (uint8_t)episode->kind, episode->ongoing};
+static event finding_event(const edgeecg_finding *found) {
+    return (event){.type = 'f',
+                   .start = found->start,
+                   .end = found->end,
+                   .rate_bpm = found->rate_bpm,
+                   .beats = found->beats,
+                   .kind = (uint8_t)found->kind,
+                   .ongoing = found->ongoing};
 }
 
 static void on_beat(void *self, const edgeecg_beat *beat) {
-    note(self, (event){beat->sample, beat->sample, beat->confidence, 'b', beat->label, 0, false});
+    note(self, (event){.type = 'b', .start = beat->sample, .confidence = beat->confidence, .label = beat->label});
 }
 
-static void on_episode(void *self, const edgeecg_episode *episode) { note(self, episode_event(episode)); }
+static void on_finding(void *self, const edgeecg_finding *finding) { note(self, finding_event(finding)); }
 
 static void on_unreadable(void *self, const edgeecg_stretch *stretch) {
-    note(self, (event){stretch->start, stretch->end, 0, 'u', 0, 0, stretch->ongoing});
+    note(self, (event){.type = 'u', .start = stretch->start, .end = stretch->end, .ongoing = stretch->ongoing});
 }
 
 const int edgeecg_lite_session_bytes = sizeof(session);
 const int edgeecg_lite_lowest_rate_hz = EDGEECG_LOWEST_RATE_HZ;
 const int edgeecg_lite_highest_rate_hz = EDGEECG_HIGHEST_RATE_HZ;
+const int edgeecg_lite_kind_count = EDGEECG_KINDS;
+const uint8_t edgeecg_lite_kinds_by_rank[EDGEECG_KINDS] = KINDS_BY_RANK;
+const float edgeecg_lite_limits_bpm[] = {EDGEECG_SLOW_BPM, EDGEECG_FAST_BPM, EDGEECG_LOWEST_LIMIT_BPM,
+                                         EDGEECG_HIGHEST_LIMIT_BPM};
 
-/* The session must be all zeros, and the rate within the limits. */
+/* The session must be all zeros, and the rate within the limits. It begins with its monitor, so the
+ * library's own functions take it too. */
 void edgeecg_lite_init(session *self, double rate_hz) {
     edgeecg_init(&self->monitor, (float)rate_hz, edgeecg_builtin_network, on_beat, self);
-    edgeecg_watch_episodes(&self->monitor, on_episode);
+    edgeecg_watch_findings(&self->monitor, on_finding);
     edgeecg_watch_unreadable(&self->monitor, on_unreadable);
 }
 
@@ -77,13 +89,13 @@ bool edgeecg_lite_take(session *self, event *oldest) {
     return true;
 }
 
-bool edgeecg_lite_open_episode(const session *self, event *open) {
-    edgeecg_episode episode;
-    if (!edgeecg_open_episode(&self->monitor, &episode)) return false;
-    *open = episode_event(&episode);
+bool edgeecg_lite_open_finding(const session *self, int kind, event *open) {
+    edgeecg_finding finding;
+    if (!edgeecg_open_finding(&self->monitor, (edgeecg_kind)kind, &finding)) return false;
+    *open = finding_event(&finding);
     return true;
 }
 
-int edgeecg_lite_rhythm_status(const session *self) { return (int)edgeecg_rhythm_status(&self->monitor); }
+const char *edgeecg_lite_objection(const session *self) { return objection_to(&self->monitor); }
 
 #endif

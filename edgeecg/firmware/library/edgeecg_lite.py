@@ -5,6 +5,7 @@ Run `make` here first. Its output is no diagnosis and no alarm.
     monitor = edgeecg_lite.Monitor(250)
     for beat in monitor.push(samples) + monitor.flush():
         print(beat.time, beat.label)
+    print(monitor.findings, monitor.heart_rate_bpm)
 """
 
 from __future__ import annotations
@@ -18,12 +19,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple, NoReturn
 
-__all__ = ["Beat", "Episode", "InputError", "InputWarning", "Monitor"]
+__all__ = ["Beat", "Episode", "Finding", "InputError", "InputWarning", "Monitor"]
 
 _LOWEST_GOOD_RATE_HZ = 100
 _STRETCHES_KEPT = 1000
+_SUSTAINED_S = 30.0
+_EPISODE_KINDS = ("AF", "VT", "VF")
 # By their numbers in edgeecg.h.
-_KINDS = {1: "AF", 2: "VT", 3: "VF"}
 _STATUSES = ("not_looked_for", "not_judged", "judged")
 
 
@@ -60,6 +62,30 @@ class Episode(NamedTuple):
         return {"kind": self.kind, "start_s": round(self.start_s, 3), "end_s": round(self.end_s, 3)}
 
 
+class Finding(NamedTuple):
+    """One finding, in seconds from the start of the stream. `beats` and `rate_bpm` may be None."""
+
+    kind: str
+    start_s: float
+    end_s: float
+    beats: int | None
+    rate_bpm: float | None
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def sustained(self) -> bool:
+        """Whether this is ventricular tachycardia of 30 s or more."""
+        return self.kind == "VT" and self.duration_s >= _SUSTAINED_S
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain data, to the millisecond and to a tenth of a beat a minute."""
+        rate_bpm = None if self.rate_bpm is None else round(self.rate_bpm, 1)
+        return {**Episode(*self[:3]).to_dict(), "beats": self.beats, "rate_bpm": rate_bpm}
+
+
 class _Event(ctypes.Structure):
     """As `event` in edgeecg_lite.c."""
 
@@ -67,6 +93,8 @@ class _Event(ctypes.Structure):
         ("start", ctypes.c_int64),
         ("end", ctypes.c_int64),
         ("confidence", ctypes.c_float),
+        ("rate_bpm", ctypes.c_float),
+        ("beats", ctypes.c_int32),
         ("type", ctypes.c_char),
         ("label", ctypes.c_char),
         ("kind", ctypes.c_uint8),
@@ -86,25 +114,39 @@ def _load_library() -> ctypes.CDLL:
         raise ImportError(
             f"cannot load {error}. If it was built elsewhere, run `make clean` and `make` in {folder}"
         ) from error
-    pointer, size = ctypes.c_void_p, ctypes.c_size_t
+    session, size, kind, event = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.POINTER(_Event)
     for name, result, arguments in (
-        ("init", None, [ctypes.c_double]),
-        ("push", size, [pointer, size]),
-        ("flush", None, []),
-        ("take", ctypes.c_bool, [ctypes.POINTER(_Event)]),
-        ("open_episode", ctypes.c_bool, [ctypes.POINTER(_Event)]),
-        ("rhythm_status", ctypes.c_int, []),
+        ("lite_init", None, [session, ctypes.c_double]),
+        ("lite_push", size, [session, ctypes.c_void_p, size]),
+        ("lite_flush", None, [session]),
+        ("lite_take", ctypes.c_bool, [session, event]),
+        ("lite_open_finding", ctypes.c_bool, [session, kind, event]),
+        ("lite_objection", ctypes.c_char_p, [session]),
+        ("set_rate_limits", ctypes.c_bool, [session, ctypes.c_float, ctypes.c_float]),
+        ("heart_rate_bpm", ctypes.c_float, [session]),
+        ("is_ecg", ctypes.c_bool, [session]),
+        ("rhythm_status", ctypes.c_int, [session]),
+        ("kind_name", ctypes.c_char_p, [kind]),
+        ("looks_for", ctypes.c_bool, [kind]),
     ):
-        function = getattr(library, f"edgeecg_lite_{name}")
-        function.restype, function.argtypes = result, [pointer, *arguments]
+        function = getattr(library, f"edgeecg_{name}", None)
+        if function is None:
+            raise ImportError(f"{path} is of an earlier release: run `make clean` and `make` in {folder}")
+        function.restype, function.argtypes = result, arguments
     return library
 
 
 _C = _load_library()
-_SESSION_BYTES, _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ = (
+_SESSION_BYTES, _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ, _KIND_COUNT = (
     ctypes.c_int.in_dll(_C, f"edgeecg_lite_{name}").value
-    for name in ("session_bytes", "lowest_rate_hz", "highest_rate_hz")
+    for name in ("session_bytes", "lowest_rate_hz", "highest_rate_hz", "kind_count")
 )
+_SLOW_BPM, _FAST_BPM, *_LIMIT_RANGE_BPM = (ctypes.c_float * 4).in_dll(_C, "edgeecg_lite_limits_bpm")
+# The name of each kind by its number, the gravest first.
+_KINDS = {
+    code: _C.edgeecg_kind_name(code).decode()
+    for code in (ctypes.c_uint8 * _KIND_COUNT).in_dll(_C, "edgeecg_lite_kinds_by_rank")
+}
 
 
 class Monitor:
@@ -112,20 +154,37 @@ class Monitor:
 
     Args:
         fs: The sampling rate in hertz, from 50 to 4,096.
-        on_episode: Called from `push` and `flush` with an `Episode` and True when it opens, and with False
+        on_finding: Called from `push` and `flush` with a `Finding` and True when it opens, and with False
             when it closes. One that is withdrawn closes with its end at its start.
+        on_episode: The same for AF, VT and VF alone, each as an `Episode`.
+        slow_bpm: A heart rate under this, for five beats or more, is a finding.
+        fast_bpm: So is one over this, for ten seconds or more.
     """
 
-    def __init__(self, fs: float, *, on_episode: Callable[[Episode, bool], object] | None = None) -> None:
+    def __init__(
+        self,
+        fs: float,
+        *,
+        on_finding: Callable[[Finding, bool], object] | None = None,
+        on_episode: Callable[[Episode, bool], object] | None = None,
+        slow_bpm: float = _SLOW_BPM,
+        fast_bpm: float = _FAST_BPM,
+    ) -> None:
         self.fs = _check_rate(fs)
-        self._on_episode = on_episode
+        self._on_finding, self._on_episode = on_finding, on_episode
         self._session = (ctypes.c_int64 * (_SESSION_BYTES // 8 + 1))()
         _C.edgeecg_lite_init(self._session, self.fs)
-        self._sample_count, self._flushed = 0, False
-        # These two wait to be handed over, so that an exception in `on_episode` loses nothing.
+        if not _C.edgeecg_set_rate_limits(self._session, _as_number(slow_bpm), _as_number(fast_bpm)):
+            lowest, highest = _LIMIT_RANGE_BPM
+            raise InputError(
+                f"a slow rate under {slow_bpm!r} and a fast rate over {fast_bpm!r} cannot be used: give two "
+                f"heart rates from {lowest:g} to {highest:g} a minute, with the slow one lower"
+            )
+        self._sample_count, self._flushed, self._warned = 0, False, False
+        # These two wait to be handed over, so that an exception in a listener loses nothing.
         self._beats: list[Beat] = []
-        self._notices: deque[tuple[Episode, bool]] = deque()
-        self._episodes: deque[Episode] = deque(maxlen=_STRETCHES_KEPT)
+        self._notices: deque[tuple[Callable[[Any, bool], object], Finding | Episode, bool]] = deque()
+        self._closed: dict[int, deque[Finding]] = {code: deque(maxlen=_STRETCHES_KEPT) for code in _KINDS}
         self._unreadable: deque[tuple[float, float]] = deque(maxlen=_STRETCHES_KEPT)
         self._unreadable_since_s: float | None = None
 
@@ -142,16 +201,39 @@ class Monitor:
         return [*self._unreadable, *([] if since_s is None else [(since_s, self._sample_count / self.fs)])]
 
     @property
+    def findings(self) -> list[Finding]:
+        """The latest findings (up to 1,000 of each kind) in time order, the open ones included."""
+        found, event = [], _Event()
+        for code in _KINDS if self.is_ecg else ():
+            found.extend(self._closed[code])
+            if _C.edgeecg_lite_open_finding(self._session, code, event):
+                found.append(self._as_finding(event))
+        return sorted(found, key=lambda finding: finding.start_s)
+
+    @property
     def episodes(self) -> list[Episode]:
-        """The latest episodes (up to 1,000), the open one included. See `rhythm_status` if none."""
-        event = _Event()
-        is_open = _C.edgeecg_lite_open_episode(self._session, event)
-        return [*self._episodes, *([self._as_episode(event)] if is_open else [])]
+        """The findings of AF, VT and VF. See `rhythm_status` if there are none."""
+        return [Episode(*finding[:3]) for finding in self.findings if finding.kind in _EPISODE_KINDS]
+
+    @property
+    def not_looked_for(self) -> tuple[str, ...]:
+        """The kinds of finding that this model cannot give."""
+        return tuple(name for code, name in _KINDS.items() if not _C.edgeecg_looks_for(code))
+
+    @property
+    def is_ecg(self) -> bool:
+        """False while the signal seems to be a pulse or a breathing wave. It then has no findings."""
+        return _C.edgeecg_is_ecg(self._session)
+
+    @property
+    def heart_rate_bpm(self) -> float | None:
+        """The mean rate over the last eight intervals. None in VF, and while no beats come."""
+        return _C.edgeecg_heart_rate_bpm(self._session) or None
 
     @property
     def rhythm_status(self) -> str:
         """Of the stream so far: "judged", "not_judged" (too short or too noisy) or "not_looked_for"."""
-        return _STATUSES[_C.edgeecg_lite_rhythm_status(self._session)]
+        return _STATUSES[_C.edgeecg_rhythm_status(self._session)]
 
     def push(self, chunk: Iterable[float | None] | float) -> list[Beat]:
         """Take any number of samples, NaN or None for a missing one, and return the beats newly labelled."""
@@ -179,32 +261,45 @@ class Monitor:
             start_s, is_final = event.start / self.fs, not event.ongoing and event.end > event.start
             if event.type == b"b":
                 self._beats.append(Beat(event.start, start_s, event.label.decode(), event.confidence))
-            elif event.type == b"e":
-                self._notices.append((self._as_episode(event), event.ongoing))
+            elif event.type == b"f":
+                finding = self._as_finding(event)
+                if self._on_finding:
+                    self._notices.append((self._on_finding, finding, event.ongoing))
+                if self._on_episode and finding.kind in _EPISODE_KINDS:
+                    self._notices.append((self._on_episode, Episode(*finding[:3]), event.ongoing))
                 if is_final:
-                    self._episodes.append(self._as_episode(event))
+                    self._closed[event.kind].append(finding)
             else:
                 self._unreadable_since_s = start_s if event.ongoing else None
                 if is_final:
                     self._unreadable.append((start_s, event.end / self.fs))
 
-    def _as_episode(self, event: _Event) -> Episode:
-        return Episode(_KINDS[event.kind], event.start / self.fs, event.end / self.fs)
+    def _as_finding(self, event: _Event) -> Finding:
+        start_s, end_s = event.start / self.fs, event.end / self.fs
+        return Finding(_KINDS[event.kind], start_s, end_s, event.beats or None, event.rate_bpm or None)
 
     def _hand_over(self) -> list[Beat]:
         while self._notices:
-            notice = self._notices.popleft()
-            if self._on_episode:
-                self._on_episode(*notice)
+            listener, news, ongoing = self._notices.popleft()
+            listener(news, ongoing)
+        if self._beats and not self._warned:
+            objection = _C.edgeecg_lite_objection(self._session).decode()
+            if objection:
+                self._warned = True
+                warnings.warn(objection, InputWarning, stacklevel=3)
         beats, self._beats = self._beats, []
         return beats
 
 
-def _check_rate(fs: Any) -> float:
+def _as_number(value: Any) -> float:
     try:
-        rate_hz = float(fs)
+        return float(value)
     except (TypeError, ValueError, OverflowError):
-        rate_hz = math.nan
+        return math.nan
+
+
+def _check_rate(fs: Any) -> float:
+    rate_hz = _as_number(fs)
     if not _LOWEST_RATE_HZ <= rate_hz <= _HIGHEST_RATE_HZ:
         raise InputError(
             f"the sampling rate must be from {_LOWEST_RATE_HZ} to {_HIGHEST_RATE_HZ} Hz, not {fs!r}"

@@ -2,18 +2,10 @@
 #ifndef EECG_DECISION_H
 #define EECG_DECISION_H
 
-#include "edgeecg.h"
+#include "eecg_records.h"
 
-/* Label a beat from its own output alone. Returns its AF flag, or 0 if the model has none. */
-float eecg_choose(const int8_t *output, edgeecg_beat *beat);
-
-/* For a beat in fibrillation: turn S into N, with the confidence of the two together. */
-void eecg_withdraw_s(const int8_t *output, edgeecg_beat *beat);
-
-/* For a beat in ventricular fibrillation, where none is conducted: turn all but V and F into Q. */
-void eecg_withdraw_conducted(edgeecg_beat *beat);
-
-/* Follow the stream's `doubt` about its N labels, which starts at 0, and lower an S label's confidence by it. */
-void eecg_discount_s(float *doubt, edgeecg_beat *beat);
+/* Label a beat from its own output alone. Returns the label, and fills in what the findings read of it.
+ * A beat that is not judged is left as it came. */
+char eecg_choose(const int8_t *output, eecg_labelled *beat);
 
 #endif

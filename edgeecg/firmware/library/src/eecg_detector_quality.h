@@ -1,41 +1,67 @@
-/* Whether a long interval between two beats is a pause of the heart, or a silence of the signal.
- *
- * Python looks back on the raw samples, which would take up to 200 KB. Here they are kept as slices, each
- * with its range and a few of its steps. Positions are in samples at RATE_HZ.
- */
+/* Telling a still heart from a lost lead, in each stretch without beats, half a second at a time.
+ * Times are at RATE_HZ, but spans and verdicts are in the caller's samples. */
 #ifndef EECG_DETECTOR_QUALITY_H
 #define EECG_DETECTOR_QUALITY_H
 
-#include "eecg_tape.h"
+#include "eecg_detector_measures.h"
+#include "eecg_rhythms_tracker.h"
+#include "eecg_spans.h"
 
-enum {
-    SLICE = 16,
-    STEPS_A_SLICE = 4,
-    /* The longest pause, the background before it, and the detector's delay. */
-    SLICES = ((int)LONGEST_PAUSE_S + 3) * (int)RATE_HZ / SLICE
-};
+/* The kind of a silence while the lead is off. Otherwise it is EDGEECG_PAUSE or EDGEECG_NO_BEAT. */
+#define LEAD_IS_OFF 0
 
+/* One stretch without beats. */
 typedef struct {
-    float lowest, highest;
-    uint16_t steps[STEPS_A_SLICE]; /* between two raw samples: the top bits of the size, as a float */
-} eecg_slice;
+    eecg_time start, since; /* of the whole stretch, and of its present kind */
+    eecg_time unreadable_from, next_step;
+    eecg_wave_size qrs, p_wave; /* the wearer's usual ones, if a beat came before it */
+    eecg_measures background;
+    float smallest_qrs;
+    float noise, height;   /* running means over its steps */
+    float lowest, highest; /* of the raw signal, until a pause is established */
+    int kind;
+    int flat_steps, still_steps, connected_steps; /* in a row, each counted up to what is asked of it */
+    bool announced;
+    bool doubted; /* the lead may have come off, so a quiet line no longer shows a still heart */
+    bool coarse;  /* the usual background is flat too */
+} eecg_silence;
 
 /* It starts as zeros. */
 typedef struct {
-    eecg_slice slices[SLICES]; /* a ring */
-    int64_t position;          /* of the latest raw sample that was noted */
-    int newest;
-    float qrs_height; /* of the last beat */
+    eecg_silence silence;
+    eecg_spans spans;                                    /* the unreadable stretches that have ended */
+    eecg_time last_beat;                                 /* or 0 */
+    float qrs_heights[QRS_BEATS], qrs_slopes[QRS_BEATS]; /* newest first */
+    int beats;                                           /* counted up to QRS_BEATS */
+    bool silent;                                         /* a silence is going on */
+    bool interrupted;                                    /* part of the latest one was unreadable */
 } eecg_silence_judge;
 
-/* Note the raw sample at `raw`, which lies at `position`. The one before it is read too. */
-void eecg_note_raw(eecg_silence_judge *judge, const float *raw, int64_t position);
+/* What the judge reads, where its verdicts go, and the credit that it pays from. */
+typedef struct {
+    const eecg_finder *finder;
+    eecg_finding_tracker *tracker;
+    int32_t *credit;
+} eecg_surroundings;
 
-/* Note a beat, after judging the interval that it ends. */
-void eecg_note_beat(eecg_silence_judge *judge, const eecg_tape *tape, eecg_time time);
+/* Whether eecg_judge_silence has anything to do. */
+static inline bool silence_is_due(const eecg_silence_judge *judge, eecg_time now) {
+    return judge->silent || now - judge->last_beat >= SECONDS(SHORTEST_SILENCE_S);
+}
 
-/* For the interval from the last beat noted, at `beat`, if that is over SHORTEST_FLAT_S. */
-bool eecg_is_pause(const eecg_silence_judge *judge, const eecg_tape *tape, eecg_time beat,
-                   eecg_time next_beat);
+/* No detection is still to come before `now`. */
+void eecg_judge_silence(eecg_silence_judge *judge, const eecg_surroundings *around, eecg_time now);
+
+/* Take a detection, and return whether it is a beat. If so, `interrupted` is of the interval that it ends. */
+bool eecg_judge_detection(eecg_silence_judge *judge, const eecg_surroundings *around, eecg_time time);
+
+/* The stream has ended, and every detection has been taken. */
+void eecg_end_silence(eecg_silence_judge *judge, const eecg_surroundings *around);
+
+/* The unreadable part of the silence that is going on, which is empty if there is none. */
+eecg_gap eecg_open_span(const eecg_silence_judge *judge, const eecg_finder *finder, eecg_time now);
+
+/* Up to this one of the caller's samples, it is final what is unreadable. */
+int64_t eecg_silence_settled(const eecg_silence_judge *judge, const eecg_finder *finder);
 
 #endif

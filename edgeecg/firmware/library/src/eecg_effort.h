@@ -11,6 +11,7 @@ enum {
     GLANCE_EFFORT = 20000,
     FIRST_LOOK_EFFORT = 80000,
     SECOND_LOOK_EFFORT = 400000,
+    SILENCE_EFFORT = 20000, /* a look at the lead, round a detection or in a silence */
     FEATURES_EFFORT = 420000,
     PRODUCT_EFFORT = 7, /* in the network */
     /* A network too large for that core is charged only this, which spaces the opening's beats evenly. */

@@ -1,6 +1,10 @@
 #include "eecg_finder.h"
 
 #include "eecg_conditioning.h"
+#include "eecg_detector_lead_off.h"
+
+/* More than the error of time_of. It settles a time that falls exactly on a sample, or between two. */
+#define ROUNDING (ONE_SAMPLE / 1024)
 
 void eecg_finder_init(eecg_finder *finder, float rate_hz) {
     eecg_detector_init(&finder->detector);
@@ -8,31 +12,34 @@ void eecg_finder_init(eecg_finder *finder, float rate_hz) {
     eecg_resampler_init(&finder->resampler, rate_hz);
     eecg_tape_init(&finder->tape, finder->resampler.phases.taps + 1);
     eecg_rewind(&finder->tape);
-    memset(&finder->silence, 0, sizeof finder->silence);
+    memset(&finder->picks, 0, sizeof finder->picks);
     finder->rate_hz = rate_hz;
     finder->sample_count = 0;
+    finder->end = END_OF_TIME;
 }
 
-/* The raw sample that the resampler has reached, which can no longer change. */
-static void note_raw(eecg_finder *finder) {
-    const float *raw = tape_latest(&finder->tape, RAW, finder->resampler.phases.taps / 2 + 3) + 1;
-    eecg_note_raw(&finder->silence, raw, finder->resampler.count);
+static eecg_time time_of(const eecg_finder *finder, int64_t sample) {
+    const eecg_time latest = finder->resampler.count * ONE_SAMPLE;
+    const float ahead = (float)(sample * ONE_SAMPLE - eecg_raw_time(&finder->resampler, latest));
+    return latest + (int32_t)(ahead * RATE_HZ / finder->rate_hz);
 }
 
 void eecg_finder_push(eecg_finder *finder, float sample) {
     eecg_bridge_push(&finder->bridge, &finder->tape, sample);
     finder->sample_count++;
-    note_raw(finder);
 }
 
-void eecg_finder_hold(eecg_finder *finder) {
-    tape_append(&finder->tape, RAW, finder->bridge.last);
-    note_raw(finder);
-}
+void eecg_finder_end(eecg_finder *finder) { finder->end = time_of(finder, finder->sample_count); }
+
+void eecg_finder_hold(eecg_finder *finder) { tape_append(&finder->tape, RAW, finder->bridge.last); }
 
 bool eecg_finder_resample(eecg_finder *finder) {
     float resampled;
     if (!eecg_resample(&finder->resampler, &finder->tape, &resampled)) return false;
+    if (tape_end(&finder->tape, ECG) == finder->picks.position) {
+        const int64_t nearest = eecg_raw_sample(&finder->resampler, finder->picks.position * ONE_SAMPLE);
+        add_pick(&finder->picks, tape_around(&finder->tape, RAW, nearest, 2, 0));
+    }
     eecg_high_pass(&finder->tape, resampled);
     return true;
 }
@@ -43,8 +50,8 @@ eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time, int32_t *cr
         if (finder->detector.scanned == OPENING) eecg_finder_end_opening(finder);
         return STEPPED;
     }
-    const bool in_gap = eecg_finder_has_gap(finder, *time - SECONDS(0.02f), *time + SECONDS(0.02f));
-    return !in_gap && eecg_finder_has_reached(finder, *time) ? FOUND_BEAT : STEPPED;
+    const bool in_gap = eecg_finder_has_gap(finder, *time - SECONDS(IN_GAP_S), *time + SECONDS(IN_GAP_S));
+    return !in_gap && eecg_finder_has_reached(finder, *time) ? DETECTED : STEPPED;
 }
 
 void eecg_finder_end_opening(eecg_finder *finder) {
@@ -60,6 +67,18 @@ bool eecg_finder_has_gap(const eecg_finder *finder, eecg_time start, eecg_time e
 
 bool eecg_finder_has_reached(const eecg_finder *finder, eecg_time time) {
     return eecg_raw_time(&finder->resampler, time) < finder->sample_count * ONE_SAMPLE;
+}
+
+bool eecg_finder_lead_is_off(const eecg_finder *finder, eecg_time time) {
+    const eecg_time reach = LEAD_WINDOW / 2 * ONE_SAMPLE;
+    const int64_t stop = whole_samples(earlier_of(time + reach + ONE_SAMPLE / 2, finder->end + ROUNDING));
+    /* A bridged gap is flat, but is no rail. */
+    return eecg_is_lead_off(&finder->picks, &finder->tape, stop) &&
+           !eecg_finder_has_gap(finder, time - reach, time + reach);
+}
+
+int64_t eecg_finder_position_of(const eecg_finder *finder, int64_t sample) {
+    return whole_samples(time_of(finder, sample) + ONE_SAMPLE / 2 + ROUNDING);
 }
 
 int64_t eecg_finder_sample_at(const eecg_finder *finder, eecg_time time) {

@@ -3,8 +3,8 @@
 #define EECG_FINDER_H
 
 #include "eecg_detector_qrs.h"
-#include "eecg_detector_quality.h"
 #include "eecg_gaps.h"
+#include "eecg_picks.h"
 #include "eecg_resample.h"
 
 typedef struct {
@@ -12,17 +12,21 @@ typedef struct {
     eecg_bridge bridge;
     eecg_resampler resampler;
     eecg_tape tape;
-    eecg_silence_judge silence;
+    eecg_picks picks;
     float rate_hz;
     int64_t sample_count; /* the caller's own, without those held after the end */
+    eecg_time end;        /* of the stream, or END_OF_TIME while it runs */
 } eecg_finder;
 
-typedef enum { NEEDS_SAMPLE, STEPPED, FOUND_BEAT } eecg_progress;
+typedef enum { NEEDS_SAMPLE, STEPPED, DETECTED } eecg_progress;
 
 void eecg_finder_init(eecg_finder *finder, float rate_hz);
 
 /* Take one raw sample. Then call eecg_finder_resample until it is false. */
 void eecg_finder_push(eecg_finder *finder, float sample);
+
+/* The last sample has been pushed. */
+void eecg_finder_end(eecg_finder *finder);
 
 /* In place of a push: repeat the last sample, to carry the end of a stream through the filters. */
 void eecg_finder_hold(eecg_finder *finder);
@@ -30,8 +34,8 @@ void eecg_finder_hold(eecg_finder *finder);
 /* Add a sample to the ECG row, if the raw ones now allow it. */
 bool eecg_finder_resample(eecg_finder *finder);
 
-/* Follow the ECG row by one sample, now or later, and pay from `credit`. With FOUND_BEAT, `time` is the
- * beat's. */
+/* Follow the ECG row by one sample, now or later, and pay from `credit`. With DETECTED, `time` is the
+ * detection's. */
 eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time, int32_t *credit);
 
 /* End the detector's rehearsal, if it is in one: a stream may end within the opening. */
@@ -40,6 +44,10 @@ void eecg_finder_end_opening(eecg_finder *finder);
 /* These take times at RATE_HZ, within a minute of the latest sample. */
 bool eecg_finder_has_gap(const eecg_finder *finder, eecg_time start, eecg_time end);
 bool eecg_finder_has_reached(const eecg_finder *finder, eecg_time time);
+bool eecg_finder_lead_is_off(const eecg_finder *finder, eecg_time time);
 int64_t eecg_finder_sample_at(const eecg_finder *finder, eecg_time time);
+
+/* The position at RATE_HZ that is nearest to one of the caller's samples of the last 15 s. */
+int64_t eecg_finder_position_of(const eecg_finder *finder, int64_t sample);
 
 #endif

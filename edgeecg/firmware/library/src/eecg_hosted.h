@@ -51,5 +51,10 @@ static inline void push_centred(eecg_centring *self, edgeecg_monitor *monitor, d
     }
 }
 
+/* Why the signal so far is no ECG, or may be none. Empty if it is one. */
+static inline const char *objection_to(const edgeecg_monitor *monitor) {
+    return !edgeecg_is_ecg(monitor) ? NOT_ECG : edgeecg_may_be_pulse(monitor) ? MAY_BE_PULSE : "";
+}
+
 #endif
 #endif

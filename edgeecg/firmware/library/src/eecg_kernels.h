@@ -43,7 +43,8 @@ typedef int64_t eecg_time;
 #define TIME_BITS 20
 #define ONE_SAMPLE ((eecg_time)1 << TIME_BITS)
 #define SECONDS(seconds) ((eecg_time)((seconds) * RATE_HZ * ONE_SAMPLE + 0.5f))
-#define LONG_AGO (-((eecg_time)1 << 60))
+#define END_OF_TIME ((eecg_time)1 << 60)
+#define LONG_AGO (-END_OF_TIME)
 
 /* Stops at 16 s, which is longer than any interval that matters. */
 static inline float samples_between(eecg_time earlier, eecg_time later) {

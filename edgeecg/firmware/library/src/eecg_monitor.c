@@ -1,17 +1,17 @@
-/* The public functions: a stream of beats, joined to the front end, a network and the episodes. */
+/* The public functions: a stream of beats, joined to the front end, a network and the findings. */
 #include <string.h>
 
 #include "edgeecg.h"
 #include "eecg_decision.h"
+#include "eecg_detector_not_ecg.h"
 #include "eecg_effort.h"
 #include "eecg_network.h"
 #include "eecg_queue.h"
 #include "eecg_rhythms_ventricular.h"
 #include "eecg_unreadable.h"
 
-#define END_OF_TIME (-LONG_AGO)
-#define READS_RHYTHM (AF_COLUMN != ABSENT)
-/* Between beats, the episodes and the unreadable stretches are told the time this often. */
+#define HAS_AF_FLAG (AF_COLUMN != ABSENT)
+/* Between beats, the findings and the unreadable stretches are told the time this often. */
 #define TRACKER_STEP_S 0.25f
 
 /* In samples at RATE_HZ. */
@@ -24,6 +24,7 @@ enum {
 typedef struct {
     edgeecg_network *network;
     edgeecg_on_beat *on_beat;
+    edgeecg_on_finding *on_finding;
     edgeecg_on_episode *on_episode;
     void *context;
     int tail;          /* how many raw samples carry the last beat through the filters and the detector */
@@ -31,13 +32,16 @@ typedef struct {
     int32_t credit, credit_a_sample;
     eecg_time opening_end; /* the front end learns from the beats before this, and all wait for it */
     int learned;           /* how many of those it has seen */
-    float doubt;           /* about this wearer's N labels */
+    uint32_t told;         /* a bit for each kind whose open finding the listeners know of */
+    int64_t in_episodes;   /* the samples of those that have closed */
     bool started, running, knows_wearer;
     bool idle; /* no job waits */
     eecg_queue queue;
     eecg_finder finder;
     eecg_frontend frontend;
-    eecg_tracker tracker;
+    eecg_silence_judge silence;
+    eecg_ecg_check check;
+    eecg_finding_tracker tracker;
     eecg_judge judge;
     eecg_unreadable unreadable;
 } stream;
@@ -45,6 +49,9 @@ typedef struct {
 STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
 STATIC_ASSERT(the_tables_fit_every_rate,
               EDGEECG_LOWEST_RATE_HZ >= LOWEST_RATE_HZ && EDGEECG_HIGHEST_RATE_HZ <= HIGHEST_RATE_HZ);
+STATIC_ASSERT(a_word_has_a_bit_for_each_kind, EDGEECG_KINDS < 32);
+STATIC_ASSERT(the_background_of_the_first_beat_is_kept,
+              ECG_KEPT >= BACKGROUND_BACK + LONGEST_DELAY + 4 * LEEWAY);
 STATIC_ASSERT(the_opening_beats_are_kept, ECG_KEPT >= REACH_BACK + LONGEST_DELAY + LEEWAY);
 
 /* On its own, so that the floats leave the stack before the network needs it. */
@@ -62,18 +69,60 @@ static OUT_OF_LINE void learn_next(stream *self) {
     self->credit -= FEATURES_EFFORT;
 }
 
-static OUT_OF_LINE void report_oldest(stream *self) {
-    const eecg_waiting_beat *oldest = &self->queue.beats[0];
-    edgeecg_beat beat = {eecg_finder_sample_at(&self->finder, oldest->time), 0, UNJUDGED};
+static edgeecg_episode episode_of(const edgeecg_finding *finding) {
+    return (edgeecg_episode){finding->start, finding->end, finding->kind, finding->ongoing};
+}
+
+/* Nothing opens in a signal that is no ECG, and what did open closes as void. */
+static OUT_OF_LINE void hear_finding(void *context, const edgeecg_finding *news) {
+    stream *self = context;
+    const uint32_t bit = (uint32_t)1 << news->kind;
+    const edgeecg_finding withdrawn = {news->start, news->start, 0, 0, news->kind, false};
+    const edgeecg_finding *finding = is_ecg(&self->check) ? news : &withdrawn;
+    if (!news->ongoing && is_episode(news->kind)) self->in_episodes += news->end - news->start;
+    if (finding->ongoing == !!(self->told & bit)) return;
+    self->told ^= bit;
+    eecg_unreadable_hear(&self->unreadable, finding);
+    if (self->on_finding) self->on_finding(self->context, finding);
+    const edgeecg_episode episode = episode_of(finding);
+    if (self->on_episode && is_episode(finding->kind)) self->on_episode(self->context, &episode);
+}
+
+/* If the signal turns out to be an ECG after all, the findings that opened meanwhile are told now. */
+static OUT_OF_LINE void check_form(stream *self, int64_t sample) {
+    const bool was_ecg = is_ecg(&self->check);
+    eecg_check_beat(&self->check, &self->finder.tape, eecg_finder_position_of(&self->finder, sample));
+    self->credit -= GLANCE_EFFORT;
+    if (was_ecg) return;
+    ROLLED for (int kind = 1; kind <= EDGEECG_KINDS; kind++) {
+        edgeecg_finding finding;
+        eecg_describe_finding(&self->tracker.state, kind, &finding);
+        if (finding.ongoing && is_ecg(&self->check)) hear_finding(self, &finding);
+    }
+}
+
+/* On its own, so that the network's input leaves the stack before the listeners are called. */
+static OUT_OF_LINE char label_oldest(stream *self, eecg_labelled *labelled) {
     int8_t input[MODEL_INPUTS], output[MODEL_OUTPUTS];
-    float flag = 0;
     memset(output, INT8_MIN, sizeof output); /* a hook may copy out the classes alone */
     extract_oldest(self, input);
-    if (!oldest->damaged && self->network(self->context, input, output)) flag = eecg_choose(output, &beat);
-    if (READS_RHYTHM && eecg_tracker_follow(&self->tracker, &beat, flag)) eecg_withdraw_s(output, &beat);
-    if (READS_RHYTHM && self->tracker.timeline.kind == EDGEECG_VF) eecg_withdraw_conducted(&beat);
-    if (READS_RHYTHM) eecg_discount_s(&self->doubt, &beat);
     self->credit -= FEATURES_EFFORT + network_effort(MODEL_PRODUCTS);
+    const bool answered = !self->queue.beats[0].damaged && self->network(self->context, input, output);
+    return answered && is_ecg(&self->check) ? eecg_choose(output, labelled) : UNJUDGED;
+}
+
+static OUT_OF_LINE void report_oldest(stream *self) {
+    const eecg_waiting_beat *oldest = &self->queue.beats[0];
+    const int64_t sample = eecg_finder_sample_at(&self->finder, oldest->time);
+    const bool after_gap =
+        eecg_gap_between(&self->finder.bridge, self->tracker.state.beat.sample * ONE_SAMPLE, sample * ONE_SAMPLE);
+    eecg_labelled labelled = {.sample = sample, .group = GROUP_UNJUDGED, .broken = after_gap || oldest->interrupted};
+    if (wants_votes(&self->check)) check_form(self, sample);
+    edgeecg_beat beat = {sample, 0, label_oldest(self, &labelled)};
+    const int group = labelled.group;
+    eecg_tracker_follow(&self->tracker, &labelled);
+    if (labelled.group != group) beat.label = labelled.group == GROUP_NORMAL ? 'N' : UNJUDGED;
+    beat.confidence = labelled.confidence;
     eecg_queue_remove_oldest(&self->queue);
     self->on_beat(self->context, &beat);
 }
@@ -102,16 +151,33 @@ static bool release(stream *self, eecg_time horizon) {
     return true;
 }
 
+static eecg_surroundings surroundings(stream *self) {
+    return (eecg_surroundings){&self->finder, &self->tracker, &self->credit};
+}
+
+static OUT_OF_LINE void take_detection(stream *self, eecg_time time) {
+    const eecg_surroundings around = surroundings(self);
+    if (!eecg_judge_detection(&self->silence, &around, time)) return;
+    if (self->opening_end == END_OF_TIME) self->opening_end = time + SECONDS(LEARNING_S);
+    eecg_queue_add(&self->queue, &self->finder, time, self->silence.interrupted);
+}
+
+static OUT_OF_LINE void follow_silence(stream *self, eecg_time horizon) {
+    const eecg_surroundings around = surroundings(self);
+    const eecg_time now = earlier_of(horizon, self->finder.end);
+    if (silence_is_due(&self->silence, now)) eecg_judge_silence(&self->silence, &around, now);
+}
+
 /* The waiting beats go before the detector, so that their queue cannot overflow. */
 static void do_job(stream *self) {
     eecg_time time;
     if (release(self, detector_horizon(&self->finder.detector))) return;
     const eecg_progress progress = eecg_finder_step(&self->finder, &time, &self->credit);
     self->idle = progress == NEEDS_SAMPLE;
-    if (progress != FOUND_BEAT) return;
-    if (self->opening_end == END_OF_TIME) self->opening_end = time + SECONDS(LEARNING_S);
-    eecg_queue_add(&self->queue, &self->finder, time);
-    if (self->unreadable.listener) eecg_unreadable_follow(&self->unreadable, &self->finder, time);
+    if (self->idle) return;
+    if (progress == DETECTED) take_detection(self, time);
+    const eecg_time horizon = detector_horizon(&self->finder.detector);
+    if (silence_is_due(&self->silence, horizon)) follow_silence(self, horizon);
 }
 
 /* How long the next job can wait, in samples at RATE_HZ, before a label is late or the tape has moved on. */
@@ -131,7 +197,7 @@ static void take_sample(stream *self) {
     frontend_follow(&self->frontend, &self->finder.tape);
     while (eecg_finder_resample(&self->finder)) {
         self->idle = false;
-        if (READS_RHYTHM && judge_is_due(&self->judge, &self->finder))
+        if (judge_is_due(&self->judge, &self->finder))
             eecg_judge_second(&self->judge, &self->finder, &self->tracker, &self->credit);
     }
 }
@@ -144,24 +210,17 @@ static void catch_up(stream *self) {
     for (self->idle = false; !self->idle; self->credit = 0) do_job(self);
 }
 
-/* So that an episode closes, and a verdict is heard, although no beat comes. */
+/* So that a finding closes, and a verdict is heard, although no beat comes. */
 static void advance_tracker(stream *self) {
     eecg_time released = detector_horizon(&self->finder.detector);
     if (self->queue.count && self->queue.beats[0].time < released) released = self->queue.beats[0].time;
     const int64_t now = released > 0 ? eecg_finder_sample_at(&self->finder, released) : 0;
     self->until_tracker = in_samples(self->finder.rate_hz, TRACKER_STEP_S);
-    if (READS_RHYTHM && released > 0) eecg_tracker_advance(&self->tracker, now, false);
+    if (released > 0) eecg_tracker_advance(&self->tracker, now, false);
     if (!self->unreadable.listener) return;
-    const int64_t undecided = READS_RHYTHM ? earlier_of(eecg_tracker_undecided(&self->tracker, now),
-                                                        eecg_judge_undecided(&self->judge, &self->finder))
-                                           : INT64_MAX;
-    eecg_unreadable_advance(&self->unreadable, &self->finder, undecided, false, self->context);
-}
-
-static void hear_episode(void *context, const edgeecg_episode *episode) {
-    stream *self = context;
-    eecg_unreadable_hear(&self->unreadable, episode);
-    if (self->on_episode) self->on_episode(self->context, episode);
+    const int64_t undecided =
+        earlier_of(eecg_tracker_undecided(&self->tracker, now), eecg_judge_undecided(&self->judge, &self->finder));
+    eecg_unreadable_advance(&self->unreadable, &self->finder, &self->silence, undecided, self->context);
 }
 
 bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *network, edgeecg_on_beat *on_beat,
@@ -173,6 +232,7 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     if (!self->running) return false;
     self->network = network;
     self->on_beat = on_beat;
+    self->on_finding = NULL;
     self->on_episode = NULL;
     self->context = context;
     self->tail = (int)(TAIL_S * rate_hz) + 1;
@@ -181,22 +241,27 @@ bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *netw
     self->credit_a_sample = (int32_t)(CREDIT_A_SECOND / rate_hz);
     self->opening_end = END_OF_TIME;
     self->learned = 0;
-    self->doubt = 0;
+    self->told = 0;
+    self->in_episodes = 0;
     self->knows_wearer = false;
     self->idle = true;
     eecg_queue_init(&self->queue);
     eecg_finder_init(&self->finder, rate_hz);
     frontend_init(&self->frontend, rate_hz);
-    if (READS_RHYTHM) eecg_tracker_init(&self->tracker, rate_hz);
-    if (READS_RHYTHM) memset(&self->judge, 0, sizeof self->judge);
-    eecg_unreadable_init(&self->unreadable);
+    memset(&self->silence, 0, sizeof self->silence);
+    memset(&self->check, 0, sizeof self->check);
+    memset(&self->judge, 0, sizeof self->judge);
+    memset(&self->unreadable, 0, sizeof self->unreadable);
+    self->unreadable.listener = NULL;
+    eecg_tracker_init(&self->tracker, rate_hz, HAS_AF_FLAG);
+    self->tracker.state.listener = hear_finding;
     return true;
 }
 
 void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count) {
     stream *self = (stream *)monitor;
     if (!self->running) return;
-    self->tracker.listener = (eecg_listener){hear_episode, self}; /* here, so that a monitor may be moved */
+    self->tracker.state.context = self; /* here, so that a monitor may be moved */
     for (size_t i = 0; i < count; i++) {
         eecg_finder_push(&self->finder, samples[i]);
         take_sample(self);
@@ -209,7 +274,8 @@ void edgeecg_flush(edgeecg_monitor *monitor) {
     stream *self = (stream *)monitor;
     if (!self->running) return;
     self->running = false;
-    self->tracker.listener = (eecg_listener){hear_episode, self};
+    self->tracker.state.context = self;
+    eecg_finder_end(&self->finder);
     for (int i = 0; i < self->tail; i++) {
         eecg_finder_hold(&self->finder);
         take_sample(self);
@@ -219,17 +285,24 @@ void edgeecg_flush(edgeecg_monitor *monitor) {
         eecg_finder_end_opening(&self->finder);
         catch_up(self);
     }
+    const eecg_surroundings around = surroundings(self);
+    eecg_end_silence(&self->silence, &around);
     while (release(self, END_OF_TIME)) continue;
-    if (READS_RHYTHM) eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
+    eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
     if (self->unreadable.listener)
-        eecg_unreadable_advance(&self->unreadable, &self->finder, INT64_MAX, true, self->context);
+        eecg_unreadable_advance(&self->unreadable, &self->finder, &self->silence, INT64_MAX, self->context);
+}
+
+bool edgeecg_watch_findings(edgeecg_monitor *monitor, edgeecg_on_finding *on_finding) {
+    stream *self = (stream *)monitor;
+    if (self->running) self->on_finding = on_finding;
+    return self->running;
 }
 
 bool edgeecg_watch_episodes(edgeecg_monitor *monitor, edgeecg_on_episode *on_episode) {
     stream *self = (stream *)monitor;
-    if (!READS_RHYTHM || !self->running) return false;
-    self->on_episode = on_episode;
-    return true;
+    if (self->running) self->on_episode = on_episode;
+    return self->running;
 }
 
 bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *on_unreadable) {
@@ -239,17 +312,56 @@ bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *o
     return true;
 }
 
-bool edgeecg_open_episode(const edgeecg_monitor *monitor, edgeecg_episode *episode) {
-    const stream *self = (const stream *)monitor;
-    const eecg_timeline *open = &self->tracker.timeline;
-    if (!READS_RHYTHM || !self->started || open->kind == NO_EPISODE) return false;
-    *episode = (edgeecg_episode){open->start, open->end, (edgeecg_kind)open->kind, true};
+bool edgeecg_set_rate_limits(edgeecg_monitor *monitor, float slow_bpm, float fast_bpm) {
+    stream *self = (stream *)monitor;
+    const bool usable = EDGEECG_LOWEST_LIMIT_BPM <= slow_bpm && slow_bpm < fast_bpm && fast_bpm <= EDGEECG_HIGHEST_LIMIT_BPM;
+    if (!self->running || !usable) return false;
+    self->tracker.state.rules.slow_bpm = slow_bpm;
+    self->tracker.state.rules.fast_bpm = fast_bpm;
     return true;
+}
+
+bool edgeecg_is_ecg(const edgeecg_monitor *monitor) {
+    const stream *self = (const stream *)monitor;
+    return self->started && is_ecg(&self->check);
+}
+
+bool edgeecg_may_be_pulse(const edgeecg_monitor *monitor) {
+    return edgeecg_is_ecg(monitor) && may_be_pulse(&((const stream *)monitor)->check);
+}
+
+float edgeecg_heart_rate_bpm(const edgeecg_monitor *monitor) {
+    return edgeecg_is_ecg(monitor) ? eecg_tracker_heart_rate_bpm(&((const stream *)monitor)->tracker) : 0;
+}
+
+bool edgeecg_open_finding(const edgeecg_monitor *monitor, edgeecg_kind kind, edgeecg_finding *finding) {
+    const eecg_tracker *state = &((const stream *)monitor)->tracker.state;
+    if (!edgeecg_is_ecg(monitor) || !edgeecg_looks_for(kind) || !state->open[kind].ongoing) return false;
+    eecg_describe_finding(state, (int)kind, finding);
+    return true;
+}
+
+bool edgeecg_open_episode(const edgeecg_monitor *monitor, edgeecg_episode *episode) {
+    edgeecg_finding finding;
+    ROLLED for (int kind = 1; is_episode(kind); kind++) {
+        if (!edgeecg_open_finding(monitor, (edgeecg_kind)kind, &finding)) continue;
+        *episode = episode_of(&finding);
+        return true;
+    }
+    return false;
 }
 
 edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
     const stream *self = (const stream *)monitor;
-    if (!READS_RHYTHM) return EDGEECG_NOT_LOOKED_FOR;
-    const bool judged = self->started && eecg_tracker_has_judged(&self->tracker, self->finder.sample_count);
-    return judged ? EDGEECG_JUDGED : EDGEECG_NOT_JUDGED;
+    if (self->started && !is_ecg(&self->check)) return EDGEECG_NOT_JUDGED;
+    if (!HAS_AF_FLAG) return EDGEECG_NOT_LOOKED_FOR;
+    if (!self->started) return EDGEECG_NOT_JUDGED;
+    edgeecg_episode open = {0, 0, EDGEECG_AF, false};
+    edgeecg_open_episode(monitor, &open);
+    const float rate_hz = self->finder.rate_hz;
+    const int64_t judged = self->tracker.state.judged;
+    if (self->in_episodes + open.end - open.start >= in_samples(rate_hz, LEAST_EPISODES_S)) return EDGEECG_JUDGED;
+    const bool enough = judged >= in_samples(rate_hz, LEAST_JUDGED_S) &&
+                        100 * judged >= (int)(100 * LEAST_JUDGED_SHARE + 0.5f) * self->finder.sample_count;
+    return enough ? EDGEECG_JUDGED : EDGEECG_NOT_JUDGED;
 }

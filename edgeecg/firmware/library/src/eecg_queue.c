@@ -7,13 +7,14 @@ void eecg_queue_init(eecg_queue *queue) {
     queue->count = 0;
 }
 
-void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time) {
+void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time, bool interrupted) {
     ASSERT(queue->count < QUEUE_LENGTH);
     eecg_waiting_beat *beat = &queue->beats[queue->count++];
     const float interval_s = samples_between(queue->newest, time) / RATE_HZ;
     const bool known = interval_s <= LONGEST_PAUSE_S && !eecg_finder_has_gap(finder, queue->newest, time);
     beat->time = queue->newest = time;
     beat->interval_s = known ? interval_s : NAN;
+    beat->interrupted = interrupted;
     beat->damaged =
         eecg_finder_has_gap(finder, time - SECONDS(DAMAGE_BEFORE_S), time + SECONDS(DAMAGE_AFTER_S));
 }

@@ -11,6 +11,7 @@ typedef struct {
     eecg_time time;
     float interval_s; /* from the beat before; NAN at the start, across a gap, or after a long silence */
     bool damaged;     /* a gap cuts into the beat, so that it cannot be judged */
+    bool interrupted; /* it ends a silence that was unreadable */
 } eecg_waiting_beat;
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
 } eecg_queue;
 
 void eecg_queue_init(eecg_queue *queue);
-void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time);
+void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time, bool interrupted);
 void eecg_queue_remove_oldest(eecg_queue *queue);
 
 /* How many of the oldest beats need wait no longer, if every beat before `horizon` has been added. */

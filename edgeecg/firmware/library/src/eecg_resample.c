@@ -86,8 +86,9 @@ eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time) {
     return resampler->whole * ONE_SAMPLE + past_whole / ONE_RAW_SAMPLE;
 }
 
-int64_t eecg_raw_sample(const eecg_resampler *resampler, int64_t output) {
-    /* In two parts, since the whole product would overflow within years. */
-    const int64_t high = output >> STEP_BITS, low = output & (ONE_RAW_SAMPLE - 1);
-    return high * resampler->step + ((low * resampler->step + ONE_RAW_SAMPLE / 2) >> STEP_BITS);
+int64_t eecg_raw_sample(const eecg_resampler *resampler, eecg_time time) {
+    /* In parts, since the whole product would overflow within years. */
+    const int64_t high = time >> (STEP_BITS + TIME_BITS), low = time >> TIME_BITS & (ONE_RAW_SAMPLE - 1);
+    const int64_t fraction = (time & (ONE_SAMPLE - 1)) * resampler->step >> TIME_BITS;
+    return high * resampler->step + ((low * resampler->step + fraction + ONE_RAW_SAMPLE / 2) >> STEP_BITS);
 }

@@ -33,7 +33,7 @@ bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *outp
 /* A time within a minute of the latest output, counted in raw samples. */
 eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time);
 
-/* The raw sample nearest to an output, however long ago that was. */
-int64_t eecg_raw_sample(const eecg_resampler *resampler, int64_t output);
+/* The raw sample nearest to a time that is not negative, however long ago that was. */
+int64_t eecg_raw_sample(const eecg_resampler *resampler, eecg_time time);
 
 #endif

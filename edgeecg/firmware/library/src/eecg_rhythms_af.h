@@ -2,16 +2,7 @@
 #ifndef EECG_RHYTHMS_AF_H
 #define EECG_RHYTHMS_AF_H
 
-#include "eecg_rhythms_timeline.h"
-
-typedef struct {
-    eecg_claim claim;
-    int64_t onset;    /* where the evidence for fibrillation began */
-    int64_t earliest; /* no episode may start before this */
-    int64_t last_judged;
-    float evidence_s; /* for fibrillation, or against it while the claim is active */
-    int beats;        /* judged since the start or a blind stretch, counted up to AF_FIRST_BEATS */
-} eecg_af_tracker;
+#include "eecg_rhythms_claims.h"
 
 /* No beat has come before `now`, since the last. */
 void eecg_af_wait(eecg_af_tracker *af, float rate_hz, int64_t now);

@@ -1,5 +1,6 @@
 #include "eecg_rhythms_ventricular.h"
 
+#include "eecg_detector_lead_off.h"
 #include "eecg_effort.h"
 #include "eecg_rhythms_waveform.h"
 
@@ -47,13 +48,15 @@ static bool is_orderly(const eecg_waveform_features *features) {
            features->regularity > VT_REGULARITY;
 }
 
+static int64_t sample_at_second(const eecg_finder *finder, int64_t second) {
+    return eecg_raw_sample(&finder->resampler, second * SECONDS(1));
+}
+
 static OUT_OF_LINE void say(const eecg_judge *judge, bool ongoing, const eecg_finder *finder,
-                            eecg_tracker *tracker) {
-    const eecg_resampler *resampler = &finder->resampler;
+                            eecg_finding_tracker *tracker) {
     const eecg_verdict verdict = {
-        eecg_raw_sample(resampler, SECOND * judge->second - (int)(SECOND * VERDICT_LEAD_S)),
-        {eecg_raw_sample(resampler, SECOND * judge->start), eecg_raw_sample(resampler, SECOND * judge->end),
-         (edgeecg_kind)judge->kind, ongoing}};
+        eecg_raw_sample(&finder->resampler, judge->second * SECONDS(1) - SECONDS(VERDICT_LEAD_S)),
+        sample_at_second(finder, judge->start), sample_at_second(finder, judge->end), judge->kind, ongoing};
     eecg_tracker_hear(tracker, &verdict);
 }
 
@@ -72,7 +75,7 @@ static bool consider_opening(eecg_judge *judge, float odds, bool orderly) {
 
 /* Returns whether the episode is seen to go on, perhaps as the other kind. */
 static bool consider_closing(eecg_judge *judge, float odds, const eecg_finder *finder,
-                             eecg_tracker *tracker) {
+                             eecg_finding_tracker *tracker) {
     judge->evidence = most(judge->evidence + least(HOLDING_LOG_ODDS - odds, MOST_AGAINST), 0);
     if (judge->evidence >= EVIDENCE_TO_CLOSE) {
         say(judge, false, finder, tracker);
@@ -90,7 +93,7 @@ static bool consider_closing(eecg_judge *judge, float odds, const eecg_finder *f
     return true;
 }
 
-void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker, int32_t *credit) {
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_finding_tracker *tracker, int32_t *credit) {
     /* The tape runs on when a stream has ended. */
     if (!eecg_finder_has_reached(finder, finder->resampler.count * ONE_SAMPLE - ONE_SAMPLE / 1024)) return;
     float odds = -INFINITY;
@@ -102,6 +105,8 @@ void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracke
         *credit -= JUDGE_EFFORT;
         odds = log_odds(&features);
         orderly = is_orderly(&features);
+        if (odds > LEAD_OFF_LOG_ODDS && eecg_is_lead_off(&finder->picks, &finder->tape, judge->second * SECOND))
+            odds = LEAD_OFF_LOG_ODDS;
     }
     if (odds > OPENING_LOG_ODDS) follow(&judge->order, orderly, ORDER_RATE);
     if (judge->kind == NO_EPISODE ? consider_opening(judge, odds, orderly)
@@ -114,5 +119,5 @@ void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracke
 int64_t eecg_judge_undecided(const eecg_judge *judge, const eecg_finder *finder) {
     const int64_t fresh = judge->second >= FIRST_SECOND ? judge->second + 1 - START_LEAD_S : 0;
     const bool begun = judge->kind != NO_EPISODE || judge->evidence > 0;
-    return eecg_raw_sample(&finder->resampler, SECOND * (begun ? judge->start : fresh));
+    return sample_at_second(finder, begun ? judge->start : fresh);
 }

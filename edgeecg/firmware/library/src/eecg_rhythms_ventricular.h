@@ -1,23 +1,10 @@
-/* Ventricular fibrillation, flutter and very fast tachycardia, judged from the signal once a second. */
+/* Ventricular fibrillation, flutter and very fast tachycardia, judged from the signal once a second.
+ * A judge starts as zeros, and its times are whole seconds. */
 #ifndef EECG_RHYTHMS_VENTRICULAR_H
 #define EECG_RHYTHMS_VENTRICULAR_H
 
 #include "eecg_finder.h"
 #include "eecg_rhythms_tracker.h"
-
-typedef struct {
-    float restlessness[SCREENED_SECONDS]; /* oldest first */
-} eecg_screen;
-
-/* It starts as zeros. Times are whole seconds. */
-typedef struct {
-    int64_t second;     /* the latest that was judged */
-    int64_t start, end; /* of the open episode, or else of the evidence for one */
-    int kind;
-    float evidence; /* for an episode, or against the open one */
-    float order;    /* the running share of its seconds that look like tachycardia */
-    eecg_screen screen;
-} eecg_judge;
 
 /* Whether the newest sample of the ECG row completed a second that is not yet judged. */
 static inline bool judge_is_due(const eecg_judge *judge, const eecg_finder *finder) {
@@ -25,7 +12,7 @@ static inline bool judge_is_due(const eecg_judge *judge, const eecg_finder *find
 }
 
 /* Judge that second, and tell the tracker of any verdict. */
-void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_tracker *tracker, int32_t *credit);
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_finding_tracker *tracker, int32_t *credit);
 
 /* The earliest start that a verdict to come can have, in the caller's samples. */
 int64_t eecg_judge_undecided(const eecg_judge *judge, const eecg_finder *finder);

@@ -20,7 +20,7 @@ enum {
     /* How many samples of each row the later stages may look back on. */
     RAW_KEPT = MOST_RESAMPLER_TAPS + 1,
     RESAMPLED_KEPT = LAG + 1,
-    ECG_KEPT = (int)LONGEST_PAUSE_S * (int)RATE_HZ + 64, /* the longest pause, which outlasts the opening */
+    ECG_KEPT = (int)LONGEST_PAUSE_S * (int)RATE_HZ + 64, /* the opening, and time to work it off */
     BAND_KEPT = BAND_BEHIND + BAND_AHEAD + 1,
     ENVELOPE_KEPT = LOOK_BEHIND + LOOK_AHEAD + 1,
     /* A row has room for this many more, and slides back when it is full. */

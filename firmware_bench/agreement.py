@@ -65,7 +65,8 @@ def classify_in_c(program: Path, signal: np.ndarray, fs: float) -> list[tuple[in
 def import_lite(folder: Path) -> ModuleType:
     """The edgeecg_lite of a built folder."""
     spec = importlib.util.spec_from_file_location("edgeecg_lite", folder / "edgeecg_lite.py")
-    assert spec and spec.loader
+    if not (spec and spec.loader):
+        sys.exit(f"error: cannot import edgeecg_lite from {folder}")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

@@ -5,8 +5,9 @@ import textwrap
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,12 +21,16 @@ from edgeecg.firmware.known_answer import known_answers
 from edgeecg.firmware.network import translate
 from edgeecg.firmware.program import UnsupportedError, require
 from edgeecg.firmware.records import structs
+from edgeecg.results.classes import NORMAL, SUPRAVENTRICULAR, UNJUDGED
 from edgeecg.results.kinds import CODES, KINDS, kinds_not_looked_for
 from edgeecg.rhythms.tracker import groups_of
-from edgeecg.runtime.decision import UNJUDGED, Decision
+from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import Model
 from edgeecg.version import __version__
+
+if TYPE_CHECKING:
+    import jinja2
 
 LIBRARY = Path(__file__).with_name("library")
 TEMPLATES = Path(__file__).with_name("templates")
@@ -112,11 +117,11 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
         raise UnsupportedError(f"the network cannot be generated as C, as {error}") from None
     facts = {"info": info, "graph": graph, "program": program, "unjudged": UNJUDGED}
     decision = Decision(info)
-    facts["columns"] = {label: "".join(info.classes).find(label) for label in "NS"}
+    facts["columns"] = {label: "".join(info.classes).find(label) for label in (NORMAL, SUPRAVENTRICULAR)}
     facts["columns"] |= {"AF": decision.af_column, "NOISE": decision.noise_column}
     looked_for = CODES.keys() - kinds_not_looked_for(info.classes, info.reads_rhythm)
     facts |= {"groups": groups_of(info.classes), "looked_for": sum(1 << CODES[kind] for kind in looked_for)}
-    facts |= {"kinds": KINDS, "kind_codes": CODES, "rate_limits": rate_limits(), "structs": structs(chain)}
+    facts |= {"kinds": KINDS, "kind_codes": CODES, "rate_limits": rate_limits(), "structs": structs()}
     facts |= {"chain": chain, "objections": objections()}
     facts |= {"constants": constants(chain), "tables": tables(chain), "feature_lists": FEATURE_LISTS}
     files = {f"src/{name}": _render(name, **facts) for name in _LIBRARY_TEMPLATES}
@@ -188,6 +193,11 @@ def _remove_sources(folder: Path, names: Iterable[str]) -> None:
 
 
 def _render(name: str, **facts: Any) -> str:
+    return _environment().get_template(f"{name}.jinja").render(version=__version__, **facts)
+
+
+@cache
+def _environment() -> "jinja2.Environment":
     import jinja2
 
     environment = jinja2.Environment(
@@ -199,7 +209,7 @@ def _render(name: str, **facts: Any) -> str:
     )
     environment.filters.update(literal=_literal, braced=_braced, c_type=_c_type, plain=_plain)
     environment.filters["kind_constant"] = lambda name: "EDGEECG_" + name.upper().replace(" ", "_")
-    return environment.get_template(f"{name}.jinja").render(version=__version__, **facts)
+    return environment
 
 
 def _literal(value: float) -> str:

@@ -7,9 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeecg.detector import quality
-from edgeecg.firmware.chains import Chain
+from edgeecg.detector import evidence, quality
+from edgeecg.dsp import gaps
 from edgeecg.firmware.constants import FEATURE_LISTS
+from edgeecg.frontends import wearer
+from edgeecg.frontends.tiny import frontend as tiny
+from edgeecg.frontends.tiny import rhythm, shape, templates
+from edgeecg.frontends.tiny2 import atria, form, noise
+from edgeecg.frontends.tiny2 import frontend as tiny2
+from edgeecg.frontends.tiny2 import history as interval_history
 from edgeecg.rhythms import (
     af,
     claims,
@@ -57,6 +63,36 @@ class _Record:
 _SETTABLE_RULES = ("usual_doubt", "slow_bpm", "fast_bpm")
 # A record comes after those that it embeds.
 _RECORDS = (
+    # Python keeps its gaps in a list.
+    _Record(
+        "bridge",
+        gaps,
+        "BRIDGE",
+        {"int": "missing shortest_gap epoch epoch_left"},
+        only_in_c=("eecg_gap gaps[GAPS_KEPT]", "int gap_count"),
+    ),
+    _Record("qrs_memory", evidence, "MEMORY", {"eecg_time": "last_beat"}),
+    # Python finds a candidate on the tape by its column. C points at each row, with the top at index 0.
+    _Record(
+        "candidate",
+        evidence,
+        "CANDIDATE",
+        {"int": "peak", "eecg_time": "time"},
+        without=("top",),
+        only_in_c=("const float *ecg, *band, *envelope",),
+    ),
+    _Record("rhythm", rhythm, "RHYTHM"),
+    _Record("template", templates, "TEMPLATE"),
+    _Record("habits", shape, "HABITS"),
+    _Record("comparison", shape, "COMPARISON", {"int": "own usual"}),
+    _Record("tiny", tiny, "STATE"),
+    _Record("history", interval_history, "HISTORY", {"int": "count replayed"}),
+    _Record("atria", atria, "ATRIA"),
+    _Record("form", form, "FORM", {"int": "last_own"}),
+    _Record("noise", noise, "NOISE"),
+    _Record("tiny2", tiny2, "STATE"),
+    _Record("running_mean", wearer, "RUNNING_MEAN"),
+    _Record("wearer", wearer, "WEARER"),
     _Record("measures", quality, "Measures"),
     _Record("rules", rules, "RULES", without=tuple(rules.DEFAULTS.keys() - _SETTABLE_RULES)),
     _Record("beat", claims, "BEAT", {"int32_t": "interval", "int": "group"}),
@@ -85,8 +121,8 @@ _RECORDS = (
 )
 
 
-def structs(chain: Chain) -> Iterator[Struct]:
-    """Those of the chain's library, in the order in which C must define them."""
+def structs() -> Iterator[Struct]:
+    """In the order in which C must define them."""
     known = {each.dtype: f"eecg_{each.title}_features" for each in FEATURE_LISTS}
     for record in _RECORDS:
         name, origin = f"eecg_{record.name}", f"{record.module.__name__}.{record.attribute}"

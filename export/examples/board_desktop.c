@@ -24,7 +24,8 @@ void board_show_beat(const edgeecg_beat *beat) {
 /* These go to standard error, so that the beats can be piped on alone. */
 void board_show_finding(const edgeecg_finding *finding) {
     const char *news = finding->ongoing ? "begins" : finding->end > finding->start ? "ends" : "is withdrawn";
-    fprintf(stderr, "%8.2f s  %s %s\n", (double)(finding->ongoing ? finding->start : finding->end) / adc_rate_hz,
+    fprintf(stderr, "%8.2f s  %s %s\n",
+            (double)(finding->ongoing ? finding->start : finding->end) / adc_rate_hz,
             edgeecg_kind_name(finding->kind), news);
 }
 

@@ -40,7 +40,8 @@ int main(void) {
             /* If the loop fell behind, this one was overwritten. As a missing sample, it keeps its time. */
             if (written - taken > QUEUE_LENGTH) sample = NAN;
             edgeecg_push(&monitor, &sample, 1);
-            if (taken % (HEART_RATE_EVERY_S * RATE_HZ) == 0) board_show_heart_rate(edgeecg_heart_rate_bpm(&monitor));
+            if (taken % (HEART_RATE_EVERY_S * RATE_HZ) == 0)
+                board_show_heart_rate(edgeecg_heart_rate_bpm(&monitor));
         }
     }
     edgeecg_flush(&monitor);

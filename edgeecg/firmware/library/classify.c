@@ -194,9 +194,10 @@ int main(int argc, char **argv) {
     long long beat_count = 0;
     options asked = {0, EDGEECG_SLOW_BPM, EDGEECG_FAST_BPM, false, false, false, false};
     if (!parse_options(argc, argv, &asked)) {
-        fputs("usage: classify RATE_HZ [--findings] [--episodes] [--unreadable] [--heart-rate] [--slow BPM] "
-              "[--fast BPM] < samples.txt\n",
-              stderr);
+        fputs(
+            "usage: classify RATE_HZ [--findings] [--episodes] [--unreadable] [--heart-rate] [--slow BPM] "
+            "[--fast BPM] < samples.txt\n",
+            stderr);
         return WRONG_CALL;
     }
     if (!start(&monitor, &asked, &beat_count)) return BAD_INPUT;

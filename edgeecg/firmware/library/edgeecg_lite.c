@@ -41,13 +41,15 @@ static event finding_event(const edgeecg_finding *found) {
 }
 
 static void on_beat(void *self, const edgeecg_beat *beat) {
-    note(self, (event){.type = 'b', .start = beat->sample, .confidence = beat->confidence, .label = beat->label});
+    note(self,
+         (event){.type = 'b', .start = beat->sample, .confidence = beat->confidence, .label = beat->label});
 }
 
 static void on_finding(void *self, const edgeecg_finding *finding) { note(self, finding_event(finding)); }
 
 static void on_unreadable(void *self, const edgeecg_stretch *stretch) {
-    note(self, (event){.type = 'u', .start = stretch->start, .end = stretch->end, .ongoing = stretch->ongoing});
+    note(self,
+         (event){.type = 'u', .start = stretch->start, .end = stretch->end, .ongoing = stretch->ongoing});
 }
 
 const int edgeecg_lite_session_bytes = sizeof(session);

@@ -272,6 +272,9 @@ class Monitor:
             else:
                 self._unreadable_since_s = start_s if event.ongoing else None
                 if is_final:
+                    # A stretch goes on where the VT or VF that cut it short was withdrawn.
+                    if self._unreadable and self._unreadable[-1][1] == start_s:
+                        start_s = self._unreadable.pop()[0]
                     self._unreadable.append((start_s, event.end / self.fs))
 
     def _as_finding(self, event: _Event) -> Finding:

@@ -79,9 +79,12 @@ bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
     candidate->size = cut_shape(candidate, candidate->peak, candidate->shape);
     features->like_usual = likeness(candidate->shape, memory->usual);
     features->sharpness = least(fabsf(2 * r[0] - r[-1] - r[1]) / height, 4) / 2;
-    const bool familiar = least(least(memory->trust, memory->likeness + 0.2f), features->like_usual) > 0.95f;
-    const bool usual_size = 0.75f * memory->level < height && height < 1.35f * memory->level;
-    const bool due = 0.75f * memory->mean_rr < since && since < 1.6f * memory->mean_rr;
+    const bool familiar =
+        least(least(memory->trust, memory->likeness + 0.2f), features->like_usual) > PLAIN_LIKENESS;
+    const bool usual_size =
+        PLAIN_LEAST_HEIGHT * memory->level < height && height < PLAIN_MOST_HEIGHT * memory->level;
+    const bool due =
+        PLAIN_LEAST_INTERVAL * memory->mean_rr < since && since < PLAIN_MOST_INTERVAL * memory->mean_rr;
     return familiar && usual_size && due;
 }
 
@@ -177,14 +180,15 @@ static void learn_surroundings(eecg_qrs_memory *memory, const eecg_candidate *ca
 void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, float odds) {
     const float height = candidate->height, since = candidate->since;
     const eecg_gate_features *features = &candidate->features.gate;
-    if (since > LONG_SILENCE || (height < 0.25f * memory->level && since > 1.5f * memory->mean_rr)) {
+    if (since > LONG_SILENCE ||
+        (height < MOVED_HEIGHT_SHARE * memory->level && since > MOVED_INTERVALS * memory->mean_rr)) {
         memory->seen = least(memory->seen, 1); /* the electrode may have moved: learn quickly again */
         memory->level = least(memory->level, 6 * height);
     }
     memory->seen = least(memory->seen + 1, 8);
     const float rate = 1 / memory->seen;
     /* A doubtful beat teaches less, so that noise does not become the thing looked for. */
-    const float sureness = clip(odds / 5, 0.05f, 1);
+    const float sureness = clip(odds / SURE_LOG_ODDS, 0.05f, 1);
     const float weight = rate > 0.3f ? rate : rate * sureness;
 
     if (rate == 1) memory->level = height;
@@ -208,8 +212,8 @@ void eecg_remember(eecg_qrs_memory *memory, const eecg_candidate *candidate, flo
     memory->last_likeness = features->like_usual;
     memory->last_sureness = sureness;
 
-    if (features->like_usual > 0.7f || rate > 0.3f) learn_surroundings(memory, candidate, weight);
-    if (features->like_usual > 0.7f) {
+    if (features->like_usual > USUAL_LIKENESS || rate > 0.3f) learn_surroundings(memory, candidate, weight);
+    if (features->like_usual > USUAL_LIKENESS) {
         blend_shape(memory->usual, candidate, weight);
     } else {
         blend_shape(memory->usual, candidate, rate > 0.3f ? weight : weight / 3);
@@ -230,13 +234,17 @@ void eecg_remember_clutter(eecg_qrs_memory *memory, const eecg_candidate *candid
     memory->passed = most(memory->passed, height);
     /* No silence is longer than the stream. */
     const float since = least(candidate->since, samples_between(0, candidate->time));
-    if (since > most(256, 1.3f * memory->steady_rr)) {
+    if (since > most(OVERDUE, OVERDUE_INTERVALS * memory->steady_rr)) {
         /* A true pause holds only ripples and P waves. All else may be beats that no longer fit the memory.
          */
-        const bool ripple = (height < 0.1f * memory->level || odds < -4) && since < 3 * LONG_SILENCE;
-        const bool shrunken_beat = candidate->features.gate.like_usual > 0.9f &&
-                                   height > 3 * survey_envelope(candidate, 12, 48, 4).highest;
-        memory->trust *= shrunken_beat ? 0.5f : ripple ? 0.97f : 0.85f;
+        const bool ripple =
+            (height < RIPPLE_SHARE * memory->level || odds < RIPPLE_LOG_ODDS) && since < 3 * LONG_SILENCE;
+        const bool shrunken_beat =
+            candidate->features.gate.like_usual > SHRUNKEN_LIKENESS &&
+            height > SHRUNKEN_ISOLATION * survey_envelope(candidate, 12, 48, 4).highest;
+        memory->trust *= shrunken_beat ? TRUST_AFTER_SHRUNKEN
+                         : ripple      ? TRUST_AFTER_RIPPLE
+                                       : TRUST_AFTER_CLUTTER;
         if (memory->trust < LOW_TRUST && (since > LONG_SILENCE || !ripple)) eecg_forget(memory);
     }
 }

@@ -6,26 +6,7 @@
 #ifndef EECG_DETECTOR_EVIDENCE_H
 #define EECG_DETECTOR_EVIDENCE_H
 
-#include "eecg_feature_lists.h"
-
-typedef struct {
-    eecg_time last_beat;
-    float level, clutter, last_height, mean_rr, last_rr;
-    float irregularity, likeness, trust, sharpness, polarity, seen;
-    float steady_rr, size, last_likeness, last_sureness, passed, doubted, floor;
-    float lead_in[LEAD_IN], tail[TAIL]; /* the QRS band before a usual beat, and the envelope after one */
-    float usual[SHAPE], unusual[SHAPE], previous[SHAPE]; /* QRS shapes, each of unit length */
-} eecg_qrs_memory;
-
-typedef struct {
-    const float *ecg, *band, *envelope; /* the rows, with the top of the envelope at index 0 */
-    int peak;                           /* the index of R */
-    eecg_time time;
-    float height, since; /* `since` is the distance from the last beat */
-    float size;          /* of the QRS band over its shape */
-    float shape[SHAPE], rival_shape[SHAPE];
-    eecg_scrutiny_features features;
-} eecg_candidate;
+#include "eecg_records.h"
 
 void eecg_forget(eecg_qrs_memory *memory);
 

@@ -1,4 +1,5 @@
-/* Telling an ECG from a pulse, pressure or breathing wave, by the form of what the detector took for beats. */
+/* Telling an ECG from a pulse, pressure or breathing wave, by the form of what the detector took for beats.
+ */
 #ifndef EECG_DETECTOR_NOT_ECG_H
 #define EECG_DETECTOR_NOT_ECG_H
 

@@ -8,27 +8,31 @@ static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, i
     const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
     if (!(height > envelope[-1] && height >= envelope[1])) return false;
     const float since = samples_between(memory->last_beat, top * ONE_SAMPLE);
-    if (height < 0.15f * memory->floor && since < 0.8f * memory->mean_rr) return false;
-    if (height < 0.05f * memory->floor && since < 1.5f * memory->mean_rr) return false;
+    if (height < SMALL_TOP_SHARE * memory->floor && since < SMALL_TOP_INTERVALS * memory->mean_rr)
+        return false;
+    if (height < FAINT_TOP_SHARE * memory->floor && since < FAINT_TOP_INTERVALS * memory->mean_rr)
+        return false;
     for (int step = 2; step <= SOLITUDE; step++)
         if (envelope[-step] > height || envelope[step] > height) return false;
-    /* Below this floor there is only the rounding of a flat line. */
-    return height > 2e-6f * fabsf(*tape_around(tape, RESAMPLED, top, 0, 0)) + 1e-15f;
+    return height > ROUNDING_SHARE * fabsf(*tape_around(tape, RESAMPLED, top, 0, 0)) + ROUNDING_FLOOR;
 }
 
 /* A copy of the last beat on a quiet line. A simulator's has no P or T wave, and the gate doubts it. */
 static bool is_repeat(const eecg_qrs_memory *memory, const eecg_gate_features *features) {
-    const bool same_size = most(fabsf(features->height_vs_level), fabsf(features->height_vs_last)) < 0.02f;
-    const bool alone = least(features->height_vs_close_ahead, features->height_vs_close_behind) > 0.5f;
-    return memory->seen > 0 && features->like_usual > 0.9f && same_size && alone;
+    const bool same_size =
+        most(fabsf(features->height_vs_level), fabsf(features->height_vs_last)) < REPEAT_SIZE_CONTRAST;
+    const bool alone =
+        least(features->height_vs_close_ahead, features->height_vs_close_behind) > REPEAT_ISOLATION;
+    return memory->seen > 0 && features->like_usual > REPEAT_LIKENESS && same_size && alone;
 }
 
 static float odds_to_report(const eecg_qrs_memory *memory, const eecg_candidate *candidate, float doubt) {
     const float time = samples_between(0, candidate->time);
     if (time < POWER_UP) return SURELY_LOG_ODDS; /* a recorder that is settling makes spikes */
     /* Once beats have been lost, noise is as likely as a pause. */
-    const bool lost = least(candidate->since, time) > most(256, 1.6f * memory->steady_rr);
-    return REPORT_LOG_ODDS * most(doubt, lost ? 0.5f : 0);
+    const bool lost = least(candidate->since, time) >
+                      most(LOST_AFTER_S * RATE_HZ, LOST_AFTER_INTERVALS * memory->steady_rr);
+    return REPORT_LOG_ODDS * most(doubt, lost ? LOST_DOUBT : 0);
 }
 
 static float ask_gate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int32_t *credit) {
@@ -60,7 +64,7 @@ static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, e
     }
     /* With no good run of beats behind it, the detector follows even unlikely candidates, to see whether
      * they make a rhythm, but reports only very likely ones. */
-    const float doubt = most(0, 1 - memory->trust / 0.6f);
+    const float doubt = most(0, 1 - memory->trust / FULL_TRUST);
     const bool reported = odds > odds_to_report(memory, &candidate, doubt);
     if (odds > FOLLOW_LOG_ODDS * doubt)
         eecg_remember(memory, &candidate, odds);

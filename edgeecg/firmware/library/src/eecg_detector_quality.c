@@ -56,8 +56,8 @@ static void begin(eecg_silence_judge *judge, const eecg_finder *finder) {
 /* In a long pause the detector forgets how large a beat is, and takes the P waves for a rhythm. */
 static bool is_p_wave(const eecg_silence *silence, eecg_wave_size wave) {
     return silence->kind == EDGEECG_PAUSE && wave.slope < P_SLOPE_SHARE * silence->qrs.slope &&
-           wave.height < P_HEIGHT_SHARE * silence->qrs.height && wave.slope < P_GROWTH * silence->p_wave.slope &&
-           wave.height < P_GROWTH * silence->p_wave.height;
+           wave.height < P_HEIGHT_SHARE * silence->qrs.height &&
+           wave.slope < P_GROWTH * silence->p_wave.slope && wave.height < P_GROWTH * silence->p_wave.height;
 }
 
 /* Take the step that starts so long into the silence, and say whether it looks like a pause. */
@@ -80,7 +80,8 @@ static bool is_still(eecg_silence *silence, const eecg_measures *step, eecg_time
             silence->noise >= LEAST_NOISE * usual->quiet_noise || silence->height >= LEAST_WAVES * qrs.height;
         fits &= live && silence->noise <= MOST_NOISE * usual->quiet_noise;
     }
-    return fits && step->slope < STILL_SLOPE * qrs.slope && step->highest - step->lowest < STILL_SWING * qrs.height;
+    return fits && step->slope < STILL_SLOPE * qrs.slope &&
+           step->highest - step->lowest < STILL_SWING * qrs.height;
 }
 
 static step_kind look(eecg_silence_judge *judge, const eecg_finder *finder, eecg_time start) {
@@ -138,7 +139,8 @@ static OUT_OF_LINE void take(eecg_silence_judge *judge, const eecg_surroundings 
     eecg_silence *silence = &judge->silence;
     const bool lost = step == MISSING || step == LEAD_OFF;
     silence->still_steps = step == STILL ? silence->still_steps + (silence->still_steps < RECOVERY_STEPS) : 0;
-    silence->connected_steps = lost ? 0 : silence->connected_steps + (silence->connected_steps < RECOVERY_STEPS);
+    silence->connected_steps =
+        lost ? 0 : silence->connected_steps + (silence->connected_steps < RECOVERY_STEPS);
     silence->doubted |= step == LEAD_OFF;
     int kind = silence->kind;
     if (kind == EDGEECG_PAUSE) {

@@ -4,20 +4,12 @@
 
 #include "eecg_beat_context.h"
 #include "eecg_dualchannel_track.h"
+#include "eecg_records.h"
 
 /* The network's input. It lies within -LIMIT to LIMIT. */
 typedef struct {
     float beat[BEAT_LENGTH];
 } eecg_dualchannel_inputs;
-
-typedef struct {
-    float mean, seen;
-} eecg_running_mean;
-
-typedef struct {
-    eecg_running_mean height;    /* of the QRS, from its lowest to its highest */
-    eecg_running_mean direction; /* from -1 for a QRS that only falls to 1 for one that only rises */
-} eecg_wearer;
 
 typedef struct {
     eecg_track track;

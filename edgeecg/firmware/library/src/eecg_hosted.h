@@ -32,7 +32,8 @@ static inline void settle_offset(eecg_centring *self, edgeecg_monitor *monitor) 
     if (self->settled) return;
     self->settled = true;
     self->offset = first[0];
-    if (self->held == 3) self->offset = fmax(fmin(first[0], first[1]), fmin(fmax(first[0], first[1]), first[2]));
+    if (self->held == 3)
+        self->offset = fmax(fmin(first[0], first[1]), fmin(fmax(first[0], first[1]), first[2]));
     for (int i = 0; i < self->held; i++) {
         push_as_float(monitor, first[i] - self->offset);
         for (int64_t left = self->missing_after[i]; left; left--) push_as_float(monitor, (double)NAN);

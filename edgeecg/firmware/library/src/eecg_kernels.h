@@ -46,6 +46,15 @@ typedef int64_t eecg_time;
 #define END_OF_TIME ((eecg_time)1 << 60)
 #define LONG_AGO (-END_OF_TIME)
 
+/* A stretch of the caller's samples. */
+typedef struct {
+    int64_t start, end;
+} eecg_gap;
+
+/* The bridge keeps so many gaps, oldest first, and the last grows for as long as it lasts. If more come while
+ * a beat waits for its label, the oldest two count as one. */
+#define GAPS_KEPT 32
+
 /* Stops at 16 s, which is longer than any interval that matters. */
 static inline float samples_between(eecg_time earlier, eecg_time later) {
     const eecg_time interval = later - earlier;

@@ -114,9 +114,10 @@ static OUT_OF_LINE char label_oldest(stream *self, eecg_labelled *labelled) {
 static OUT_OF_LINE void report_oldest(stream *self) {
     const eecg_waiting_beat *oldest = &self->queue.beats[0];
     const int64_t sample = eecg_finder_sample_at(&self->finder, oldest->time);
-    const bool after_gap =
-        eecg_gap_between(&self->finder.bridge, self->tracker.state.beat.sample * ONE_SAMPLE, sample * ONE_SAMPLE);
-    eecg_labelled labelled = {.sample = sample, .group = GROUP_UNJUDGED, .broken = after_gap || oldest->interrupted};
+    const bool after_gap = eecg_gap_between(
+        &self->finder.bridge, self->tracker.state.beat.sample * ONE_SAMPLE, sample * ONE_SAMPLE);
+    eecg_labelled labelled = {
+        .sample = sample, .group = GROUP_UNJUDGED, .broken = after_gap || oldest->interrupted};
     if (wants_votes(&self->check)) check_form(self, sample);
     edgeecg_beat beat = {sample, 0, label_oldest(self, &labelled)};
     const int group = labelled.group;
@@ -218,8 +219,8 @@ static void advance_tracker(stream *self) {
     self->until_tracker = in_samples(self->finder.rate_hz, TRACKER_STEP_S);
     if (released > 0) eecg_tracker_advance(&self->tracker, now, false);
     if (!self->unreadable.listener) return;
-    const int64_t undecided =
-        earlier_of(eecg_tracker_undecided(&self->tracker, now), eecg_judge_undecided(&self->judge, &self->finder));
+    const int64_t undecided = earlier_of(eecg_tracker_undecided(&self->tracker, now),
+                                         eecg_judge_undecided(&self->judge, &self->finder));
     eecg_unreadable_advance(&self->unreadable, &self->finder, &self->silence, undecided, self->context);
 }
 
@@ -314,7 +315,8 @@ bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *o
 
 bool edgeecg_set_rate_limits(edgeecg_monitor *monitor, float slow_bpm, float fast_bpm) {
     stream *self = (stream *)monitor;
-    const bool usable = EDGEECG_LOWEST_LIMIT_BPM <= slow_bpm && slow_bpm < fast_bpm && fast_bpm <= EDGEECG_HIGHEST_LIMIT_BPM;
+    const bool usable =
+        EDGEECG_LOWEST_LIMIT_BPM <= slow_bpm && slow_bpm < fast_bpm && fast_bpm <= EDGEECG_HIGHEST_LIMIT_BPM;
     if (!self->running || !usable) return false;
     self->tracker.state.rules.slow_bpm = slow_bpm;
     self->tracker.state.rules.fast_bpm = fast_bpm;
@@ -360,7 +362,8 @@ edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
     edgeecg_open_episode(monitor, &open);
     const float rate_hz = self->finder.rate_hz;
     const int64_t judged = self->tracker.state.judged;
-    if (self->in_episodes + open.end - open.start >= in_samples(rate_hz, LEAST_EPISODES_S)) return EDGEECG_JUDGED;
+    if (self->in_episodes + open.end - open.start >= in_samples(rate_hz, LEAST_EPISODES_S))
+        return EDGEECG_JUDGED;
     const bool enough = judged >= in_samples(rate_hz, LEAST_JUDGED_S) &&
                         100 * judged >= (int)(100 * LEAST_JUDGED_SHARE + 0.5f) * self->finder.sample_count;
     return enough ? EDGEECG_JUDGED : EDGEECG_NOT_JUDGED;

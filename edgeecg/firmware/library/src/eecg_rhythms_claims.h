@@ -1,4 +1,5 @@
-/* What the rules read, which is a beat, and what they write, which is a claim. Times are the caller's samples. */
+/* What the rules read, which is a beat, and what they write, which is a claim. Times are the caller's
+ * samples. */
 #ifndef EECG_RHYTHMS_CLAIMS_H
 #define EECG_RHYTHMS_CLAIMS_H
 

@@ -48,14 +48,15 @@ static inline void report_claim(eecg_tracker *tracker, int kind, const eecg_clai
 }
 
 static void report_episodes(eecg_tracker *tracker) {
-    const eecg_claim *const claims[CLAIMS] = {&tracker->af.claim, &tracker->ventricular.vt, &tracker->signal_vt,
-                                              &tracker->signal_vf};
+    const eecg_claim *const claims[CLAIMS] = {&tracker->af.claim, &tracker->ventricular.vt,
+                                              &tracker->signal_vt, &tracker->signal_vf};
     eecg_timeline *timeline = &tracker->timeline;
     for (bool changed = true; changed;) {
         const int before = timeline->kind;
         changed = eecg_settle(timeline, tracker->rules.rate_hz, claims);
         const eecg_claim episode = {timeline->start, timeline->end, timeline->kind != NO_EPISODE};
-        if (before != NO_EPISODE || changed) announce(tracker, episode.active ? timeline->kind : before, &episode);
+        if (before != NO_EPISODE || changed)
+            announce(tracker, episode.active ? timeline->kind : before, &episode);
     }
 }
 
@@ -83,12 +84,15 @@ static OUT_OF_LINE void report(eecg_tracker *tracker) {
 
 /* A stretch without beats is a finding only outside the VT or VF that hid them. */
 static void follow_silence(eecg_tracker *tracker, int place, int64_t now) {
-    const eecg_claim *seen = &tracker->signal_silence[place], *vt = &tracker->signal_vt, *vf = &tracker->signal_vf;
+    const eecg_claim *seen = &tracker->signal_silence[place], *vt = &tracker->signal_vt,
+                     *vf = &tracker->signal_vf;
     eecg_claim *claim = &tracker->silence[place];
     const bool hidden = vt->active || vf->active;
     if (!claim->active && (hidden || !seen->active)) return;
     const int64_t start = hidden ? claim->start : later_of(seen->start, later_of(vt->end, vf->end));
-    const int64_t end = hidden ? earlier_of(claim->end, (vt->active ? vt : vf)->start) : seen->active ? now : seen->end;
+    const int64_t end = hidden         ? earlier_of(claim->end, (vt->active ? vt : vf)->start)
+                        : seen->active ? now
+                                       : seen->end;
     if (end - start < in_samples(tracker->rules.rate_hz, place ? NO_BEAT_S : PAUSE_S))
         withdraw(claim);
     else
@@ -157,8 +161,8 @@ static void apply_rules(eecg_tracker *tracker, bool broken, bool after_unjudged)
         else
             eecg_follow_rate(&tracker->rates[place], rules, &tracker->history, beat, trusted,
                              tracker->af.claim.active, place == 0);
-        const bool takes_part =
-            beat->group == GROUP_NORMAL || beat->group == (place ? GROUP_SUPRAVENTRICULAR : GROUP_VENTRICULAR);
+        const bool takes_part = beat->group == GROUP_NORMAL ||
+                                beat->group == (place ? GROUP_SUPRAVENTRICULAR : GROUP_VENTRICULAR);
         if (broken || !takes_part) interrupt_patterns(tracker, &tracker->patterns[place]);
         if (takes_part) eecg_follow_patterns(&tracker->patterns[place], beat);
     }

@@ -11,7 +11,8 @@ void eecg_leave_ectopic(eecg_patterns *patterns) {
         if (!repeat->pending) continue;
         repeat->pending = false;
         repeat->cycles += repeat->cycles < PATTERN_CYCLES;
-        if (repeat->cycles == PATTERN_CYCLES) assert_claim(&repeat->claim, repeat->start, patterns->latest[0]);
+        if (repeat->cycles == PATTERN_CYCLES)
+            assert_claim(&repeat->claim, repeat->start, patterns->latest[0]);
     }
 }
 
@@ -32,7 +33,8 @@ void eecg_follow_patterns(eecg_patterns *patterns, const eecg_beat *beat) {
     if (ectopic) {
         if (patterns->in_a_row == 0) patterns->start = beat->sample;
         if (patterns->in_a_row || beat->sure) patterns->in_a_row += patterns->in_a_row < PATTERN_RUN_BEATS;
-        if (patterns->in_a_row == PATTERN_RUN_BEATS) assert_claim(&patterns->run, patterns->start, beat->sample);
+        if (patterns->in_a_row == PATTERN_RUN_BEATS)
+            assert_claim(&patterns->run, patterns->start, beat->sample);
     } else {
         eecg_leave_ectopic(patterns);
         patterns->normals += patterns->normals <= REPEATS;

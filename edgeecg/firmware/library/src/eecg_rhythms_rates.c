@@ -47,8 +47,10 @@ static void open_by_window(eecg_rate_run *run, const rate_limit *limit, const ee
 void eecg_follow_rate(eecg_rate_run *run, const eecg_rules *rules, const eecg_beat_history *history,
                       const eecg_beat *beat, bool trusted, bool in_af, bool slow) {
     const rate_limit limit = {60 * rules->rate_hz / (slow ? rules->slow_bpm : rules->fast_bpm),
-                              RATE_CLOSE_S * rules->rate_hz, in_samples(rules->rate_hz, FAST_SHORTEST_S), slow};
-    /* Beside an artefact or a gap, an interval proves nothing. It must not carry a finding for ever either. */
+                              RATE_CLOSE_S * rules->rate_hz, in_samples(rules->rate_hz, FAST_SHORTEST_S),
+                              slow};
+    /* Beside an artefact or a gap, an interval proves nothing. It must not carry a finding for ever either.
+     */
     const float interval = (float)beat->interval;
     const float gain = trusted ? gain_of(&limit, interval) : -UNTRUSTED_LOSS * interval;
     run->trusted = trusted ? run->trusted + (run->trusted < KEPT_BEATS) : 0;

@@ -15,7 +15,8 @@ static bool keeps_pace(const eecg_svt_run *run, const eecg_beat *beat, float int
 /* Whether a long run goes on through a missed beat, or an odd beat and the interval after it. */
 static bool outlasts(const eecg_svt_run *run, const eecg_beat *beat, float interval) {
     const bool missed = fabsf(interval - 2 * run->pace) < MISSED_BEAT_TOLERANCE * run->pace;
-    const bool odd = (beat->group != GROUP_NORMAL && beat->group != GROUP_SUPRAVENTRICULAR) || !beat->measured;
+    const bool odd =
+        (beat->group != GROUP_NORMAL && beat->group != GROUP_SUPRAVENTRICULAR) || !beat->measured;
     return run->beats >= ESTABLISHED_BEATS && (run->misfits == 1 || (run->misfits == 0 && (missed || odd)));
 }
 

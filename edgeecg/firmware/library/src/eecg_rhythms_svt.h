@@ -1,4 +1,5 @@
-/* Supraventricular tachycardia: a sudden run of S beats at over 100 a minute, for as long as its rate lasts. */
+/* Supraventricular tachycardia: a sudden run of S beats at over 100 a minute, for as long as its rate lasts.
+ */
 #ifndef EECG_RHYTHMS_SVT_H
 #define EECG_RHYTHMS_SVT_H
 

@@ -5,8 +5,10 @@
 
 void eecg_tracker_init(eecg_finding_tracker *tracker, float rate_hz, bool has_af_flag) {
     memset(tracker, 0, sizeof *tracker);
-    tracker->state.rules = (eecg_rules){
-        .rate_hz = rate_hz, .usual_doubt = has_af_flag ? USUAL_DOUBT : 1, .slow_bpm = SLOW_BPM, .fast_bpm = FAST_BPM};
+    tracker->state.rules = (eecg_rules){.rate_hz = rate_hz,
+                                        .usual_doubt = has_af_flag ? USUAL_DOUBT : 1,
+                                        .slow_bpm = SLOW_BPM,
+                                        .fast_bpm = FAST_BPM};
 }
 
 static OUT_OF_LINE void apply_verdict(eecg_finding_tracker *tracker, int64_t latest) {
@@ -29,12 +31,14 @@ static int64_t order_of(const eecg_verdict *verdict) { return 2 * verdict->at + 
 void eecg_tracker_hear(eecg_finding_tracker *tracker, const eecg_verdict *verdict) {
     if (tracker->verdict_count == VERDICTS_KEPT) apply_verdict(tracker, INT64_MAX);
     eecg_verdict *place = tracker->verdicts + tracker->verdict_count++;
-    ROLLED for (; place > tracker->verdicts && order_of(place - 1) > order_of(verdict); place--) *place = place[-1];
+    ROLLED for (; place > tracker->verdicts && order_of(place - 1) > order_of(verdict); place--) *place =
+        place[-1];
     *place = *verdict;
 }
 
 void eecg_tracker_follow(eecg_finding_tracker *tracker, eecg_labelled *beat) {
-    while (tracker->verdict_count && tracker->verdicts[0].at <= beat->sample) apply_verdict(tracker, INT64_MAX);
+    while (tracker->verdict_count && tracker->verdicts[0].at <= beat->sample)
+        apply_verdict(tracker, INT64_MAX);
     eecg_track_beat(&tracker->state, beat);
 }
 
@@ -49,8 +53,8 @@ int64_t eecg_tracker_undecided(const eecg_finding_tracker *tracker, int64_t now)
     if (!state->history.totals.beats && now <= in_samples(state->rules.rate_hz, STREAM_EDGE_S)) return 0;
     int64_t start = run->length ? start_of_vt(run, run->start) : now;
     if (state->timeline.kind >= EDGEECG_VT) start = earlier_of(start, state->timeline.start);
-    ROLLED for (int i = 0; i < tracker->verdict_count; i++)
-        if (!is_silence(tracker->verdicts[i].kind)) start = earlier_of(start, tracker->verdicts[i].start);
+    ROLLED for (int i = 0; i < tracker->verdict_count; i++) if (!is_silence(tracker->verdicts[i].kind))
+        start = earlier_of(start, tracker->verdicts[i].start);
     return start;
 }
 
@@ -59,6 +63,7 @@ float eecg_tracker_heart_rate_bpm(const eecg_finding_tracker *tracker) {
     int count = 0;
     while (count < RATE_INTERVALS && history->measured[place_of_beat(history, count)]) count++;
     if (!count || !tracker->state.beating) return 0;
-    const int64_t samples = history->sample[place_of_beat(history, 0)] - history->sample[place_of_beat(history, count)];
+    const int64_t samples =
+        history->sample[place_of_beat(history, 0)] - history->sample[place_of_beat(history, count)];
     return 60 * tracker->state.rules.rate_hz * (float)count / (float)samples;
 }

@@ -15,8 +15,7 @@ static bool is_restless(eecg_screen *screen, const eecg_tape *tape) {
         square += slope * slope;
     }
     mean /= SECOND;
-    /* Below this floor there is only the rounding of a flat line. */
-    const bool moves = mean > 2e-6f * fabsf(tape->resampled) + 1e-15f;
+    const bool moves = mean > ROUNDING_SHARE * fabsf(tape->resampled) + ROUNDING_FLOOR;
     const float newest = moves ? mean * mean / (square / SECOND) : 0;
     float total = newest;
     for (int second = 0; second < SCREENED_SECONDS - 1; second++)
@@ -93,7 +92,8 @@ static bool consider_closing(eecg_judge *judge, float odds, const eecg_finder *f
     return true;
 }
 
-void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_finding_tracker *tracker, int32_t *credit) {
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_finding_tracker *tracker,
+                       int32_t *credit) {
     /* The tape runs on when a stream has ended. */
     if (!eecg_finder_has_reached(finder, finder->resampler.count * ONE_SAMPLE - ONE_SAMPLE / 1024)) return;
     float odds = -INFINITY;
@@ -105,7 +105,8 @@ void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_findin
         *credit -= JUDGE_EFFORT;
         odds = log_odds(&features);
         orderly = is_orderly(&features);
-        if (odds > LEAD_OFF_LOG_ODDS && eecg_is_lead_off(&finder->picks, &finder->tape, judge->second * SECOND))
+        if (odds > LEAD_OFF_LOG_ODDS &&
+            eecg_is_lead_off(&finder->picks, &finder->tape, judge->second * SECOND))
             odds = LEAD_OFF_LOG_ODDS;
     }
     if (odds > OPENING_LOG_ODDS) follow(&judge->order, orderly, ORDER_RATE);

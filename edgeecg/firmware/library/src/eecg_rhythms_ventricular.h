@@ -12,7 +12,8 @@ static inline bool judge_is_due(const eecg_judge *judge, const eecg_finder *find
 }
 
 /* Judge that second, and tell the tracker of any verdict. */
-void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_finding_tracker *tracker, int32_t *credit);
+void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_finding_tracker *tracker,
+                       int32_t *credit);
 
 /* The earliest start that a verdict to come can have, in the caller's samples. */
 int64_t eecg_judge_undecided(const eecg_judge *judge, const eecg_finder *finder);

@@ -5,18 +5,7 @@
 #ifndef EECG_TINY2_ATRIA_H
 #define EECG_TINY2_ATRIA_H
 
-#include "eecg_feature_lists.h"
-
-typedef struct {
-    float wave[P_LENGTH], previous[P_LENGTH]; /* this beat's P wave, and the last one's */
-    float sinus[P_LENGTH],
-        hurried[P_LENGTH]; /* the means over usual beats that did not hurry, and that did */
-    float short_mean[P_LENGTH], long_mean[P_LENGTH]; /* of all usual beats' P waves, each at unit length */
-    float scratch[P_LENGTH];
-    float earlier[EARLIER_BEATS];
-    float likeness, distance; /* of this one, against the sinus one */
-    float spread, beats, sinus_beats, hurried_beats;
-} eecg_atria;
+#include "eecg_records.h"
 
 /* The P wave of `beat`, less its slope and the T wave of the template `earlier`, `interval_s` before. */
 void eecg_free_p_wave(const float *beat, float interval_s, const float *earlier, float pace_s, float *out);

@@ -2,6 +2,7 @@
 #ifndef EECG_TINY2_FRONTEND_H
 #define EECG_TINY2_FRONTEND_H
 
+#include "eecg_records.h"
 #include "eecg_tiny2_atria.h"
 #include "eecg_tiny2_form.h"
 #include "eecg_tiny2_history.h"
@@ -13,14 +14,6 @@ typedef struct {
     float wave[2 * WAVE]; /* as `tiny`'s */
     eecg_tiny2_features features;
 } eecg_tiny2_inputs;
-
-typedef struct {
-    eecg_tiny tiny;
-    eecg_history history;
-    eecg_atria atria;
-    eecg_form form;
-    eecg_noise noise;
-} eecg_tiny2;
 
 void eecg_tiny2_init(eecg_tiny2 *state);
 

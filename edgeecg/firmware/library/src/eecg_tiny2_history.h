@@ -3,17 +3,7 @@
 #ifndef EECG_TINY2_HISTORY_H
 #define EECG_TINY2_HISTORY_H
 
-#include "eecg_feature_lists.h"
-
-typedef struct {
-    float intervals[REMEMBERED]; /* newest first */
-    float changes[REMEMBERED];   /* from the interval before each, up to LARGE */
-    int count;
-    int replayed; /* how many of the oldest are the opening's, and are about to come again */
-    float novelty, novelty_count;
-    float sinus;          /* an interval that follows gradual changes only; 0 before the first */
-    float hurried, onset; /* beats in a row that came well before it, and the step with which they began */
-} eecg_history;
+#include "eecg_records.h"
 
 static inline bool is_hurried(const eecg_history *history, float interval_s) {
     return interval_s < (1 - HURRIED) * history->sinus;

@@ -2,12 +2,8 @@
 #ifndef EECG_TINY2_NOISE_H
 #define EECG_TINY2_NOISE_H
 
+#include "eecg_records.h"
 #include "eecg_tiny_shape.h"
-
-typedef struct {
-    float rough, swing; /* what is ordinary */
-    float last_rough, beats;
-} eecg_noise;
 
 /* Fill the features of the beat at the position `peak`, and learn from it. */
 void eecg_describe_noise(eecg_noise *noise, const eecg_tape *tape, int64_t peak, const eecg_comparison *seen,

@@ -3,6 +3,7 @@
 #define EECG_TINY_FRONTEND_H
 
 #include "eecg_beat_context.h"
+#include "eecg_records.h"
 #include "eecg_tiny_rhythm.h"
 #include "eecg_tiny_shape.h"
 
@@ -11,12 +12,6 @@ typedef struct {
     float wave[2 * WAVE]; /* the beat and the usual beat in turn, scaled and turned by the usual QRS */
     eecg_tiny_features features;
 } eecg_tiny_inputs;
-
-typedef struct {
-    eecg_rhythm rhythm;
-    eecg_template bank[TEMPLATES];
-    eecg_habits habits;
-} eecg_tiny;
 
 void eecg_tiny_init(eecg_tiny *tiny);
 

@@ -2,13 +2,7 @@
 #ifndef EECG_TINY_RHYTHM_H
 #define EECG_TINY_RHYTHM_H
 
-#include "eecg_feature_lists.h"
-
-typedef struct {
-    float seen, short_mean, mean, long_mean, steady, restless, long_restless, jitter;
-    float recent[RECENT]; /* newest first */
-    float sorted[RECENT]; /* the same intervals, shortest first */
-} eecg_rhythm;
+#include "eecg_records.h"
 
 /* Before any interval is known: a steady resting pulse. */
 void eecg_rhythm_init(eecg_rhythm *rhythm);

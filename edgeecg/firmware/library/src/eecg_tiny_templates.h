@@ -2,12 +2,8 @@
 #ifndef EECG_TINY_TEMPLATES_H
 #define EECG_TINY_TEMPLATES_H
 
+#include "eecg_records.h"
 #include "eecg_tiny_waves.h"
-
-typedef struct {
-    float wave[WAVE];
-    float share, earliness, width, count;
-} eecg_template;
 
 float eecg_sum_shares(const eecg_template *bank);
 

@@ -60,7 +60,8 @@ static bool is_certain(eecg_gap stretch, const eecg_finder *finder, const eecg_s
 void eecg_unreadable_advance(eecg_unreadable *unreadable, const eecg_finder *finder,
                              const eecg_silence_judge *judge, int64_t undecided, void *context) {
     const eecg_gap open_silence = eecg_open_span(judge, finder, detector_horizon(&finder->detector));
-    const int64_t settled = undecided == NEVER ? NEVER : earlier_of(eecg_silence_settled(judge, finder), undecided);
+    const int64_t settled =
+        undecided == NEVER ? NEVER : earlier_of(eecg_silence_settled(judge, finder), undecided);
     for (;;) {
         const eecg_gap stretch = next_stretch(unreadable, &finder->bridge, &judge->spans, &open_silence);
         if (stretch.start == NEVER) {

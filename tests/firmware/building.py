@@ -1,7 +1,11 @@
 """Running the build tools that are installed."""
 
+import fcntl
+import shlex
 import shutil
 import subprocess
+import zlib
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +23,21 @@ int main(void) {
     return !edgeecg_model_check(edgeecg_builtin_network, 0);
 }
 """
+
+
+class Builder:
+    """Builds with a cache of objects, which every test and every pytest-xdist worker shares."""
+
+    def __init__(self, cache):
+        cache.mkdir(exist_ok=True)
+        self._cache = cache
+        self.launcher = ["sh", str(Path(__file__).with_name("cached_cc.sh")), str(cache)]
+
+    def make(self, folder, *arguments):
+        # Two workers that want the same objects take turns, and the second finds them ready.
+        with (self._cache / f"{zlib.crc32(repr(arguments).encode())}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            output_of("make", "--silent", "-C", folder, f"CC={shlex.join(self.launcher)} cc", *arguments)
 
 
 def write_files(folder, files):

@@ -1,14 +1,16 @@
 import ctypes
+import os
 import shutil
-import subprocess
 import sys
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 import pytest
 from firmware.altered_models import model_for
+from firmware.building import Builder, output_of
 from firmware.trial_signals import real_ecg
+from released.stored import FLAGGED_MODEL
 
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
@@ -35,7 +37,7 @@ class Monitor:
             self.beats.append((beat[0].sample, beat[0].label.decode(), beat[0].confidence))
 
         def hook(_, levels, output):
-            result = network(np.array(levels[: library.input_size], np.int8))
+            result = network(np.array(np.ctypeslib.as_array(levels, [library.input_size])))
             if result is not None:
                 ctypes.memmove(output, result.tobytes(), result.size)
             return result is not None
@@ -59,24 +61,45 @@ class Monitor:
 class SharedLibrary:
     """A model's C, loaded into this process."""
 
-    def __init__(self, model, folder, sources=("*",)):
+    def __init__(self, builder, model, folder, sources=None):
         assert write_firmware(model, folder).why_no_library is None
-        files = [path for name in sources for path in folder.glob(f"src/{name}.c")]
-        flags = ["-std=c99", "-O2", "-shared", "-fPIC"]
-        subprocess.run(["cc", *flags, *files, "-lm", "-o", folder / "lib.so"], check=True)
-        self.model, self.folder, self.c = model, folder, ctypes.CDLL(str(folder / "lib.so"))
+        self.model, self.folder, self.builder, self.path = (
+            model,
+            folder,
+            builder,
+            folder / "libedgeecg_lite.so",
+        )
+        if sources:
+            objects = [f"src/{name}.o" for name in sources]
+            builder.make(folder, *objects)
+            output_of("cc", "-shared", *objects, "-lm", "-o", self.path, cwd=folder)
+        else:
+            builder.make(folder)
+        self.c = ctypes.CDLL(str(self.path))
         self.input_size = sum(tensor.size for tensor in read_graph(model.content).inputs.values())
         self._outputs = model.info.output_count
         if hasattr(self.c, "edgeecg_init"):
-            self.c.edgeecg_init.restype = ctypes.c_bool
+            for name in ("init", "watch_episodes", "watch_unreadable"):
+                getattr(self.c, f"edgeecg_{name}").restype = ctypes.c_bool
 
     def monitor(self, fs, network=None):
         return Monitor(self, fs, network)
 
-    def build_program(self):
+    @cached_property
+    def program(self):
         """`classify`, built by the Makefile with the sanitizers and the library's own assertions."""
-        subprocess.run(["make", "--silent", "-C", self.folder, f"CFLAGS={SANITIZED}"], check=True)
-        return self.folder / "classify"
+        built = shutil.ignore_patterns("*.o", "*.a", "classify")
+        folder = shutil.copytree(
+            self.folder, self.folder.with_name(f"{self.folder.name}-sanitized"), ignore=built
+        )
+        self.builder.make(folder, f"CFLAGS={SANITIZED}", "classify")
+        return folder / "classify"
+
+    @cached_property
+    def lite(self):
+        from agreement import import_lite
+
+        return import_lite(self.folder)
 
     def run_network(self, levels):
         output = np.zeros(self._outputs, np.int8)
@@ -85,10 +108,24 @@ class SharedLibrary:
 
 
 @pytest.fixture(scope="session")
-def compile_model(tmp_path_factory):
+def builder(tmp_path_factory):
     if not (shutil.which("cc") and shutil.which("make")):
         pytest.skip("needs a C compiler and make")
-    return lambda model, **options: SharedLibrary(model, tmp_path_factory.mktemp("library"), **options)
+    own = tmp_path_factory.getbasetemp()
+    return Builder((own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "objects")
+
+
+@pytest.fixture(scope="session")
+def compile_model(builder, tmp_path_factory):
+    return lambda model, **options: SharedLibrary(
+        builder, model, tmp_path_factory.mktemp("library"), **options
+    )
+
+
+@pytest.fixture(scope="session")
+def flagged(compile_model):
+    """A stored model with flags, whose results no retraining moves."""
+    return compile_model(load_model(FLAGGED_MODEL))
 
 
 @pytest.fixture(scope="session")
@@ -136,12 +173,13 @@ def in_tflite_micro():
 def trial_inputs(library_for):
     """From a model to rows of input levels: real beats', noisy copies that split the vote, and extremes."""
 
-    def make_rows(model):
+    @cache
+    def make_rows(frontend):
         real, random = [], np.random.default_rng(0)
-        library_for(model.info.frontend).monitor(360, real.append).push(real_ecg()).flush()
+        library_for(frontend).monitor(360, real.append).push(real_ecg()).flush()
         real = np.array(real)
         blends = (real.astype(int) + random.permutation(real)) // 2 + random.integers(-20, 21, real.shape)
         extremes = random.choice([-128, 127], (50, real.shape[1]))
         return np.concatenate([real, blends.clip(-128, 127), extremes]).astype(np.int8)
 
-    return make_rows
+    return lambda model: make_rows(model.info.frontend)

@@ -1,20 +1,27 @@
 /* One tracker, fed with beats and verdicts in place of a signal. */
 #include "src/eecg_rhythms_tracker.h"
 
-static eecg_tracker tracker;
+static eecg_finding_tracker tracker;
 
-void start(float rate_hz, edgeecg_on_episode *on_episode) {
-    eecg_tracker_init(&tracker, rate_hz);
-    tracker.listener.on_episode = on_episode;
+void start(float rate_hz, edgeecg_on_finding *on_finding) {
+    eecg_tracker_init(&tracker, rate_hz, true);
+    tracker.state.listener = on_finding;
 }
 
-int take_beat(int64_t sample, int label, float confidence, float flag) {
-    const edgeecg_beat beat = {sample, confidence, (char)label};
-    return eecg_tracker_follow(&tracker, &beat, flag);
+/* Returns the beat's revised group. */
+int take_beat(int64_t sample, int group, float confidence, float flag, int broken) {
+    eecg_labelled beat = {.sample = sample,
+                          .group = group,
+                          .confidence = confidence,
+                          .as_normal = confidence,
+                          .af_flag = flag,
+                          .broken = broken};
+    eecg_tracker_follow(&tracker, &beat);
+    return beat.group;
 }
 
-void hear(int64_t at, const edgeecg_episode *seen) {
-    const eecg_verdict verdict = {at, *seen};
+void hear(int64_t at, int64_t start, int64_t end, int kind, int ongoing) {
+    const eecg_verdict verdict = {at, start, end, kind, ongoing};
     eecg_tracker_hear(&tracker, &verdict);
 }
 

@@ -30,12 +30,10 @@ def build_probe(library, folder, mistake=None):
         text = (source / name).read_text()
         assert text.count(right) == 1
         (source / name).write_text(text.replace(right, wrong))
-    others = [
-        path for path in source.glob("*.c") if path.name not in ("eecg_monitor.c", "eecg_detector_qrs.c")
-    ]
+    library.builder.make(source.parent, "libedgeecg.a")
     flags = ["-std=c99", "-shared", "-fPIC", f"-I{source.parent}"]
-    probe = Path(__file__).with_name("probe.c")
-    subprocess.run(["cc", *flags, probe, *others, "-lm", "-o", folder / "probe.so"], check=True)
+    inputs = [Path(__file__).with_name("probe.c"), source.parent / "libedgeecg.a"]
+    subprocess.run(["cc", *flags, *inputs, "-lm", "-o", folder / "probe.so"], check=True)
     probed = copy.copy(library)
     probed.c = ctypes.CDLL(str(folder / "probe.so"))
     return probed

@@ -55,7 +55,8 @@ def test_the_sketch_labels_beats_on_time_although_it_loses_samples(sketch, weare
     assert [label for _, label in printed] == list(beats.label[wanted])
     np.testing.assert_allclose([time for time, _ in printed], beats.time[wanted], atol=0.011)
     assert ["16.00", "no usable signal: check the electrodes"] in lines
-    assert ["18.00", "the signal is back"] in lines
+    [back_s] = [float(time) for time, news in lines if news == "the signal is back" and 16 < float(time) < 36]
+    assert back_s == pytest.approx(beats.unreadable[0][1], abs=0.011)
 
 
 def test_the_folder_copied_into_a_sketch_leaves_the_core_its_main(written, wearer, tmp_path):

@@ -49,7 +49,7 @@ add_subdirectory(ecg/zephyr)
 """
 
 
-def cmake_build(written, folder, adding, *options):
+def cmake_build(builder, written, folder, adding, *options):
     shutil.copytree(written, folder / "ecg")
     write_program(folder)
     (folder / "CMakeLists.txt").write_text(
@@ -57,20 +57,21 @@ def cmake_build(written, folder, adding, *options):
         "target_link_libraries(mine PRIVATE edgeecg)\n"
         "target_compile_options(mine PRIVATE -idirafter ../own)\n"
     )
-    output_of("cmake", "-S", folder, "-B", folder / "build", *options)
+    launcher = f"-DCMAKE_C_COMPILER_LAUNCHER={';'.join(builder.launcher)}"
+    output_of("cmake", "-S", folder, "-B", folder / "build", launcher, *options)
     output_of("cmake", "--build", folder / "build")
     return folder / "build" / "mine"
 
 
 @needs("cmake")
 @pytest.mark.parametrize("adding", ["add_subdirectory(ecg)", ESP_IDF, ZEPHYR], ids=["plain", "idf", "zephyr"])
-def test_a_cmake_project_links_it(written, tmp_path, adding):
-    output_of(cmake_build(written, tmp_path, adding))
+def test_a_cmake_project_links_it(builder, written, tmp_path, adding):
+    output_of(cmake_build(builder, written, tmp_path, adding))
 
 
 @needs("cmake", "arm-none-eabi-gcc")
-def test_cmake_cross_compiles_it(written, tmp_path):
-    program = cmake_build(written, tmp_path, "add_subdirectory(ecg)", *CORTEX_M0)
+def test_cmake_cross_compiles_it(builder, written, tmp_path):
+    program = cmake_build(builder, written, tmp_path, "add_subdirectory(ecg)", *CORTEX_M0)
     assert " T edgeecg_init" in output_of("arm-none-eabi-nm", program)
 
 

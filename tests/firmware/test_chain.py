@@ -18,14 +18,9 @@ from edgeecg.frontends import make_frontend
 from edgeecg.runtime.stream import extract_beats
 
 
-@pytest.fixture(scope="module", params=["tiny", "tiny2"])
-def library(request, library_for):
-    return library_for(request.param)
-
-
 @pytest.fixture(scope="module")
 def program(library):
-    return library.build_program()
+    return library.program
 
 
 def in_python(library, signal, fs):
@@ -39,8 +34,10 @@ def agreement(library, program):
     return lambda signal, fs: compare(classify_in_c(program, signal, fs), in_python(library, signal, fs))
 
 
+@pytest.mark.parametrize("frontend", ["tiny", "tiny2"])
 @pytest.mark.parametrize("make_signal", [real_ecg, troubled_ecg])
-def test_the_network_gets_the_same_inputs(library, make_signal):
+def test_the_network_gets_the_same_inputs(library_for, frontend, make_signal):
+    library = library_for(frontend)
     signal, seen = make_signal().astype(np.float32), []
     beats = library.monitor(360, seen.append).push(signal).flush()
     batch = extract_beats(signal, 360, make_frontend(library.model.info.frontend))
@@ -56,6 +53,16 @@ def test_every_rate_agrees(agreement, fs):
     signal, peaks, _ = make_ecg(20, fs)
     either, _, same = agreement(signal, fs)
     assert same == either >= len(peaks) - 1
+
+
+def test_the_first_releases_front_end_agrees_under_the_sanitizers(library_for):
+    library = library_for("tiny")
+    for signal, fs in [(troubled_ecg(), 360), (extreme_sizes(), 360), (make_ecg(30, 50, rr_s=0.35)[0], 50)]:
+        either, same_sample, same = compare(
+            classify_in_c(library.program, signal, fs), in_python(library, signal, fs)
+        )
+        assert same_sample == either > 50
+        assert same >= either - 1
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(1e-9, 0), (-1e-3, 0), (1e3, 1e12), (1e14, 0)])
@@ -177,12 +184,12 @@ def test_work_that_is_put_off_keeps_its_signal(agreement, fs):
 
 def test_nothing_changes_after_eight_years(library, tmp_path):
     source = Path(__file__).with_name("fast_forward.c")
-    command = ["cc", "-shared", "-fPIC", f"-I{library.folder}", source, library.folder / "lib.so"]
+    command = ["cc", "-shared", "-fPIC", f"-I{library.folder}", source, library.path]
     subprocess.run([*command, "-o", tmp_path / "clock.so"], check=True)
     opening, rest = np.split(make_ecg(60, 256)[0], [20 * 256])
     rest[3000:3100] = np.nan
     young, old = (library.monitor(256).push(opening) for _ in range(2))
-    skipped = 2**35 - 30 * 128  # the counters then pass a power of two on the way
+    skipped = (2**35 // 384 - 10) * 384  # the counters then pass a power of two on the way
     ctypes.CDLL(str(tmp_path / "clock.so")).fast_forward(old.state, ctypes.c_int64(skipped))
     young.beats.clear()
     old.beats.clear()
@@ -220,6 +227,8 @@ def test_whole_records_agree(library, data, db, name):
     [
         ([], "", 2, "usage: classify RATE_HZ"),
         (["360Hz"], "", 2, "usage: classify RATE_HZ"),
+        (["360", "--slow"], "", 2, "usage: classify RATE_HZ"),
+        (["360", "--slow", "140"], "1\n", 1, "from 20 to 240 a minute, with the slow one lower"),
         (["20"], "1\n", 1, "the rate must be from 50 to 4096 Hz, not 20"),
         (["360"], "", 1, "there are no samples"),
         (["360"], "1\r\n2\r0.1,3\n", 1, "line 3 is not a number"),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from command_line import run
 from firmware.altered_models import model_for
+from firmware.building import output_of
 from released.stored import MODEL
 
 from edgeecg.runtime.metadata import embed_info
@@ -25,19 +26,19 @@ def saved(frontend, folder):
     return folder / f"{frontend}.tflite"
 
 
-@pytest.mark.usefixtures("compile_model")
-@pytest.mark.parametrize("frontend", ["tiny", "tiny2"])
-def test_the_library_builds_and_needs_no_heap_no_globals_and_only_libm(tmp_path, frontend):
-    status, out, err = run("firmware", saved(frontend, tmp_path), "--out", tmp_path)
+def test_the_library_builds_and_needs_no_heap_no_globals_and_only_libm(builder, tmp_path):
+    status, out, err = run("firmware", "--out", tmp_path)
     assert (status, err) == (0, "")
     assert f"make -C {tmp_path}" in out
-    subprocess.run(["make", "--silent", "-C", tmp_path, "CFLAGS=-O2 -fno-pic", "libedgeecg.a"], check=True)
-    listing = subprocess.run(["nm", "-P", tmp_path / "libedgeecg.a"], capture_output=True, text=True).stdout
-    symbols = re.findall(r"^(\w+) (\w)\b", listing, re.MULTILINE)
+    builder.make(tmp_path, "libedgeecg.a")
+    listing = output_of("nm", "--format=sysv", tmp_path / "libedgeecg.a")
+    rows = [[field.strip() for field in line.split("|")] for line in listing.splitlines() if "|" in line]
+    # A constant that holds pointers is written once, by the loader.
+    symbols = [(row[0], row[2]) for row in rows if not row[-1].startswith(".data.rel.ro")]
     assert ("edgeecg_push", "T") in symbols
     assert [name for name, kind in symbols if kind in "bBdDC"] == []
     foreign = {
-        name for name, kind in symbols if kind.isupper() and not name.startswith(("eecg_", "edgeecg_", "__"))
+        name for name, kind in symbols if kind.isupper() and not name.startswith(("eecg_", "edgeecg_", "_"))
     }
     assert foreign <= {"memcpy", "memmove", "memset", "sqrtf"}
 
@@ -82,28 +83,27 @@ def test_a_folder_may_be_written_again_but_not_left_with_two_models(tmp_path):
     assert "holds the library of another model" in err
 
 
-@pytest.mark.usefixtures("compile_model")
-def test_a_folder_of_an_earlier_release_keeps_none_of_its_code(tmp_path):
-    make, source = ["make", "--silent", "-C", tmp_path, "CFLAGS=-O0", "libedgeecg.a"], tmp_path / "src"
+def test_a_folder_of_an_earlier_release_keeps_none_of_its_code(builder, tmp_path):
+    source = tmp_path / "src"
     run("firmware", "--out", tmp_path)
     (source / "qrs.h").write_text("#define EECG_QRS_H\n")
     (source / "qrs.c").write_text("int eecg_outdated;\n")
+    (source / "eecg_rhythms_vt.h").write_text("#define EECG_RHYTHMS_VT_H\n")
     (source / "tiny.h").write_text("/* mine */\n")
-    subprocess.run(make, check=True)
+    builder.make(tmp_path, "libedgeecg.a")
     assert b"eecg_outdated" in (tmp_path / "libedgeecg.a").read_bytes()
     assert run("firmware", "--out", tmp_path).status == 0
-    subprocess.run(make, check=True)
+    builder.make(tmp_path, "libedgeecg.a")
     assert b"eecg_outdated" not in (tmp_path / "libedgeecg.a").read_bytes()
-    assert list(source.glob("qrs.*")) == []
+    assert list(source.glob("qrs.*")) == list(source.glob("eecg_rhythms_vt.*")) == []
     assert (source / "tiny.h").exists()
 
 
-@pytest.mark.usefixtures("compile_model")
 @pytest.mark.parametrize(("before", "after"), [("tiny", "tiny2"), ("tiny2", "tiny")])
-def test_a_folder_of_the_other_front_end_becomes_as_a_new_one(tmp_path, before, after):
+def test_a_folder_of_the_other_front_end_becomes_as_a_new_one(builder, tmp_path, before, after):
     def build(frontend, folder):
         assert run("firmware", saved(frontend, tmp_path), "--out", folder).status == 0
-        subprocess.run(["make", "--silent", "-C", folder, "CFLAGS=-O0", "libedgeecg.a"], check=True)
+        builder.make(folder, "libedgeecg.a")
         return {path.name: path.read_bytes() for path in (folder / "src").iterdir()}
 
     build(before, tmp_path / "used")

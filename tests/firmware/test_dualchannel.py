@@ -9,7 +9,6 @@ from hosted import HostedChain, litert_hook
 from synthetic import make_ecg
 
 import edgeecg
-from edgeecg.firmware.generate import write_firmware
 from edgeecg.frontends import make_frontend
 from edgeecg.runtime.metadata import ModelInfo, embed_info
 from edgeecg.runtime.model import Model
@@ -81,9 +80,8 @@ def test_the_network_is_exact_and_may_be_tflite_micros(library, in_tflite_micro)
     assert len(np.unique(ours)) > 30
 
 
-def test_with_pythons_interpreter_in_the_hook_the_labels_are_pythons(library, tmp_path):
-    write_firmware(library.model, tmp_path)
-    beats = HostedChain(tmp_path).label(real_ecg(), 360, litert_hook(library.model))
+def test_with_pythons_interpreter_in_the_hook_the_labels_are_pythons(library):
+    beats = HostedChain(library.folder).label(real_ecg(), 360, litert_hook(library.model))
     either, _, same = compare(beats, edgeecg.classify(real_ecg(), 360, model=library.model))
     assert same >= 0.998 * either > 490
 
@@ -115,7 +113,7 @@ def test_the_opening_beats_come_a_tenth_of_a_second_apart(library_for, rr_s):
 
 
 def test_the_sanitized_program_labels_as_python_does(library):
-    program, signal = library.build_program(), real_ecg(40)
+    program, signal = library.program, real_ecg(40)
     python = edgeecg.classify(signal, 360, model=library.model)
     either, same_sample, same = compare(classify_in_c(program, signal, 360), python)
     assert same_sample == either > 60

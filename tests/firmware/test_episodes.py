@@ -2,17 +2,14 @@
 
 import ctypes
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
-from released.stored import EVERY_RHYTHM, FLAGGED_MODEL, MODEL
-from scripted_model import ScriptedModel, outputs_of, random_stream
+from released.stored import EVERY_RHYTHM, FLAGGED_MODEL
+from scripted_model import ScriptedModel, outputs_of
 from synthetic import make_ecg, make_rhythms
 
 import edgeecg
-from edgeecg.rhythms.tracker import EpisodeTracker, groups_of
-from edgeecg.runtime.model import load_model
 
 KINDS, STATUSES = ["", "AF", "VT", "VF"], ["not_looked_for", "not_judged", "judged"]
 
@@ -27,13 +24,6 @@ class Episode(ctypes.Structure):
 
 
 ON_EPISODE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.POINTER(Episode))
-
-
-@pytest.fixture(scope="module")
-def flagged(compile_model):
-    library = compile_model(load_model(FLAGGED_MODEL))
-    library.c.edgeecg_watch_episodes.restype = ctypes.c_bool
-    return library
 
 
 def listener_for(notices, fs):
@@ -99,63 +89,10 @@ def test_an_episode_closes_when_the_lead_comes_off(flagged):
     assert [ongoing for _, ongoing in notices] == [True, False]
 
 
-@pytest.fixture(scope="module")
-def trackers(flagged, tmp_path_factory):
-    """The C tracker alone."""
-    path = tmp_path_factory.mktemp("tracker") / "tracker.so"
-    source = Path(__file__).with_name("lone_tracker.c")
-    subprocess.run(
-        ["cc", "-shared", "-fPIC", f"-I{flagged.folder}", source, flagged.folder / "lib.so", "-o", path],
-        check=True,
-    )
-    return ctypes.CDLL(str(path))
-
-
-@pytest.mark.parametrize("years", [0, 8])
-def test_any_beats_and_verdicts_give_the_same_notices(trackers, years):
-    ours, theirs, fs = [], [], 250
-    listener = listener_for(ours, fs)
-    later_s = years * 365 * 86_400
-    for stream in map(random_stream, range(100)):
-        sample, length = stream.sample + later_s * fs, stream.length + later_s * fs
-        verdicts = [
-            each._replace(
-                at_s=each.at_s + later_s, start_s=each.start_s + later_s, end_s=each.end_s + later_s
-            )
-            for each in stream.verdicts
-        ]
-        tracker = EpisodeTracker(fs, lambda *notice: theirs.append(notice))
-        tracker.hear(verdicts)
-        in_af, _ = tracker.follow(sample, groups_of(stream.label), stream.confidence, stream.flag)
-        tracker.advance(length, ended=True)
-
-        trackers.start(ctypes.c_float(fs), listener)
-        heard = [(round(each.at_s * fs), 0, each) for each in verdicts]
-        beats = zip(stream.label.tolist(), stream.confidence.tolist(), stream.flag.tolist(), strict=True)
-        answers = []
-        for at, is_beat, what in sorted(
-            heard + [(at, 1, beat) for at, beat in zip(sample.tolist(), beats, strict=True)]
-        ):
-            if is_beat:
-                answers.append(
-                    trackers.take_beat(ctypes.c_int64(at), ord(what[0]), *map(ctypes.c_float, what[1:]))
-                )
-            else:
-                seen = Episode(
-                    round(what.start_s * fs), round(what.end_s * fs), KINDS.index(what.kind), what.ongoing
-                )
-                trackers.hear(ctypes.c_int64(at), ctypes.byref(seen))
-        trackers.finish(ctypes.c_int64(length))
-        assert answers == in_af.tolist()
-    assert ours == theirs
-    assert {episode[0] for episode, _ in ours} == {"AF", "VT", "VF"}
-    assert any(start_s == end_s for (_, start_s, end_s), _ in ours)
-
-
 def printed(library, signal, *flags):
     text = "\n".join(map(repr, signal.tolist()))
     done = subprocess.run(
-        [library.build_program(), "250", *flags], input=text, capture_output=True, text=True, check=True
+        [library.program, "250", *flags], input=text, capture_output=True, text=True, check=True
     )
     return [line for line in done.stdout.splitlines() if not line[0].isdigit()], done.stderr
 
@@ -173,10 +110,10 @@ def test_classify_prints_episodes_only_when_asked(flagged):
     assert (len(lines), last) == (6, "rhythm,judged,This is no diagnosis and no alarm.")
 
 
-def test_a_model_without_flags_says_that_it_looks_for_no_rhythm(compile_model):
-    [last], err = printed(compile_model(load_model(MODEL)), make_ecg(20, 250)[0], "--episodes")
+def test_a_model_without_flags_says_that_it_looks_for_no_af(library_for):
+    [last], err = printed(library_for("tiny"), make_ecg(20, 250)[0], "--episodes")
     assert last.startswith("rhythm,not_looked_for,")
-    assert "rhythms are not looked for" in err
+    assert "AF is not looked for" in err
 
 
 def test_a_refused_monitor_judges_nothing(flagged):

@@ -15,7 +15,7 @@ TOLERANCE = 0.002
 
 
 def frontend_with(title):
-    return "tiny2" if title == "tiny2" else "tiny"
+    return "tiny" if title == "tiny" else "tiny2"
 
 
 @cache

@@ -1,5 +1,4 @@
 import copy
-import importlib.util
 import json
 import shutil
 import sys
@@ -11,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from agreement import import_lite
 from firmware.building import needs, output_of
 from firmware.trial_signals import changing_rhythms, real_ecg
 
@@ -20,23 +20,16 @@ pytestmark = needs("cc", "make")
 BENCH = Path(__file__).parents[2] / "firmware_bench"
 
 
-def imported_from(folder):
-    spec = importlib.util.spec_from_file_location("edgeecg_lite", folder / "edgeecg_lite.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
 @pytest.fixture(scope="module")
-def built(written, tmp_path_factory):
+def built(builder, written, tmp_path_factory):
     folder = shutil.copytree(written, tmp_path_factory.mktemp("lite") / "an ecg")
-    output_of("make", "-C", folder)
+    builder.make(folder)
     return folder
 
 
 @pytest.fixture(scope="module")
 def lite(built):
-    return imported_from(built)
+    return import_lite(built)
 
 
 def beats_of(monitor, signal):
@@ -150,6 +143,9 @@ def test_misuse_is_refused(lite):
     for fs in (0, 49, 5000, np.nan, None, "fast"):
         with pytest.raises(ValueError, match="from 50 to 4096 Hz"):
             lite.Monitor(fs)
+    for limits in ({"slow_bpm": 140}, {"fast_bpm": 241}, {"slow_bpm": None}, {"fast_bpm": np.nan}):
+        with pytest.raises(lite.InputError, match="from 20 to 240 a minute, with the slow one lower"):
+            lite.Monitor(360, **limits)
     with pytest.warns(lite.InputWarning, match="less reliable"):
         monitor = lite.Monitor(64)
     with pytest.raises(TypeError, match="cannot be copied"):
@@ -162,10 +158,10 @@ def test_misuse_is_refused(lite):
 def test_a_folder_that_is_not_built_for_this_computer_says_so(written, tmp_path):
     shutil.copy(written / "edgeecg_lite.py", tmp_path)
     with pytest.raises(ImportError, match="not built yet: run `make` in"):
-        imported_from(tmp_path)
+        import_lite(tmp_path)
     (tmp_path / "libedgeecg_lite.so").write_text("another processor's")
     with pytest.raises(ImportError, match="run `make clean` and `make`"):
-        imported_from(tmp_path)
+        import_lite(tmp_path)
 
 
 def test_the_board_script_times_it_with_nothing_installed(built, tmp_path):

@@ -12,17 +12,11 @@ import edgeecg
 from edgeecg import datasets
 from edgeecg.rhythms.waveform import WINDOW, WORKSPACE, describe_waveform
 from edgeecg.rhythms.waveform_features import WAVEFORM_FEATURES
-from edgeecg.runtime.model import load_model
-
-
-@pytest.fixture(scope="module")
-def flagged(compile_model):
-    return compile_model(load_model(FLAGGED_MODEL))
 
 
 def both(library, signal, fs):
     """The labels and the closed episodes, in samples, from C under the sanitizers and then from Python."""
-    command, text = [library.build_program(), str(fs), "--episodes"], "\n".join(map(repr, signal.tolist()))
+    command, text = [library.program, str(fs), "--episodes"], "\n".join(map(repr, signal.tolist()))
     output = subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
     rows = [line.split(",") for line in output.splitlines()]
     with warnings.catch_warnings(action="ignore", category=edgeecg.InputWarning):

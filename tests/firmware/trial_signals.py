@@ -1,4 +1,4 @@
-"""The signals on which C is compared with Python, all at 360 Hz."""
+"""The signals on which C is compared with Python, at 360 Hz unless they take a rate."""
 
 import numpy as np
 from synthetic import make_ecg, make_rhythms
@@ -37,3 +37,20 @@ def extreme_sizes():
     signal = real_ecg(30)
     signal -= np.linspace(signal[0], signal[-1], len(signal))
     return np.concatenate([1e-13 * signal, 1e14 * signal, np.zeros(30 * 360), 1e-13 * signal])
+
+
+def silenced(fs, seconds, filling, at_s=15.6):
+    """A steady pulse, cut open between two beats."""
+    signal, peaks, _ = make_ecg(40, fs, rhythm="N", rr_s=1.0)
+    cut = peaks[np.searchsorted(peaks, at_s * fs)] - round(0.4 * fs)
+    time_s = np.arange(round(seconds * fs)) / fs
+    signal = np.insert(signal, cut, np.random.default_rng(0).normal(signal[cut], 0.008, len(time_s)))
+    inside = signal[cut : cut + len(time_s)]
+    inside[:] = {
+        "pause": inside,
+        "flat": inside[0],
+        "missing": np.nan,
+        "hum": inside + 0.3 * np.sin(2 * np.pi * 50 * time_s),
+        "thrown": inside + 3 * np.sin(np.pi * time_s / seconds) ** 2,
+    }[filling]
+    return signal

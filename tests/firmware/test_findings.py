@@ -36,7 +36,7 @@ def test_findings_open_and_close_as_in_python(library):
     )
     assert_alike(closed, their_closed, 360)
     assert_alike(ours.findings, theirs.findings, 360)
-    assert {"AF", "VT", "pause", "slow rate", "fast rate"} <= {found.kind for found in ours.findings}
+    assert {"SVT", "VT", "pause", "slow rate", "fast rate"} <= {found.kind for found in ours.findings}
     assert [found.to_dict().keys() for found in ours.findings] == [
         found.to_dict().keys() for found in theirs.findings
     ]
@@ -129,32 +129,23 @@ def test_classify_prints_them_under_the_sanitizers(library):
     assert (len(rates), rates[0], float(rates[-1])) == (len(signal) // 360, "", pytest.approx(60, abs=2))
 
 
-@pytest.mark.parametrize(
-    ("title", "step", "share"), [("cases", 1, 1), ("cinc2015", 10, 0.98), ("vfdb", 8, 0.98)]
-)
-def test_hard_recordings_agree(library, data, title, step, share):
-    totals = agreement_on(library, data, title, step)
-    (
-        records,
-        same_verdict,
-        beats,
-        same_sample,
-        same_label,
-        findings,
-        same_findings,
-        *_,
-        in_c_s,
-        in_python_s,
-    ) = totals
-    assert same_verdict == records
-    assert min(same_sample, same_label) >= 0.998 * beats > 1000
-    assert same_findings >= share * findings > 10
-    assert in_c_s == pytest.approx(in_python_s, abs=1)
+@pytest.mark.parametrize(("title", "step"), [("cases", 1), ("cinc2015", 10), ("vfdb", 8)])
+def test_hard_recordings_agree(library, data, title, step):
+    columns = agreement_on(library, data, title, step)
+    _, same_verdict, beats, same_sample, same_label, findings, same_findings, *_, in_c_s, in_python_s = (
+        columns
+    )
+    assert same_verdict.all()
+    assert min(same_sample.sum(), same_label.sum()) >= 0.998 * beats.sum() > 1000
+    # A label that turns on a near tie takes its patterns and runs with it.
+    alike = same_label == beats
+    assert same_findings[alike].sum() == findings[alike].sum() > 10
+    np.testing.assert_allclose(in_c_s, in_python_s, atol=0.1)
 
 
 def test_the_same_waves_are_refused_as_no_ecg(library, data):
     records, same_verdict, beats, same_sample, *_ = agreement_on(library, data, "not_ecg", 1)
-    assert (same_verdict, same_sample) == (records, beats)
+    np.testing.assert_array_equal([same_verdict, same_sample], [records, beats])
 
 
 def agreement_on(library, data, title, step):
@@ -162,4 +153,4 @@ def agreement_on(library, data, title, step):
         pytest.skip(f"needs {title}")
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         signals = list(signals_of(title, data))[::step]
-        return np.sum([counts_for(library.lite, library.model, *each) for each in signals], axis=0)
+        return np.transpose([counts_for(library.lite, library.model, *each) for each in signals])

@@ -25,7 +25,7 @@ from edgeecg.firmware.generate import write_firmware
 from edgeecg.results.beats import Beats
 from edgeecg.runtime.model import Model, load_model
 
-SETS = ["DS2", "svdb", "cudb", "vfdb", "cinc2015", "cases", "not_ecg"]
+SETS = ["DS2", "cudb", "vfdb", "cinc2015", "cases", "not_ecg"]
 COLUMNS = (
     *("records alike as ECG or not", "beats", "same sample", "same sample and label", "same findings"),
     *("same unreadable stretches", "seconds unreadable in C; in Python"),

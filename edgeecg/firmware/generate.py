@@ -117,8 +117,8 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
         raise UnsupportedError(f"the network cannot be generated as C, as {error}") from None
     facts = {"info": info, "graph": graph, "program": program, "unjudged": UNJUDGED}
     decision = Decision(info)
-    facts["columns"] = {label: "".join(info.classes).find(label) for label in (NORMAL, SUPRAVENTRICULAR)}
-    facts["columns"] |= {"AF": decision.af_column, "NOISE": decision.noise_column}
+    columns = {label: "".join(info.classes).find(label) for label in (NORMAL, SUPRAVENTRICULAR)}
+    facts["columns"] = columns | {"AF": decision.af_column, "NOISE": decision.noise_column}
     looked_for = CODES.keys() - kinds_not_looked_for(info.classes, info.reads_rhythm)
     facts |= {"groups": groups_of(info.classes), "looked_for": sum(1 << CODES[kind] for kind in looked_for)}
     facts |= {"kinds": KINDS, "kind_codes": CODES, "rate_limits": rate_limits(), "structs": structs()}

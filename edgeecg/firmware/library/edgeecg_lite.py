@@ -203,7 +203,8 @@ class Monitor:
     @property
     def findings(self) -> list[Finding]:
         """The latest findings (up to 1,000 of each kind) in time order, the open ones included."""
-        found, event = [], _Event()
+        found: list[Finding] = []
+        event = _Event()
         for code in _KINDS if self.is_ecg else ():
             found.extend(self._closed[code])
             if _C.edgeecg_lite_open_finding(self._session, code, event):

@@ -11,7 +11,7 @@ from typer import Option
 
 from edgeecg.cli.judging import DataOption, print_blocks
 from edgeecg.fitting.progress import loading_tensorflow
-from edgeecg.models import RECIPES
+from edgeecg.models import RECIPES, is_bundled
 from edgeecg.training import arguments, run_folders
 
 
@@ -176,7 +176,7 @@ def train(
         from edgeecg.training import train as training
         from edgeecg.training.devices import keep_to
         from edgeecg.training.settings import choose_settings
-        from edgeecg.training.starts import settings_from
+        from edgeecg.training.warm_start import settings_from
 
     keep_to(device)
     if resume and not (folds or search):
@@ -227,8 +227,9 @@ def _refuse_early(
         arguments.check_choices(str(model), given)
     if not resume:
         run_folders.check_unused(out and out.expanduser())
-    if "databases" in given:
-        arguments.check_databases(given["databases"], given.get("data"))
+    # Every bundled recipe trains on MIT-BIH.
+    databases = given.get("databases", ["mitdb"] if is_bundled(str(model)) else [])
+    arguments.check_databases(databases, given.get("data"))
     return None
 
 

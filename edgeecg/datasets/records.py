@@ -10,8 +10,8 @@ from edgeecg.datasets.annotations import END_OF_TIME, Annotations, read_annotati
 from edgeecg.datasets.catalogue import NOISE_KINDS, Labels, origin_of
 from edgeecg.datasets.folders import Location, database_folder, layout_of, record_id, table_of
 from edgeecg.datasets.labelled import load_labelled
+from edgeecg.datasets.patient_ids import listed_entry
 from edgeecg.datasets.reading import record_header
-from edgeecg.datasets.roster import roster_entry
 from edgeecg.datasets.signals import RecordSignals
 from edgeecg.datasets.tables import recording_of
 from edgeecg.errors import InputError
@@ -85,7 +85,7 @@ def load_with_table(
 ) -> LabelledLeads:
     """A recording with the beats of `table`, up to a minute past the last of them."""
     recording = recording_of(table)
-    entry = roster_entry(folder, name, recording.path)
+    entry = listed_entry(folder, name, recording.path)
     recording = recording._replace(fs=entry.fs or recording.fs, lead=lead or entry.lead or recording.lead)
     beats, leads = load_labelled(table, recording, all_leads=all_leads)
     kept, names = beats.cut_to(len(leads[0][1])), tuple(title for title, _ in leads)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.datasets.folders import Location, database_folder, file_of, list_records, record_id
+from edgeecg.datasets.patient_ids import numbered_patient, stated_patient
 from edgeecg.datasets.patients import TRAINING_STRIPS, patient_of_id, side_of
-from edgeecg.datasets.roster import numbered_patient, stated_patient
 from edgeecg.datasets.unpacked import database_name
 
 # In place of a folder's name, so that an ID means one person in all the folders that are used together.

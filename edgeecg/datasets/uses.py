@@ -12,7 +12,7 @@ from edgeecg.datasets.folders import (
     record_id,
     table_of,
 )
-from edgeecg.datasets.roster import ROSTER
+from edgeecg.datasets.patient_ids import PATIENTS_FILE
 from edgeecg.datasets.tables import receipt_of, recording_of, tables_in
 from edgeecg.datasets.unpacked import database_name
 from edgeecg.errors import InputError
@@ -93,7 +93,7 @@ def say_whose(folder: Path, assumed: list[str]) -> str:
     """What is assumed of records that name no patient, and how to put that right."""
     return (
         f"Each record that names no patient is assumed to be one person: {_some_of(assumed)}. If some are "
-        f"of the same person, list them in {folder / ROSTER}, with the columns record and patient"
+        f"of the same person, list them in {folder / PATIENTS_FILE}, with the columns record and patient"
     )
 
 

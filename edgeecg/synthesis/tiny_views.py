@@ -12,7 +12,7 @@ from edgeecg.synthesis.augment import Generator
 from edgeecg.synthesis.bounding import bounded
 from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
 from edgeecg.synthesis.made_up import donors_of, made_up_record
-from edgeecg.synthesis.mishaps import add_mishaps
+from edgeecg.synthesis.signal_faults import add_signal_faults
 
 ALTERED_COPIES, ALTERED_S = 32, 200
 MADE_UP_COPIES = 48
@@ -56,7 +56,7 @@ def _altered(pair: list[AnnotatedRecord], rng: Generator, data: DataFolder) -> A
     lead = augment.change_speed(augment.change_tone(lead, rng), rng, 0.82, 1.22)
     if rng.random() < 0.55:
         lead = _noisy(lead, rng, data, worst_db=0)
-    return add_mishaps(lead, rng, data) if rng.random() < 0.1 else lead
+    return add_signal_faults(lead, rng, data) if rng.random() < 0.1 else lead
 
 
 def _openings_in_runs(leads: list[AnnotatedRecord], rng: Generator, most: int) -> Iterator[AnnotatedRecord]:

@@ -25,7 +25,7 @@ from edgeecg.fitting.progress import say
 from edgeecg.results.classes import beat_classes
 from edgeecg.synthesis.augment import bridged
 from edgeecg.synthesis.bounding import first_hour
-from edgeecg.synthesis.gate_views import holter_views, strip_views
+from edgeecg.synthesis.gate_copies import holter_copies, strip_views
 from edgeecg.synthesis.strips import strip_record
 
 DATABASES = ("mitdb", "svdb", "qtdb", "nsrdb", "cudb")
@@ -148,7 +148,7 @@ def _views(
     rng: np.random.Generator,
 ) -> Iterator[AnnotatedRecord]:
     for chosen in rng.permutation(len(holters))[: round(share * len(holters)) + 1]:
-        yield from holter_views(
+        yield from holter_copies(
             holters[chosen], rng, None, lambda lead: miss_rate(lead, weights) <= WORST_MISS_RATE
         )
     for chosen in rng.permutation(len(strips))[: round(share * len(strips))]:

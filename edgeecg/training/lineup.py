@@ -14,7 +14,7 @@ _STRIP_PREFIX = TRAINING_STRIPS.partition("/")[0] + "/"
 _MOST_NAMED = 3
 
 
-class Lineup(NamedTuple):
+class RunRecords(NamedTuple):
     train: list[str]
     validation: list[str]
     timing: list[str]
@@ -26,7 +26,7 @@ class Lineup(NamedTuple):
     def draws_on(self, db: str) -> bool:
         return any(record.startswith(f"{db}/") for record in self.train)
 
-    def without(self, databases: Iterable[str]) -> "Lineup":
+    def without(self, databases: Iterable[str]) -> "RunRecords":
         prefixes = tuple(f"{db}/" for db in databases)
         return self._replace(train=[record for record in self.train if not record.startswith(prefixes)])
 

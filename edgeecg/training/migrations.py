@@ -12,6 +12,7 @@ from edgeecg.models import load_recipe, tiny
 from edgeecg.models.blocks import layers, scale_temperature
 from edgeecg.models.wearer_context import VIEW, with_wearer
 from edgeecg.synthesis.thinning import thinned
+from edgeecg.synthesis.tiny_views import views
 
 #: (The name in a stored run, its front end) -> the recipe's name today.
 _RENAMED = {("tiny", "tiny"): "tiny-1"}
@@ -84,8 +85,8 @@ def with_first_context(recipe: Recipe, *, bundled: bool) -> Recipe:
         return VIEW
     return replace(
         joined,
-        views=partial(thinned, VIEW.views, 0.2),
-        supplements={db: partial(thinned, views, 0.2) for db, views in VIEW.supplements.items()},
+        views=partial(thinned, views, 0.2),
+        supplements={db: partial(thinned, own, 0.2) for db, own in VIEW.supplements.items()},
         timings=VIEW.timings,
         recorded_noise=True,
         cap_before_oversampling=False,

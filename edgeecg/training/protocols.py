@@ -16,10 +16,10 @@ from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.training.bundled import bundled_view_records
-from edgeecg.training.flags import teachable_flags, with_flags
+from edgeecg.training.data.flags import teachable_flags, with_flags
+from edgeecg.training.data.materials import Materials, gather_materials
 from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
-from edgeecg.training.lineup import Lineup, already_learned, check_records, listed_records
-from edgeecg.training.materials import Materials, gather_materials
+from edgeecg.training.lineup import RunRecords, already_learned, check_records, listed_records
 from edgeecg.training.settings import WEARER, Settings
 from edgeecg.training.sources import assumptions, load_beats, record_sources
 from edgeecg.training.supplements import load_supplements
@@ -50,15 +50,15 @@ class Split:
     view: tuple[str, ...] = ()
     """The records that the frozen view of the wearer learned from."""
 
-    def lineup(self) -> Lineup:
+    def lineup(self) -> RunRecords:
         train, validation = listed_records(self.train), self.validation.records()
-        return Lineup(train, validation, list(self.timings), self.flags, self.view)
+        return RunRecords(train, validation, list(self.timings), self.flags, self.view)
 
 
-def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
+def make_split(settings: Settings, earlier: RunRecords | None = None) -> Split:
     """Split the databases by the settings' protocol. The same settings always give the same split.
 
-    With a run's `earlier` lineup, the split keeps to that even if the detector or the data has changed.
+    With a run's `earlier` records, the split keeps to that even if the detector or the data has changed.
     """
     if settings.protocol == WEARER:
         return _of_wearer(settings, earlier)
@@ -72,7 +72,7 @@ def make_split(settings: Settings, earlier: Lineup | None = None) -> Split:
         raise
 
 
-def _checked_split(settings: Settings, earlier: Lineup | None, *, by_id: bool) -> Split:
+def _checked_split(settings: Settings, earlier: RunRecords | None, *, by_id: bool) -> Split:
     recipe = settings.recipe()
     if earlier:
         used = {db: views for db, views in recipe.supplements.items() if earlier.draws_on(db)}
@@ -108,7 +108,7 @@ def _checked_split(settings: Settings, earlier: Lineup | None, *, by_id: bool) -
     return replace(split, train=train, validation=validation, flags=flags, view=view)
 
 
-def _of_wearer(settings: Settings, earlier: Lineup | None) -> Split:
+def _of_wearer(settings: Settings, earlier: RunRecords | None) -> Split:
     """A few minutes are too few to set any aside, so the validation beats are the labelled ones again."""
     if settings.fold:
         raise InputError("the protocol wearer holds no beats out, so it has no folds: add --protocol inter")

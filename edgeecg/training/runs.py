@@ -23,7 +23,7 @@ from edgeecg.frontends.base import Inputs
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.lineup import Lineup
+from edgeecg.training.lineup import RunRecords
 from edgeecg.training.migrations import name_today, settings_today
 from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 from edgeecg.training.own.registry import unknown_objects
@@ -51,8 +51,8 @@ class Run:
             self._stored = StoredRecipe(plan["recipe"]) if "recipe" in plan else None
             self.settings = Settings(**stored, own=self._stored)
             timing, view = records.get("timing", []), tuple(records.get("view", ()))
-            self._lineup = Lineup(records["train"], records["validation"], timing, flags, view)
-            seen = {*self._lineup.train, *self._lineup.validation, *timing, *view}
+            self._records = RunRecords(records["train"], records["validation"], timing, flags, view)
+            seen = {*self._records.train, *self._records.validation, *timing, *view}
             start = self.settings.start
             seen.update(start["trained_on"] if start else ())
             if any(record.startswith("kaggle/") for record in seen):  # their beats come from all of MIT-BIH
@@ -80,14 +80,14 @@ class Run:
 
     @property
     def validation_records(self) -> list[str]:
-        return self._lineup.validation
+        return self._records.validation
 
     @property
     def records_learned_before(self) -> tuple[str, ...]:
         """What its bundled view, or the network that it carried on from, had learned from."""
         if self.settings.start:
             return tuple(self.settings.start["trained_on"])
-        return self._lineup.view if self.settings.view == "bundled" else ()
+        return self._records.view if self.settings.view == "bundled" else ()
 
     def meaning_of(self, model: str) -> str:
         """Today's name for the recipe that was called `model` when this run was made."""
@@ -151,13 +151,13 @@ class Run:
         now = recipe.frontend, frontend_of(recipe).shapes, recipe.classes
         if now != (info.frontend, self._shapes(), info.classes) or not {*info.flags} <= {*recipe.flags}:
             raise InputError(f"the recipe {recipe.name} has changed since {self.path} was made: train again")
-        lineup, own = self._lineup, self.settings.own
+        listed, own = self._records, self.settings.own
         if isinstance(own, StoredRecipe):  # without the user's views, it makes do with the plain records
             if "views" in own.lacking:
-                lineup = lineup._replace(timing=[])
+                listed = listed._replace(timing=[])
             if {"views", "supplements"} & {*own.lacking} and not self.settings.context:
-                lineup = lineup.without(own.stored["supplements"])
-        return make_split(self.settings, lineup)
+                listed = listed.without(own.stored["supplements"])
+        return make_split(self.settings, listed)
 
     def lacking_code(self) -> str:
         """A line on the parts of the recipe that only the user's code holds. Empty if it has all."""
@@ -223,15 +223,15 @@ def choices_started_in(folder: Path, model: str) -> tuple[str, dict[str, Any]]:
 
 def write_plan(folder: Path, settings: Settings, split: Split) -> None:
     """Record what is about to be trained, and on which records."""
-    recipe, lineup = settings.recipe(), split.lineup()
+    recipe, listed = settings.recipe(), split.lineup()
     plan: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "settings": settings.plain(),
         "frontend": recipe.frontend,
         "frontend_settings": frontend_of(recipe).settings,
         "classes": recipe.classes,
-        "flags": lineup.flags,
-        "records": {name: getattr(lineup, name) for name in ("train", "validation", "timing", "view")},
+        "flags": listed.flags,
+        "records": {name: getattr(listed, name) for name in ("train", "validation", "timing", "view")},
     }
     if settings.own:
         plan["recipe"] = settings.own.describe(settings.options)

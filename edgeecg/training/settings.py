@@ -32,8 +32,10 @@ PEAKS = ("reference", "detected")
 CONTEXTS = ("wearer", "none")
 VIEWS = ("bundled", "fresh")
 _FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
-_CHOICES = (*_FROM_RECIPE, "protocol", "limit", "seed", "oversample", "clsm", "context", "view")
-_CHOICES += ("options", "data")
+_CHOICES = (
+    *_FROM_RECIPE,
+    *["protocol", "limit", "seed", "oversample", "clsm", "context", "view", "options", "data"],
+)
 
 
 class Start(TypedDict):
@@ -140,10 +142,9 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
     context = _context_of(named, given, bundled=not own and is_bundled(model))
     recipe = _in_context(named, context, given.get("context_revision"), bundled=not own)
     chosen = given_choices({name: getattr(recipe, name) for name in _FROM_RECIPE})
-    chosen |= {"revision": named.revision} | given | {"context": context}
-    settings = Settings(
-        model=model, own=own, **chosen | {"view": _view_of(recipe, context, given.get("view"))}
-    )
+    chosen |= {"revision": named.revision} | given
+    chosen |= {"context": context, "view": _view_of(recipe, context, given.get("view"))}
+    settings = Settings(model=model, own=own, **chosen)
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
             raise InputError(f"{name} cannot be {value!r}: choose {' or '.join(known)}")

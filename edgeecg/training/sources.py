@@ -11,7 +11,7 @@ from edgeecg.datasets.splits import assumed_patients
 from edgeecg.datasets.uses import records_with_beats, say_whose
 from edgeecg.errors import InputError
 from edgeecg.fitting.progress import track
-from edgeecg.training.prepare import record_beats
+from edgeecg.training.data.prepare import record_beats
 
 
 class Source(NamedTuple):

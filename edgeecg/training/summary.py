@@ -10,7 +10,8 @@ from edgeecg.datasets.splits import split_records
 from edgeecg.fitting.predicting import LEAST_SUPPORT, steady_classes, steady_macro_f1
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, class_table, figures_table
-from edgeecg.training.flags import flags_left_out
+from edgeecg.training.data.flags import flags_left_out
+from edgeecg.training.lineup import already_learned
 from edgeecg.training.runs import Run
 from edgeecg.training.selection import pooled
 from edgeecg.training.settings import WEARER, Settings
@@ -23,7 +24,12 @@ def run_summary(run: Run) -> list[Any]:
     results, blocks = run.results, []
     for side in ("validation", "test"):
         if side in results:
-            blocks += _scores(f"{side.capitalize()} beats", run.metrics(side), run.settings)
+            known = side == "validation" and already_learned(
+                run.validation_records, run.records_learned_before
+            )
+            blocks += _scores(
+                f"{side.capitalize()} beats", run.metrics(side), run.settings, known=bool(known)
+            )
     if "view_alone" in results:
         blocks += _view_comparison(run.metrics("view_alone"), run.metrics("validation"), run)
     if left_out := flags_left_out(run.settings.recipe().flags, run.info.flags):
@@ -110,6 +116,7 @@ def search_summary(trials: list[tuple[dict[str, Any], float]], settings: Setting
     return [f"Cross-validated search, {settings.protocol}-patient, best first", table]
 
 
-def _scores(title: str, metrics: ClassMetrics, settings: Settings) -> list[Any]:
+def _scores(title: str, metrics: ClassMetrics, settings: Settings, *, known: bool = False) -> list[Any]:
+    protocol = "of patients seen before" if known else f"{settings.protocol}-patient"
     overall = f"accuracy {as_percent(metrics.accuracy)}, {_macro_f1(metrics)}"
-    return [f"{title}, {settings.protocol}-patient, {settings.peaks} peaks: {overall}", class_table(metrics)]
+    return [f"{title}, {protocol}, {settings.peaks} peaks: {overall}", class_table(metrics)]

@@ -10,7 +10,7 @@ from edgeecg.datasets import patient_of, split_records
 from edgeecg.datasets.catalogue import DATABASES, Labels
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.fitting.progress import track
-from edgeecg.training.prepare import supplement_beats
+from edgeecg.training.data.prepare import supplement_beats
 
 # Strips are too short to be worth a file of the cache each.
 _STRIP_BUNDLES = 30

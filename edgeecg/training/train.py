@@ -21,16 +21,16 @@ from edgeecg.results.wording import counted
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training import run_folders, runs
 from edgeecg.training.bundled import bundled_network, bundled_view_records, with_fair_view
+from edgeecg.training.data.flags import flags_left_out
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.flags import flags_left_out
 from edgeecg.training.lineup import already_learned
 from edgeecg.training.own.recipes import ModelChoice, own_recipe
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import PROTOCOLS, WEARER, Settings, choose_settings, given_choices
-from edgeecg.training.starts import settings_from, starting_network
-from edgeecg.training.wearer_fitting import fit_to_wearer
+from edgeecg.training.warm_start import settings_from, starting_network
+from edgeecg.training.wearer.fitting import fit_to_wearer
 
 
 def train(

@@ -20,7 +20,7 @@ from edgeecg.files import written_whole
 from edgeecg.rhythms.ventricular import VentricularJudge
 from edgeecg.rhythms.ventricular_network import NETWORK_FILE, WIDTHS, Network, round_network
 from edgeecg.synthesis.bounding import first_hour
-from edgeecg.training.ventricular_views import ARREST_DATABASES, VENTRICULAR, Clip, Clips
+from edgeecg.training.ventricular_clips import ARREST_DATABASES, VENTRICULAR, Clip, Clips
 
 DATABASES = (*ARREST_DATABASES, "mitdb", "svdb", "qtdb", "nsrdb")
 CLIP_COUNT = 60_000

@@ -1,4 +1,4 @@
-"""What a trained network is tuned on: a wearer's labelled beats, more made from them, and strangers'."""
+"""What a trained network is tuned on: labelled beats, copies of them, and synthetic patients."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -20,8 +20,8 @@ from edgeecg.results.matching import match_window
 from edgeecg.synthesis import augment
 from edgeecg.synthesis.augment import Generator
 from edgeecg.synthesis.made_up import donors_of, made_up_record
-from edgeecg.synthesis.strangers import strangers, with_drift
-from edgeecg.training.prepare import cached_beats, labelled_beats
+from edgeecg.synthesis.synthetic_patients import synthetic_patients, with_drift
+from edgeecg.training.data.prepare import cached_beats, labelled_beats
 from edgeecg.training.sources import Source
 
 #: In place of a record, for each kind of made beat. The wearer's recording altered; their beats in other
@@ -83,7 +83,7 @@ def strangers_beats(recipe: Recipe) -> BeatSet:
 
 def _strangers(count: int, *_: object) -> Iterator[AnnotatedRecord]:
     """The same for every run, so that all share what is cached."""
-    return strangers(count, np.random.default_rng(0))
+    return synthetic_patients(count, np.random.default_rng(0))
 
 
 def _labelled_part(record: AnnotatedRecord) -> AnnotatedRecord:

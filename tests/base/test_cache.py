@@ -10,7 +10,7 @@ from training_data import TOY
 
 from edgeecg.base import cache
 from edgeecg.errors import InputWarning
-from edgeecg.training import prepare
+from edgeecg.training.data import prepare
 
 
 @pytest.fixture

@@ -81,7 +81,7 @@ def test_the_lead_is_the_one_that_classify_falls_back_on(tmp_path):
         assert [lead.lead for lead in load_leads(tmp_path, "a")] == ["V5"]
 
 
-def test_the_roster_may_give_the_rate_and_the_lead(tmp_path):
+def test_the_patient_list_may_give_the_rate_and_the_lead(tmp_path):
     np.savetxt(tmp_path / "a.txt", np.c_[-SIGNAL, SIGNAL], header="II V2")
     write_table(tmp_path / "a.beats.csv", [[sample, "", label] for sample, _, label in beat_rows()])
     with pytest.raises(InputError, match=r"a\.txt: the file holds no sampling rate.*patients\.csv"):

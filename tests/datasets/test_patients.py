@@ -3,7 +3,7 @@ from labelled_files import write_labelled
 from synthetic import write_record
 
 from edgeecg.datasets import list_records, patient_of, seen_records, split_records
-from edgeecg.datasets.roster import roster_entry
+from edgeecg.datasets.patient_ids import listed_entry
 from edgeecg.datasets.splits import assumed_patients
 from edgeecg.errors import InputError, InputWarning
 
@@ -78,17 +78,17 @@ VISITS = [f"p0{patient}_{visit}" for patient in range(1, 5) for visit in (1, 4)]
 
 
 @pytest.mark.parametrize(
-    "roster",
+    "patient_list",
     [
         "record,patient\n" + "".join(f"{name},{name[:3]}\n" for name in VISITS),
         "Patient ID;File\n" + "".join(f"{name[:3].upper()};{name}.hea\n" for name in VISITS),
         "record\tpatient\n" + "".join(f"p0{patient}_*\tp0{patient}\n" for patient in range(1, 5)),
     ],
 )
-def test_a_roster_keeps_a_patients_records_together(tmp_path, roster):
+def test_a_patient_list_keeps_a_patients_records_together(tmp_path, patient_list):
     folder = write_records(tmp_path / "mine", " ".join(VISITS))
     assert (assumed_patients(folder), split_records(folder)[1]) == (VISITS, VISITS[1::2])
-    (folder / "Patients.csv").write_text(roster, "utf-16")
+    (folder / "Patients.csv").write_text(patient_list, "utf-16")
     assert (assumed_patients(folder), split_records(folder)) == ([], (VISITS[:6], VISITS[6:]))
     assert seen_records(["mine/p02_1"], folder) == ["p02_1", "p02_4"]
 
@@ -111,7 +111,7 @@ def test_a_bids_name_says_whose_the_record_is(tmp_path):
     assert seen_records(["mine/sub-01_run-2"], folder) == ["sub-01_run-1", "sub-01_run-2"]
 
 
-def test_a_roster_that_contradicts_itself_is_refused(tmp_path):
+def test_a_patient_list_that_contradicts_itself_is_refused(tmp_path):
     folder = write_records(tmp_path / "mine", "007")
     (folder / "patients.csv").write_text("record,patient\n7,a\n007,b\n")
     with pytest.raises(InputError, match=r"patients\.csv, line 3: 007 already has another patient"):
@@ -124,6 +124,6 @@ def test_a_roster_that_contradicts_itself_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("cell", "fs"), [("1,000", 1000), ("2.048,00", 2048), ("1 000", 1000), ("130.500", 130.5), ("62,5", 62.5)]
 )
-def test_a_rosters_rate_may_have_its_thousands_marked(tmp_path, cell, fs):
+def test_a_patient_lists_rate_may_have_its_thousands_marked(tmp_path, cell, fs):
     (tmp_path / "patients.csv").write_text(f"record;fs\na;{cell}\n")
-    assert roster_entry(tmp_path, "a", tmp_path / "a.txt").fs == fs
+    assert listed_entry(tmp_path, "a", tmp_path / "a.txt").fs == fs

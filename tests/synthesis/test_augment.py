@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edgeecg.synthesis import augment, mishaps
+from edgeecg.synthesis import augment, signal_faults
 
 
 def test_a_stretch_takes_its_marks_with_it(record):
@@ -46,9 +46,9 @@ def test_only_a_long_gap_is_unreadable_once_bridged(record):
     assert bridged.unreadable == ((3600, 7199),)
 
 
-def test_a_mishap_takes_away_the_marks_of_the_beats_that_it_hides(record, monkeypatch):
-    monkeypatch.setattr(mishaps, "_no_heartbeat", lambda kind, count, *_: np.zeros(count))
-    spoilt = mishaps.add_mishaps(record, np.random.default_rng(3), None)
+def test_a_signal_fault_takes_away_the_marks_of_the_beats_that_it_hides(record, monkeypatch):
+    monkeypatch.setattr(signal_faults, "_no_heartbeat", lambda kind, count, *_: np.zeros(count))
+    spoilt = signal_faults.add_signal_faults(record, np.random.default_rng(3), None)
     hidden = np.setdiff1d(record.sample, spoilt.sample)
 
     def swing(peaks):

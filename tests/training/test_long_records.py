@@ -11,7 +11,7 @@ from edgeecg.datasets import load_leads
 from edgeecg.models import load_recipe
 from edgeecg.synthesis.bounding import bounded, first_hour
 from edgeecg.synthesis.tiny_views import self_contained_views
-from edgeecg.training.prepare import record_beats
+from edgeecg.training.data.prepare import record_beats
 
 pytestmark = pytest.mark.trains
 FS, DAY_S, PIECE_S = 128, 24 * 3600, 300

@@ -10,7 +10,8 @@ from wearer_data import write_day, write_everything, write_holters, write_marks,
 from edgeecg.datasets import load_record
 from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.training import prepare, protocols
+from edgeecg.training import protocols
+from edgeecg.training.data import prepare
 from edgeecg.training.protocols import make_split
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.supplements import supplement_folds

@@ -3,8 +3,8 @@ import pytest
 
 from edgeecg.base.beats import UNKNOWN, BeatSet, join
 from edgeecg.datasets import Annotations
-from edgeecg.training.flags import flags_left_out, teachable_flags, with_flags
-from edgeecg.training.targets import targets_of
+from edgeecg.training.data.flags import flags_left_out, teachable_flags, with_flags
+from edgeecg.training.data.targets import targets_of
 
 CLASSES, FLAGS = ("N", "S", "V", "F"), ("AF", "noise")
 STEADY = np.arange(50, 4000, 100)

@@ -15,8 +15,8 @@ from edgeecg.demo import RECORD
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.runtime.model import load_model
 from edgeecg.training.protocols import make_split
-from edgeecg.training.starts import settings_from
 from edgeecg.training.train import resume, tune
+from edgeecg.training.warm_start import settings_from
 from edgeecg.training.wearer_beats import STRANGERS
 
 pytestmark = pytest.mark.trains

@@ -7,8 +7,8 @@ from synthetic import make_ecg, make_fibrillation, write_record
 from edgeecg.datasets import load_record
 from edgeecg.rhythms.ventricular_network import UNITS, log_odds
 from edgeecg.rhythms.waveform_features import WAVEFORM_FEATURES
-from edgeecg.training import ventricular, ventricular_views
-from edgeecg.training.ventricular_views import VENTRICULAR, Clip
+from edgeecg.training import ventricular, ventricular_clips
+from edgeecg.training.ventricular_clips import VENTRICULAR, Clip
 
 pytestmark = pytest.mark.trains
 
@@ -36,5 +36,5 @@ def test_nothing_is_taught_near_an_episode_or_in_noise_beside_one(tmp_path):
     rhythms = (0, 1999, "N"), (2000, 3999, "VT"), (4000, 5999, "NOISE"), (6000, 9999, "N")
     record = replace(load_record(tmp_path, "a"), rhythms=rhythms)
     for name, taught in (("vfdb/418", [(2000, 3999)]), ("mitdb/223", [])):
-        found = ventricular_views.stretches_of(replace(record, id=name))
+        found = ventricular_clips.stretches_of(replace(record, id=name))
         assert [[stretch[1:] for stretch in each] for each in found] == [taught, [(0, 1400), (5999, 10_000)]]

@@ -31,7 +31,7 @@ def made_up_donor(rng: Generator) -> Donor:
     return Donor(normal, made_up_p_wave(rng, rng.uniform(0.02, 0.18)), normal[:0], rng.uniform(0.7, 1))
 
 
-def strangers(count: int, rng: Generator) -> Iterator[AnnotatedRecord]:
+def synthetic_patients(count: int, rng: Generator) -> Iterator[AnnotatedRecord]:
     """A short recording each of `count` people, in any rhythm, and some of them noisy."""
     for _ in range(count):
         donor, seconds = made_up_donor(rng), rng.choice(_SECONDS)

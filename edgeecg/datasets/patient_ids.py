@@ -14,7 +14,7 @@ from edgeecg.io.recording import warn
 from edgeecg.io.sheets import NoHeading, Row, read_sheet
 from edgeecg.io.text.decoding import first_lines
 
-ROSTER = "patients.csv"
+PATIENTS_FILE = "patients.csv"
 
 _COLUMNS = {
     **dict.fromkeys(("record", "recording", "file", "filename", "stem"), "record"),
@@ -34,18 +34,19 @@ _THOUSANDS = re.compile(r"^([1-4]\d|[1-9])[., ](\d{3})(?!\d)")
 
 
 class Entry(NamedTuple):
-    """A record's cells in the roster."""
+    """A record's cells in `patients.csv`."""
 
     patient: str | None = None
     lead: str | None = None
     fs: float | None = None
 
 
-def roster_entry(folder: Path, name: str, file: Path) -> Entry:
-    """What the roster says of the record `name`, which is in `file`. A row's name may have `*` and `?`."""
+def listed_entry(folder: Path, name: str, file: Path) -> Entry:
+    """What `patients.csv` says of the record `name`, which is in `file`. A row may hold a pattern."""
     places = [folder, *[folder.parent] * is_inner(folder)]
     path = next(
-        (place / each for place in places for each in os.listdir(place) if each.lower() == ROSTER), None
+        (place / each for place in places for each in os.listdir(place) if each.lower() == PATIENTS_FILE),
+        None,
     )
     if path is None:
         return Entry()
@@ -61,7 +62,7 @@ def roster_entry(folder: Path, name: str, file: Path) -> Entry:
 
 def stated_patient(folder: Path, name: str, file: Path) -> str | None:
     """The patient's ID, in a form that does not depend on case or leading zeros."""
-    if not (patient := roster_entry(folder, name, file).patient):
+    if not (patient := listed_entry(folder, name, file).patient):
         heading = first_lines(file)
         found = _STATED.search(heading) or _NUMBERED.search(heading) or _BIDS_SUBJECT.search(name)
         patient = found[1] if found else None

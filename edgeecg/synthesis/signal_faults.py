@@ -10,7 +10,7 @@ from edgeecg.synthesis.data_folder import DataFolder
 from edgeecg.synthesis.noise import draw_noise
 
 
-def add_mishaps(record: AnnotatedRecord, rng: Generator, data: DataFolder) -> AnnotatedRecord:
+def add_signal_faults(record: AnnotatedRecord, rng: Generator, data: DataFolder) -> AnnotatedRecord:
     """Lost electrodes, saturation, spikes, changes of gain and pauses. The beats they hide are removed."""
     height, fs = qrs_height(record), record.fs
     signal, kept = record.signal - np.median(record.signal), np.ones(len(record.sample), bool)

@@ -21,7 +21,7 @@ from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.stream import extract_beats
 from edgeecg.synthesis.strips import strip_record
-from edgeecg.training.targets import targets_of
+from edgeecg.training.data.targets import targets_of
 
 if TYPE_CHECKING:
     from edgeecg.base.recipe import Views

@@ -9,7 +9,7 @@ from edgeecg.synthesis import augment, noise
 from edgeecg.synthesis.augment import Generator
 from edgeecg.synthesis.donors import centred
 from edgeecg.synthesis.made_up import donors_of, made_up_record
-from edgeecg.synthesis.mishaps import add_mishaps
+from edgeecg.synthesis.signal_faults import add_signal_faults
 
 Change = Callable[[AnnotatedRecord, Generator, Path | None], AnnotatedRecord]
 
@@ -24,7 +24,7 @@ _CHANGES: tuple[tuple[float, Change], ...] = (
     (0.3, lambda record, rng, data: noise.add_hiss(record, rng)),
     (0.6, lambda record, rng, data: noise.add_noise(record, rng, data, worst_db=-4)),
     (0.22, lambda record, rng, data: noise.add_bursts(record, rng)),
-    (0.25, lambda record, rng, data: add_mishaps(record, rng, data)),
+    (0.25, lambda record, rng, data: add_signal_faults(record, rng, data)),
 )
 _ALTERED_COPIES, _MADE_UP_COPIES = 26, 72
 # Half of the made-up copies are of the scenes where a beat is hardest to tell from a wave that is none.
@@ -76,7 +76,7 @@ def _without_a_heart(like: AnnotatedRecord, rng: Generator, data: Path | None) -
     )
 
 
-def holter_views(
+def holter_copies(
     leads: list[AnnotatedRecord],
     rng: Generator,
     data: Path | None,

@@ -1,0 +1,1 @@
+"""From databases to the labelled beats that a run trains on."""

@@ -29,14 +29,16 @@ Logits = Callable[[Any, Any, int], Any]
 
 _AUGMENTED_SHARE = 0.15  # of the altered and made-up recordings that the default model trains on
 _WIDTH, _OWN_DROPOUT = 32, 0.2
-_CORRECTION_PENALTY = 0.01  # in the loss, for each squared unit of a logit
+# In the loss, for each unit of a logit. Under a squared penalty the correction is never quite zero, and tips
+# doubtful normal beats of recorders that it has not met.
+_CORRECTION_PENALTY = 0.03
 
 
 def corrected_logits(wearer: Any, both: Any, classes: int) -> Any:
     correction = layers.Dense(
         classes,
         kernel_initializer="zeros",
-        activity_regularizer=keras.regularizers.L2(_CORRECTION_PENALTY),
+        activity_regularizer=keras.regularizers.L1(_CORRECTION_PENALTY),
         name=f"{PREFIX}correction",
     )
     views_own = layers.Dense(classes, name=f"{PREFIX}logits")(wearer)

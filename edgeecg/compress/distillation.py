@@ -5,13 +5,13 @@ keeps the confidences too. Dropout and input noise are off, since teacher and st
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from edgeecg.base.backend import keras
-from edgeecg.base.beats import BeatSet
+from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
 from edgeecg.fitting.nudging import stepper
 from edgeecg.fitting.predicting import Predict, predictor
@@ -72,16 +72,20 @@ class Distillation:
 def distillation_from(teacher: Any, recipe: Recipe, train: BeatSet, epochs: int, seed: int) -> Distillation:
     """Over a run's training beats, and those of synthetic patients as the recipe's front end sees them."""
     with working("Running the original on its training beats"):
-        own = train.take(train.record != STRANGERS).subset(_MOST_BEATS, seed, floor=_LEAST_OF_A_CLASS)
-        synthetic = strangers_beats(recipe)
-        inputs = {name: np.concatenate([own.inputs[name], synthetic.inputs[name]]) for name in own.inputs}
+        beats = train.subset(_MOST_BEATS, seed, floor=_LEAST_OF_A_CLASS)
+        # A run that was tuned from another has the synthetic patients among its beats already.
+        if not (beats.record == STRANGERS).any():
+            beats = join([replace(part, hints=None) for part in (beats, strangers_beats(recipe))])
+        inputs = beats.inputs
         wanted = predictor(teacher)(inputs)
     classes = len(recipe.classes)
-    parts = np.split(wanted[:, :classes].argmax(axis=1), [len(own)])
-    shares = (1 - _SYNTHETIC_SHARE, _SYNTHETIC_SHARE)
-    chance = np.concatenate(
-        [share * _favouring_rare(part) for share, part in zip(shares, parts, strict=True)]
+    labels, synthetic, chance = (
+        wanted[:, :classes].argmax(axis=1),
+        beats.record == STRANGERS,
+        np.empty(len(beats)),
     )
+    for among, share in ((~synthetic, 1 - _SYNTHETIC_SHARE), (synthetic, _SYNTHETIC_SHARE)):
+        chance[among] = share * _favouring_rare(labels[among])
     return Distillation(inputs, wanted, chance / chance.sum(), classes, epochs, seed)
 
 

@@ -18,6 +18,7 @@ from edgeecg.emulation.cost import KB, Cost
 from edgeecg.emulation.measure import measure_cost
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.fitting.progress import say, working
+from edgeecg.frontends.with_wearer import WithWearerFrontEnd
 from edgeecg.runtime.inspection import PER_CHANNEL_CAUTION
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
@@ -103,13 +104,16 @@ def _within_budget(original: Original, options: Options, budget: Budget) -> Expo
     student = None
     if not is_student_shaped(original.network):
         student = Sizing("a student", *make_student(original.network, original.info), budget)
+    # The view's features would take much of the budget, and are not counted for a network alone.
+    uncounted = original.info.frontend == WithWearerFrontEnd.name and own.cost(0.0).counts.why_network_only
     for margin in _MARGINS:
-        exports = []
-        fraction = own.least_fraction(options.channel_fraction, _MOST_PRUNED if student else 1, margin)
+        exports, most = [], _MOST_PRUNED if student else 1
+        fraction = None if uncounted else own.least_fraction(options.channel_fraction, most, margin)
         if fraction is not None:
             exports.append(_exported(original, replace(options, channel_fraction=fraction)))
         if student and (fraction is None or (fraction > options.channel_fraction and exports[0].regressed)):
-            say("Pruning is not enough" if fraction is None else "Pruning costs too much accuracy")
+            reason = "is not enough" if fraction is None else "costs too much accuracy"
+            say(f"Pruning {reason}" + f", since {uncounted}" * bool(uncounted))
             if original.has_signal and (fraction := student.least_fraction(0, 1, margin)) is not None:
                 exports.append(_exported(original, replace(options, channel_fraction=fraction), student=True))
         if not exports:
@@ -118,7 +122,9 @@ def _within_budget(original: Original, options: Options, budget: Budget) -> Expo
         with working(f"Emulating the file on a {budget.target}"):
             cost = measure_cost(best.model, budget.target)
         if budget.allows(cost):
-            return replace(best, cost=cost)
+            reason = cost.counts.why_network_only
+            caution = f"only the network is within the budget, and its front end comes on top: {reason}"
+            return replace(best, cost=cost, cautions=best.cautions + (caution,) * bool(reason))
     raise InputError(f"the finished file narrowly misses {budget}: allow a little more, or a little less")
 
 

@@ -1,5 +1,6 @@
 """A database as PhysioNet ships it: under its long title or its version, with the records a level down."""
 
+import os
 import re
 from pathlib import Path
 
@@ -29,13 +30,22 @@ def records_folder(folder: Path) -> Path:
     """Where the WFDB records of an unpacked database are. Any other folder stays itself."""
     level = folder
     for _ in range(_DEEPEST + 1):
-        if any(level.glob("*.hea")):
+        if _holds_a_header(level):
             return level
         inner = [each for each in level.glob("*/") if is_inner(each) or _known_name(each)]
         if len(inner) != 1 or any(level.glob("*.beats.csv")):
             break
         level = inner[0]
     return folder
+
+
+def _holds_a_header(folder: Path) -> bool:
+    """It stops at the first. `glob` would list all of cinc2017's files, and this is asked for each strip."""
+    try:
+        with os.scandir(folder) as entries:
+            return any(entry.name.endswith(".hea") for entry in entries)
+    except OSError:
+        return False
 
 
 def copy_in(root: Path, database: Database) -> Path | None:

@@ -1,9 +1,10 @@
 """Progress on stderr: bars with the time left on a terminal, and plain lines anywhere."""
 
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from time import monotonic
 from typing import TypeVar
 
@@ -78,10 +79,17 @@ def working(title: str | Callable[[], str]) -> Iterator[None]:
 @contextmanager
 def loading_tensorflow() -> Iterator[None]:
     """Round a command's first imports of the training half, which take several seconds."""
-    if "tensorflow" not in sys.modules:
-        say("Loading TensorFlow")
-    with working("Loading TensorFlow"):
+    if "tensorflow" in sys.modules:
         yield
+        return
+    say("Loading TensorFlow")
+    with ExitStack() as undo:
+        # The import diverts stderr, to keep TensorFlow's log off the screen. Our lines take a copy of it.
+        with suppress(AttributeError, OSError):
+            _console.file = undo.enter_context(os.fdopen(os.dup(sys.stderr.fileno()), "w"))
+            undo.callback(setattr, _console, "file", None)
+        with working("Loading TensorFlow"):
+            yield
 
 
 def track(items: Sequence[T], title: str) -> Iterator[T]:

@@ -29,7 +29,6 @@ from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, o
 from edgeecg.training.own.registry import unknown_objects
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.run_folders import FIRST_STAGE, MODEL, PLAN, RESULTS, TEST, check_is_run
-from edgeecg.training.run_folders import newest_run as newest_run
 from edgeecg.training.settings import Settings
 
 FORMAT_VERSION = 4  # of a plan. `migrations.py` reads the earlier ones

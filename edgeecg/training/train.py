@@ -116,7 +116,6 @@ def _start(settings: Settings, out: Path | None, device: str) -> Run:
     device = choose_devices(device)
     check_balance(settings.recipe())
     _check_buildable(settings)
-    say(f"Preparing the beats of {', '.join(settings.databases)}")
     with working("Preparing the beats"):
         split = make_split(settings)
     folder = out or run_folders.new_run_folder(settings.model)

@@ -10,7 +10,7 @@ from edgeecg.training.runs import load_run
 pytestmark = pytest.mark.trains
 
 NAMES = [f"p0{patient}_{visit}" for patient in (1, 2, 3) for visit in (1, 2, 3, 4)]
-PATIENTS_FILE = "record,patient\n" + "".join(f"p0{patient}_*,{patient}\n" for patient in (1, 2, 3))
+PATIENT_LIST = "record,patient\n" + "".join(f"p0{patient}_*,{patient}\n" for patient in (1, 2, 3))
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def train_on(folder):
 
 
 def test_named_patients_stay_on_one_side(visits):
-    (visits / "patients.csv").write_text(PATIENTS_FILE)
+    (visits / "patients.csv").write_text(PATIENT_LIST)
     said, trained = train_on(visits)
     assert "no patient is on two sides" in said
     assert "assumed" not in said
@@ -40,7 +40,7 @@ def test_named_patients_stay_on_one_side(visits):
 
 def test_the_advice_leads_to_the_folders_own_test_patients(visits):
     write_labelled(visits, "p04_1")
-    (visits / "patients.csv").write_text(f"{PATIENTS_FILE}p04_1,4\n")
+    (visits / "patients.csv").write_text(f"{PATIENT_LIST}p04_1,4\n")
     advised = train_on(visits)[0].partition("Score it on unseen patients: edgeecg ")[2].split()[:4]
     assert json.loads(run(*advised, "--json").out)["records"] == ["p04_1"]
 
@@ -49,11 +49,11 @@ def test_unnamed_patients_are_said_to_be_assumed_and_naming_them_keeps_the_run(v
     said, trained = train_on(visits)
     assert "no patient is on two sides" not in said
     assert "assumed to be one person: p01_1, p01_2, p01_3 and 9 more" in said
-    before = trained.load_split().records()
+    before = trained.load_split().lineup()
 
-    (visits / "patients.csv").write_text(PATIENTS_FILE)
+    (visits / "patients.csv").write_text(PATIENT_LIST)
     after = trained.load_split()
-    assert after.records() == before
+    assert after.lineup() == before
     assert "before its patients were named" in after.assumptions[0]
 
     (visits / f"{before.train[0].partition('/')[2]}.beats.csv").unlink()

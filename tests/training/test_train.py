@@ -63,7 +63,6 @@ def test_a_killed_run_resumes_to_the_same_weights(clinic, toy_run):
     lines = [line for line in killed.stderr.splitlines() if not re.search(r"\(\d+:\d\d\)$|(?i:compil)", line)]
     starts = [line.split()[0] for line in lines]
     assert starts == [
-        "Preparing",
         "Training",
         "Protocol",
         "Each",

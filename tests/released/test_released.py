@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from released.stored import FORMAT_1, check_labels, output_of, write_wearer
-from wearer_data import write_everything
+from wearer_data import write_everything, write_holters
 
 from edgeecg.runtime.model import load_model
 
@@ -50,6 +50,15 @@ def test_a_run_of_format_3_exports_and_remembers_whom_its_start_had_seen(scratch
     check_labels(folder, "model.tflite", tolerance=0.015)
     info, released = load_model("model.tflite").info, load_model(folder / "tiny.tflite").info
     assert (info.protocol, info.flags, info.trained_on) == ("wearer", ("AF", "noise"), released.trained_on)
+
+
+@pytest.mark.trains
+def test_a_run_of_format_4_exports_and_remembers_whom_its_view_had_seen(tmp_path):
+    folder, out = FORMAT_1.with_name("format-4"), tmp_path / "model.tflite"
+    write_holters(tmp_path)
+    output_of("export", folder / "run", "--data", tmp_path, "--out", out)
+    check_labels(folder, out, tolerance=0.015)
+    assert load_model(out).info.trained_on == load_model(folder / "tiny.tflite").info.trained_on
 
 
 @pytest.mark.parametrize("name", ["network", "baseline"])

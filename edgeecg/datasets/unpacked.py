@@ -30,7 +30,7 @@ def records_folder(folder: Path) -> Path:
     """Where the WFDB records of an unpacked database are. Any other folder stays itself."""
     level = folder
     for _ in range(_DEEPEST + 1):
-        if _has_headers(level):
+        if _holds_a_header(level):
             return level
         inner = [each for each in level.glob("*/") if is_inner(each) or _known_name(each)]
         if len(inner) != 1 or any(level.glob("*.beats.csv")):
@@ -39,12 +39,13 @@ def records_folder(folder: Path) -> Path:
     return folder
 
 
-def _has_headers(folder: Path) -> bool:
-    """This is asked for every record. `glob` would list the whole folder each time, which has thousands."""
-    if not folder.is_dir():
+def _holds_a_header(folder: Path) -> bool:
+    """It stops at the first. `glob` would list all of cinc2017's files, and this is asked for each strip."""
+    try:
+        with os.scandir(folder) as entries:
+            return any(entry.name.endswith(".hea") for entry in entries)
+    except OSError:
         return False
-    with os.scandir(folder) as entries:
-        return any(entry.name.endswith(".hea") for entry in entries)
 
 
 def copy_in(root: Path, database: Database) -> Path | None:

@@ -13,7 +13,7 @@ from edgeecg.batch.corrections import corrections_kept
 from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.beat_table import TABLE_SUFFIX
 from edgeecg.io.formats import open_sources
-from edgeecg.io.judging import use_best_lead
+from edgeecg.io.lead_quality import use_best_lead
 from edgeecg.io.provenance import load_receipt, receipt_path
 from edgeecg.io.recording import Source, warn
 from edgeecg.io.writers import (

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from edgeecg.cli.common import CODE_WITHOUT_RUN, CodeOption, open_model, print_blocks, print_json
 from edgeecg.cli.failures import complain, printable
-from edgeecg.cli.judging import CODE_WITHOUT_RUN, CodeOption, open_model, print_blocks, print_json
 from edgeecg.cli.options import JsonOption, MhzOption, TargetOption, names_bundled_model
 from edgeecg.emulation.installed import require_emulator
 from edgeecg.emulation.targets import Target, choose_target

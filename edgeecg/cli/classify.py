@@ -101,7 +101,7 @@ def classify(
 
 def _expand(files: list[Path]) -> tuple[list[Path], bool]:
     """The files, with each folder's recordings in its place, and whether every folder had some."""
-    from edgeecg.batch.finding import find_recordings
+    from edgeecg.batch.discovery import find_recordings
     from edgeecg.io.formats import locate
 
     paths, all_found = [], True

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from edgeecg.cli.judging import DataOption
+from edgeecg.cli.common import DataOption
 
 
 def download(

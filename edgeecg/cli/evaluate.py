@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from edgeecg.cli.failures import complain
-from edgeecg.cli.judging import (
+from edgeecg.cli.common import (
     GROUPING_MEANS,
     NO_RHYTHM_MARKS,
     CodeOption,
@@ -17,6 +16,7 @@ from edgeecg.cli.judging import (
     print_blocks,
     print_json,
 )
+from edgeecg.cli.failures import complain
 from edgeecg.cli.options import JsonOption
 
 if TYPE_CHECKING:

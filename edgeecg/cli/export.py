@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, BadParameter, Option
 
+from edgeecg.cli.common import CodeOption, DataOption, print_blocks, print_json
 from edgeecg.cli.failures import printable
-from edgeecg.cli.judging import CodeOption, DataOption, print_blocks, print_json
 from edgeecg.cli.options import JsonOption, names_bundled_model
 from edgeecg.emulation.targets import CORTEX_M4, TARGETS
 from edgeecg.errors import InputError

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from edgeecg.cli.judging import DataOption, print_blocks, print_json
+from edgeecg.cli.common import DataOption, print_blocks, print_json
 from edgeecg.cli.options import JsonOption
 from edgeecg.cli.train import DeviceOption, MixedPrecisionOption
 from edgeecg.fitting.progress import loading_tensorflow

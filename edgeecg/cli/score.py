@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from edgeecg.cli.judging import (
+from edgeecg.cli.common import (
     GROUPING_MEANS,
     NO_RHYTHM_MARKS,
     DataOption,

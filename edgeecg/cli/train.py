@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from edgeecg.cli.judging import DataOption, print_blocks
+from edgeecg.cli.common import DataOption, print_blocks
 from edgeecg.fitting.progress import loading_tensorflow
 from edgeecg.models import RECIPES, is_bundled
 from edgeecg.training import arguments, run_folders

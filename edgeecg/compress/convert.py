@@ -19,7 +19,7 @@ from edgeecg.fitting.predicting import arrange, input_specs
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.layers import SelfAttention, UnrolledLSTM
 from edgeecg.stderr import stderr_held_back
-from edgeecg.training.own.files import describe_failure
+from edgeecg.training.custom.files import describe_failure
 
 _FIXED_BATCH_LAYERS = (keras.layers.RNN, keras.layers.MultiHeadAttention, SelfAttention, UnrolledLSTM)
 

@@ -13,11 +13,11 @@ import numpy as np
 from edgeecg.base.backend import keras
 from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe
-from edgeecg.fitting.nudging import stepper
+from edgeecg.fitting.fine_tune import fine_tune_step
 from edgeecg.fitting.predicting import Predict, predictor
 from edgeecg.fitting.progress import say, track, working
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.wearer_beats import STRANGERS, strangers_beats
+from edgeecg.training.wearer.beats import SYNTHETIC_PATIENTS, synthetic_patient_beats
 
 _MOST_BEATS, _LEAST_OF_A_CLASS = 300_000, 40_000
 #: Of each batch. Synthetic patients hold the student to the teacher on people unlike those of the run.
@@ -49,7 +49,7 @@ class Distillation:
         steps, batch = _LARGE_EPOCH if model.count_params() > _LARGE_WEIGHTS else _SMALL_EPOCH
         steps = min(steps, max(100, 10 * len(self.wanted) // batch))
         rate = _PERTURBED_LEARNING_RATE if self.teacher else _LEARNING_RATE
-        step = stepper(model, self.classes, rate, steps * self.epochs)
+        step = fine_tune_step(model, self.classes, rate, steps * self.epochs)
         listeners, rng = (
             keras.callbacks.CallbackList([*callbacks], steps=steps),
             np.random.default_rng(self.seed),
@@ -74,14 +74,14 @@ def distillation_from(teacher: Any, recipe: Recipe, train: BeatSet, epochs: int,
     with working("Running the original on its training beats"):
         beats = train.subset(_MOST_BEATS, seed, floor=_LEAST_OF_A_CLASS)
         # A run that was tuned from another has the synthetic patients among its beats already.
-        if not (beats.record == STRANGERS).any():
-            beats = join([replace(part, hints=None) for part in (beats, strangers_beats(recipe))])
+        if not (beats.record == SYNTHETIC_PATIENTS).any():
+            beats = join([replace(part, hints=None) for part in (beats, synthetic_patient_beats(recipe))])
         inputs = beats.inputs
         wanted = predictor(teacher)(inputs)
     classes = len(recipe.classes)
     labels, synthetic, chance = (
         wanted[:, :classes].argmax(axis=1),
-        beats.record == STRANGERS,
+        beats.record == SYNTHETIC_PATIENTS,
         np.empty(len(beats)),
     )
     for among, share in ((~synthetic, 1 - _SYNTHETIC_SHARE), (synthetic, _SYNTHETIC_SHARE)):

@@ -12,11 +12,11 @@ from edgeecg.models.wearer_context import VIEW
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.runtime.model import BUNDLED_NAME, load_model
 from edgeecg.scoring.metrics import ClassMetrics
+from edgeecg.synthesis.augmented_copies import self_contained_copies
 from edgeecg.synthesis.thinning import thinned
-from edgeecg.synthesis.tiny_views import self_contained_views
 from edgeecg.training.bundled import bundled_network
-from edgeecg.training.kaggle import heartbeat_files
-from edgeecg.training.lineup import already_learned
+from edgeecg.training.data.kaggle import heartbeat_files
+from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import Settings, choose_settings
@@ -24,7 +24,7 @@ from edgeecg.training.verdict import new_wearer_verdict
 
 # The bundled model is shrunk on a share of its training beats that needs no database but mitdb and svdb.
 _BUNDLED_BEATS = {
-    "views": partial(thinned, self_contained_views, 0.15),
+    "views": partial(thinned, self_contained_copies, 0.15),
     "supplements": {},
     "timings": (),
     "recorded_noise": False,
@@ -97,4 +97,4 @@ class Original:
         changes = {"frontend": WithWearerFrontEnd.name, "frontend_settings": inner}
         settings = _AlteredSettings(**vars(self.settings), changes=changes)
         with working("Reading the training beats for the student"):
-            return settings.recipe(self.info.flags), make_split(settings, self.split.lineup())
+            return settings.recipe(self.info.flags), make_split(settings, self.split.run_records())

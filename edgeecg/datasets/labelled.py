@@ -15,7 +15,7 @@ from edgeecg.datasets.tables import Labelled
 from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.beat_table import BeatTable, read_beat_table
 from edgeecg.io.formats import files_of, open_sources
-from edgeecg.io.judging import use_best_lead
+from edgeecg.io.lead_quality import use_best_lead
 from edgeecg.io.limits import MAX_SAMPLES_IN_MEMORY
 from edgeecg.io.recording import Source, warn
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.detector.features import SCRUTINY_FEATURES, WAVE_POINTS
+from edgeecg.detector.features import SECOND_STAGE_FEATURES, WAVE_POINTS
 from edgeecg.dsp.conditioning import BAND, ECG, ENVELOPE
 from edgeecg.dsp.kernels import Floats, Record, clip, contrast, dot, inlined, outlined
 from edgeecg.dsp.records import clear
@@ -76,7 +76,7 @@ CANDIDATE = np.dtype(
         ("size", "f4"),  # of the QRS band over its shape
         ("shape", "f4", SHAPE),
         ("rival_shape", "f4", SHAPE),
-        ("features", SCRUTINY_FEATURES.dtype),
+        ("features", SECOND_STAGE_FEATURES.dtype),
     ],
     align=True,
 )
@@ -157,7 +157,7 @@ def locate(memory: Record, candidate: Record, tape: Floats, start: int, top: int
 
 
 @outlined
-def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
+def is_plain_beat(memory: Record, candidate: Record, tape: Floats) -> bool:
     """Fill the shape and two features, and say whether this is plainly the usual beat, when it was due."""
     peak, height, since, features = candidate.peak, candidate.height, candidate.since, candidate.features.gate
     candidate.size = _cut_shape(tape, peak, candidate.shape)
@@ -173,7 +173,7 @@ def glance(memory: Record, candidate: Record, tape: Floats) -> bool:
 
 @outlined
 def describe(memory: Record, candidate: Record, tape: Floats) -> None:
-    """Fill the features that `glance` left."""
+    """Fill the features that `is_plain_beat` left."""
     top, peak, height, features = candidate.top, candidate.peak, candidate.height, candidate.features.gate
     close_ahead, dip_ahead, close_mean = _survey(tape, top + 12, top + 28, 4)
     near_ahead, near_floor, near_mean = _survey(tape, top + 28, top + 48, 4)

@@ -1,4 +1,4 @@
-"""The gate's inputs. `evidence` fills GATE_FEATURES, and `scrutiny` the rest of SCRUTINY_FEATURES.
+"""The gate's inputs. `evidence` fills GATE_FEATURES, and `second_stage_features` the rest of SECOND_STAGE_FEATURES.
 
 `vs` is a `contrast`, from -1 to 1, and `like` the correlation of two QRS shapes. A height is the envelope's.
 A `match` counts size as well as shape. The rival is the likeliest beat still to come.
@@ -48,9 +48,9 @@ GATE_FEATURES = FeatureList(
     ("wave", "the ECG within 0.27 s of R, coarsely, turned so that its peak points up", WAVE_POINTS),
 )
 
-SCRUTINY_FEATURES = FeatureList(
-    "scrutiny",
-    ("gate", "all that the first look saw", GATE_FEATURES),
+SECOND_STAGE_FEATURES = FeatureList(
+    "second_stage",
+    ("gate", "all that the first stage saw", GATE_FEATURES),
     ("close_wave", "every sample of the ECG within 0.09 s of R, turned as `wave` is", CLOSE_POINTS),
     ("far_wave", "every third sample from there out to 0.56 s, on both sides", FAR_POINTS),
     ("envelope", "the envelope from 1 s earlier to 0.66 s later, against the height", ENVELOPE_POINTS),

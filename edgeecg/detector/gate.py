@@ -1,6 +1,6 @@
 """The gate: two learned networks that decide which of the detector's candidates are beats.
 
-The first look is cheap, and settles nearly all. The second sees more, and is asked only in doubt.
+The first stage is cheap, and settles nearly all. The second sees more, and is asked only in doubt.
 """
 
 import json
@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeecg.detector.features import GATE_FEATURES, SCRUTINY_FEATURES
+from edgeecg.detector.features import GATE_FEATURES, SECOND_STAGE_FEATURES
 from edgeecg.dsp.kernels import LANES, Floats, Record, dot, inlined, outlined
 from edgeecg.dsp.records import as_floats
 
 GATE_FILE = Path(__file__).with_name("gate.json")
 FIRST_WIDTHS = (len(GATE_FEATURES), 32, 16)
-SECOND_WIDTHS = (len(SCRUTINY_FEATURES), 96, 32)
+SECOND_WIDTHS = (len(SECOND_STAGE_FEATURES), 96, 32)
 assert not any(width % LANES for width in FIRST_WIDTHS + SECOND_WIDTHS), "`dot` needs multiples of LANES"
 HIDDEN = np.dtype([("first", "f4", SECOND_WIDTHS[1]), ("second", "f4", SECOND_WIDTHS[2])], align=True)
 _SECOND_AT = sum(
@@ -42,7 +42,7 @@ def round_layer(weights: np.ndarray, biases: np.ndarray) -> Layer:
 
 
 def flatten(layers: Sequence[Layer]) -> Floats:
-    """Layer after layer, the first look's and then the second's: the weights, and then the biases."""
+    """Layer after layer, the first stage's and then the second's: the weights, and then the biases."""
     parts = [(layer.levels * layer.steps[:, None], layer.biases) for layer in layers]
     return np.concatenate([values.ravel() for part in parts for values in part], dtype=np.float32)
 
@@ -89,12 +89,12 @@ def _log_odds(weights: Floats, at: int, widths: tuple[int, ...], features: Recor
 
 
 @inlined
-def first_look(weights: Floats, features: Record, hidden: Record) -> float:
+def first_stage_odds(weights: Floats, features: Record, hidden: Record) -> float:
     """The log odds of a beat, from `features.gate` alone. `hidden` is room to work in."""
     return _log_odds(weights, 0, FIRST_WIDTHS, features.gate, hidden)
 
 
 @outlined
-def second_look(weights: Floats, features: Record, hidden: Record) -> float:
-    """The same, from all of SCRUTINY_FEATURES."""
+def second_stage_odds(weights: Floats, features: Record, hidden: Record) -> float:
+    """The same, from all of SECOND_STAGE_FEATURES."""
     return _log_odds(weights, _SECOND_AT, SECOND_WIDTHS, features, hidden)

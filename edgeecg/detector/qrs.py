@@ -15,16 +15,16 @@ from edgeecg.detector.evidence import (
     SEARCH,
     describe,
     forget,
-    glance,
+    is_plain_beat,
     locate,
     locate_r,
     refine_r,
     remember,
     remember_clutter,
 )
-from edgeecg.detector.features import SCRUTINY_FEATURES
-from edgeecg.detector.gate import HIDDEN, bundled_weights, first_look, second_look
-from edgeecg.detector.scrutiny import scrutinise
+from edgeecg.detector.features import SECOND_STAGE_FEATURES
+from edgeecg.detector.gate import HIDDEN, bundled_weights, first_stage_odds, second_stage_odds
+from edgeecg.detector.second_stage_features import describe_second_stage
 from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED, ROUNDING_FLOOR, ROUNDING_SHARE
 from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.records import as_floats
@@ -40,7 +40,7 @@ SOLITUDE = 10  # a candidate is the highest point this far either way
 
 # Most beats are so plain that the gate is not asked.
 PLAIN_LOG_ODDS = 8.0
-# Between these, the gate's first look is in doubt, and its larger network decides.
+# Between these, the gate's first stage is in doubt, and its larger network decides.
 SURELY_NOT_LOG_ODDS, SURELY_LOG_ODDS = -5.5, 6.0
 # With no good run of beats behind it, the detector follows even unlikely candidates, to see whether they
 # make a rhythm, but reports only very likely ones. That finds a faint ECG, and keeps noise free of beats.
@@ -58,8 +58,8 @@ REPEAT_LIKENESS, REPEAT_SIZE_CONTRAST, REPEAT_ISOLATION = 0.9, 0.02, 0.5
 
 # Only the memory lasts from one candidate to the next.
 _STATE = np.dtype([("memory", MEMORY), ("candidate", CANDIDATE), ("hidden", HIDDEN)], align=True)
-#: A candidate, as the fitting of the gate sees it. `odds` are those of the first look.
-LOG = np.dtype([("time_s", "f8"), ("odds", "f4"), ("features", "f4", len(SCRUTINY_FEATURES))], align=True)
+#: A candidate, as the fitting of the gate sees it. `odds` are those of the first stage.
+LOG = np.dtype([("time_s", "f8"), ("odds", "f4"), ("features", "f4", len(SECOND_STAGE_FEATURES))], align=True)
 _NO_LOG = np.zeros(0, LOG)
 _NO_BEATS = np.zeros(0)
 
@@ -120,14 +120,14 @@ def _scan(
         locate(memory, candidate, tape, start, top)
         if candidate.since < REFRACTORY:
             continue
-        plain = glance(memory, candidate, tape)
+        plain = is_plain_beat(memory, candidate, tape)
         odds = PLAIN_LOG_ODDS
         if not plain:
             describe(memory, candidate, tape)
-            odds = first_look(weights, candidate.features, hidden)
+            odds = first_stage_odds(weights, candidate.features, hidden)
             in_doubt = SURELY_NOT_LOG_ODDS < odds < SURELY_LOG_ODDS
             if in_doubt or len(log):
-                scrutinise(memory, candidate, tape)
+                describe_second_stage(memory, candidate, tape)
             if logged < len(log):
                 log[logged].time_s, log[logged].odds = candidate.time / RATE_HZ, odds
                 values = as_floats(candidate.features)
@@ -135,7 +135,7 @@ def _scan(
                     log[logged].features[feature] = values[feature]
                 logged += 1
             if in_doubt:
-                odds = second_look(weights, candidate.features, hidden)
+                odds = second_stage_odds(weights, candidate.features, hidden)
             if _is_repeat(memory, candidate):
                 odds = PLAIN_LOG_ODDS
         doubt = max(0.0, 1 - memory.trust / FULL_TRUST)

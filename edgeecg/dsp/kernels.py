@@ -118,6 +118,6 @@ def clip(value: float, low: float, high: float) -> float:
 
 
 @inlined
-def soften(value: float) -> float:
+def softsign(value: float) -> float:
     """Squash any number into -1 to 1, leaving small ones much as they are."""
     return value / (1 + abs(value))

@@ -5,24 +5,15 @@ from dataclasses import dataclass
 
 from edgeecg.firmware.graph import Graph
 from edgeecg.firmware.program import UnsupportedError, require
-from edgeecg.frontends import make_frontend
+from edgeecg.frontends import NAMED_BLOCKS, make_frontend
 from edgeecg.frontends.base import FrontEnd
-from edgeecg.frontends.with_wearer import PREFIX
+from edgeecg.frontends.with_wearer import PREFIX, VIEW
 from edgeecg.runtime.metadata import ModelInfo
 
-#: The start of the names of each part's files. tiny2 builds on all of tiny's.
-_SOURCES = {
-    "tiny": ("eecg_tiny_",),
-    "tiny2": ("eecg_tiny_", "eecg_tiny2_"),
-    "dualchannel": ("eecg_dualchannel_",),
-}
 #: By `beat` and `view`. The C does not compile if one is too small.
-_MONITOR_BYTES = {
-    (None, "tiny"): 27456,
-    (None, "tiny2"): 28736,
-    ("dualchannel", None): 44032,
-    ("dualchannel", "tiny2"): 48128,
-}
+_MONITOR_BYTES = {(None, "default"): 28736, ("dualchannel", None): 44032, ("dualchannel", "default"): 48128}
+# The start of the names of the files that only some chains have.
+_PARTS = ("eecg_default_", "eecg_dualchannel_")
 
 
 @dataclass(frozen=True)
@@ -32,6 +23,8 @@ class Chain:
     """The part that draws a beat from a signal of its own."""
     view: str | None
     """The part that sets a beat against the wearer's."""
+    blocks: tuple[str, ...]
+    """That part's feature blocks."""
 
     @property
     def parts(self) -> dict[str, str]:
@@ -42,8 +35,8 @@ class Chain:
         return _MONITOR_BYTES[self.beat, self.view]
 
     def uses(self, file_name: str) -> bool:
-        own = sum((_SOURCES[part] for part in self.parts.values()), ())
-        return file_name.startswith(own) or not file_name.startswith(sum(_SOURCES.values(), ()))
+        own = tuple(f"eecg_{part}_" for part in self.parts.values())
+        return file_name.startswith(own) or not file_name.startswith(_PARTS)
 
     def field_of(self, input_name: str) -> str:
         """Where one of the network's inputs lies in an `eecg_inputs`."""
@@ -56,11 +49,12 @@ def chain_for(info: ModelInfo, graph: Graph) -> Chain:
     name, wraps = info.frontend, info.frontend == "with-wearer"
     if wraps:
         name = info.frontend_settings.get("inner", "dualchannel")
-    parts = (name, "tiny2" if wraps else None) if name == "dualchannel" or wraps else (None, name)
+    name = "default" if name in NAMED_BLOCKS else name
+    parts = (name, "default" if wraps else None) if name == "dualchannel" or wraps else (None, name)
     if parts not in _MONITOR_BYTES:
-        raise UnsupportedError(f"only the tiny, tiny2 and dualchannel front ends exist in C, not {name}")
+        raise UnsupportedError(f"only the default and dualchannel front ends exist in C, not {name}")
     frontend = make_frontend(info.frontend, info.frontend_settings)
     sizes = {key: math.prod(shape) for key, shape in frontend.shapes.items()}
     fits = all(sizes.get(key) == tensor.size for key, tensor in graph.inputs.items())
     require(fits, f"its inputs are not those of the front end {info.frontend}")
-    return Chain(frontend, *parts)
+    return Chain(frontend, *parts, NAMED_BLOCKS[VIEW] if wraps else getattr(frontend, "blocks", ()))

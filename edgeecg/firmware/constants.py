@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from edgeecg.detector import evidence, lead_off, not_ecg, qrs, quality, scrutiny
+from edgeecg.detector import evidence, lead_off, not_ecg, qrs, quality, second_stage_features
 from edgeecg.detector import features as gate_features
 from edgeecg.dsp import conditioning, denoise, gaps, kernels, resample
 from edgeecg.firmware.chains import Chain
 from edgeecg.firmware.gate import GATE_ROOM, gate_tables
 from edgeecg.frontends import dualchannel, wearer
-from edgeecg.frontends.tiny import features as tiny_features
-from edgeecg.frontends.tiny import frontend as tiny
-from edgeecg.frontends.tiny import rhythm, templates, waves
-from edgeecg.frontends.tiny2 import atria, form, history, noise
-from edgeecg.frontends.tiny2 import features as tiny2_features
-from edgeecg.frontends.tiny2 import frontend as tiny2
+from edgeecg.frontends.default import atria, form, history, noise, rhythm, templates, waves
+from edgeecg.frontends.default import features as default_features
+from edgeecg.frontends.default import frontend as default
 from edgeecg.results import episodes, intervals, limits
 from edgeecg.rhythms import (
     claims,
@@ -40,15 +37,8 @@ HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
 # Each becomes a struct, so a list comes after those that it embeds.
 FEATURE_LISTS = (
     gate_features.GATE_FEATURES,
-    gate_features.SCRUTINY_FEATURES,
-    tiny_features.RHYTHM_FEATURES,
-    tiny_features.SHAPE_FEATURES,
-    tiny_features.TINY_FEATURES,
-    tiny2_features.HISTORY_FEATURES,
-    tiny2_features.ATRIAL_FEATURES,
-    tiny2_features.FORM_FEATURES,
-    tiny2_features.NOISE_FEATURES,
-    tiny2_features.TINY2_FEATURES,
+    gate_features.SECOND_STAGE_FEATURES,
+    *(features for _, features in default_features.BLOCKS.values()),
     waveform_features.BAND_FEATURES,
     waveform_features.WAVEFORM_FEATURES,
 )
@@ -69,7 +59,7 @@ _BORROWED = {
     "PLAIN_MOST_HEIGHT PLAIN_LEAST_INTERVAL PLAIN_MOST_INTERVAL USUAL_LIKENESS SURE_LOG_ODDS "
     "MOVED_HEIGHT_SHARE MOVED_INTERVALS OVERDUE OVERDUE_INTERVALS RIPPLE_SHARE RIPPLE_LOG_ODDS "
     "SHRUNKEN_LIKENESS SHRUNKEN_ISOLATION TRUST_AFTER_RIPPLE TRUST_AFTER_SHRUNKEN TRUST_AFTER_CLUTTER",
-    scrutiny: "P_SHAPE",
+    second_stage_features: "P_SHAPE",
     gate_features: "WAVE_POINTS CLOSE_POINTS FAR_POINTS ENVELOPE_POINTS SEARCHES",
     lead_off: "PICK_STRIDE LEAD_PARTS PART_PICKS LEAD_WINDOW RAIL_PICKS PICKS_ON_EACH_RAIL CLIPPED_HUM_PICKS "
     "HUM_RATIO CLIPPED_HUM_RATIO STEADY_SHARE",
@@ -82,13 +72,11 @@ _BORROWED = {
     "MOST_LEAD ECG_LEAD",
     finder: "_IN_GAP_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
-    tiny: "WAIT_S",
-    tiny_features: "EARLIER_INTERVALS",
+    default: "WAIT_S CONDUCTED_MISFIT",
+    default_features: "EARLIER_INTERVALS STEPS EARLIER_BEATS",
     rhythm: "RECENT LONGEST_RR_S RESTING_RR_S",
     waves: "WAVE P_AT P_LENGTH QRS_AT QRS_LENGTH T_AT T_LENGTH",
     templates: "TEMPLATES SAME_SHAPE SHARE_BEATS SHAPE_BEATS",
-    tiny2: "CONDUCTED_MISFIT",
-    tiny2_features: "STEPS EARLIER_BEATS",
     history: "REMEMBERED FEW SLIGHT ALIKE LARGE HURRIED LONGEST_HURRY",
     atria: "T_START T_SHARE_OF_RR",
     form: "MOST_SHIFT SLOPES TACHYCARDIA_RR_S WIDER LONGEST_TACHYCARDIA SETTLING_BEATS",
@@ -123,8 +111,11 @@ def constants(chain: Chain) -> dict[str, dict[str, float]]:
     rates_hz = [2**power - 0.001 for power in range(6, HIGHEST_RATE_HZ.bit_length())] + [HIGHEST_RATE_HZ]
     phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
     return groups | {
-        "Room for either of the gate's looks": GATE_ROOM
-        | {"LONGEST_SEARCH": np.diff(scrutiny.SEARCH_EDGES).max()},
+        "The feature blocks of the model": {
+            f"HAS_{block.upper()}_BLOCK": int(block in chain.blocks) for block in default_features.BLOCKS
+        },
+        "Room for either of the gate's stages": GATE_ROOM
+        | {"LONGEST_SEARCH": np.diff(second_stage_features.SEARCH_EDGES).max()},
         "Room for the resampler at any rate": {
             "HIGHEST_RATE_HZ": HIGHEST_RATE_HZ,
             "MOST_RESAMPLER_TAPS": max(table.shape[1] for table in phases),
@@ -176,15 +167,15 @@ def tables(chain: Chain) -> dict[str, np.ndarray]:
         "eecg_envelope_taps": conditioning.ENVELOPE_TAPS,
         "eecg_wave_offsets": waves.OFFSETS.astype(np.int8),
         "eecg_p_ramp": waves.P_RAMP,
-        **({"eecg_p_taper": atria.P_TAPER} if chain.view == "tiny2" else {}),
+        **({"eecg_p_taper": atria.P_TAPER} if chain.view else {}),
         **(
             {f"eecg_{name.lower()}": np.array(taps, np.float32) for name, taps in wavelet.items()}
             if chain.beat
             else {}
         ),
-        "eecg_far_offsets": scrutiny.FAR_OFFSETS.astype(np.int16),
-        "eecg_envelope_offsets": scrutiny.ENVELOPE_OFFSETS.astype(np.int16),
-        "eecg_search_edges": scrutiny.SEARCH_EDGES.astype(np.int16),
+        "eecg_far_offsets": second_stage_features.FAR_OFFSETS.astype(np.int16),
+        "eecg_envelope_offsets": second_stage_features.ENVELOPE_OFFSETS.astype(np.int16),
+        "eecg_search_edges": second_stage_features.SEARCH_EDGES.astype(np.int16),
         **gate_tables(),
         "eecg_ventricular_widths": np.array(ventricular_network.WIDTHS, np.uint8),
         "eecg_ventricular_levels": network.levels.astype(np.int8),

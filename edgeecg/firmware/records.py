@@ -11,11 +11,9 @@ from edgeecg.detector import evidence, quality
 from edgeecg.dsp import gaps
 from edgeecg.firmware.constants import FEATURE_LISTS
 from edgeecg.frontends import wearer
-from edgeecg.frontends.tiny import frontend as tiny
-from edgeecg.frontends.tiny import rhythm, shape, templates
-from edgeecg.frontends.tiny2 import atria, form, noise
-from edgeecg.frontends.tiny2 import frontend as tiny2
-from edgeecg.frontends.tiny2 import history as interval_history
+from edgeecg.frontends.default import atria, form, noise, rhythm, shape, templates
+from edgeecg.frontends.default import frontend as default
+from edgeecg.frontends.default import history as interval_history
 from edgeecg.rhythms import (
     af,
     claims,
@@ -85,12 +83,11 @@ _RECORDS = (
     _Record("template", templates, "TEMPLATE"),
     _Record("habits", shape, "HABITS"),
     _Record("comparison", shape, "COMPARISON", {"int": "own usual"}),
-    _Record("tiny", tiny, "STATE"),
     _Record("history", interval_history, "HISTORY", {"int": "count replayed"}),
     _Record("atria", atria, "ATRIA"),
     _Record("form", form, "FORM", {"int": "last_own"}),
     _Record("noise", noise, "NOISE"),
-    _Record("tiny2", tiny2, "STATE"),
+    _Record("default", default, "STATE"),
     _Record("running_mean", wearer, "RUNNING_MEAN"),
     _Record("wearer", wearer, "WEARER"),
     _Record("measures", quality, "Measures"),

@@ -19,7 +19,7 @@ _ODD_SPELLINGS = {
 }
 
 # TFLite Micro has dates for versions. These are of the first of its Python builds that gave the known
-# answers, as firmware_bench/micro_versions.py shows.
+# answers, as firmware_bench/firmware/micro_versions.py shows.
 _FIRST_BUILD = "2023-10-10"
 _BATCH_MATMUL = "2024-01-10"
 _SHAPE = "2024-01-11"  # the first build runs such a model too, but those just before this one crash

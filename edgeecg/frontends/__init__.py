@@ -11,8 +11,7 @@ if TYPE_CHECKING:
 # The name that a model file gives -> the class in the module of that name. Stored models depend on
 # what these compute: to change one, add a setting whose default keeps the old result, or a new name.
 FRONT_ENDS = {
-    "tiny": "TinyFrontEnd",
-    "tiny2": "Tiny2FrontEnd",
+    "default": "DefaultFrontEnd",
     "dualchannel": "DualChannelFrontEnd",
     "focal": "FocalFrontEnd",
     "ddcnn": "DdcnnFrontEnd",
@@ -22,10 +21,17 @@ FRONT_ENDS = {
     "nothing": "NothingFrontEnd",
     "kachuee": "KachueeFrontEnd",
 }
+#: These names stand for lists of the default front end's feature blocks.
+NAMED_BLOCKS = {
+    "tiny": ("rhythm", "shape"),
+    "tiny2": ("rhythm", "shape", "history", "atrial", "form", "noise"),
+}
 
 
 def make_frontend(name: str, settings: dict[str, Any] | None = None) -> "FrontEnd":
     """A fresh front end, for one stream."""
+    if name in NAMED_BLOCKS:
+        name, settings = "default", {"blocks": NAMED_BLOCKS[name], **(settings or {})}
     if name not in FRONT_ENDS:
         raise InputError(f"this edgeecg has no front end called {name!r}: upgrade edgeecg to use this model")
     frontend_class = getattr(import_module(f"{__name__}.{name.replace('-', '_')}"), FRONT_ENDS[name])

@@ -7,10 +7,11 @@ from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
 from edgeecg.frontends.nesting import as_seen_by
-from edgeecg.frontends.tiny2 import Tiny2FrontEnd
 
 #: Starts the name of each input that is added.
 PREFIX = "wearer_"
+#: The front end that gives them.
+VIEW = "tiny2"
 _THE_LARGER = ("before_s", "after_s", "beats_before", "beats_after", "wait_s", "learning_s")
 
 
@@ -25,7 +26,7 @@ class WithWearerFrontEnd(FrontEnd):
     inner_settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._inner, self._view = make_frontend(self.inner, self.inner_settings), Tiny2FrontEnd()
+        self._inner, self._view = make_frontend(self.inner, self.inner_settings), make_frontend(VIEW)
         # What other front ends fix for their class depends here on the settings.
         vars(self).update(
             {name: max(getattr(self._inner, name), getattr(self._view, name)) for name in _THE_LARGER},

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgeecg.errors import InputError, describe_os_error
 from edgeecg.io.formats import open_sources
-from edgeecg.io.judging import use_best_lead
+from edgeecg.io.lead_quality import use_best_lead
 from edgeecg.io.limits import MAX_SAMPLES_IN_MEMORY
 from edgeecg.io.recording import Recording, Source, warn
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.io import containers, edf, foreign, kardia, limits, mat_file, npy
-from edgeecg.io.judging import most_like_an_ecg
+from edgeecg.io.lead_quality import most_like_an_ecg
 from edgeecg.io.leads import UnclearLead
 from edgeecg.io.packed import Packed
 from edgeecg.io.recording import File, Request, Source, warn

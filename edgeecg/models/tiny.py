@@ -8,7 +8,7 @@ from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import flagged_output, scale_temperature
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.synthesis import real_timing
-from edgeecg.synthesis.tiny_views import strip_views, tachycardia_views, views
+from edgeecg.synthesis.augmented_copies import strip_copies, tachycardia_copies, views
 
 layers = keras.layers
 
@@ -58,7 +58,7 @@ RECIPE = Recipe(
     databases=("mitdb", "svdb"),
     peaks="detected",
     views=views,
-    supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_views, "cinc2017": strip_views},
+    supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_copies, "cinc2017": strip_copies},
     timings=tuple(real_timing.DATABASES),
     recorded_noise=True,
     record_cap=10_000,  # over an hour of beats

@@ -7,7 +7,7 @@ from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import scale_temperature
 from edgeecg.synthesis import real_timing
-from edgeecg.synthesis.tiny_views import views
+from edgeecg.synthesis.augmented_copies import views
 
 layers = keras.layers
 

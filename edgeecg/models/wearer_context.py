@@ -18,8 +18,8 @@ from edgeecg.errors import InputError
 from edgeecg.frontends.with_wearer import PREFIX, WithWearerFrontEnd
 from edgeecg.models import tiny
 from edgeecg.models.blocks import classes_and_flags, keras, layers, named_inputs
+from edgeecg.synthesis.augmented_copies import self_contained_copies
 from edgeecg.synthesis.thinning import thinned
-from edgeecg.synthesis.tiny_views import self_contained_views
 
 #: The default model as it is trained afresh for a view: with enough validation patients to report on.
 VIEW = replace(tiny.RECIPE, validation_fraction=0.08)
@@ -82,7 +82,7 @@ def with_wearer(recipe: Recipe, *, bundled: bool = True, logits: Logits = correc
         grouping=VIEW.grouping,
         databases=VIEW.databases,
         peaks=VIEW.peaks,
-        views=partial(thinned, self_contained_views, _AUGMENTED_SHARE),
+        views=partial(thinned, self_contained_copies, _AUGMENTED_SHARE),
         record_cap=VIEW.record_cap,
         validation_fraction=VIEW.validation_fraction,
         weight_exponent=VIEW.weight_exponent,

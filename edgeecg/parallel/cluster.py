@@ -11,8 +11,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.parallel.errand import Replies
-from edgeecg.parallel.parcel import pack
+from edgeecg.parallel.dask_payload import pack
+from edgeecg.parallel.worker_call import Replies
 
 POLL_S = 1.0
 #: Long enough for Dask to restart a worker that died, which then needs no word.

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from edgeecg.errors import InputError
-from edgeecg.parallel.errand import Replies, run_errand, shared_variables
+from edgeecg.parallel.worker_call import Replies, run_worker_call, shared_variables
 
 # A function and its arguments. Unlike a partial it compares by value, so joblib can keep its processes.
 SetUp = tuple[Any, ...]
@@ -22,7 +22,7 @@ def on_cores(
     workers = min(joblib.effective_n_jobs(jobs), len(items))
     pool = joblib.Parallel(workers, return_as="generator", initializer=_start_worker, initargs=set_up)
     variables, replies = shared_variables(), Replies()
-    results = pool(joblib.delayed(run_errand)(partial(function, item), variables) for item in items)
+    results = pool(joblib.delayed(run_worker_call)(partial(function, item), variables) for item in items)
     try:
         for reply in results:
             yield replies.open(reply)

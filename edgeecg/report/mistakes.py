@@ -2,7 +2,7 @@
 
 import hashlib
 
-# From docs/model-card.md, as `python firmware_bench/wearers.py` measures them on the test patients. They are
+# From docs/model-card.md, as `python firmware_bench/accuracy/wearers.py` measures them on the test patients. They are
 # true of the one file with this hash, so a new bundled model needs all four anew.
 MEASURED_SHA256 = "ab540b9ad408e4a062a7945e8162815d737c1db01641cf7cf2129b65dd7e0412"
 HEALTHY_HOURS = 4

@@ -7,8 +7,8 @@ from pathlib import Path
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment, noise
 from edgeecg.synthesis.augment import Generator
-from edgeecg.synthesis.donors import centred
-from edgeecg.synthesis.made_up import donors_of, made_up_record
+from edgeecg.synthesis.beat_templates import centred
+from edgeecg.synthesis.made_up import made_up_record, template_sets_of
 from edgeecg.synthesis.signal_faults import add_signal_faults
 
 Change = Callable[[AnnotatedRecord, Generator, Path | None], AnnotatedRecord]
@@ -50,7 +50,7 @@ def _altered(record: AnnotatedRecord, rng: Generator, data: Path | None) -> Anno
 def _made_up(
     leads: list[AnnotatedRecord], rng: Generator, data: Path | None, copies: int
 ) -> Iterator[AnnotatedRecord]:
-    donors = donors_of(leads, rng, 1 + copies // 8)
+    donors = template_sets_of(leads, rng, 1 + copies // 8)
     for copy in range(copies if donors else 0):
         seconds = rng.uniform(10, 50)
         scene = str(rng.choice(_HARD_SCENES)) if rng.random() < 0.5 else None
@@ -97,7 +97,7 @@ def holter_copies(
     yield from _made_up(leads, rng, data, _MADE_UP_COPIES)
 
 
-def strip_views(strip: AnnotatedRecord, rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
+def strip_copies(strip: AnnotatedRecord, rng: Generator, data: Path | None) -> Iterator[AnnotatedRecord]:
     """For a handheld strip with model-labelled beats, which brings real noise and a new person's waves."""
     if len(strip.sample) < 10:
         return

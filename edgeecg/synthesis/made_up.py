@@ -5,25 +5,31 @@ import numpy as np
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment
 from edgeecg.synthesis.augment import Generator
+from edgeecg.synthesis.beat_templates import (
+    BeatTemplates,
+    qrs_width_s,
+    templates_of,
+    with_bundle_branch_block,
+    with_other_waves,
+)
 from edgeecg.synthesis.data_folder import DataFolder
-from edgeecg.synthesis.donors import Donor, donor_of, qrs_width_s, with_bundle_branch_block, with_other_waves
-from edgeecg.synthesis.dressing import dress
 from edgeecg.synthesis.noise import add_hiss
 from edgeecg.synthesis.real_timing import real_timing
-from edgeecg.synthesis.scenes import Timing, made_up_timing
+from edgeecg.synthesis.render_ecg import render_ecg
+from edgeecg.synthesis.rhythm_timings import Timing, made_up_timing
 
 _FAST_RR_S = 0.48
 # By `qrs_width_s`. Few conducted beats reach the first, and next to none the second.
 _WIDE_S, _VERY_WIDE_S = 0.026, 0.036
 
 
-def donors_of(leads: list[AnnotatedRecord], rng: Generator, count: int) -> list[Donor]:
+def template_sets_of(leads: list[AnnotatedRecord], rng: Generator, count: int) -> list[BeatTemplates]:
     """Up to `count` donors from one person: the first lead, and mixes of the first two."""
     sources = (leads[0] if copy % 3 == 0 else augment.mix_leads(leads, rng) for copy in range(count))
-    return [donor for source in sources if (donor := donor_of(source, rng))]
+    return [donor for source in sources if (donor := templates_of(source, rng))]
 
 
-def _suited(donor: Donor, timing: Timing, rng: Generator, odd_share: float) -> Donor | None:
+def _suited(donor: BeatTemplates, timing: Timing, rng: Generator, odd_share: float) -> BeatTemplates | None:
     """The donor, perhaps with odd waves. None if its sinus beats would pass for ventricular tachycardia.
 
     From one lead, beats that are wide, regular and fast from the start must be taken for that.
@@ -41,7 +47,7 @@ def _suited(donor: Donor, timing: Timing, rng: Generator, odd_share: float) -> D
 
 
 def made_up_record(
-    donor: Donor,
+    donor: BeatTemplates,
     rng: Generator,
     seconds: float,
     data: DataFolder,
@@ -57,7 +63,7 @@ def made_up_record(
         if suited := _suited(donor, timing, rng, odd_share):
             break
         scene = None
-    record = dress(timing, suited, rng)
+    record = render_ecg(timing, suited, rng)
     if rng.random() < 0.1:
         record = augment.shift_st(record, rng)
     if rng.random() < 0.3:

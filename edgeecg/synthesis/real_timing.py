@@ -12,7 +12,7 @@ from edgeecg.datasets.annotations import Annotations
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.classes import beat_classes
 from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
-from edgeecg.synthesis.scenes import Generator, Timing
+from edgeecg.synthesis.rhythm_timings import Generator, Timing
 
 #: How often a stretch is drawn from each. afdb's beats are unchecked and unclassed, so only its AF is used.
 DATABASES = {"ltafdb": 0.6, "nsr2db": 0.35, "afdb": 0.05}

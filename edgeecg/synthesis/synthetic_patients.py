@@ -9,16 +9,16 @@ from scipy.ndimage import gaussian_filter1d
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment, noise
 from edgeecg.synthesis.augment import Generator
-from edgeecg.synthesis.donors import TIME_S, Donor, bump, made_up_p_wave
-from edgeecg.synthesis.dressing import dress
+from edgeecg.synthesis.beat_templates import TIME_S, BeatTemplates, bump, made_up_p_wave
 from edgeecg.synthesis.made_up import made_up_record
-from edgeecg.synthesis.scenes import Timing
+from edgeecg.synthesis.render_ecg import render_ecg
+from edgeecg.synthesis.rhythm_timings import Timing
 
 _CUTS, _SECONDS = 12, (30, 60, 60, 120)
 _ODD_WAVE_SHARE, _FIBRILLATING_SHARE = 0.1, 0.12
 
 
-def made_up_donor(rng: Generator) -> Donor:
+def made_up_templates(rng: Generator) -> BeatTemplates:
     """A narrow QRS of three lobes and a T wave, which waver from beat to beat."""
     width_s = rng.uniform(0.007, 0.016)
     qrs = bump(0, width_s) - rng.uniform(0, 0.25) * bump(-2.4 * width_s, 0.8 * width_s)
@@ -28,15 +28,17 @@ def made_up_donor(rng: Generator) -> Donor:
     wavering = gaussian_filter1d(rng.normal(size=(_CUTS, len(TIME_S))), rng.uniform(1, 8))
     wavering *= np.exp(rng.uniform(-5.5, -3.2)) / wavering.std() * np.hanning(len(TIME_S)) ** 0.3
     normal = beat * rng.normal(1, rng.uniform(0.01, 0.08), (_CUTS, 1)) + wavering
-    return Donor(normal, made_up_p_wave(rng, rng.uniform(0.02, 0.18)), normal[:0], rng.uniform(0.7, 1))
+    return BeatTemplates(
+        normal, made_up_p_wave(rng, rng.uniform(0.02, 0.18)), normal[:0], rng.uniform(0.7, 1)
+    )
 
 
 def synthetic_patients(count: int, rng: Generator) -> Iterator[AnnotatedRecord]:
     """A short recording each of `count` people, in any rhythm, and some of them noisy."""
     for _ in range(count):
-        donor, seconds = made_up_donor(rng), rng.choice(_SECONDS)
+        donor, seconds = made_up_templates(rng), rng.choice(_SECONDS)
         if rng.random() < _FIBRILLATING_SHARE:
-            record = noise.add_hiss(dress(_fibrillation(rng, seconds), donor, rng), rng)
+            record = noise.add_hiss(render_ecg(_fibrillation(rng, seconds), donor, rng), rng)
         else:
             record = made_up_record(donor, rng, seconds, None, real_share=0, odd_share=_ODD_WAVE_SHARE)
         record = with_drift(record, rng, 0.3) if rng.random() < 0.5 else record

@@ -9,7 +9,7 @@ from typing import Any
 
 from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
-from edgeecg.parallel.seats import take_seat
+from edgeecg.parallel.gpu_slots import take_slot
 
 # The GPUs that `keep_to` has left visible. TensorFlow numbers them from 0 again, and we do not.
 _kept: list[str] = []
@@ -61,7 +61,7 @@ def share_of(wanted: str) -> str:
     """This process's share of the devices, where several train side by side: of GPUs, the least used one."""
     chosen = choose_devices(wanted)
     gpus = _gpus(chosen.split(","))
-    return gpus[take_seat([_card(gpu) for gpu in gpus])] if gpus else chosen
+    return gpus[take_slot([_card(gpu) for gpu in gpus])] if gpus else chosen
 
 
 def keep_to_share(wanted: str) -> None:

@@ -12,7 +12,7 @@ from edgeecg.base.beats import BeatSet, as_vectors
 from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import Predict
 from edgeecg.frontends.base import Inputs
-from edgeecg.training.own.files import describe_failure
+from edgeecg.training.custom.files import describe_failure
 
 
 def fit_estimator(estimator: Any, train: BeatSet, class_weights: np.ndarray, seed: int) -> Predict:

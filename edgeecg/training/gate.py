@@ -25,7 +25,7 @@ from edgeecg.fitting.progress import say
 from edgeecg.results.classes import beat_classes
 from edgeecg.synthesis.augment import bridged
 from edgeecg.synthesis.bounding import first_hour
-from edgeecg.synthesis.gate_copies import holter_copies, strip_views
+from edgeecg.synthesis.gate_copies import holter_copies, strip_copies
 from edgeecg.synthesis.strips import strip_record
 
 DATABASES = ("mitdb", "svdb", "qtdb", "nsrdb", "cudb")
@@ -152,7 +152,7 @@ def _views(
             holters[chosen], rng, None, lambda lead: miss_rate(lead, weights) <= WORST_MISS_RATE
         )
     for chosen in rng.permutation(len(strips))[: round(share * len(strips))]:
-        yield from strip_views(strips[chosen], rng, None)
+        yield from strip_copies(strips[chosen], rng, None)
 
 
 def fit_gate(

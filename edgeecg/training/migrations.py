@@ -11,8 +11,8 @@ from edgeecg.frontends.with_wearer import PREFIX
 from edgeecg.models import load_recipe, tiny
 from edgeecg.models.blocks import layers, scale_temperature
 from edgeecg.models.wearer_context import VIEW, with_wearer
+from edgeecg.synthesis.augmented_copies import views
 from edgeecg.synthesis.thinning import thinned
-from edgeecg.synthesis.tiny_views import views
 
 #: (The name in a stored run, its front end) -> the recipe's name today.
 _RENAMED = {("tiny", "tiny"): "tiny-1"}

@@ -17,13 +17,13 @@ from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.training.bundled import bundled_view_records
 from edgeecg.training.data.flags import teachable_flags, with_flags
+from edgeecg.training.data.kaggle import heartbeat_files, is_test_file, read_heartbeats
 from edgeecg.training.data.materials import Materials, gather_materials
-from edgeecg.training.kaggle import heartbeat_files, is_test_file, read_heartbeats
-from edgeecg.training.lineup import RunRecords, already_learned, check_records, listed_records
+from edgeecg.training.data.run_records import RunRecords, already_learned, check_records, listed_records
+from edgeecg.training.data.sources import assumptions, load_beats, record_sources
+from edgeecg.training.data.supplements import load_supplements
 from edgeecg.training.settings import WEARER, Settings
-from edgeecg.training.sources import assumptions, load_beats, record_sources
-from edgeecg.training.supplements import load_supplements
-from edgeecg.training.wearer_beats import strangers_beats, wearer_beats, wearer_sources
+from edgeecg.training.wearer.beats import synthetic_patient_beats, wearer_beats, wearer_sources
 
 #: Under `intra`, the share of the beats left after the test's that is set aside for validation.
 INTRA_VALIDATION_FRACTION = 0.1
@@ -50,7 +50,7 @@ class Split:
     view: tuple[str, ...] = ()
     """The records that the frozen view of the wearer learned from."""
 
-    def lineup(self) -> RunRecords:
+    def run_records(self) -> RunRecords:
         train, validation = listed_records(self.train), self.validation.records()
         return RunRecords(train, validation, list(self.timings), self.flags, self.view)
 
@@ -98,7 +98,7 @@ def _checked_split(settings: Settings, earlier: RunRecords | None, *, by_id: boo
         train = train if settings.limit is None else earlier.among(train)
     if settings.start:
         _check_unseen(settings, validation)
-        train = join([train, strangers_beats(recipe)])
+        train = join([train, synthetic_patient_beats(recipe)])
         return replace(split, train=train, validation=validation, flags=recipe.flags)
     if earlier:
         flags = earlier.flags
@@ -118,7 +118,7 @@ def _of_wearer(settings: Settings, earlier: RunRecords | None) -> Split:
         marked = taught = marked.subset(settings.limit, seed)
     if earlier:
         check_records(earlier.validation, marked.records())
-    return Split(join([taught, strangers_beats(recipe)]), marked, _no_test, flags=recipe.flags)
+    return Split(join([taught, synthetic_patient_beats(recipe)]), marked, _no_test, flags=recipe.flags)
 
 
 def _no_test() -> BeatSet:

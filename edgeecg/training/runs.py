@@ -22,11 +22,11 @@ from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.scoring.metrics import ClassMetrics
+from edgeecg.training.custom.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
+from edgeecg.training.custom.registry import unknown_objects
+from edgeecg.training.data.run_records import RunRecords
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.lineup import RunRecords
 from edgeecg.training.migrations import name_today, settings_today
-from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
-from edgeecg.training.own.registry import unknown_objects
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.run_folders import FIRST_STAGE, MODEL, PLAN, RESULTS, TEST, check_is_run
 from edgeecg.training.settings import Settings
@@ -222,7 +222,7 @@ def choices_started_in(folder: Path, model: str) -> tuple[str, dict[str, Any]]:
 
 def write_plan(folder: Path, settings: Settings, split: Split) -> None:
     """Record what is about to be trained, and on which records."""
-    recipe, listed = settings.recipe(), split.lineup()
+    recipe, listed = settings.recipe(), split.run_records()
     plan: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "settings": settings.plain(),

@@ -18,9 +18,9 @@ from edgeecg.models import is_bundled, wearer_context
 from edgeecg.models.clsm import with_clsm
 from edgeecg.models.wearer_context import VIEW, has_view, with_wearer
 from edgeecg.training.arguments import check_option_names, check_values
-from edgeecg.training.kaggle import heartbeat_files
+from edgeecg.training.custom.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
+from edgeecg.training.data.kaggle import heartbeat_files
 from edgeecg.training.migrations import recipe_at, with_first_context
-from edgeecg.training.own.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 
 WEARER = "wearer"
 PROTOCOLS = {

@@ -11,7 +11,7 @@ from edgeecg.fitting.predicting import LEAST_SUPPORT, steady_classes, steady_mac
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.scoring.tables import as_percent, class_table, figures_table
 from edgeecg.training.data.flags import flags_left_out
-from edgeecg.training.lineup import already_learned
+from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.runs import Run
 from edgeecg.training.selection import pooled
 from edgeecg.training.settings import WEARER, Settings

@@ -21,11 +21,11 @@ from edgeecg.results.wording import counted
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training import run_folders, runs
 from edgeecg.training.bundled import bundled_network, bundled_view_records, with_fair_view
+from edgeecg.training.custom.recipes import ModelChoice, own_recipe
 from edgeecg.training.data.flags import flags_left_out
+from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.lineup import already_learned
-from edgeecg.training.own.recipes import ModelChoice, own_recipe
 from edgeecg.training.protocols import Split, make_split
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import PROTOCOLS, WEARER, Settings, choose_settings, given_choices
@@ -263,7 +263,7 @@ def _with_view(folder: Path, settings: Settings, split: Split, device: str) -> S
         raise InputError(f"{inner} was validated on other records than {folder}: delete it, and --resume")
     say("Stage 2 of 2: the network beside it")
     if view.info.flags != split.flags:
-        split = make_split(settings, split.lineup()._replace(flags=view.info.flags))
+        split = make_split(settings, split.run_records()._replace(flags=view.info.flags))
     return replace(split, view=view.info.trained_on)
 
 

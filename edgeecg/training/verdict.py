@@ -4,7 +4,7 @@ from edgeecg.fitting.predicting import LEAST_SUPPORT, steady_macro_f1
 from edgeecg.models.wearer_context import has_view
 from edgeecg.results.wording import counted
 from edgeecg.scoring.metrics import ClassMetrics
-from edgeecg.training.lineup import already_learned
+from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.run_folders import FIRST_STAGE
 from edgeecg.training.runs import Run
 from edgeecg.training.settings import WEARER

@@ -9,7 +9,7 @@ from command_line import run
 from synthetic import make_ecg, write_record
 
 from edgeecg.batch import labelling
-from edgeecg.batch.finding import find_recordings
+from edgeecg.batch.discovery import find_recordings
 from edgeecg.errors import InputWarning
 
 

@@ -49,7 +49,7 @@ def test_another_models_mistakes_are_not_known():
 
 
 def test_the_bundled_models_mistakes_were_measured_on_it():
-    """For a new model, run firmware_bench/wearers.py, and update edgeecg/report/mistakes.py."""
+    """For a new model, run firmware_bench/accuracy/wearers.py, and update edgeecg/report/mistakes.py."""
     words = f"early beat in {mistakes.NORMAL_STRIPS_MARKED_PERCENT:.0f}% of normal"
     assert words in " ".join(output_of("classify short.hea --report").split())
     assert words in Path("short.html").read_text()

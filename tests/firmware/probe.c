@@ -2,7 +2,7 @@
  * are made, before quantisation.
  */
 #include "src/eecg_detector_gate.h"
-#include "src/eecg_detector_scrutiny.h"
+#include "src/eecg_detector_second_stage_features.h"
 #include "src/eecg_network.h"
 
 typedef void listener(const void *floats, int count);
@@ -14,13 +14,13 @@ void listen_in(listener *to_candidates, listener *to_odds, listener *to_inputs) 
     on_inputs = to_inputs;
 }
 
-/* Scrutinises every candidate that the gate is asked about, as Python does when
+/* Fills the second stage's features for every candidate that the gate is asked about, as Python does when
  * it keeps a log. */
 static void describe_aloud(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
     eecg_describe(memory, candidate);
-    eecg_scrutinise(memory, candidate);
-    const float odds[] = {eecg_first_look(&candidate->features), eecg_second_look(&candidate->features)};
-    on_candidate(&candidate->features, SCRUTINY_FEATURES);
+    eecg_describe_second_stage(memory, candidate);
+    const float odds[] = {eecg_first_stage_odds(&candidate->features), eecg_second_stage_odds(&candidate->features)};
+    on_candidate(&candidate->features, SECOND_STAGE_FEATURES);
     on_odds(odds, 2);
 }
 

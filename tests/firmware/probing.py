@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from edgeecg.detector.features import SCRUTINY_FEATURES
+from edgeecg.detector.features import SECOND_STAGE_FEATURES
 from edgeecg.detector.qrs import LOG, Detector
 from edgeecg.dsp.conditioning import Conditioner
 from edgeecg.dsp.gaps import GapBridge
 from edgeecg.firmware.graph import read_graph
-from edgeecg.frontends import make_frontend
-from edgeecg.frontends.tiny.features import TINY_FEATURES
-from edgeecg.frontends.tiny2.features import TINY2_FEATURES
+from edgeecg.frontends import NAMED_BLOCKS, make_frontend
+from edgeecg.frontends.default.features import features_of
 from edgeecg.runtime.stream import extract_beats
 
-LISTS = {each.title: each for each in (SCRUTINY_FEATURES, TINY_FEATURES, TINY2_FEATURES)}
+LISTS = {"second_stage": SECOND_STAGE_FEATURES} | {
+    name: features_of(blocks) for name, blocks in NAMED_BLOCKS.items()
+}
 LISTENER = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_float), ctypes.c_int)
 
 
@@ -40,12 +41,12 @@ def build_probe(library, folder, mistake=None):
 
 
 def rows_in_c(probed, signal, fs):
-    """By the title of their list. `odds` holds both looks' log odds for each row of `scrutiny`."""
+    """By the title of their list. `odds` holds both stages' log odds for each row of `second_stage_features`."""
     candidates, odds, beats = lists = [], [], []
     listeners = [LISTENER(lambda row, n, rows=rows: rows.append(row[:n])) for rows in lists]
     probed.c.listen_in(*listeners)
     monitor = probed.monitor(fs).push(signal)
-    found = {"scrutiny": np.array(candidates), "odds": np.array(odds)}  # before the flush, as in Python
+    found = {"second_stage": np.array(candidates), "odds": np.array(odds)}  # before the flush, as in Python
     monitor.flush()
     return found | {probed.model.info.frontend: np.array(beats)}
 
@@ -68,6 +69,6 @@ def rows_in_python(signal, fs):
     log = np.zeros(3 * round(12 * len(signal) / fs), LOG)
     log["odds"] = np.nan
     Detector(conditioner.tape, log=log).advance()
-    return {"scrutiny": log["features"][~np.isnan(log["odds"])]} | {
+    return {"second_stage": log["features"][~np.isnan(log["odds"])]} | {
         name: extract_beats(signal, fs, make_frontend(name)).inputs["features"] for name in ("tiny", "tiny2")
     }

@@ -99,7 +99,7 @@ def test_a_folder_of_an_earlier_release_keeps_none_of_its_code(builder, tmp_path
     assert (source / "tiny.h").exists()
 
 
-@pytest.mark.parametrize(("before", "after"), [("tiny", "tiny2"), ("tiny2", "tiny")])
+@pytest.mark.parametrize(("before", "after"), [("dualchannel", "tiny2"), ("tiny2", "dualchannel")])
 def test_a_folder_of_the_other_front_end_becomes_as_a_new_one(builder, tmp_path, before, after):
     def build(frontend, folder):
         assert run("firmware", saved(frontend, tmp_path), "--out", folder).status == 0
@@ -109,7 +109,7 @@ def test_a_folder_of_the_other_front_end_becomes_as_a_new_one(builder, tmp_path,
     build(before, tmp_path / "used")
     files = build(after, tmp_path / "used")
     assert files == build(after, tmp_path / "new")
-    assert ("eecg_tiny2_form.c" in files) == (after == "tiny2")
+    assert ("eecg_default_form.c" in files) == (after == "tiny2")
     assert (b"eecg_describe_form" in (tmp_path / "used" / "libedgeecg.a").read_bytes()) == (after == "tiny2")
 
 

@@ -9,7 +9,7 @@ from synthetic import make_fibrillation
 
 import edgeecg
 from edgeecg.demo import RECORD
-from edgeecg.detector.features import SCRUTINY_FEATURES
+from edgeecg.detector.features import SECOND_STAGE_FEATURES
 from edgeecg.emulation.targets import CORTEX_M0_PLUS, CORTEX_M4
 
 for module in ("unicorn", "ziglang", "elftools"):
@@ -62,9 +62,9 @@ def test_work_that_is_not_done_in_time_piles_up():
     assert worst_backlog(np.array([1, 1, 30, 1, 1, 1, 1, 25, 25, 2, 1]), 10) == 40
 
 
-def test_only_a_tiny2_model_pays_for_tiny2(library, firmware):
+def test_a_model_pays_only_for_its_feature_blocks(library, firmware):
     symbols = Machine(CORTEX_M4, firmware).symbols
-    linked = {name in symbols for name in ("eecg_tiny2_extract", "eecg_describe_form", "eecg_p_taper")}
+    linked = {name in symbols for name in ("eecg_describe_noise", "eecg_describe_form", "eecg_p_taper")}
     assert linked == {library.model.info.frontend == "tiny2"}
 
 
@@ -83,8 +83,10 @@ def test_the_dsp_path_is_exact(library, firmware, in_tflite_micro, trial_inputs)
 
 def test_the_gate_on_the_dsp_path_gives_the_portable_ones_odds(library, firmware):
     machine = Machine(CORTEX_M4, firmware)
-    for features in np.random.default_rng(0).uniform(-1, 1, (20, len(SCRUTINY_FEATURES))).astype(np.float32):
-        for look in ("eecg_first_look", "eecg_second_look"):
+    for features in (
+        np.random.default_rng(0).uniform(-1, 1, (20, len(SECOND_STAGE_FEATURES))).astype(np.float32)
+    ):
+        for look in ("eecg_first_stage_odds", "eecg_second_stage_odds"):
             portable = getattr(library.c, look)
             portable.restype = ctypes.c_float
             assert machine.run_on_floats(look, features) == pytest.approx(

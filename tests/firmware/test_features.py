@@ -61,10 +61,10 @@ def test_every_feature_is_tried(title):
     assert [name for name, width in ranges.items() if width < 10 * TOLERANCE] == []
 
 
-def test_both_looks_give_the_odds_of_exact_arithmetic(in_c):
-    rows, layers = in_c("scrutiny", troubled_ecg), bundled_layers()
+def test_both_stages_give_the_odds_of_exact_arithmetic(in_c):
+    rows, layers = in_c("second_stage", troubled_ecg), bundled_layers()
     for column, look in enumerate([layers[: len(FIRST_WIDTHS)], layers[len(FIRST_WIDTHS) :]]):
-        values = rows["scrutiny"][:, : look[0].levels.shape[1]]
+        values = rows["second_stage"][:, : look[0].levels.shape[1]]
         for layer in look:
             sums = values @ layer.levels.T * layer.steps + layer.biases
             values = np.maximum(sums, 0)
@@ -76,17 +76,21 @@ def test_both_looks_give_the_odds_of_exact_arithmetic(in_c):
     ("title", "name", "mistake"),
     [
         (
-            "scrutiny",
+            "second_stage",
             "gate.height_vs_mean_ahead",
             ("eecg_detector_evidence.c", "3 * mean_ahead", "3.1f * mean_ahead"),
         ),
-        ("scrutiny", "p_match", ("eecg_detector_scrutiny.c", "2 * usual.shared", "2.1f * usual.shared")),
-        ("tiny", "rhythm.inner_spread", ("eecg_tiny_rhythm.c", "sorted[10]", "sorted[11]")),
-        ("tiny", "shape.t_distance", ("eecg_tiny_shape.c", "t_distance, 0.25f", "t_distance, 0.26f")),
-        ("tiny2", "history.persistence", ("eecg_tiny2_history.c", "energy = 1e-4f", "energy = 1e-3f")),
-        ("tiny2", "atrial.sinus_size", ("eecg_tiny2_atria.c", "0.06f", "0.07f")),
-        ("tiny2", "form.own_t_size", ("eecg_tiny2_form.c", "0.4f * qrs_size", "0.5f * qrs_size")),
-        ("tiny2", "noise.swing_after", ("eecg_tiny2_noise.c", "after.swing", "before.swing")),
+        (
+            "second_stage",
+            "p_match",
+            ("eecg_detector_second_stage_features.c", "2 * usual.shared", "2.1f * usual.shared"),
+        ),
+        ("tiny", "rhythm.inner_spread", ("eecg_default_rhythm.c", "sorted[10]", "sorted[11]")),
+        ("tiny", "shape.t_distance", ("eecg_default_shape.c", "t_distance, 0.25f", "t_distance, 0.26f")),
+        ("tiny2", "history.persistence", ("eecg_default_history.c", "energy = 1e-4f", "energy = 1e-3f")),
+        ("tiny2", "atrial.sinus_size", ("eecg_default_atria.c", "0.06f", "0.07f")),
+        ("tiny2", "form.own_t_size", ("eecg_default_form.c", "0.4f * qrs_size", "0.5f * qrs_size")),
+        ("tiny2", "noise.swing_after", ("eecg_default_noise.c", "after.swing", "before.swing")),
     ],
 )
 def test_a_mistake_in_the_c_is_named(library_for, tmp_path, title, name, mistake):

@@ -10,7 +10,7 @@ from edgeecg.models import focal
 
 pytestmark = pytest.mark.trains
 
-SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "mixers.py"
+SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "papers" / "mixers.py"
 SHAPES = {"beat": (439, 1)}
 
 

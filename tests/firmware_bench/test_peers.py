@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from synthetic import write_record
 
-SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "peers.py"
+SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "speed" / "peers.py"
 
 
 def test_the_chosen_peers_are_timed_and_scored_on_ds2(tmp_path, capsys):

@@ -10,7 +10,7 @@ from edgeecg.training.train import train
 
 pytestmark = pytest.mark.trains
 
-SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "thresholds.py"
+SCRIPT = Path(__file__).parents[2] / "firmware_bench" / "papers" / "thresholds.py"
 
 
 @pytest.fixture

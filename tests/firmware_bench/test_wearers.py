@@ -29,8 +29,8 @@ AT_LEAST = {
     "mitdb without 232: S F1": 46,
     "mitdb: AF time found, %": 94.5,
     "mitdb: other time left alone, %": 98.4,
-    "dressed strips, partly AF: F1": 67,
-    "dressed onsets of AF: reported within 30 s, %": 93,
+    "synthetic strips, partly AF: F1": 67,
+    "synthetic onsets of AF: reported within 30 s, %": 93,
 }
 
 

@@ -26,7 +26,7 @@ from device_files import (
 from synthetic import write_record
 
 from edgeecg import InputError, InputWarning, read
-from edgeecg.batch.finding import find_recordings
+from edgeecg.batch.discovery import find_recordings
 from edgeecg.io import limits
 
 WATCH = DEVICE_FILES["apple"][0]

@@ -9,8 +9,8 @@ import pytest
 
 from edgeecg import InputError, InputWarning
 from edgeecg.parallel import parallel_map
-from edgeecg.parallel.errand import run_errand
-from edgeecg.parallel.seats import take_seat
+from edgeecg.parallel.gpu_slots import take_slot
+from edgeecg.parallel.worker_call import run_worker_call
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -41,15 +41,15 @@ def test_workers_get_todays_variables_and_each_warning_comes_back_once(monkeypat
 def test_a_worker_keeps_its_own_folder_only_if_it_lacks_the_senders(monkeypatch, tmp_path):
     monkeypatch.setenv("EDGEECG_DATA", "own")
     for sent, used in ((str(tmp_path), str(tmp_path)), (str(tmp_path / "absent"), "own")):
-        assert run_errand(partial(os.getenv, "EDGEECG_DATA"), {"EDGEECG_DATA": sent}).result == used
+        assert run_worker_call(partial(os.getenv, "EDGEECG_DATA"), {"EDGEECG_DATA": sent}).result == used
         assert os.environ["EDGEECG_DATA"] == "own"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="has no file locks")
 def test_processes_spread_evenly_and_one_that_ends_leaves_its_seat(monkeypatch, tmp_path):
     monkeypatch.setenv("EDGEECG_CACHE", str(tmp_path))
-    script = "from edgeecg.parallel.seats import take_seat; print(take_seat('ab'), flush=True); input()"
+    script = "from edgeecg.parallel.gpu_slots import take_slot; print(take_slot('ab'), flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=PIPE, stdout=PIPE) as other:
-        assert (int(other.stdout.readline()), take_seat("ab")) == (0, 1)
+        assert (int(other.stdout.readline()), take_slot("ab")) == (0, 1)
         other.kill()
-    assert [take_seat("ab") for _ in range(4)] == [0, 0, 1, 0]
+    assert [take_slot("ab") for _ in range(4)] == [0, 0, 1, 0]

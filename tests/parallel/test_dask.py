@@ -10,7 +10,7 @@ from synthetic import write_record
 
 from edgeecg import InputError, InputWarning
 from edgeecg.batch import remote
-from edgeecg.parallel import cluster, parallel_map, parcel
+from edgeecg.parallel import cluster, dask_payload, parallel_map
 
 pytestmark = pytest.mark.slow
 
@@ -52,9 +52,9 @@ def test_a_corrected_table_is_kept_when_a_cluster_labels_its_recording_again(add
 
 
 def test_a_worker_of_another_version_is_refused(address, monkeypatch):
-    parcels = [parcel.pack(int)]
+    parcels = [dask_payload.pack(int)]
     monkeypatch.setattr(cluster, "pack", lambda call: parcels.pop())
-    monkeypatch.setattr(parcel, "__version__", "0.0.1")
+    monkeypatch.setattr(dask_payload, "__version__", "0.0.1")
     with worker_here(address), pytest.raises(InputError, match=r"a Dask worker has edgeecg 0\.0\.1"):
         list(parallel_map(abs, [1], scheduler=address))
 

@@ -4,7 +4,7 @@ from synthetic import write_record
 from wearer_data import write_materials
 
 from edgeecg.datasets import load_leads
-from edgeecg.synthesis.donors import donor_of
+from edgeecg.synthesis.beat_templates import templates_of
 
 
 @pytest.fixture(scope="session")
@@ -28,7 +28,7 @@ def record(leads):
 
 @pytest.fixture(scope="session")
 def donor(record):
-    return donor_of(record, np.random.default_rng(0))
+    return templates_of(record, np.random.default_rng(0))
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edgeecg.synthesis import augment, tiny_views
+from edgeecg.synthesis import augment, augmented_copies
 
 
 def awkward(leads):
@@ -35,7 +35,7 @@ def awkward(leads):
 @pytest.mark.parametrize("seed", range(6))
 def test_awkward_records_give_sound_views(leads, materials, seed):
     for name, given in awkward(leads).items():
-        made = [*tiny_views.views(given, np.random.default_rng(seed), materials)][len(given) :]
+        made = [*augmented_copies.views(given, np.random.default_rng(seed), materials)][len(given) :]
         assert made, name
         for view in made:
             assert (len(view.signal), len(view.sample)) == (view.length, len(view.symbol)), name
@@ -44,7 +44,7 @@ def test_awkward_records_give_sound_views(leads, materials, seed):
 
 
 def test_a_seed_gives_the_same_views(leads, materials):
-    first, again = ([*tiny_views.views(leads, np.random.default_rng(0), materials)] for _ in range(2))
+    first, again = ([*augmented_copies.views(leads, np.random.default_rng(0), materials)] for _ in range(2))
     np.testing.assert_equal([view.signal for view in first], [view.signal for view in again])
     assert {name for view in first for *_, name in view.rhythms} == {"N", "AFIB"}
 
@@ -52,7 +52,7 @@ def test_a_seed_gives_the_same_views(leads, materials):
 def test_of_a_record_with_rhythm_marks_only_its_tachycardia_counts(record, rng):
     rhythms = ((0, 29_999, "N"), (30_000, 40_000, "VT"), (40_001, 60_000, "VF"))
     marked = replace(record, sample=record.sample[:0], symbol=record.symbol[:0], rhythms=rhythms)
-    onset, inside = tiny_views.tachycardia_views([marked], rng, None)
+    onset, inside = augmented_copies.tachycardia_copies([marked], rng, None)
     for view in (onset, inside):
         ((_, last, name),) = view.rhythms
         assert (name, last, view.ignored[0][0] <= 0, view.ignored[0][1] >= last) == (

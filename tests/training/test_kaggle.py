@@ -5,7 +5,7 @@ import pytest
 from command_line import run
 
 from edgeecg.errors import InputError
-from edgeecg.training.kaggle import read_heartbeats
+from edgeecg.training.data.kaggle import read_heartbeats
 from edgeecg.training.runs import load_run
 
 

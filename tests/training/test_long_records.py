@@ -9,8 +9,8 @@ from wearer_data import write_marks
 
 from edgeecg.datasets import load_leads
 from edgeecg.models import load_recipe
+from edgeecg.synthesis.augmented_copies import self_contained_copies
 from edgeecg.synthesis.bounding import bounded, first_hour
-from edgeecg.synthesis.tiny_views import self_contained_views
 from edgeecg.training.data.prepare import record_beats
 
 pytestmark = pytest.mark.trains
@@ -57,7 +57,7 @@ def test_an_hour_is_left_whole(leads):
 
 def test_a_days_copies_are_no_more_than_an_hours(leads):
     def beats(leads):
-        return sum(len(view.sample) for view in self_contained_views(leads, np.random.default_rng(0), None))
+        return sum(len(view.sample) for view in self_contained_copies(leads, np.random.default_rng(0), None))
 
     assert beats(leads) == pytest.approx(beats(first_hour(leads)), rel=0.2)
 

@@ -49,11 +49,11 @@ def test_unnamed_patients_are_said_to_be_assumed_and_naming_them_keeps_the_run(v
     said, trained = train_on(visits)
     assert "no patient is on two sides" not in said
     assert "assumed to be one person: p01_1, p01_2, p01_3 and 9 more" in said
-    before = trained.load_split().lineup()
+    before = trained.load_split().run_records()
 
     (visits / "patients.csv").write_text(PATIENT_LIST)
     after = trained.load_split()
-    assert after.lineup() == before
+    assert after.run_records() == before
     assert "before its patients were named" in after.assumptions[0]
 
     (visits / f"{before.train[0].partition('/')[2]}.beats.csv").unlink()

@@ -2,7 +2,7 @@ import pytest
 from synthetic import write_record
 
 from edgeecg.errors import InputError
-from edgeecg.training.sources import record_sources
+from edgeecg.training.data.sources import record_sources
 
 
 def test_a_patient_in_two_databases_stays_on_one_side(tmp_path):

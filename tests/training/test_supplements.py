@@ -12,9 +12,9 @@ from edgeecg.datasets.patients import patient_of_id
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.training import protocols
 from edgeecg.training.data import prepare
+from edgeecg.training.data.supplements import supplement_folds
 from edgeecg.training.protocols import make_split
 from edgeecg.training.settings import choose_settings
-from edgeecg.training.supplements import supplement_folds
 
 pytestmark = pytest.mark.trains
 
@@ -42,7 +42,7 @@ def test_every_supplement_trains_but_no_test_or_validation_patient_does(root):
     assert patients(split.train).isdisjoint(TEST_SIDE | patients(split.validation))
     assert split.timings == ("ltafdb/01", "nsr2db/nsr001", "afdb/04043")
     assert split.flags == ("AF", "noise")
-    assert [name for name in split.lineup().train if "cinc" in name] == ["cinc2017/train"]
+    assert [name for name in split.run_records().train if "cinc" in name] == ["cinc2017/train"]
 
 
 @pytest.mark.parametrize("fold", range(3))
@@ -76,11 +76,11 @@ def test_what_is_missing_is_named_each_time_and_a_run_keeps_to_what_it_had(root,
         fetches = [str(each.message).split("edgeecg download ")[1].split()[0] for each in caught]
         assert sorted(fetches) == ["afdb", "cinc2017", "ltafdb", "nsr2db", "nsrdb", "nstdb", "qtdb", "vfdb"]
     assert "AF" not in before.flags
-    after = split_of(root, before.lineup())
+    after = split_of(root, before.run_records())
     assert (after.train.records(), after.flags) == (before.train.records(), before.flags)
     assert after.train.hints.shape[1] == 1 + len(before.flags)
     with pytest.warns(InputWarning), pytest.raises(InputError, match="missing: cinc2017/train, nsrdb/16265"):
-        split_of(tmp_path, split_of(root).lineup())
+        split_of(tmp_path, split_of(root).run_records())
 
 
 @pytest.mark.parametrize("limit", [None, 3])
@@ -88,8 +88,11 @@ def test_a_run_keeps_its_sides_when_the_draw_would_differ(root, monkeypatch, lim
     before = split_of(root, databases=["mitdb"], limit=limit)
     draw = protocols.choose_validation_patients
     monkeypatch.setattr(protocols, "choose_validation_patients", lambda *given: np.roll(draw(*given), 1))
-    assert split_of(root, databases=["mitdb"], limit=limit).lineup() != before.lineup()
-    assert split_of(root, before.lineup(), databases=["mitdb"], limit=limit).lineup() == before.lineup()
+    assert split_of(root, databases=["mitdb"], limit=limit).run_records() != before.run_records()
+    assert (
+        split_of(root, before.run_records(), databases=["mitdb"], limit=limit).run_records()
+        == before.run_records()
+    )
 
 
 def test_a_held_out_patient_whose_beat_times_are_borrowed_is_warned_of(root, tmp_path):

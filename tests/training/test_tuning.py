@@ -17,7 +17,7 @@ from edgeecg.runtime.model import load_model
 from edgeecg.training.protocols import make_split
 from edgeecg.training.train import resume, tune
 from edgeecg.training.warm_start import settings_from
-from edgeecg.training.wearer_beats import STRANGERS
+from edgeecg.training.wearer.beats import SYNTHETIC_PATIENTS
 
 pytestmark = pytest.mark.trains
 
@@ -30,7 +30,7 @@ TRUTH = np.where(SYMBOLS == "S", "V", SYMBOLS)
 @pytest.fixture(autouse=True)
 def _no_database(monkeypatch, tmp_path):
     monkeypatch.setenv("EDGEECG_DATA", str(tmp_path / "absent"))
-    monkeypatch.setattr("edgeecg.training.wearer_beats._STRANGERS", 40)
+    monkeypatch.setattr("edgeecg.training.wearer.beats._SYNTHETIC_PATIENT_COUNT", 40)
 
 
 def wearer(symbols=TRUTH, rows=LABELLED):
@@ -101,7 +101,7 @@ def test_a_cohort_is_split_by_patient_if_asked(toy_run, clinic):
     with pytest.warns(InputWarning, match="was trained on clinic/.*too kind"):
         split = make_split(settings_from(toy_run.path, databases=clinic, protocol="inter"))
     assert not {*split.train.records()} & {*split.validation.records(), "clinic/4"}
-    assert STRANGERS in split.train.record
+    assert SYNTHETIC_PATIENTS in split.train.record
 
 
 def test_a_published_database_keeps_its_test_side(tmp_path):

@@ -34,7 +34,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but whose result deserves a second look."""
+    """Input that was used, but whose result deserves a second stage."""
 
 
 class Beat(NamedTuple):

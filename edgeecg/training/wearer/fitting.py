@@ -10,15 +10,15 @@ import numpy as np
 from edgeecg.base.beats import SYNTHETIC, UNKNOWN, BeatSet
 from edgeecg.base.recipe import Recipe
 from edgeecg.errors import InputError
-from edgeecg.fitting.nudging import stepper
+from edgeecg.fitting.fine_tune import fine_tune_step
 from edgeecg.fitting.predicting import predictor
 from edgeecg.fitting.progress import say, track
 from edgeecg.runtime.metadata import NOISE_FLAG
-from edgeecg.training.wearer_beats import ALTERED, GUESSED, REARRANGED, STRANGERS
+from edgeecg.training.wearer.beats import ALTERED, GUESSED, REARRANGED, SYNTHETIC_PATIENTS
 
 # Beats of each kind in a batch, and their weight together. Chosen on training-side patients.
 _LABELLED = (48, 0.5)
-_MADE = {(ALTERED,): (48, 0.5), (REARRANGED, GUESSED): (48, 0.5), (STRANGERS,): (128, 4.0)}
+_MADE = {(ALTERED,): (48, 0.5), (REARRANGED, GUESSED): (48, 0.5), (SYNTHETIC_PATIENTS,): (128, 4.0)}
 _LEAST_STEPS = 30  # in an epoch
 
 
@@ -33,7 +33,7 @@ def fit_to_wearer(model: Any, recipe: Recipe, train: BeatSet, seed: int) -> dict
     history: list[dict[str, float]] = []
     if corrections:
         steps = max(_LEAST_STEPS, math.ceil(real.sum() / (2 * _LABELLED[0])))
-        step = stepper(model, classes, recipe.learning_rate, steps * recipe.epochs)
+        step = fine_tune_step(model, classes, recipe.learning_rate, steps * recipe.epochs)
         batches = _batches(train, np.random.default_rng(seed))
         for epoch in track(range(1, recipe.epochs + 1), "Tuning"):
             started, loss = time.perf_counter(), 0.0
@@ -53,7 +53,7 @@ def fit_to_wearer(model: Any, recipe: Recipe, train: BeatSet, seed: int) -> dict
 def _wanted(train: BeatSet, before: np.ndarray, recipe: Recipe) -> np.ndarray:
     """The outputs to aim for. Whatever no label speaks of stays as it was `before`, the AF flag included."""
     classes, wanted = len(recipe.classes), before.copy()
-    labelled = ~np.isin(train.record, (GUESSED, STRANGERS))
+    labelled = ~np.isin(train.record, (GUESSED, SYNTHETIC_PATIENTS))
     targets = train.targets(classes)
     allowed = (targets[:, :classes] * (before[:, :classes] + 1e-6))[labelled]
     wanted[labelled, :classes] = allowed / allowed.sum(axis=1, keepdims=True)

@@ -72,7 +72,7 @@ void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64
     candidate->since = samples_between(memory->last_beat, candidate->time);
 }
 
-bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
+bool eecg_is_plain_beat(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
     const float height = candidate->height, since = candidate->since;
     const float *r = &candidate->band[candidate->peak];
     eecg_gate_features *features = &candidate->features.gate;
@@ -119,7 +119,7 @@ static void describe_wave(const eecg_candidate *candidate, eecg_gate_features *f
     const float scale = (candidate->band[candidate->peak] >= 0 ? 1.0f : -1.0f) / (6 * candidate->height);
     for (int i = 0; i < WAVE_POINTS; i++) {
         const int step = i - WAVE_POINTS / 2;
-        features->wave[i] = soften((r[step * (2 + abs(step) / 2)] - r[step == 0 ? 8 : 0]) * scale);
+        features->wave[i] = softsign((r[step * (2 + abs(step) / 2)] - r[step == 0 ? 8 : 0]) * scale);
     }
 }
 

@@ -14,9 +14,9 @@ void eecg_forget(eecg_qrs_memory *memory);
 void eecg_locate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int64_t top);
 
 /* Fill the shape and two features, and say whether this is plainly the usual beat, when it was due. */
-bool eecg_glance(const eecg_qrs_memory *memory, eecg_candidate *candidate);
+bool eecg_is_plain_beat(const eecg_qrs_memory *memory, eecg_candidate *candidate);
 
-/* Fill the rest of the first look's features. */
+/* Fill the rest of the first stage's features. */
 void eecg_describe(const eecg_qrs_memory *memory, eecg_candidate *candidate);
 
 /* Learn from a candidate taken as a beat with these log odds. */

@@ -38,7 +38,7 @@ static OUT_OF_LINE void run_layer(layers *next, const float *values, int inputs,
     next->biases += units;
 }
 
-static float log_odds(layers look, const int16_t *widths, const eecg_scrutiny_features *features) {
+static float log_odds(layers look, const int16_t *widths, const eecg_second_stage_features *features) {
     float hidden[MOST_GATE_UNITS], odds;
     run_layer(&look, (const float *)features, widths[0], hidden, widths[1], 0);
     run_layer(&look, hidden, widths[1], hidden, widths[2], 0);
@@ -46,12 +46,12 @@ static float log_odds(layers look, const int16_t *widths, const eecg_scrutiny_fe
     return odds;
 }
 
-float eecg_first_look(const eecg_scrutiny_features *features) {
+float eecg_first_stage_odds(const eecg_second_stage_features *features) {
     const layers look = {eecg_first_look_levels, eecg_first_look_steps, eecg_first_look_biases};
     return log_odds(look, eecg_first_look_widths, features);
 }
 
-float eecg_second_look(const eecg_scrutiny_features *features) {
+float eecg_second_stage_odds(const eecg_second_stage_features *features) {
     const layers look = {eecg_second_look_levels, eecg_second_look_steps, eecg_second_look_biases};
     return log_odds(look, eecg_second_look_widths, features);
 }

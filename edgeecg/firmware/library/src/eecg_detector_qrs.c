@@ -1,7 +1,7 @@
 #include "eecg_detector_qrs.h"
 
 #include "eecg_detector_gate.h"
-#include "eecg_detector_scrutiny.h"
+#include "eecg_detector_second_stage_features.h"
 #include "eecg_effort.h"
 
 static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top) {
@@ -36,20 +36,20 @@ static float odds_to_report(const eecg_qrs_memory *memory, const eecg_candidate 
 }
 
 static float ask_gate(const eecg_qrs_memory *memory, eecg_candidate *candidate, int32_t *credit) {
-    *credit -= FIRST_LOOK_EFFORT;
+    *credit -= FIRST_STAGE_EFFORT;
     eecg_describe(memory, candidate);
-    const float odds = eecg_first_look(&candidate->features);
+    const float odds = eecg_first_stage_odds(&candidate->features);
     const bool in_doubt = SURELY_NOT_LOG_ODDS < odds && odds < SURELY_LOG_ODDS;
     if (!in_doubt) return odds;
-    *credit -= SECOND_LOOK_EFFORT;
-    eecg_scrutinise(memory, candidate);
-    return eecg_second_look(&candidate->features);
+    *credit -= SECOND_STAGE_EFFORT;
+    eecg_describe_second_stage(memory, candidate);
+    return eecg_second_stage_odds(&candidate->features);
 }
 
 static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time,
                   int32_t *credit) {
     eecg_candidate candidate;
-    *credit -= GLANCE_EFFORT;
+    *credit -= PLAIN_BEAT_EFFORT;
     candidate.ecg = tape_around(tape, ECG, top, LOOK_BEHIND, LAG);
     candidate.band = tape_around(tape, BAND, top, BAND_BEHIND, BAND_AHEAD);
     candidate.envelope = tape_around(tape, ENVELOPE, top, LOOK_BEHIND, LOOK_AHEAD);
@@ -58,7 +58,7 @@ static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, e
 
     /* Most beats are so plain that the gate is not asked. */
     float odds = PLAIN_LOG_ODDS;
-    if (!eecg_glance(memory, &candidate)) {
+    if (!eecg_is_plain_beat(memory, &candidate)) {
         odds = ask_gate(memory, &candidate, credit);
         if (is_repeat(memory, &candidate.features.gate)) odds = PLAIN_LOG_ODDS;
     }

@@ -8,9 +8,9 @@
 
 enum {
     STEP_EFFORT = 2400, /* a sample at RATE_HZ, through the filters and the detector */
-    GLANCE_EFFORT = 20000,
-    FIRST_LOOK_EFFORT = 80000,
-    SECOND_LOOK_EFFORT = 400000,
+    PLAIN_BEAT_EFFORT = 20000,
+    FIRST_STAGE_EFFORT = 80000,
+    SECOND_STAGE_EFFORT = 400000,
     SILENCE_EFFORT = 20000, /* a look at the lead, round a detection or in a silence */
     FEATURES_EFFORT = 420000,
     PRODUCT_EFFORT = 7, /* in the network */

@@ -91,7 +91,7 @@ static OUT_OF_LINE float contrast(float value, float reference) {
 }
 
 /* Squash any finite number into -1 to 1, leaving small ones much as they are. */
-static inline float soften(float value) { return value / (1 + fabsf(value)); }
+static inline float softsign(float value) { return value / (1 + fabsf(value)); }
 
 /* Add to a list that is kept newest first, and drop its oldest. */
 static inline void put_first(float *list, int length, float newest) {

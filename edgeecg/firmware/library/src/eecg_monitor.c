@@ -92,7 +92,7 @@ static OUT_OF_LINE void hear_finding(void *context, const edgeecg_finding *news)
 static OUT_OF_LINE void check_form(stream *self, int64_t sample) {
     const bool was_ecg = is_ecg(&self->check);
     eecg_check_beat(&self->check, &self->finder.tape, eecg_finder_position_of(&self->finder, sample));
-    self->credit -= GLANCE_EFFORT;
+    self->credit -= PLAIN_BEAT_EFFORT;
     if (was_ecg) return;
     ROLLED for (int kind = 1; kind <= EDGEECG_KINDS; kind++) {
         edgeecg_finding finding;

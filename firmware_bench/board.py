@@ -103,7 +103,7 @@ def measure(model: Path, options: Sequence[str]) -> dict[str, Any]:
 
 def measure_folder(folder: Path, options: Sequence[str]) -> list[dict[str, Any]]:
     """The C alone and edgeecg_lite, for a folder of `edgeecg firmware`."""
-    script = Path(__file__).with_name("lite_timing.py")
+    script = Path(__file__).parent / "lib" / "lite_timing.py"
     command = [sys.executable, str(script), str(folder.absolute()), *options]
     done, name = subprocess.run(command, capture_output=True, text=True), folder.resolve().name
     if done.returncode:

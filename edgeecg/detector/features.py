@@ -1,4 +1,4 @@
-"""The gate's inputs. `evidence` fills GATE_FEATURES, and `second_stage_features` the rest of SECOND_STAGE_FEATURES.
+"""The gate's inputs. `evidence` fills GATE_FEATURES, and `second_stage_features` the rest.
 
 `vs` is a `contrast`, from -1 to 1, and `like` the correlation of two QRS shapes. A height is the envelope's.
 A `match` counts size as well as shape. The rival is the likeliest beat still to come.

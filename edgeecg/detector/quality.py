@@ -53,6 +53,8 @@ QRS_BEATS, QRS_REACH_S = 3, 0.1
 # The usual background is taken from this long before the last beat, to AFTER_BEAT_S after it.
 BACKGROUND_S = 1.5
 SLOPE_SAMPLES = 3
+# Noise is measured between samples at no more than this rate. Between closer ones, hum would look smooth.
+NOISE_RATE_HZ = 384.0
 # The usual P wave lies between these times before the last beat. A detection in a pause is one too if it is
 # within so many times its size, and under these shares of the QRS.
 P_START_S, P_END_S, P_GROWTH, P_SLOPE_SHARE, P_HEIGHT_SHARE = 0.32, 0.07, 2.0, 0.25, 0.4
@@ -97,13 +99,13 @@ def _measure(tapes: Tapes, first: int, stop: int) -> tuple[float, ...]:
         slope = max(slope, abs(ecg[ECG, at] - ecg[ECG, at - SLOPE_SAMPLES]))
     height, first = ecg_range(tapes, first, stop), first // PICK_STRIDE * PICK_STRIDE
     lowest, highest = raw_range(tapes, first, stop)
-    noise = mean = np.inf
+    noise, mean, lag = np.inf, np.inf, int(tapes[2] * RATE_HZ / NOISE_RATE_HZ) + 1
     level, count, zeros = 0.0, 0, 0
     for _ in range(2):
         noise, level, total, below, count, zeros = mean, 0.0, 0.0, 0, 0, 0
         for sample in range(first, stop, PICK_STRIDE):
             at = raw_column(tapes, sample)
-            size = abs(raw[0, at] - raw[0, at - 1] - (raw[0, at - 1] - raw[0, at - 2]))
+            size = abs(raw[0, at] - raw[0, at - lag] - (raw[0, at - lag] - raw[0, at - 2 * lag]))
             if size <= noise:
                 total, below = total + size, below + 1
             level, count, zeros = level + raw[0, at], count + 1, zeros + (size == 0)
@@ -350,6 +352,8 @@ class SilenceJudge:
                     Verdict(end_s, "pause", last_s, end_s, ongoing) for ongoing in (True, False)
                 ]
             return
+        if silence.kind == "pause" and self._bridge.has_gap(silence.next_step_s, end_s):
+            self._take(Step.MISSING, silence.next_step_s, end_s)  # it came after the last step
         if silence.kind == "pause":
             self._end_unreadable(silence.since_s)
         elif silence.qrs or end_s > SETTLING_S or not by_beat:

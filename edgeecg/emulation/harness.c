@@ -10,9 +10,9 @@ static void keep_beat(void *context, const edgeecg_beat *beat) {
     *(*next)++ = *beat;
 }
 
-static void drop_episode(void *context, const edgeecg_episode *episode) {
+static void drop_finding(void *context, const edgeecg_finding *finding) {
     (void)context;
-    (void)episode;
+    (void)finding;
 }
 
 static void drop_stretch(void *context, const edgeecg_stretch *stretch) {
@@ -37,7 +37,7 @@ static bool network(void *context, const int8_t *input, int8_t *output) {
 size_t label_signal(const float *rate_hz, const float *samples, size_t count, edgeecg_beat *beats) {
     edgeecg_beat *next = beats;
     edgeecg_init(&monitor, *rate_hz, network, keep_beat, &next);
-    edgeecg_watch_episodes(&monitor, drop_episode);
+    edgeecg_watch_findings(&monitor, drop_finding);
     edgeecg_watch_unreadable(&monitor, drop_stretch);
     for (size_t i = 0; i < count; i++) edgeecg_push(&monitor, &samples[i], 1);
     edgeecg_flush(&monitor);

@@ -9,7 +9,7 @@ import numpy as np
 
 from edgeecg.emulation.targets import Target
 from edgeecg.firmware import layers, tensors
-from edgeecg.firmware.generate import _library, _render
+from edgeecg.firmware.generate import library_files, render
 from edgeecg.firmware.graph import Op, read_graph
 from edgeecg.firmware.program import Place, Program, UnsupportedError
 from edgeecg.runtime.model import Model, load_model
@@ -25,7 +25,7 @@ def build_chain(model: Model, target: Target, build: Build, network_stride: int 
 
     Raises UnsupportedError for a model that `edgeecg firmware` writes no library for.
     """
-    files = _library(model.info, read_graph(model.content))
+    files = library_files(model.info, read_graph(model.content))
     files["src/harness.c"] = _HARNESS.read_text(encoding="utf-8")
     files["src/harness.h"] = f"#define NETWORK_STRIDE {network_stride}\n"
     sources = sorted(name for name in files if name.startswith("src/") and name.endswith(".c"))
@@ -47,9 +47,9 @@ def build_network(model: Model, target: Target, build: Build) -> tuple[bytes, li
     program.call("memcpy", "output", program.places[graph.output], graph.output.size)
     # The layers need the library's headers, which any model's library has.
     bundled = load_model()
-    files = _library(bundled.info, read_graph(bundled.content))
+    files = library_files(bundled.info, read_graph(bundled.content))
     facts = {"info": model.info, "graph": replace(graph, inputs={}), "program": program}
-    files["src/eecg_network.c"] = _render("eecg_network.c", **facts)
+    files["src/eecg_network.c"] = render("eecg_network.c", **facts)
     return _built(files, _NETWORK_SOURCES, NETWORK, target, build), left_out
 
 

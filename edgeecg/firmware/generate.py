@@ -87,12 +87,12 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
     facts["oldest_version"] = oldest_version
     facts["answers"] = known_answers(model.content, graph) if runs_there else []
     try:
-        files, why_no_library = _library(model.info, graph), None
+        files, why_no_library = library_files(model.info, graph), None
     except UnsupportedError as error:
         files, why_no_library = {}, str(error)
-    files["README.md"] = _render("README.md", why_no_library=why_no_library, mark=_MARK, **facts)
+    files["README.md"] = render("README.md", why_no_library=why_no_library, mark=_MARK, **facts)
     for name in ("edgeecg_model.h", "edgeecg_model.c"):
-        files[name] = _render(name, content=np.frombuffer(model.content, np.uint8), **facts)
+        files[name] = render(name, content=np.frombuffer(model.content, np.uint8), **facts)
 
     _check_folder(folder, files)
     if why_no_library is None:
@@ -107,7 +107,7 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
     return Firmware(why_no_library, tuple(methods), arena_bytes, oldest_version)
 
 
-def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
+def library_files(info: ModelInfo, graph: Graph) -> dict[str, str]:
     """The text of each of its files, by path."""
     chain = chain_for(info, graph)
     if info.precision != "int8":
@@ -133,7 +133,7 @@ def _library(info: ModelInfo, graph: Graph) -> dict[str, str]:
         "tables": tables(chain),
     }
     facts["feature_lists"] = (*FEATURE_LISTS, *([features_of(chain.blocks)] if chain.view else []))
-    files = {f"src/{name}": _render(name, **facts) for name in _LIBRARY_TEMPLATES}
+    files = {f"src/{name}": render(name, **facts) for name in _LIBRARY_TEMPLATES}
     for path in (LIBRARY / "Makefile", *LIBRARY.rglob("*.[ch]")):
         if chain.uses(path.name):
             files[path.relative_to(LIBRARY).as_posix()] = path.read_text(encoding="utf-8")
@@ -150,7 +150,7 @@ def _for_tools(files: dict[str, str]) -> dict[str, str]:
         # Lets sqrtf be one instruction.
         "c_flags": "-fno-math-errno",
     }
-    return {name: _render(name, **facts) for name in _TOOL_TEMPLATES}
+    return {name: render(name, **facts) for name in _TOOL_TEMPLATES}
 
 
 def _sparing_users_files(folder: Path, files: dict[str, str]) -> dict[str, str]:
@@ -202,7 +202,7 @@ def _remove_sources(folder: Path, names: Iterable[str]) -> None:
                 header.with_suffix(suffix).unlink(missing_ok=True)
 
 
-def _render(name: str, **facts: Any) -> str:
+def render(name: str, **facts: Any) -> str:
     return _environment().get_template(f"{name}.jinja").render(version=__version__, **facts)
 
 

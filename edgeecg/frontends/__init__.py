@@ -1,5 +1,6 @@
 """Front ends turn a signal and its R peaks into a network's inputs, in training and on the device alike."""
 
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -8,10 +9,16 @@ from edgeecg.errors import InputError
 if TYPE_CHECKING:
     from edgeecg.frontends.base import FrontEnd
 
+#: These names stand for lists of the default front end's feature blocks.
+NAMED_BLOCKS = {
+    "tiny": ("rhythm", "shape"),
+    "tiny2": ("rhythm", "shape", "history", "atrial", "form", "noise"),
+}
 # The name that a model file gives -> the class in the module of that name. Stored models depend on
 # what these compute: to change one, add a setting whose default keeps the old result, or a new name.
 FRONT_ENDS = {
     "default": "DefaultFrontEnd",
+    **dict.fromkeys(NAMED_BLOCKS, "NamedFrontEnd"),
     "dualchannel": "DualChannelFrontEnd",
     "focal": "FocalFrontEnd",
     "ddcnn": "DdcnnFrontEnd",
@@ -21,20 +28,16 @@ FRONT_ENDS = {
     "nothing": "NothingFrontEnd",
     "kachuee": "KachueeFrontEnd",
 }
-#: These names stand for lists of the default front end's feature blocks.
-NAMED_BLOCKS = {
-    "tiny": ("rhythm", "shape"),
-    "tiny2": ("rhythm", "shape", "history", "atrial", "form", "noise"),
-}
 
 
 def make_frontend(name: str, settings: dict[str, Any] | None = None) -> "FrontEnd":
     """A fresh front end, for one stream."""
-    if name in NAMED_BLOCKS:
-        name, settings = "default", {"blocks": NAMED_BLOCKS[name], **(settings or {})}
     if name not in FRONT_ENDS:
         raise InputError(f"this edgeecg has no front end called {name!r}: upgrade edgeecg to use this model")
-    frontend_class = getattr(import_module(f"{__name__}.{name.replace('-', '_')}"), FRONT_ENDS[name])
+    module = "default" if name in NAMED_BLOCKS else name.replace("-", "_")
+    frontend_class = getattr(import_module(f"{__name__}.{module}"), FRONT_ENDS[name])
+    if name in NAMED_BLOCKS:
+        frontend_class = partial(frontend_class, NAMED_BLOCKS[name])
     try:
         return frontend_class(**(settings or {}))
     except TypeError as error:

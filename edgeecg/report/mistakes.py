@@ -2,8 +2,8 @@
 
 import hashlib
 
-# From docs/model-card.md, as `python firmware_bench/accuracy/wearers.py` measures them on the test patients. They are
-# true of the one file with this hash, so a new bundled model needs all four anew.
+# From docs/model-card.md, as firmware_bench/accuracy/model_card.py measures them on the test patients.
+# They are true of the one file with this hash, so a new bundled model needs all four anew.
 MEASURED_SHA256 = "ab540b9ad408e4a062a7945e8162815d737c1db01641cf7cf2129b65dd7e0412"
 HEALTHY_HOURS = 4
 FALSE_EARLY_BEATS_AN_HOUR = 0.0

@@ -11,7 +11,7 @@ from edgeecg.rhythms.claims import CLAIM, assert_claim
 from edgeecg.rhythms.history import KEPT_BEATS
 from edgeecg.rhythms.rules import in_samples
 
-# An interval that cannot be trusted takes this share of its length off the sum.
+# An interval that cannot be trusted takes at least this share of its length off the sum.
 UNTRUSTED_LOSS = 0.1
 
 RATE_RUN = np.dtype(
@@ -72,7 +72,9 @@ def follow_rate(
 ) -> None:
     """Take a beat, for the slow rate or else the fast one. `trusted` says that its interval can be."""
     # Beside an artefact or a gap, an interval proves nothing. It must not carry a finding for ever either.
-    gain = _gain(rules, beat.interval, slow) if trusted else -UNTRUSTED_LOSS * beat.interval
+    gain = _gain(rules, beat.interval, slow)
+    if not trusted:
+        gain = min(gain, -UNTRUSTED_LOSS * beat.interval)
     run.trusted = min(run.trusted + 1, KEPT_BEATS) if trusted else 0
     going = run.beats > 0 and beat.follows
     if going:

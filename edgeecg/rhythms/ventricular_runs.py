@@ -66,7 +66,8 @@ def _follow_clear(run: Record, rules: Record, sample: int, gain: int, beats: int
 def _claim_by_rate(run: Record, rules: Record, sample: int) -> None:
     least, limit = rules.ventricular_run_beats, in_samples(rules, rules.tachycardia_interval_s)
     if run.fast_beats >= least and run.lead >= in_samples(rules, rules.vt_open_s):
-        if run.beats - run.fast_beats >= least and not run.vt.active:
+        earlier = run.beats - run.fast_beats
+        if earlier >= least and run.before_onset - run.start >= limit * (earlier - 1) and not run.vt.active:
             run.ivr.end, run.ivr.active = run.before_onset, False
         withdraw(run.ivr)
         if not run.vt.active:

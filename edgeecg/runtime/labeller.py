@@ -115,11 +115,12 @@ class Labeller:
 
     def _tell(self, finding: Finding, ongoing: bool) -> None:
         """Nothing opens in a signal that is no ECG, but what did open must close."""
-        if self._listener and (self.is_ecg if ongoing else finding.kind in self._told):
-            self._told ^= {finding.kind}
-            self._listener(
-                finding if self.is_ecg else Finding(*finding[:2], finding.start_s, None, None), ongoing
-            )
+        if not self._listener or (not self.is_ecg and (ongoing or finding.kind not in self._told)):
+            return
+        if not ongoing and finding.kind not in self._told:  # it opened while the signal seemed to be none
+            self._listener(finding, True)
+        self._told = self._told | {finding.kind} if ongoing else self._told - {finding.kind}
+        self._listener(finding, ongoing)
 
     def _label(self, batch: Batch | None) -> Labelled | None:
         self.tracker.hear(self._judge.advance(self.finder.duration_s) + self.finder.take_verdicts())

@@ -2,14 +2,17 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
+from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from edgeecg.errors import InputError
+from edgeecg.files import cache_folder
 
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
@@ -56,21 +59,15 @@ def new_run_folder(model: str) -> Path:
 def training_alone(folder: Path) -> Iterator[None]:
     """Keep a second process from training in the same folder. The claim ends with the process."""
     folder.mkdir(parents=True, exist_ok=True)
-    if sys.platform == "win32":  # cannot lock a folder
-        yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
+    lock = FileLock(cache_folder() / "locks" / sha256(os.fsencode(folder.resolve())).hexdigest())
+    with suppress(OSError, NotImplementedError):  # no cache to write in, or no locks there
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            lock.acquire(blocking=False)
+        except Timeout:
             raise InputError(
                 f"{folder} is being trained by another process: wait, or stop that one"
             ) from None
-        except OSError:
-            pass  # some network file systems have no locks
+    try:
         yield
     finally:
-        os.close(handle)
+        lock.release()

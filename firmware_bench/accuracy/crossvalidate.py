@@ -1,6 +1,6 @@
 """Cross-validate the default model over its training patients, with false alarms in the score.
 
-    python firmware_bench/accuracy/crossvalidate.py --out FOLDER [--seeds 0 1] [--epochs N] [--option NAME=VALUE]
+    python firmware_bench/accuracy/crossvalidate.py --out FOLDER [--seeds 0 1] [--epochs N] [--option K=V]
 
 Run it before and after a change, and keep the change only if the score gains more than the seeds differ by.
 No test patient is read. The detector's gate and the beat times are shared by the folds.

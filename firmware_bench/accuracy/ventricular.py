@@ -1,8 +1,9 @@
 """Measure how VT and VF are found, and how often falsely. docs/rhythms.md has the rules.
 
-python firmware_bench/accuracy/ventricular.py               the judge of the signal alone, on the test patients
-python firmware_bench/accuracy/ventricular.py --model FILE  the whole chain, with the VT that its labels show
-python firmware_bench/accuracy/ventricular.py --folds 4     the judge alone, fitted anew without each training patient
+python firmware_bench/accuracy/ventricular.py [--model FILE | --folds 4]
+
+By default it measures the judge of the signal alone, on the test patients. `--model` adds the VT that the
+labels show. `--folds` fits the judge anew without each training patient.
 """
 
 import argparse

@@ -6,7 +6,7 @@
 # Needs Debian 12 with qemu-user, and edgeecg installed. Debian's arm64 Python and the aarch64 wheels are
 # unpacked into WORK_FOLDER, once; the system is not changed. The default record is the demo's.
 set -euo pipefail
-project=$(realpath "$(dirname "$0")/..")
+project=$(realpath "$(dirname "$0")/../..")
 work=$(realpath -m "${1:?give a folder to work in}")
 shift
 records=("$@")

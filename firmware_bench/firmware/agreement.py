@@ -16,12 +16,13 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
-from findings import NOT_ECG_RATE_HZ, signal_of
 
 import edgeecg
 from edgeecg import datasets
 from edgeecg.datasets import database_folder
 from edgeecg.firmware.generate import write_firmware
+from edgeecg.io import load_source
+from edgeecg.io.formats import open_sources
 from edgeecg.results.beats import Beats
 from edgeecg.runtime.model import Model, load_model
 
@@ -30,6 +31,14 @@ COLUMNS = (
     *("records alike as ECG or not", "beats", "same sample", "same sample and label", "same findings"),
     *("same unreadable stretches", "seconds unreadable in C; in Python"),
 )
+
+NOT_ECG_RATE_HZ = 125
+
+
+def signal_of(header: Path) -> tuple[np.ndarray, float]:
+    """The first lead, whatever it looks like."""
+    recording = load_source(open_sources(header, lead="1")[0])
+    return recording.signal, recording.fs
 
 
 class Agreement(NamedTuple):

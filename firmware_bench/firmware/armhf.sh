@@ -6,7 +6,7 @@
 # Needs Debian with qemu-user, gcc-arm-linux-gnueabihf and libc6-dev-armhf-cross, and edgeecg installed. Debian's
 # armhf Python is unpacked into WORK_FOLDER, once. The default record is the demo's.
 set -euo pipefail
-project=$(realpath "$(dirname "$0")/..")
+project=$(realpath "$(dirname "$0")/../..")
 work=$(realpath -m "${1:?give a folder to work in}")
 shift
 records=("$@")

@@ -1,6 +1,6 @@
 """Which builds of TFLite Micro give a model's known answers? This found the dates in tflite_micro.py.
 
-    python firmware_bench/firmware/micro_versions.py 0.dev20241223180107 0.dev20250107191040 --models export/*.tflite
+    python firmware_bench/firmware/micro_versions.py 0.dev20250107191040 [VERSION...] --models export/*.tflite
 
 `pip index versions --pre tflite-micro` lists the builds. They exist for x86-64 Linux only.
 """
@@ -17,7 +17,7 @@ from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.known_answer import known_answers
 from edgeecg.firmware.tflite_micro import oldest_version
 
-EXPORT = Path(__file__).resolve().parents[1] / "export"
+EXPORT = Path(__file__).resolve().parents[2] / "export"
 # Each trial is a process, as an old build may crash. It goes round the package, which imports TensorFlow.
 TRIAL = """
 import json, sys, numpy, _runtime

@@ -24,7 +24,7 @@ from time import perf_counter, process_time
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-DEMO, RATE_HZ, SAMPLES_A_BEAT = HERE.parent / "edgeecg" / "demo" / "mitdb208.dat", 360, 215
+DEMO, RATE_HZ, SAMPLES_A_BEAT = HERE.parents[1] / "edgeecg" / "demo" / "mitdb208.dat", 360, 215
 # As in edgeecg/runtime/benchmark.py.
 BUDGET_MS, CHUNK, UNDISTURBED_CPU_SHARE = 2.0, RATE_HZ // 10, 0.9
 FEWEST_BEATS = 50

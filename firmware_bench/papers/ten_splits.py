@@ -20,7 +20,7 @@ from edgeecg.training.settings import choose_settings
 
 def carried_scores(splits: int, epochs: int, full: bool, first_seed: int = 0) -> list[tuple[float, float]]:
     """Accuracy and macro F1 on each split's test beats. Each split takes the next seed."""
-    model, scores = choose_settings("dualchannel", seed=first_seed).build(), []
+    model, scores = choose_settings("dualchannel", protocol="intra", seed=first_seed).build(), []
     budget = PAPERS["li"].experiments[0].choices_on(full) | {"epochs": epochs}
     for seed in range(first_seed, first_seed + splits):
         settings = choose_settings("dualchannel", protocol="intra", seed=seed, **budget)

@@ -30,7 +30,7 @@ def timed(name: str, search: Callable[[], np.ndarray]) -> tuple[np.ndarray, floa
 
 def main(count: int) -> None:
     # One class, as the sampler searches, and the most varied: DS1's ventricular beats.
-    settings = choose_settings("focal")
+    settings = choose_settings("focal", context="none")
     train = make_split(settings).train
     beats = train.take(train.label == settings.recipe().classes.index("V")).subset(count, seed=0)
     rows = beats.inputs["beat"][..., 0].astype(np.float64)

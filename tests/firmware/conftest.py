@@ -16,7 +16,7 @@ from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
 from edgeecg.runtime.model import load_model
 
-sys.path.append(str(Path(__file__).parents[2] / "firmware_bench"))
+sys.path += [str(Path(__file__).parents[2] / "firmware_bench" / folder) for folder in ("firmware", "lib")]
 
 SANITIZED = "-O1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DEDGEECG_ASSERTS"
 

@@ -41,7 +41,7 @@ def build_probe(library, folder, mistake=None):
 
 
 def rows_in_c(probed, signal, fs):
-    """By the title of their list. `odds` holds both stages' log odds for each row of `second_stage_features`."""
+    """By the title of their list. `odds` holds both stages' log odds for each candidate."""
     candidates, odds, beats = lists = [], [], []
     listeners = [LISTENER(lambda row, n, rows=rows: rows.append(row[:n])) for rows in lists]
     probed.c.listen_in(*listeners)

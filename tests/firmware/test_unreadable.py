@@ -50,8 +50,8 @@ def test_a_troubled_signal_has_pythons_stretches(library_for, frontend):
 @pytest.mark.parametrize("filling", ["pause", "flat", "missing", "hum", "thrown"])
 def test_a_pause_is_told_from_a_lost_lead(library, fs, seconds, filling):
     count = agreed_stretches(library, silenced(fs, seconds, filling), fs)
-    # At a high rate hum bends no more than the noise does, and a swing of a minute is only a drift.
-    if (filling, fs) != ("hum", 1000) and (filling, seconds) != ("thrown", 70):
+    # A swing of a minute is only a drift.
+    if (filling, seconds) != ("thrown", 70):
         assert count == (filling != "pause")
 
 

@@ -13,7 +13,7 @@ from edgeecg.training.train import train
 
 pytestmark = pytest.mark.trains
 
-FOLDER = Path(__file__).parents[2] / "firmware_bench"
+FOLDER = Path(__file__).parents[2] / "firmware_bench" / "papers"
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ def test_the_bundled_model_keeps_its_figures(data, monkeypatch):
     if missing := [db for db in DATABASES if not (data / db).is_dir()]:
         pytest.skip(f"needs {', '.join(missing)} under EDGEECG_DATA")
     monkeypatch.setenv("EDGEECG_DATA", str(data))
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "firmware_bench")
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "firmware_bench" / "accuracy")
     wearers, model = importlib.import_module("wearers"), load_model()
     people = wearers.tested_people(model.info)
     if (len(people.strips), len(people.holters["nsrdb"])) != (1705, 4):

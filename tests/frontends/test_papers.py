@@ -13,7 +13,8 @@ from edgeecg.runtime.stream import BeatStream, extract_beats
 
 ECG, PEAKS, SYMBOLS = make_ecg(40, 360)
 every_frontend = pytest.mark.parametrize(
-    "name", [name for name in FRONT_ENDS if "tiny" not in name and name not in ("with-wearer", "nothing")]
+    "name",
+    [name for name in FRONT_ENDS if "tiny" not in name and name not in ("default", "with-wearer", "nothing")],
 )
 
 

@@ -1,5 +1,5 @@
 """The default front end: each beat against the wearer's own, as a list of feature blocks."""
 
-from edgeecg.frontends.default.frontend import DefaultFrontEnd
+from edgeecg.frontends.default.frontend import DefaultFrontEnd, NamedFrontEnd
 
-__all__ = ["DefaultFrontEnd"]
+__all__ = ["DefaultFrontEnd", "NamedFrontEnd"]

@@ -5,7 +5,7 @@
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from edgeecg.dsp.conditioning import RATE_HZ
 from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined, outlined
 from edgeecg.dsp.tape import Tape
 from edgeecg.errors import InputError
+from edgeecg.frontends import NAMED_BLOCKS
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
 from edgeecg.frontends.default.atria import ATRIA, describe_atria, free_p_wave, learn_atria
 from edgeecg.frontends.default.features import BLOCKS, features_of
@@ -156,7 +157,7 @@ class DefaultFrontEnd(FrontEnd):
     wait_s: ClassVar[float] = WAIT_S
     learning_s: ClassVar[float] = 6.0
 
-    blocks: tuple[str, ...]
+    blocks: tuple[str, ...] = NAMED_BLOCKS["tiny2"]
 
     def __post_init__(self) -> None:
         chosen = {*self.blocks}
@@ -190,3 +191,11 @@ class DefaultFrontEnd(FrontEnd):
             "wave": wave,
             "features": rows if self.blocks == (*BLOCKS,) else rows.compress(self._columns, 1),
         }
+
+
+class NamedFrontEnd(DefaultFrontEnd):
+    """One whose name stands for its blocks, so that a model's file need not list them."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {}

@@ -179,6 +179,9 @@ void eecg_judge_silence(eecg_silence_judge *judge, const eecg_surroundings *arou
 
 static OUT_OF_LINE void finish(eecg_silence_judge *judge, const eecg_surroundings *around, eecg_time end,
                                bool by_beat) {
+    const eecg_time unjudged = judge->silence.next_step; /* a gap may have come after the last step */
+    if (judge->silence.kind == EDGEECG_PAUSE && eecg_finder_has_gap(around->finder, unjudged, end))
+        take(judge, around, MISSING, unjudged, end);
     if (judge->silence.kind == EDGEECG_PAUSE)
         end_unreadable(judge, around->finder, judge->silence.since);
     else if (judge->beats || end > SECONDS(SETTLING_S) || !by_beat)

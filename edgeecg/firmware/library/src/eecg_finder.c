@@ -14,6 +14,7 @@ void eecg_finder_init(eecg_finder *finder, float rate_hz) {
     eecg_rewind(&finder->tape);
     memset(&finder->picks, 0, sizeof finder->picks);
     finder->rate_hz = rate_hz;
+    finder->noise_lag = (int)(rate_hz / NOISE_RATE_HZ) + 1;
     finder->sample_count = 0;
     finder->end = END_OF_TIME;
 }
@@ -38,7 +39,8 @@ bool eecg_finder_resample(eecg_finder *finder) {
     if (!eecg_resample(&finder->resampler, &finder->tape, &resampled)) return false;
     if (tape_end(&finder->tape, ECG) == finder->picks.position) {
         const int64_t nearest = eecg_raw_sample(&finder->resampler, finder->picks.position * ONE_SAMPLE);
-        add_pick(&finder->picks, tape_around(&finder->tape, RAW, nearest, 2, 0));
+        const int lag = finder->noise_lag;
+        add_pick(&finder->picks, tape_around(&finder->tape, RAW, nearest, 2 * lag, 0), lag);
     }
     eecg_high_pass(&finder->tape, resampled);
     return true;

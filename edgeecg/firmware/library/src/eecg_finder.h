@@ -13,6 +13,7 @@ typedef struct {
     eecg_resampler resampler;
     eecg_tape tape;
     eecg_picks picks;
+    int noise_lag; /* in raw samples, between those that show the noise */
     float rate_hz;
     int64_t sample_count; /* the caller's own, without those held after the end */
     eecg_time end;        /* of the stream, or END_OF_TIME while it runs */

@@ -74,13 +74,12 @@ static edgeecg_episode episode_of(const edgeecg_finding *finding) {
 }
 
 /* Nothing opens in a signal that is no ECG, and what did open closes as void. */
-static OUT_OF_LINE void hear_finding(void *context, const edgeecg_finding *news) {
+static OUT_OF_LINE void hear_finding(void *context, const edgeecg_finding *finding) {
     stream *self = context;
-    const uint32_t bit = (uint32_t)1 << news->kind;
-    const edgeecg_finding withdrawn = {news->start, news->start, 0, 0, news->kind, false};
-    const edgeecg_finding *finding = is_ecg(&self->check) ? news : &withdrawn;
-    if (!news->ongoing && is_episode(news->kind)) self->in_episodes += news->end - news->start;
-    if (finding->ongoing == !!(self->told & bit)) return;
+    const uint32_t bit = (uint32_t)1 << finding->kind;
+    if (!finding->ongoing && is_episode(finding->kind)) self->in_episodes += finding->end - finding->start;
+    /* Nothing opens in a signal that is no ECG, but what did open must close. */
+    if (finding->ongoing == !!(self->told & bit) || (finding->ongoing && !is_ecg(&self->check))) return;
     self->told ^= bit;
     eecg_unreadable_hear(&self->unreadable, finding);
     if (self->on_finding) self->on_finding(self->context, finding);

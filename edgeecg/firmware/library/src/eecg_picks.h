@@ -18,9 +18,9 @@ typedef struct {
 static inline int next_pick(int place) { return place + 1 < PICKS_KEPT ? place + 1 : 0; }
 
 /* Keep the raw sample at `raw`. The two before it are read too. */
-static inline void add_pick(eecg_picks *picks, const float *raw) {
+static inline void add_pick(eecg_picks *picks, const float *raw, int lag) {
     picks->values[picks->next] = raw[0];
-    picks->bends[picks->next] = fabsf(raw[0] - raw[-1] - (raw[-1] - raw[-2]));
+    picks->bends[picks->next] = fabsf(raw[0] - raw[-lag] - (raw[-lag] - raw[-2 * lag]));
     picks->next = next_pick(picks->next);
     picks->position += PICK_STRIDE;
 }

@@ -39,7 +39,9 @@ static void follow_clear(eecg_ventricular_run *run, float rate_hz, int64_t sampl
 
 static void claim_by_rate(eecg_ventricular_run *run, float rate_hz, int64_t sample, int32_t limit) {
     if (run->fast_beats >= VENTRICULAR_RUN_BEATS && run->lead >= in_samples(rate_hz, VT_OPEN_S)) {
-        if (run->beats - run->fast_beats >= VENTRICULAR_RUN_BEATS && !run->vt.active) {
+        const int earlier = run->beats - run->fast_beats;
+        const bool slow = run->before_onset - run->start >= (int64_t)limit * (earlier - 1);
+        if (earlier >= VENTRICULAR_RUN_BEATS && slow && !run->vt.active) {
             run->ivr.end = run->before_onset;
             run->ivr.active = false;
         }

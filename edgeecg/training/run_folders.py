@@ -1,18 +1,15 @@
 """Where runs and their files are. Nothing here loads TensorFlow."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
-from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from edgeecg.errors import InputError
-from edgeecg.files import cache_folder
 
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
@@ -59,8 +56,8 @@ def new_run_folder(model: str) -> Path:
 def training_alone(folder: Path) -> Iterator[None]:
     """Keep a second process from training in the same folder. The claim ends with the process."""
     folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(cache_folder() / "locks" / sha256(os.fsencode(folder.resolve())).hexdigest())
-    with suppress(OSError, NotImplementedError):  # no cache to write in, or no locks there
+    lock = FileLock(folder.resolve().with_name(f".{folder.resolve().name}.lock"))
+    with suppress(OSError, NotImplementedError):  # some network file systems have no locks
         try:
             lock.acquire(blocking=False)
         except Timeout:

@@ -46,7 +46,7 @@ def test_a_worker_keeps_its_own_folder_only_if_it_lacks_the_senders(monkeypatch,
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="has no file locks")
-def test_processes_spread_evenly_and_one_that_ends_leaves_its_seat(monkeypatch, tmp_path):
+def test_processes_spread_evenly_and_one_that_ends_frees_its_slot(monkeypatch, tmp_path):
     monkeypatch.setenv("EDGEECG_CACHE", str(tmp_path))
     script = "from edgeecg.parallel.gpu_slots import take_slot; print(take_slot('ab'), flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=PIPE, stdout=PIPE) as other:

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -107,14 +108,15 @@ LOST_LEADS = {
 
 
 @pytest.mark.parametrize("kind", LOST_LEADS)
-@pytest.mark.parametrize("mains_hz", [50, 60])
-@pytest.mark.parametrize("fs", [100, 125, 128, 130, 200, 256, 360, 500])
+# At 100 Hz, hum of 60 Hz folds down into the ECG's own band, where it cannot always be told from noise.
+@pytest.mark.parametrize(
+    ("fs", "mains_hz"), [(100, 50), *product([125, 128, 130, 200, 256, 360, 500], [50, 60])]
+)
 def test_a_lost_lead_is_unreadable_and_has_no_findings(kind, mains_hz, fs):
     signal = make_ecg(80, fs, rhythm="N")[0]
     signal[20 * fs : 60 * fs] = LOST_LEADS[kind](np.arange(40 * fs) / fs, mains_hz)
     beats = edgeecg.classify(signal, fs)
-    # At 100 Hz, hum of 60 Hz folds down into the ECG's own band, where it cannot be told from noise.
-    assert [each.kind for each in beats.findings] in ([], ["no beat"] * ((fs, mains_hz) == (100, 60)))
+    assert beats.findings == []
     assert not np.any((beats.time > 20.6) & (beats.time < 59.4))
     assert beats.duration_s - beats.readable_s == pytest.approx(40, abs=2.5)
 

@@ -42,7 +42,7 @@ class Machine:
 
 @pytest.fixture
 def new_process(monkeypatch, tmp_path):
-    """Gives the machine as a fresh process would see it. The seats of the earlier ones stay taken."""
+    """Gives the machine as a fresh process would see it. The slots of the earlier ones stay taken."""
     monkeypatch.setenv("EDGEECG_CACHE", str(tmp_path))
     monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
 

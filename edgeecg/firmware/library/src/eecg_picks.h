@@ -17,7 +17,7 @@ typedef struct {
 
 static inline int next_pick(int place) { return place + 1 < PICKS_KEPT ? place + 1 : 0; }
 
-/* Keep the raw sample at `raw`. The two before it are read too. */
+/* Keep the raw sample at `raw`. Those `lag` and twice `lag` before it are read too. */
 static inline void add_pick(eecg_picks *picks, const float *raw, int lag) {
     picks->values[picks->next] = raw[0];
     picks->bends[picks->next] = fabsf(raw[0] - raw[-lag] - (raw[-lag] - raw[-2 * lag]));

@@ -3,32 +3,53 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_TIME_OF_DAY = re.compile(
-    r"(?<![\d:])(?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:[.,]\d+)?))?"
-    r"(?: ?(?P<half>[ap])\.?m\b\.?)?(?: ?(?P<zone>z\b|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?\b|utc|gmt))?",
-    re.I,
-)
-_YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
-_YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)")
-_MONTH_NAME = re.compile(rf"\b({'|'.join(_MONTHS)})[a-z]*", re.I)
+from dateutil import parser
+
+# What a text leaves out comes from one of these, so two results that differ show that it is incomplete.
+_DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
 
 
 def parse_start(text: str, *, day_first: bool = False) -> datetime | None:
     """The date and time of day in `text`, with a zone only if it names one. Both must be there."""
-    time = _TIME_OF_DAY.search(text := text[:200])
-    date = time and _date(f"{text[: time.start()]} {text[time.end() :]}", day_first)
-    if not (time and date):
+    if not (re.search(r"\d:\d", text := text[:200]) and re.search(r"(?<![\d:])\d{4}", text)):
         return None
-    hour, seconds = int(time["hour"]), float((time["second"] or "0").replace(",", "."))
-    if time["half"]:
-        hour = hour % 12 + 12 * (time["half"].lower() == "p")
-    try:
-        start = datetime(*date, hour, int(time["minute"]), tzinfo=_zone(time["zone"]))
-    except ValueError:
-        return None
+    readings = set(filter(None, date_readings(text)[: 1 if day_first else 2]))
     # A clock that was never set counts from 1970.
-    return start + timedelta(seconds=seconds) if 1970 < start.year < 9000 and seconds < 61 else None
+    return start if len(readings) == 1 and 1970 < (start := readings.pop()).year < 9000 else None
+
+
+def date_readings(text: str) -> tuple[datetime | None, datetime | None]:
+    """The date with the day first, and with the month first. None is a reading that it cannot have."""
+    # dateutil reads GMT+1 as POSIX does, an hour behind.
+    text = re.sub(r"(?i)(utc|gmt)(?=[-+])|[\0\"\[\]]", " ", text).strip(" ,;\t")
+    numbers = re.search(r"(?<![\d:])(\d+)([-/.])(\d+)\2\d+", text)
+    if not numbers or len(numbers[1]) == 4:
+        return (_parse(text, day_first=not numbers),) * 2
+    is_day_first = numbers[2] == "." or int(numbers[1]) > 12
+    return (
+        _parse(text, day_first=True) if int(numbers[3]) <= 12 else None,
+        _parse(text, day_first=False) if not is_day_first or int(numbers[3]) > 12 else None,
+    )
+
+
+def _parse(text: str, day_first: bool) -> datetime | None:
+    try:
+        one, other = (
+            parser.parse(text, default=default, dayfirst=day_first, fuzzy=True, tzinfos=_zone)
+            for default in _DEFAULTS
+        )
+    except (ValueError, ArithmeticError):
+        return None
+    return one if one == other else None
+
+
+def _zone(name: str | None, offset_s: int | None) -> timezone | None:
+    return None if offset_s is None else timezone(timedelta(seconds=offset_s))
+
+
+def from_spreadsheet(days: float) -> datetime | None:
+    """The time, if `days` is a spreadsheet's date from 1982 to 2119."""
+    return datetime(1899, 12, 30) + timedelta(seconds=round(86400 * days, 3)) if 3e4 < days < 8e4 else None
 
 
 def since_1970(stamp: float) -> datetime | None:
@@ -37,25 +58,3 @@ def since_1970(stamp: float) -> datetime | None:
         if 1e9 < stamp * unit_s < 3e9:
             return datetime.fromtimestamp(stamp * unit_s, UTC)
     return None
-
-
-def _date(text: str, day_first: bool) -> tuple[int, int, int] | None:
-    if match := _YEAR_FIRST.search(text):
-        return int(match[1]), int(match[2]), int(match[3])
-    if match := _YEAR_LAST.search(text):
-        first, second, year = int(match[1]), int(match[3]), int(match[4])
-        if day_first or match[2] == "." or first > 12 or first == second:
-            return year, second, first
-        return (year, first, second) if second > 12 else None
-    numbers = sorted(re.findall(r"\d+", text), key=len)
-    if (month := _MONTH_NAME.search(text)) and len(numbers) == 2 and len(numbers[1]) == 4:
-        return int(numbers[1]), _MONTHS.index(month[1].casefold()) + 1, int(numbers[0])
-    return None
-
-
-def _zone(text: str | None) -> timezone | None:
-    if text is None:
-        return None
-    digits = re.sub(r"\D", "", text).ljust(4, "0")
-    offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
-    return timezone(-offset if "-" in text else offset)

@@ -33,9 +33,11 @@ _SIGNAL_FIELDS = {
 
 def is_edf(start: bytes) -> bool:
     has_sizes = re.fullmatch(rb"[ \d]{8}.{44}[-\d ]{8}[-+.,\deE ]{8}[ \d]{4}", start[184:256], re.S)
-    return start.startswith((b"0       ", b"\xffBIOSEMI")) and (
-        has_sizes is not None or b"\n" not in start[:256]
-    )
+    if start.startswith((b"0       ", b"\xffBIOSEMI")):
+        return has_sizes is not None or b"\n" not in start[:256]
+    # Some recorders put other things in the version field. Then the header's size must fit its signals.
+    size, signals = start[184:192].strip(), start[252:256].strip()
+    return bool(has_sizes and size.isdigit() and signals.isdigit() and int(size) == 256 * (int(signals) + 1))
 
 
 @dataclass(frozen=True)
@@ -73,20 +75,20 @@ def open_edf(request: Request) -> list[Source]:
     channel = choose_lead(channels, request.lead)
     index = channel.number - 1
 
-    packing = PACKINGS[24 if fixed[0] == 0xFF else 16]
+    packing = PACKINGS[24 if fixed[0] == 0xFF or fixed[192:197] == b"24BIT" else 16]
     sizes = [int(_number(size, "samples per record", least=1)) for size in fields["samples per record"]]
     starts = [packing.size * int(start) for start in np.cumsum([0, *sizes])]
     stored = (request.path.stat().st_size - 256 * (count + 1)) // starts[-1]
     claimed = int(_number(fixed[236:244], "number of records", least=-1))
     check_claim(min(claimed, 1), stored, "data records")
-    # A recorder that was not stopped properly leaves the count at -1, or at 0.
-    records = _Records(
-        request.path, 256 * (count + 1), min(claimed, stored) if claimed > 0 else stored, starts
-    )
+    # A recorder that was not stopped properly leaves the count at -1, at 0, or as it last wrote it.
+    records = _Records(request.path, 256 * (count + 1), stored, starts)
     stated = sizes[index] / _number(fixed[244:252], "record duration", least=1e-6)
+    kept_s, promised_s = (number * sizes[index] / stated for number in (stored, claimed))
     if claimed > stored:
-        kept_s, promised_s = (number * sizes[index] / stated for number in (stored, claimed))
         warn(f"its end is cut off: {kept_s:,.0f} s are there, of the {promised_s:,.0f} s in its header")
+    elif 0 < claimed < stored:
+        warn(f"its header says {promised_s:,.0f} s, but it holds {kept_s:,.0f} s. All of that was read")
     gain, offset = _calibration(fields, index)
     has_gaps = fixed[193:197] == b"DF+D" and bool(notes)
 

@@ -22,7 +22,8 @@ _FILLERS = {"lead", "ml", "ableitung", "derivation", "derivacion", "raw", "filte
 
 # What people bring by mistake, or what stands beside the ECG, and the words that give it away.
 _OTHER_SIGNALS = {
-    "heart rate": r"hr|hrv|bpm|heartrate|(heart|ecg) rate|pulse rate|rr(i|data)?|ibi|ecgtohr",
+    "heart rate": r"hr|hrv|bpm|heartrate|(heart|ecg) rate|pulse rate|ecgtohr",
+    "RR intervals": r"rr(i|data|ms|intervals?)?|ibi|nn (ms|intervals?)|nni",
     "blood pressure": r"n?a?bp|art|pap|cvp|icp|mmhg|pressure|nibp\d+[a-z]",
     "EEG": r"eeg(\d*|\d+[a-z]|bit\w*)|(fp|af|fc|cp|po|[fcpo])z|fp[12]|[fcp][34]|f[78]|t[3-8]",
     "eye or muscle activity": r"([hv]?eog|emg)(\d*|\d+[a-z]|bit\w*)",

@@ -15,7 +15,7 @@ from edgeecg.io.leads import Channel, choose_lead, lead_of, words
 from edgeecg.io.limits import check_channels
 from edgeecg.io.mat_file import read_variables
 from edgeecg.io.recording import Request, Source
-from edgeecg.io.text.names import SECONDS_PER_UNIT, names_time
+from edgeecg.io.text.names import RATE_NAME, SECONDS_PER_UNIT, names_time
 from edgeecg.io.text.rows import Rows
 from edgeecg.io.text.timing import TimeColumn, keep_time
 from edgeecg.io.unsigned import Signing
@@ -24,9 +24,6 @@ Variables = dict[str, StoredArray | list[str]]
 Lead = tuple[str, StoredArray, int]  # a variable's name, its array, and which of its leads
 
 _SHORTEST_SIGNAL = 100
-_RATE = re.compile(
-    r"(ecg|ekg)?(fs|sr|sfreq|srate|hz|sampl(e|ing)?(rate|freq(uency)?))(ecg|ekg|hz)?|freq(uency)?|rate"
-)
 _LABELS = re.compile(r"(channel|chan|ch|lead|sig|signal)?(labels?|names|titles)|leads|channels|signame")
 _START = re.compile(r"start(time|date|datetime)?|(recording)?date(time)?")
 
@@ -53,7 +50,8 @@ def open_matlab(request: Request) -> list[Source]:
     name, array, index = leads[channel.number - 1]
     stated, timed = _rate_hz(variables, name), None
     start = parse_start("".join(_texts(variables, name, _START)[:1]))
-    if clock := next((each for each in clocks if each[1].length == array.length), None):
+    fitting = [each for each in clocks if each[1].length == array.length]
+    if clock := max(fitting, key=lambda each: len(np.unique(_values(each[1])[:2000])), default=None):
         unit_s = next((SECONDS_PER_UNIT[word] for word in words(clock[0]) if word in SECONDS_PER_UNIT), None)
         timed, stated = keep_time(
             request, lambda: _rows(array, index, clock[1]), TimeColumn(0, unit_s), stated
@@ -115,8 +113,12 @@ def _table(variable: StoredArray | list[str]) -> list[float]:
 def _keeps_time(lead: Lead) -> bool:
     name, array, _ = lead
     values = _values(array)[:2000]
-    rises = np.mean(values[1:] > values[:-1]) > 0.98 and not (lead_of(name) and array.leads == 1)
-    return bool(rises or (array.leads == 1 and names_time(name.rpartition(".")[2]) and not lead_of(name)))
+    rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
+    # The samples of a packet may share one time. So what tells is that times do not fall, as a signal does.
+    is_named = names_time(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.rpartition(".")[2]))
+    if rises >= 8 and falls <= rises / 50:
+        return bool(is_named or rises > 0.98 * len(values) or not lead_of(name) or not falls)
+    return array.leads == 1 and is_named and not lead_of(name)
 
 
 def _rows(samples: StoredArray, lead: int, times: StoredArray) -> Iterator[Rows]:
@@ -154,7 +156,7 @@ def _channel(number: int, lead: Lead, variables: Variables) -> Channel:
 
 def _rate_hz(variables: Variables, signal: str) -> float | None:
     """The rate, if the file gives just one. AcqKnowledge gives the interval, `isi`, and its unit."""
-    rates = {rate for value in _nearest(variables, signal, _RATE) for rate in _table(value)}
+    rates = {rate for value in _nearest(variables, signal, RATE_NAME) for rate in _table(value)}
     if not rates:
         unit_s = SECONDS_PER_UNIT.get("".join(_texts(variables, signal, re.compile("isiunits"))), 0)
         rates = {1 / (each * unit_s) for each in _table(variables.get("isi", [])) if each * unit_s > 0}

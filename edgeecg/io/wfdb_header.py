@@ -7,7 +7,7 @@ headers over the way that a date is written. The tests hold this reader to the v
 import re
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start
@@ -16,7 +16,7 @@ from edgeecg.io.recording import File
 
 _NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,2})?"
 _RECORD_LINE = re.compile(
-    rf"[^\s/]+(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,9}})"
+    rf"\S+?(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,9}})"
     rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d{{1,18}})(?P<start>\s.*)?)?)?"
 )
 _SIGNAL_LINE = re.compile(
@@ -67,9 +67,16 @@ class Header:
 
     def beside(self, name: str) -> File:
         """The file of that name which the header refers to."""
-        if "\0" in name or Path(name).name != name:
+        # A header may still name the folder that it was written in. Only its own folder is looked in.
+        own = PureWindowsPath(name).name
+        if (
+            "\0" in name
+            or ".." in PureWindowsPath(name).parts
+            or not own
+            or (own != name and not self.path.with_name(own).is_file())
+        ):
             raise InputError(f"{self.path.name} refers to a file outside its folder")
-        if not (path := self.path.with_name(name)).is_file():
+        if not (path := self.path.with_name(own)).is_file():
             raise InputError(f"{name} is missing. It belongs beside {self.path.name}")
         return path
 
@@ -82,17 +89,19 @@ def read_header(path: File) -> Header:
         raise InputError(f"{path.name} has no record line, so it is no WFDB header")
     record = _parse(_RECORD_LINE, lines[0], path)
     check_channels(int(record["signals"]))
-    count = int(record["segments"] or record["signals"])
+    # Above signal lines, `export/100` is record 100 in a folder, and not one of 100 segments.
+    segments = record["segments"] if all(len(line.split()) < 3 for _, line in lines[1:2]) else None
+    count = int(segments or record["signals"])
     if len(lines) <= count:
         raise InputError(f"{path.name} is cut short: {count} lines should follow the first")
-    pattern = _SEGMENT_LINE if record["segments"] else _SIGNAL_LINE
+    pattern = _SEGMENT_LINE if segments else _SIGNAL_LINE
     parts = [_parse(pattern, line, path) for line in lines[1 : count + 1]]
     return Header(
         path,
         frame_rate=float(record["rate"] or _DEFAULT_RATE),
         frames=int(record["frames"] or 0) or None,
-        signals=() if record["segments"] else tuple(map(_signal, parts)),
-        segments=tuple((part["name"], int(part["frames"])) for part in parts) if record["segments"] else (),
+        signals=() if segments else tuple(map(_signal, parts)),
+        segments=tuple((part["name"], int(part["frames"])) for part in parts) if segments else (),
         start=parse_start(record["start"] or "", day_first=True),
     )
 
@@ -108,7 +117,7 @@ def header_of(path: Path) -> Path | None:
         for header in filter(Path.is_file, [path.parent / f"{stem}.hea", path.parent / f"{stem}.HEA"]):
             with header.open("rb") as file:
                 lines = _content_lines(file.read(MAX_HEADER_BYTES))
-            if any(line.split()[0] == path.name for _, line in lines[1:]):
+            if any(PureWindowsPath(line.split()[0]).name == path.name for _, line in lines[1:]):
                 return header
     return None
 

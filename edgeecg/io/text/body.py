@@ -10,6 +10,7 @@ from edgeecg.io.recording import missing_blocks, warn
 from edgeecg.io.text.cells import EMPTY, ROW, Grammar, parse_lines
 from edgeecg.io.text.decoding import Text
 from edgeecg.io.text.rows import Rows
+from edgeecg.io.text.stacked import Group, Labels
 from edgeecg.io.text.totals import sums_up
 from edgeecg.io.unsigned import Signing
 
@@ -39,6 +40,7 @@ class Body:
     grammar: Grammar
     styles: dict[int, int]  # of the samples' column, then of the timestamps' if there are any
     first_line: int = 1
+    group: Group | None = None  # in a long table, the only rows to read
 
     def timed_rows(self) -> Iterator[Rows]:
         """The rows with a sample or a timestamp. The timestamps will show if the others took any time."""
@@ -75,14 +77,28 @@ class Body:
         if spacing.count < 0.9 * total - 1:  # else the whole file is double-spaced, and there is no doubt
             spacing.report("empty rows, skipped (write nan in those that stand for a lost sample)")
 
+    def filled(self) -> Iterator[np.ndarray]:
+        """The samples, as if their empty cells were not there."""
+        return (rows.values[~np.isnan(rows.values)] for rows, _ in self._lines())
+
     def _lines(self) -> Iterator[tuple[Rows, np.ndarray]]:
         """Every line below the heading, and its kind."""
         lines_read, count, total = 0, 0, 0.0
         recent, signed = np.empty(0), Signing()
+        group = self.group
+        labels = Labels(self.grammar, list(group.hashes) if group else [])
         for block, following in pairwise(chain(self.text(), [b""])):
+            if group and lines_read > group.last_line:
+                return
+            if group and (after := lines_read + block.count(b"\n")) < group.first_line:
+                lines_read = after
+                continue
             numbers, kinds = parse_lines(block, self.grammar, self.styles)
             lines = np.arange(lines_read + self.first_line, lines_read + self.first_line + len(kinds))
-            wanted = slice(max(0, self.lines_above - lines_read), len(kinds))
+            wanted: slice | np.ndarray = slice(max(0, self.lines_above - lines_read), len(kinds))
+            if group:
+                is_own = (list(group.hashes.values()) == labels(block).T).all(axis=1)
+                wanted = is_own & (lines >= self.lines_above + self.first_line)
             lines_read += len(kinds)
             rows, kinds = Rows(numbers[0], numbers[-1], lines).take(wanted), kinds[wanted]
             recent = np.concatenate([recent, rows.values[-2000:]])[-2000:]

@@ -9,13 +9,14 @@ from edgeecg.io.text.totals import summary_lines
 
 # How a column is written: 1,234.5 or 1.234,5 or 12:34:56.7 (read as seconds).
 POINT, COMMA, TIME_OF_DAY = 0, 1, 2
+LABEL = 3  # any text, read as a hash of it
 # What a line is.
 ROW, EMPTY, COMMENT = 0, 1, 2
 _WORDED = 3  # a row that starts with a letter, and may be one of totals
 
 _NEWLINE, _RETURN, _SPACE, _QUOTE, _APOSTROPHE, _HASH, _PERCENT, _SEMICOLON = b"\n\r \"'#%;"
 _PLUS, _MINUS, _DOT, _COMMA, _COLON, _ZERO, _LOWER_E, _LOWER_A, _LOWER_P = b"+-.,:0eap"
-_CASE_BIT, _UPPER_A = 32, ord("A")
+_CASE_BIT, _UPPER_A, _UPPER_T = b" AT"
 _POWERS_OF_TEN = 10.0 ** np.arange(300)
 
 
@@ -25,6 +26,7 @@ class Grammar(NamedTuple):
     delimiter: str
     fewest_cells: int  # in a row with fewer or more, no cell can be trusted to be in its column
     most_cells: int
+    has_totals: bool = True  # else a row that starts with Max is a person's
 
 
 def parse_lines(block: bytes, grammar: Grammar, styles: dict[int, int]) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +43,7 @@ def parse_lines(block: bytes, grammar: Grammar, styles: dict[int, int]) -> tuple
     )
     if len(worded := np.flatnonzero(kinds == _WORDED)):
         kinds[worded] = ROW
-        totals = summary_lines(block, worded)
+        totals = summary_lines(block, worded) if grammar.has_totals else []
         kinds[totals], numbers[:, totals] = COMMENT, np.nan
     return numbers, kinds
 
@@ -67,10 +69,12 @@ def _parse(
             slot = slot_of_column[column] if column < len(slot_of_column) else -1
             style = styles[slot] if slot >= 0 else TIME_OF_DAY
             mark = _COMMA if style == COMMA else _DOT
-            value, end = (np.nan, at) if style == TIME_OF_DAY else _plain_number(text, at, delimiter, mark)
+            value, end = (np.nan, at) if style >= TIME_OF_DAY else _plain_number(text, at, delimiter, mark)
             if end == at:
                 at, end = _find_cell(text, at, delimiter)
-                if slot >= 0 and end > at:
+                if style == LABEL:
+                    value = _hash(text, at, end)
+                elif slot >= 0 and end > at:
                     value = _seconds(text, at, end) if style == TIME_OF_DAY else _number(text, at, end, mark)
             # "" is how a table of one column tells a missing sample from an empty row.
             if end > at and not (column and text[at] == _QUOTE and text[at + 1] == _QUOTE):
@@ -145,6 +149,15 @@ def _is_padding(byte: int) -> bool:
 
 
 @compiled
+def _hash(text: np.ndarray, start: int, end: int) -> float:
+    value = 0
+    for at in range(start, end):
+        if not _is_padding(text[at]):
+            value = (257 * value + text[at]) % 35184372088777  # a prime, and exact as a float
+    return float(value) if value else np.nan
+
+
+@compiled
 def _integer(text: np.ndarray, at: int, end: int) -> tuple[float, int]:
     """The value of the digits from `at` on, and where they end."""
     value = 0.0
@@ -203,6 +216,8 @@ def _seconds(text: np.ndarray, start: int, end: int) -> float:
         return np.nan
     while at > start and _is_digit(text[at - 1]):
         at -= 1
+    if at - start > 11 and text[at - 1] == _UPPER_T:  # an ISO date, after another spelling of it
+        start = at - 11
     dated = at - start >= 8
     first, at = _integer(text, at, end)
     seconds, groups = first, 1

@@ -21,6 +21,7 @@ ROWS_MEASURED = 1 << 18
 # Over this many stretches of ticks, the share by which the rate may be off. A crystal is off by far less.
 _STRAY_ALLOWED = {4: 0.008, 32: 0.004}
 _STRETCH = 64
+_MANY_HOLES = 16
 
 Gaps = list[tuple[int, int]]  # the ticks before which samples are missing, and how many
 
@@ -34,6 +35,7 @@ class Clock:
     packet_rows: int = 0  # if the rows of a packet are stamped back from the time at which it arrived
     may_be_uneven: bool = False  # the timestamps are near enough to the samples' own times to tell
     is_uneven: bool = False
+    stall: tuple[float, float] = (0, 0)  # if the logger stalls often: the samples that it loses, and keeps
 
     def rate_hz(self, unit_s: float) -> float:
         rate = 1 / (self.step * unit_s)
@@ -45,7 +47,9 @@ class Clock:
         return min(4096, max(4, math.ceil(max(4 * self.jitter, 8 * self.packet_rows) / self.rows_per_tick)))
 
 
-def measure_clock(stamps: np.ndarray, values: np.ndarray | None = None) -> Clock | None:
+def measure_clock(
+    stamps: np.ndarray, values: np.ndarray | None = None, may_stall: bool = True
+) -> Clock | None:
     """The clock behind the timestamps of these samples, or None if they change too seldom to tell."""
     stamps = stamps[:ROWS_MEASURED]
     rows, times = ticks(stamps)
@@ -59,6 +63,9 @@ def measure_clock(stamps: np.ndarray, values: np.ndarray | None = None) -> Clock
     long_step = abs(float(np.median((times[reach:] - times[:-reach]) / (rows[reach:] - rows[:-reach]))))
     uneven = np.abs(paces - usual_step) > 0.51 * usual_step
     steady = uneven.mean() <= (0.2 if long_step < 1.5 * usual_step else max(0.002, 16 / len(spans)))
+    lost = spans / (usual_step or 1) - counts
+    stalls = may_stall and values is not None and uneven.mean() < 0.4 and _stalls(lost > 1.5, rows, values)
+    steady = steady or stalls
     step = usual_step if steady else long_step
     if not 1e-30 < step < 1e30:
         return None
@@ -85,6 +92,9 @@ def measure_clock(stamps: np.ndarray, values: np.ndarray | None = None) -> Clock
     if packet_rows and abs(step / clock.step - 1) < error / samples:
         step = clock.step  # the arrivals are too loose to correct the step within the packets
     clock = replace(clock, step=step, precision=min(0.002, max(1e-6, 2 * float(error / samples))))
+    if stalls:
+        between = np.diff(rows[1:][lost > 1.5])
+        return replace(clock, stall=(float(np.median(lost[lost > 1.5])), float(np.mean(between))))
     if values is not None and counts.max() == 1 and _samples_follow(spans / step, values[rows]):
         return replace(clock, may_be_uneven=True, is_uneven=True)
     if packet_rows or (usual_step < long_step / 4 and not steady):  # stamped on arrival
@@ -95,6 +105,16 @@ def measure_clock(stamps: np.ndarray, values: np.ndarray | None = None) -> Clock
     return replace(
         clock, may_be_uneven=True, is_uneven=_strays(rows, delays, _find_gaps(delays, clock), clock)
     )
+
+
+def _stalls(is_long: np.ndarray, rows: np.ndarray, values: np.ndarray) -> bool:
+    """Whether the signal jumps at many long steps in time. Where rows only arrive in bursts, it runs on."""
+    after = rows[1:][is_long]
+    if len(after := after[after > 2]) < _MANY_HOLES:
+        return False
+    moves = np.abs(np.diff(np.clip(values, -1e30, 1e30)))
+    larger, smaller = np.sum(moves[after - 1] > moves[after - 3]), np.sum(moves[after - 1] < moves[after - 3])
+    return bool(larger > 1.4 * smaller and larger - smaller > 3 * math.sqrt(larger + smaller))  # a sign test
 
 
 def _samples_follow(spans: np.ndarray, values: np.ndarray) -> bool:
@@ -123,6 +143,8 @@ def guess_unit_s(clock: Clock, first_stamp: float) -> tuple[float | None, bool]:
 
     The units are a thousand times apart, so at most one of them gives a rate at which ECGs are recorded.
     """
+    if 1e-9 < clock.step < 3e-7:  # a spreadsheet's days
+        return 86400.0, True
     if clock.step < 0.2:
         return (1.0, True) if clock.step > 1e-5 else (None, False)
     for unit_s in (1e-3, 1e-6, 1e-9):
@@ -137,7 +159,7 @@ def with_gaps(
     blocks: Iterable[Rows], clock: Clock, mends: Mends, *, counts_rows: bool = False
 ) -> Iterator[np.ndarray]:
     """The samples at an even rate, with NaN for those that the timestamps show to be lost."""
-    present = missing = 0
+    present = missing = holes = 0
     drift = 0.0
     blocks, margin = iter(blocks), math.ceil(2 * (clock.window + 3) * clock.rows_per_tick)
     for held, start, stop in with_margins(blocks, margin):
@@ -165,12 +187,17 @@ def with_gaps(
         present += stop - start
         for tick, lost in gaps:
             if start <= (row := rows[tick]) < stop:
-                missing, drift = missing + lost, drift - lost
+                missing, drift, holes = missing + lost, drift - lost, holes + 1
                 check_gaps(missing, present, f"with the jump in time at line {held.lines[row]:,}, ")
                 yield held.values[start:row]
                 yield from missing_blocks(lost)
                 start = row
         yield held.values[start:stop]
+    if holes >= _MANY_HOLES and missing > present / 50:
+        warn(
+            f"{missing / (missing + present):.0%} of the time is missing: its timestamps show "
+            f"{holes:,} holes. Check whether the logger stalls or loses packets"
+        )
     if abs(drift) > 2 * clock.jitter + 0.005 * present + 10:
         warn(
             f"the timestamps drift from a steady rate by {abs(drift) / present:.1%} of the recording, "

@@ -10,18 +10,26 @@ from edgeecg.io.leads import Channel, choose_lead, lead_of, other_signal, words
 from edgeecg.io.recording import warn
 from edgeecg.io.text.cells import TIME_OF_DAY
 from edgeecg.io.text.dialects import Facts
-from edgeecg.io.text.names import SECONDS_PER_UNIT, Heading, names_count, names_time
+from edgeecg.io.text.names import RATE_NAME, SECONDS_PER_UNIT, Heading, names_count, names_time
 from edgeecg.io.text.timing import TimeColumn
 
 
 def choose_columns(
-    heading: Heading, facts: Facts, styles: dict[int, int], numbers: np.ndarray, wanted: str | int | None
+    heading: Heading,
+    facts: Facts,
+    styles: dict[int, int],
+    numbers: dict[int, np.ndarray],
+    wanted: str | int | None,
+    taken: list[int | None],
 ) -> tuple[Channel, TimeColumn | None]:
-    """The ECG and the best clock. `numbers` holds the first rows of the columns in `styles`."""
+    """The ECG and the best clock. `numbers` holds the first rows of the columns in `styles`.
+
+    The columns that are `taken` hold labels or the rate.
+    """
     signals: list[Channel] = []
     clocks: list[tuple[tuple[bool, ...], TimeColumn]] = []
-    for (column, style), values in zip(styles.items(), numbers, strict=True):
-        channel = heading.channel(column)
+    for column, style in styles.items():
+        channel, values = heading.channel(column), numbers.get(column, np.empty(0))
         finite = values[np.isfinite(values)]
         steps = np.diff(finite)
         is_last_hope = column == max(styles) >= len(heading.names) - 1 and not signals
@@ -36,7 +44,9 @@ def choose_columns(
         else:
             signals.append(replace(channel, flat=not steps.any() or bool(np.isin(finite, (0, 1)).all())))
     # A named column stays a candidate although its first rows are empty.
-    empty = [heading.channel(column) for column in range(len(heading.names)) if column not in styles]
+    empty = [
+        heading.channel(column) for column in range(len(heading.names)) if column not in [*styles, *taken]
+    ]
     signals += [
         channel
         for channel in empty
@@ -55,6 +65,32 @@ def choose_columns(
         warn(warning)
         return heading.channel(column), clock
     return choose_lead(signals, wanted), clock
+
+
+def rate_column(heading: Heading, first_row: list[str], numbers: dict[int, np.ndarray]) -> int | None:
+    """The column that states the sampling rate, in every row or only in the first."""
+    for column, cell in enumerate(first_row):
+        name, values = "".join(words(heading.channel(column).name)), numbers.get(column, np.empty(0))
+        rate = re.match(r"\d{1,9}", cell) if RATE_NAME.fullmatch(name) else None
+        least_hz = 100 if re.match("rate|freq|hz", name) else 1  # else it may be the heart's, or the mains'
+        if rate and int(rate[0]) >= least_hz and len(np.unique(values[np.isfinite(values)])) <= 1:
+            return column
+    return None
+
+
+def are_rr_intervals(values: np.ndarray, channel: Channel) -> bool:
+    """Whether numbers with no rate are the times between beats, in seconds or milliseconds."""
+    values = values[np.isfinite(values)]
+    if len(values) < 10 or lead_of(channel.name):
+        return False
+    low, usual, high = np.quantile(values, [0.01, 0.5, 0.99]) * (1000 if np.median(values) < 3 else 1)
+    steps = np.diff(np.clip(values, -1e6, 1e6))
+    if not (low > 250 and 450 < usual < 1600 and high < 2500 and np.mean(steps != 0) > 0.7):
+        return False
+    # A converter's counts may lie in this range too. But a QRS complex or hum makes steps follow each other.
+    follows, power = steps[1:] @ steps[:-1] / (steps @ steps), np.mean(steps**2)
+    has_spikes = np.mean(steps**4) > 6 * power**2
+    return bool(len(values) < 500 or follows < (0.15 if has_spikes else 0.7))
 
 
 def _is_ecg(channel: Channel) -> bool:

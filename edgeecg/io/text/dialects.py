@@ -35,6 +35,7 @@ class Facts:
     # Names and units, if only these can be the ECG: by column, or else those of the last columns.
     signals: dict[int, tuple[str, str]] = field(default_factory=dict)
     channels: list[tuple[str, str]] = field(default_factory=list)
+    counts: dict[int, int] = field(default_factory=dict)  # of samples, by column, if the heading gives them
     ignores_times: bool = False  # the other columns are no better a clock than the header
     heading_lines: int = 0
     objection: str = ""  # why a table with one signal is no ECG
@@ -63,7 +64,8 @@ def _stated_start(facts: Facts, lines: list[str], names: list[str]) -> None:
     values = []
     for line in lines:
         key, value = re.split(r"[,;:=\t]|$", line, maxsplit=1)
-        if words(key) and all(map(_START_WORD.fullmatch, words(key))):
+        is_samsungs = words(key) == ["created", "time"]
+        if is_samsungs or (words(key) and all(map(_START_WORD.fullmatch, words(key)))):
             values.append(value)
     facts.start = next(filter(None, map(parse_start, [*values, " ".join(values[:2])])), None)
 

@@ -3,13 +3,12 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
 from functools import partial
 from itertools import chain, islice, pairwise
 
 from edgeecg.errors import InputError
+from edgeecg.io.dates import from_spreadsheet
 from edgeecg.io.leads import Channel, other_signal, words
 from edgeecg.io.limits import MAX_BLOCKS, check_channels
 from edgeecg.io.recording import File, Request, Source
@@ -38,7 +37,7 @@ def open_lab_export(request: Request, head: bytes, text: Text) -> list[Source]:
         return _open_labchart(request, text)
     if facts := _acqknowledge(top) or _biosppy(top) or _bids(request.path):
         below = partial(_between, text, (0, 0, 0), None, facts.heading_lines)
-        return [open_table(request, below, facts=facts)]
+        return open_table(request, below, facts=facts)
     return []
 
 
@@ -63,6 +62,9 @@ def _acqknowledge(top: str) -> Facts | None:
             raise InputError(f"its header lists {count} channels, but it has {len(columns)}. Export it again")
         facts.signals, facts.channels = dict(zip(columns, facts.channels, strict=False)), []
     is_counted = is_numbered and all(map(_COUNT.fullmatch, re.split(r"[\t,;]", counts)))
+    if is_counted:
+        found = (re.search(r"\d{1,12}", cell) for cell in re.split(r"[\t,;]", counts))
+        facts.counts = dict(zip(sorted(columns), (int(each[0]) for each in found if each), strict=False))
     facts.heading_lines = top.count("\n", 0, match.end()) + 2 * count + is_numbered + is_counted
     # The header is exact, while the column of times is rounded to a few digits, often of minutes.
     facts.ignores_times = True
@@ -116,7 +118,7 @@ def _open_labchart(request: Request, text: Text) -> list[Source]:
         facts.heading_lines = 1 + max(n for n, line in enumerate(lines[:40]) if _LABCHART_SETTING.match(line))
         facts.first_line = start[2] + 1
         rows = partial(_without_comments, partial(_between, text, start, end, facts.heading_lines))
-        sources.append(open_table(request, rows, facts=facts))
+        sources += open_table(request, rows, facts=facts)
     if not sources:
         raise InputError("it holds no samples")
     return [replace(each, expected_samples=each.expected_samples // len(sources)) for each in sources]
@@ -146,9 +148,7 @@ def _labchart_facts(settings: dict[str, str], delimiter: str) -> Facts:
         own, of_range = ("".join(row[number : number + 1]).strip("*") for row in (units, ranges))
         facts.channels.append((title, own or of_range.rpartition(" ")[2]))
     if days := re.match(r"\d+([.,]\d+)?(e\+?\d\d?)?", settings.get("exceldatetime", ""), re.I):
-        with suppress(OverflowError):
-            seconds = round(86400 * float(days[0].replace(",", ".")), 3)
-            facts.start = datetime(1899, 12, 30) + timedelta(seconds=seconds)
+        facts.start = from_spreadsheet(float(days[0].replace(",", ".")))
     return facts
 
 

@@ -18,6 +18,9 @@ SECONDS_PER_UNIT = (
     | dict.fromkeys(["min", "minutes"], 60.0)
 )
 _TIME_WORD = re.compile(r"\w*time(stamps?)?|times|t|ts|elapsed|zeit\w*|tempo|temps|tiempo|tijd")
+RATE_NAME = re.compile(
+    r"(ecg|ekg)?(fs|sr|sfreq|srate|hz|sampl(e|ing)?(rate|freq(uency)?))(ecg|ekg|(in)?hz)?|(freq(uency)?|rate)(hz)?"
+)
 _COUNT_WORDS = {"index", "idx", "n", "nr", "no", "point", "counter", "sample", "samples", "seq"}
 _PLAIN_WORDS = {
     "value",
@@ -113,6 +116,7 @@ def _single_heading(rows: list[list[str]], wanted: str | int | None) -> Heading:
 
 def _is_familiar(name: str) -> bool:
     known = _PLAIN_WORDS.intersection(words(name)) or voltage_unit(name) or other_signal(Channel(1, name))
+    known = known or RATE_NAME.fullmatch("".join(words(name)))
     return bool(known or lead_of(name) or names_time(name) or names_count(name))
 
 

@@ -22,4 +22,4 @@ def open_text(request: Request) -> list[Source]:
         return sources
     if holds_lists(head):
         return open_lists(request, text)
-    return [open_table(request, *as_table(head, text, request.lead))]
+    return open_table(request, *as_table(head, text, request.lead))

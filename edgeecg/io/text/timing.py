@@ -6,12 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edgeecg.errors import InputWarning
+from edgeecg.errors import InputError, InputWarning
 from edgeecg.io.recording import Request, warn
 from edgeecg.io.text import clock as clocks
 from edgeecg.io.text.clock import Clock, guess_unit_s, measure_clock, with_gaps
 from edgeecg.io.text.order import in_order
 from edgeecg.io.text.rows import Mends, Rows
+from edgeecg.io.text.uneven import LONGEST_BRIDGE
+
+# A hole of this length takes so much of a QRS complex that a normal beat may look ventricular.
+_HARMFUL_HOLE_S = 0.025
+# Beats cannot be labelled if such holes come at least this often, and take this share of the time.
+_SHORTEST_RUN_S, _MOST_MISSING = 0.5, 0.15
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ def keep_time(
         values, stamps, _ = _first_rows(ordered(Mends()))
     if (measured := measure_clock(stamps, values)) is None:
         return None, stated
+    if all(measured.stall) and not time.counts_rows:
+        unit_s = time.unit_s or guess_unit_s(measured, float(np.nanmedian(stamps[:999])))[0]
+        if not _has_holes(measured, measured.rate_hz(unit_s) if unit_s else request.fs or stated):
+            measured = measure_clock(stamps, values, may_stall=False) or measured
     clock = replace(measured, is_uneven=False, may_be_uneven=False) if time.counts_rows else measured
     if not time.counts_rows:
         clock, stated = _best_rate(request, stated, time, clock, float(np.nanmedian(stamps[:999])))
@@ -49,6 +59,19 @@ def keep_time(
         mends.report()
 
     return blocks, stated
+
+
+def _has_holes(clock: Clock, fs: float | None) -> bool:
+    """Whether a logger's stalls are too long to interpolate across. Refuses those that spoil beats."""
+    lost, kept = clock.stall
+    is_harmful = fs is not None and lost / fs >= _HARMFUL_HOLE_S
+    if fs and is_harmful and kept / fs < _SHORTEST_RUN_S and (share := lost / (lost + kept)) > _MOST_MISSING:
+        raise InputError(
+            f"{share:.0%} of the time is missing: its timestamps show holes of {1000 * lost / fs:.0f} ms "
+            f"after every {1000 * kept / fs:.0f} ms of samples, which would give false beats. "
+            "Record again with a logger that keeps sampling while it writes"
+        )
+    return is_harmful or lost >= LONGEST_BRIDGE
 
 
 def _first_rows(blocks: Iterator[Rows]) -> Rows:

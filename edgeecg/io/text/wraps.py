@@ -12,6 +12,15 @@ _NUMBER_PERIODS = [*(period for period in _NUMBER_PERIODS if period > 60), _DAY_
 _CLOCK_PERIODS = [_DAY_S, _DAY_S / 2, 3600.0]
 
 
+def _starts_summer_time(times: np.ndarray, spans: np.ndarray, slack_s: float) -> np.ndarray:
+    """Which jumps are of just an hour, on the hour, from midnight to three, and in spring if dated."""
+    hour = np.round(times / 3600)
+    month = times.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
+    in_spring = (times < 1e8) | np.isin(month, (3, 4, 9, 10))  # of either hemisphere
+    on_the_hour = (np.abs(times - 3600 * hour) <= slack_s) & (hour % 24 <= 3)
+    return on_the_hour & in_spring & (np.abs(spans - 3600) <= slack_s)
+
+
 class Unwrapper:
     """Called on each block in turn, it gives the rows with timestamps that go on counting."""
 
@@ -23,7 +32,8 @@ class Unwrapper:
 
     def __call__(self, rows: Rows) -> Rows:
         stamps, before = rows.stamps, len(self._recent)
-        if not self._shift and never_falls(stamps) and (stamps[0] >= self._recent).all():
+        may_spring = self._time_of_day and (np.diff(np.append(self._recent, stamps)) > 3500).any()
+        if not (self._shift or may_spring) and never_falls(stamps) and (stamps[0] >= self._recent).all():
             self._recent = stamps[-2:]
             return rows
         at = np.flatnonzero(np.abs(stamps) < 1e30)
@@ -37,6 +47,7 @@ class Unwrapper:
         # Row numbers that start again, and a time of day that passes midnight, are as they should be.
         faults = (turns > 0) & ~(self._time_of_day & (turns == _DAY_S)) & (not self._counts_rows)
         self._mends.add("wraps of the clock undone: {:,}", rows.lines[at[faults]])
+        self._mends.add("a change to summer time undone", rows.lines[at[turns == -3600]])
         shifts = self._shift + np.cumsum(np.bincount(at, turns, len(stamps)))
         self._shift = float(shifts[-1])
         return rows._replace(stamps=stamps + shifts)
@@ -65,6 +76,8 @@ class Unwrapper:
                 )
                 turns[jumps[wraps]] = period
                 turns[jumps[(np.abs(spans - period) <= slack) & (earlier < slack)]] = -period
+        if self._time_of_day:
+            turns[jumps[_starts_summer_time(earlier, spans, min(2.0, max(4 * step, 0.1)))]] = -3600
         return turns
 
     def _counter_turns(self, times: np.ndarray) -> np.ndarray:

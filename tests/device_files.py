@@ -7,7 +7,11 @@ import struct
 import zipfile
 
 import edfio
+import h5py
 import numpy as np
+import openpyxl
+import pyarrow
+import pyarrow.parquet
 import scipy.io
 from synthetic import make_ecg
 
@@ -168,6 +172,72 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
     return file.getvalue()
 
 
+def npz(**arrays):
+    return zipped({f"{name}.npy": npy(array) for name, array in arrays.items()})
+
+
+def workbook(*sheets):
+    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"Ada Byron {number}")
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    with zipfile.ZipFile(file) as archive:  # without the time of writing
+        return zipped({name: archive.read(name) for name in archive.namelist() if "core" not in name})
+
+
+def parquet(**columns):
+    pyarrow.parquet.write_table(pyarrow.table(columns), file := io.BytesIO())
+    return file.getvalue()
+
+
+def hdf5(nodes, **options):
+    """`nodes` gives each path its values, or None for a group, and its attributes."""
+    with h5py.File(content := io.BytesIO(), "w", **options) as file:
+        for path, (values, attributes) in nodes.items():
+            node = file.require_group(path) if values is None else file.create_dataset(path, data=values)
+            node.attrs.update(attributes)
+    return content.getvalue()
+
+
+def opensignals_hdf5():
+    nodes = {"00:11": (None, {"sampling rate": FS, "comments": "Ada Byron", "channels": [1, 2]})}
+    nodes["00:11/raw/nSeq"] = np.arange(len(COUNTS))[:, None] % 16, {}
+    nodes["00:11/raw/channel_1"] = COUNTS[:, None] % 7, {"sensor": "EDA"}
+    return hdf5(nodes | {"00:11/raw/channel_2": (COUNTS[:, None], {"sensor": "ECG"})})
+
+
+def matlab_73():
+    nodes = {"rec/ecg": (COUNTS[None], {}), "rec/fs": ([[250.0]], {})}
+    nodes["rec/units"] = np.array([[ord("u")], [ord("V")]], "u2"), {"MATLAB_class": np.bytes_("char")}
+    return b"MATLAB 7.3 MAT-file".ljust(512) + hdf5(nodes, userblock_size=512)[512:]
+
+
+def xdf(times=None):
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    times = np.arange(len(COUNTS)) / FS if times is None else times
+    about = "<name>Ada Byron</name><type>ECG</type><channel_count>1</channel_count>"
+    about += f"<nominal_srate>{FS}</nominal_srate><channel_format>float32</channel_format>"
+    samples = b"".join(struct.pack("<Bdf", 8, 900 + t, x) for t, x in zip(times, COUNTS, strict=True))
+    chunks = [
+        chunk(1, b"<info><version>1.0</version></info>"),
+        chunk(2, f"\1\0\0\0<info>{about}</info>".encode()),
+    ]
+    return b"".join([b"XDF:", *chunks, chunk(3, struct.pack("<IBI", 1, 4, len(COUNTS)) + samples)])
+
+
+def ishne():
+    header = bytearray(b"ISHNE1.0".ljust(28, b"\0") + b"Ada Byron".ljust(494, b"\0"))
+    struct.pack_into("<4i", header, 10, 0, len(COUNTS), 522, 522)
+    struct.pack_into("<15h", header, 132, 10, 12, 1915, 5, 3, 2024, 6, 3, 2024, 10, 0, 0, 2, 11, 6)
+    struct.pack_into("<2h", header, 206, 500, 500)
+    struct.pack_into("<h", header, 272, FS)
+    return bytes(header) + np.column_stack([COUNTS % 7, 2 * COUNTS]).astype("<i2").tobytes()
+
+
 def apple_export(*recordings):
     files = {"export.xml": '<HealthData><Me name="Ada Byron"/>', "workout-routes/a.gpx": "<gpx>"}
     files |= {"clinical-records/a.json": '{"name": "Ada Byron"}'}
@@ -287,6 +357,38 @@ DEVICE_FILES = {
         "rec.ECG",
         "uV",
         True,
+    ),
+    "matlab 7.3": (matlab_73(), "rec.ecg", "uV", True),
+    "npz": (npz(ecg=COUNTS, fs=FS, notes=np.array({"who": "Ada Byron"})), "ecg", None, True),
+    "opensignals hdf5": (opensignals_hdf5(), "ECG", None, True),
+    "workbook": (
+        workbook(
+            [("Ada Byron",), (), ("Time (s)", "ECG (uV)"), *((i / FS, x) for i, x in enumerate(COUNTS))]
+        ),
+        "ECG (uV)",
+        "uV",
+        True,
+    ),
+    "parquet": (parquet(patient=["Ada Byron"] * 1000, ecg=COUNTS, fs=[FS] * 1000), "ecg", None, True),
+    "xdf": (xdf(), "ECG", None, True),
+    "ishne": (ishne(), "II", "mV", True),
+    "json": (
+        json.dumps({"name": "Ada Byron", "fs": FS, "data": COUNTS.tolist()}).encode(),
+        "data",
+        None,
+        True,
+    ),
+    "long table": (
+        lines(["patient,lead,value"], lambda i, x: f"Ada Byron,V1,{i % 7}\nAda Byron,II,{x}"),
+        "II",
+        None,
+        False,
+    ),
+    "leads in rows": (
+        b"V1" + b",1" * 1000 + b"\nII," + lines([], lambda _, x: f"{x}", ","),
+        "II",
+        None,
+        False,
     ),
     "gzip": (gzip.compress(edf(), mtime=0), "EKG I", "uV", True),
     "zip": (zipped({"a/b.edf": edf(), "README.txt": "Hello"}), "EKG I", "uV", True),

@@ -55,6 +55,7 @@ class Job:
     note: str = ""  # for the report
     slow_bpm: float = SLOW_BPM
     fast_bpm: float = FAST_BPM
+    raw: str | None = None  # the type of the samples, if the file has nothing else
 
     def stem_of(self, recording: int | None) -> str:
         """The stem of one recording's results. `recording` is None if the file holds no other."""
@@ -84,7 +85,7 @@ def label_file(job: Job, progress: Progress | None = None) -> Outcome:
     outcome = Outcome()
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
-            sources = open_sources(job.path, fs=job.fs, lead=job.lead)
+            sources = open_sources(job.path, fs=job.fs, lead=job.lead, raw=job.raw)
             if len(sources) == 1:
                 _label_recording(job, None, sources[0], outcome, progress)
             else:

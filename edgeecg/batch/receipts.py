@@ -40,7 +40,7 @@ def conditions(job: Job) -> dict[str, Any]:
         "files": [[status.st_size, status.st_mtime_ns] for status in map(Path.stat, files_of(job.path))],
         "edgeecg": __version__,
         "model": hashlib.sha256(job.model.content).hexdigest(),
-        "options": [job.fs, job.lead, job.report],
+        "options": [job.fs, job.lead, job.report, *filter(None, [job.raw])],
         "rate_limits_bpm": [job.slow_bpm, job.fast_bpm],
     }
 

@@ -46,12 +46,16 @@ def classify(
     ] = None,
     slow_bpm: SlowOption = SLOW_BPM,
     fast_bpm: FastOption = FAST_BPM,
+    raw: Annotated[
+        str | None,
+        typer.Option(metavar="TYPE", help="The files are bare samples: int16, uint16, int16be or uint16be."),
+    ] = None,
 ) -> None:
     """Label every heartbeat in recordings, and find their pauses, rhythms, rates and patterns.
 
-    Reads WFDB, EDF, Kardia, MATLAB and NumPy files, the exports of watches, straps and lab software, any
-    table with an ECG column, and zip or gzip files of those, such as Apple Health's export.zip. With --out,
-    several files also get one summary table, and a rerun skips the finished ones.
+    Reads WFDB, EDF, ISHNE, Kardia, MATLAB, NumPy and HDF5 files, the exports of watches, straps and lab
+    software, any table or workbook with an ECG column, and zip or gzip files of those, such as Apple Health's
+    export.zip. With --out, several files also get one summary table, and a rerun skips the finished ones.
 
     Example: `edgeecg classify strap.txt --fs 130 --out results --report`
     """
@@ -73,7 +77,7 @@ def classify(
     paths, all_found = _expand(files)
     stems = unique_stems(paths, out)
     batch = [
-        Job(path, stem, network, fs, lead, out, report, slow_bpm=slow_bpm, fast_bpm=fast_bpm)
+        Job(path, stem, network, fs, lead, out, report, slow_bpm=slow_bpm, fast_bpm=fast_bpm, raw=raw)
         for path, stem in zip(paths, stems, strict=True)
     ]
     is_cohort = bool(batch) and (len(files) > 1 or paths != files)

@@ -20,15 +20,19 @@ def read(
     fs: float | None = None,
     lead: str | None = None,
     recording: int | None = None,
+    raw: str | None = None,
 ) -> Recording:
     """Read one ECG lead from a file. docs/recordings.md lists the formats.
 
     `fs`, in Hz, is needed where the file holds no rate. `lead` is a channel's name, or its number from 1;
     the default is lead II, then lead I, then the first ECG lead, unless another is clearly more readable.
     `recording` counts from 1, and chooses among the several that an archive or an export may hold.
+    `raw` says that the file is bare samples of one lead: "int16", "uint16", "int16be" or "uint16be".
     """
     try:
-        return use_best_lead(_choose(open_sources(Path(path), fs=fs, lead=lead), recording), load_source)[1]
+        return use_best_lead(
+            _choose(open_sources(Path(path), fs=fs, lead=lead, raw=raw), recording), load_source
+        )[1]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:

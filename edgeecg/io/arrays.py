@@ -1,21 +1,24 @@
-"""An array of numbers that is still in its file, with a lead in each row or column."""
+"""An array of numbers that may still be in its file, with a lead in each row or column."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from edgeecg.errors import InputError
-from edgeecg.io.packed import Opener
-from edgeecg.io.recording import BLOCK_SAMPLES
+from edgeecg.io.recording import BLOCK_SAMPLES, File
 
 
-@dataclass(frozen=True)
-class StoredArray:
-    opener: Opener
-    offset: int  # in bytes
-    dtype: np.dtype
-    shape: tuple[int, ...]  # with the axis that changes fastest last
+@dataclass(frozen=True, eq=False)
+class Array:
+    shape: tuple[int, ...]
+    read: Callable[[Any], np.ndarray]  # the part that a NumPy index selects
+    label: str = ""  # what the file calls its signal, beside its name
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Array":
+        return cls(values.shape, values.__getitem__)
 
     @property
     def sides(self) -> list[int]:
@@ -28,20 +31,27 @@ class StoredArray:
 
     @property
     def leads(self) -> int:
-        return min(self.sides) if len(self.sides) > 1 else 1
+        return math.prod(self.sides) // max(1, self.length)
 
-    def blocks(self, lead: int) -> Iterator[np.ndarray]:
-        """One lead, counted from 0."""
-        width = (
-            self.leads if self.sides[0] == self.length else 1
-        )  # the leads take turns, or follow each other
-        step, size = max(1, BLOCK_SAMPLES // width), self.dtype.itemsize
-        with self.opener() as file:
-            file.seek(self.offset + (lead * self.length * size if width == 1 else 0))
-            for start in range(0, self.length, step):
-                wanted = min(step, self.length - start) * width * size
-                if len(content := file.read(wanted)) < wanted:
-                    raise InputError("it is cut short. Copy it again")
-                with np.errstate(invalid="ignore", over="ignore"):
-                    samples = np.frombuffer(content, self.dtype)[lead % width :: width].astype(np.float64)
-                yield samples
+    def part(self, lead: int, start: int, stop: int) -> np.ndarray:
+        """Those samples of one lead, counted from 0."""
+        index: list[int | slice] = [lead if side > 1 else 0 for side in self.shape]
+        if index:
+            index[self.shape.index(self.length)] = slice(start, min(stop, self.length))
+        with np.errstate(invalid="ignore", over="ignore"):
+            return np.array(self.read(tuple(index)), np.float64, ndmin=1)
+
+    def blocks(self, lead: int, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
+        stop, step = stop or self.length, max(1, 8 * BLOCK_SAMPLES // max(8, self.leads))
+        return (self.part(lead, at, min(stop, at + step)) for at in range(start, stop, step))
+
+
+def interleaved(
+    path: File, dtype: str, lead: int = 0, leads: int = 1, offset: int = 0
+) -> Iterator[np.ndarray]:
+    """One lead of a file in which the `leads` take turns from byte `offset` on, to its last whole frame."""
+    frame = leads * np.dtype(dtype).itemsize
+    with path.open("rb") as file:
+        file.seek(offset)
+        while count := len(content := file.read(frame * (BLOCK_SAMPLES // leads))) // frame * leads:
+            yield np.frombuffer(content, dtype, count)[lead::leads].astype(np.float64)

@@ -5,13 +5,10 @@ import re
 _TABLE = "Export the samples as EDF or CSV"
 _BY_START = {
     rb"(?s).{128}DICM|\x02\0\0\0UL|\x08\0[\0\x05\x08\x16]\0(CS|UI|UL)": f"DICOM. {_TABLE} from the viewer",
-    rb"ISHNE1\.0": f"an ISHNE Holter file. {_TABLE}",
     rb"(?s).{16}SCPECG": f"SCP-ECG. {_TABLE}",
-    rb"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": "an old or locked workbook. Save the sheet as CSV or .xlsx",
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "a 7z, RAR or Zstandard archive. Unpack it, or use zip",
     rb"%PDF|\x89PNG|\xff\xd8\xff": "a PDF or a picture. Export the samples themselves from the app",
-    rb"MATLAB 7\.3": "a MATLAB file of version 7.3. Save it again with save(..., '-v7')",
-    rb"\x89HDF": "an HDF5 file. Save the lead as CSV or .npy",
     rb"(?s)RIFF....WAVE": "a WAV sound file. Save the lead as CSV or .npy",
     rb"CFWB": "a LabChart binary file. Export it as LabChart text or as MATLAB",
 }
@@ -52,8 +49,8 @@ def foreign_binary(start: bytes, suffix: str) -> str:
             return _ACQKNOWLEDGE
     return _BY_SUFFIX.get(
         suffix.lower(),
-        "neither text, EDF, Kardia .atc, MATLAB nor .npy. "
-        "If it is a WFDB signal, its .hea file belongs beside it",
+        "neither text nor a known format. If it is a WFDB signal, its .hea file belongs beside it. "
+        "If it is bare 16-bit samples, give --raw int16 and --fs",
     )
 
 

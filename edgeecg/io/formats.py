@@ -1,16 +1,19 @@
 """Recognising a file's format by its content, and handing it to that format's reader."""
 
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.io import containers, edf, foreign, kardia, limits, mat_file, npy
+from edgeecg.io import brainvision, containers, edf, foreign, limits, workbook
 from edgeecg.io.judging import most_like_an_ecg
 from edgeecg.io.leads import UnclearLead
 from edgeecg.io.packed import Packed
+from edgeecg.io.raw import open_raw
 from edgeecg.io.recording import File, Request, Source, warn
 from edgeecg.io.selection import recordings_among
 from edgeecg.io.sidecar import sidecars_of
@@ -20,13 +23,25 @@ from edgeecg.io.wfdb_record import open_wfdb, record_files
 
 Reader = Callable[[Request], list[Source]]
 
+# By how a file starts. A reader is imported only when it is needed, as some bring numba with them.
+_READERS = {
+    rb"ALIVE\0\0\0": ("kardia", "open_kardia"),
+    rb"\x93NUMPY": ("npy", "open_npy"),
+    rb"ISHNE1\.0": ("ishne", "open_ishne"),
+    rb"(.{512})?\x89HDF\r\n|MATLAB 7\.3": ("hdf5", "open_hdf5"),
+    rb"PAR1[\0-\x1f]": ("parquet", "open_parquet"),
+    rb"XDF:": ("xdf", "open_xdf"),
+    rb".{0,3}Brain ?Vision [\w -]{0,30}Header File": ("brainvision", "open_brainvision"),
+}
 # A table in an archive that is slower than this is a diary of weights or steps.
 _SLOWEST_MEMBER_HZ = 20
 _UNKNOWN_MEMBERS_TRIED = 20
 
 
 def locate(path: Path) -> Path:
-    """The file that stands for a recording: `path` itself, or its WFDB header."""
+    """The file that stands for a recording: `path` itself, or its WFDB or BrainVision header."""
+    if path.suffix.lower() in (".eeg", ".vmrk") and path.with_suffix(".vhdr").is_file():
+        return path.with_suffix(".vhdr")
     return header_of(path) or path
 
 
@@ -34,19 +49,22 @@ def files_of(path: Path) -> list[Path]:
     """All the files that reading `path` depends on."""
     header = header_of(path)
     files = record_files(header) if header else [path, *sidecars_of(path)]
+    if (named := locate(path)).suffix.lower() == ".vhdr":
+        files = [named, *(file for file in brainvision.files_beside(named) if file.is_file())]
     return [file for file in files if isinstance(file, Path)]
 
 
-def open_sources(path: Path, *, fs: float | None = None, lead: str | None = None) -> list[Source]:
+def open_sources(
+    path: Path, *, fs: float | None = None, lead: str | None = None, raw: str | None = None
+) -> list[Source]:
     """The recordings in a file, ready to be read in blocks. Most files hold one."""
-    path = locate(path)
+    path = path if raw else locate(path)
     if not path.exists():
         raise InputError("there is no such file")
     if not path.is_file():
         raise InputError("it is a folder or a pipe, not a file. For live samples, use `edgeecg stream`")
-    return _open(
-        Request(path, fs, None if lead is None else str(lead)), limits.Unpacking(path.stat().st_size)
-    )
+    request = Request(path, fs, None if lead is None else str(lead), raw)
+    return _with_lead(open_raw, request) if raw else _open(request, limits.Unpacking(path.stat().st_size))
 
 
 def _open(request: Request, unpacking: limits.Unpacking, depth: int = 0) -> list[Source]:
@@ -63,22 +81,41 @@ def _open(request: Request, unpacking: limits.Unpacking, depth: int = 0) -> list
         return _open(replace(request, path=inner), unpacking, depth + 1)
     if containers.is_archive(start):
         limits.check_nesting(depth + 1)
-        return _open_members(request, _members(file, start, unpacking), unpacking, depth + 1)
+        folders = containers.folders_in(file, start)
+        top = folders.get("", [])
+        if foreign.is_workbook([member.name for member in top]):
+            members = workbook.sheets_of(file)
+            if len(members) == 1:
+                return _open(replace(request, path=members[0]), unpacking, depth + 1)
+        elif top and len(folders) == 1 and _is_npz(file, top):
+            from edgeecg.io.npy import open_npz
+
+            unpacking.add(sum(member.size for member in top))
+            return _with_lead(partial(open_npz, top), request)
+        else:
+            members = _members(folders, unpacking)
+        return _open_members(request, members, unpacking, depth + 1)
     return _with_lead(_reader_of(start, file.suffix), request)
+
+
+def _is_npz(file: File, members: list[Packed]) -> bool:
+    """A .zip of .npy files is a recording in each, while those of a .npz belong together."""
+    return file.suffix.lower() not in (".zip", ".tar", ".tgz") and all(
+        each.suffix == ".npy" for each in members
+    )
 
 
 def _reader_of(start: bytes, suffix: str) -> Reader:
     if edf.is_edf(start):
         return edf.open_edf
-    if start.startswith(kardia.SIGNATURE):
-        return kardia.open_kardia
-    if start.startswith(npy.SIGNATURE):
-        return npy.open_npy
+    for signature, (module, reader) in _READERS.items():
+        if re.match(signature, start, re.S):
+            return getattr(import_module(f"edgeecg.io.{module}"), reader)
     if advice := foreign.foreign_format(start):
         raise InputError(f"it is {advice}")
-    if mat_file.is_mat_file(start):
-        from edgeecg.io.matlab import open_matlab
+    from edgeecg.io.matlab import is_mat_file, open_matlab
 
+    if is_mat_file(start):
         return open_matlab
     if not is_text(start) or (suffix.lower() == ".acq" and b"\0" in start):
         raise InputError(f"it is {foreign.foreign_binary(start, suffix)}")
@@ -105,16 +142,13 @@ def _with_lead(reader: Reader, request: Request) -> list[Source]:
     ]
 
 
-def _members(file: File, start: bytes, unpacking: limits.Unpacking) -> list[Packed]:
+def _members(folders: dict[str, list[Packed]], unpacking: limits.Unpacking) -> list[Packed]:
     """The files of an archive that may be recordings. Only those count towards what it may unpack to."""
-    folders = containers.folders_in(file, start)
-    if foreign.is_workbook([member.name for member in folders.get("", [])]):
-        raise InputError("it is a workbook or a document. Save the sheet as CSV")
     sorted_out = [recordings_among(files) for files in folders.values()]
     members = [member for found, _ in sorted_out for member in found]
     if not members and any(folder.startswith("apple_health_export") for folder in folders):
         raise InputError("this Apple Health export holds no ECG. Record one with the watch, and export again")
-    # With no telling name, as in NumPy's .npz or a lone DICOM file, the content has to tell.
+    # With no telling name, as with a lone DICOM file, the content has to tell.
     members = members or [member for _, others in sorted_out for member in others][:_UNKNOWN_MEMBERS_TRIED]
     if not members:
         raise InputError("this archive holds no recording")

@@ -11,7 +11,6 @@ from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import MAX_ATC_BYTES, check_claim
 from edgeecg.io.recording import Recording, Request, Source, warn
 
-SIGNATURE = b"ALIVE\0\0\0"
 _LEADS = {b"ecg ": "I", b"ecg2": "II", b"ecg3": "III", b"ecg4": "aVR", b"ecg5": "aVL", b"ecg6": "aVF"}
 _INT16 = 1
 _DATE_BYTES = 32  # at the start of the info block
@@ -35,7 +34,7 @@ def open_kardia(request: Request) -> list[Source]:
 
 
 def _blocks(content: bytes) -> Iterator[tuple[bytes, bytes]]:
-    at = len(SIGNATURE) + 4  # past the version
+    at = 12  # past the signature and the version
     while at + 8 <= len(content):
         name, size = struct.unpack_from("<4sI", content, at)
         end = at + 8 + size

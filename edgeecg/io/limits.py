@@ -60,6 +60,11 @@ def check_channels(count: int) -> None:
         raise InputError(f"it has {count:,} channels, and the limit is {MAX_CHANNELS:,}")
 
 
+def check_variables(count: int) -> None:
+    if count > MAX_VARIABLES:
+        raise InputError(f"it holds more variables than the limit of {MAX_VARIABLES:,}. Save the ECG alone")
+
+
 def check_gaps(missing: float, present: int, where: str = "") -> None:
     if missing > max(MAX_GAP_SAMPLES, MAX_GAP_RATIO * present):
         raise InputError(

@@ -1,54 +1,58 @@
-"""NumPy's .npy files: one lead, or one lead in each row or column. Pickled objects are never loaded."""
+"""NumPy's .npy and .npz files. Pickled objects are never loaded."""
 
-import math
-import warnings
-from functools import partial
-from tokenize import TokenError
+import io
+from pathlib import Path
 
 import numpy as np
 
 from edgeecg.errors import InputError
-from edgeecg.io.arrays import StoredArray
+from edgeecg.io.arrays import Array
 from edgeecg.io.leads import Channel, choose_lead
+from edgeecg.io.libraries import reading
 from edgeecg.io.limits import check_channels
-from edgeecg.io.recording import File, Request, Source, opener_of
+from edgeecg.io.packed import Packed
+from edgeecg.io.recording import File, Request, Source
 from edgeecg.io.unsigned import Signing
-
-SIGNATURE = b"\x93NUMPY"
-_UNUSABLE = "this .npy file is cut short, or holds Python objects. Save a plain array"
+from edgeecg.io.variables import flattened, open_variables
 
 
 def open_npy(request: Request) -> list[Source]:
-    array = _stored(request.path)
-    check_channels(array.leads)
-    channel = choose_lead([Channel(number + 1, "") for number in range(array.leads)], request.lead)
-    counts = partial(array.blocks, channel.number - 1)
-    return [Source(lambda: map(Signing(), counts()), request.rate(None), channel.title, None, array.length)]
-
-
-def _stored(path: File) -> StoredArray:
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):  # about an old or damaged header
-        try:
-            is_first_version = np.lib.format.read_magic(file)[0] == 1
-            read_header = (
-                np.lib.format.read_array_header_1_0
-                if is_first_version
-                else np.lib.format.read_array_header_2_0
-            )
-            shape, is_fortran, dtype = read_header(file)
-        except (ValueError, TypeError, SyntaxError, TokenError, OverflowError, EOFError):
-            raise InputError(_UNUSABLE) from None
-        array = StoredArray(opener_of(path), file.tell(), dtype, shape[::-1] if is_fortran else shape)
-    if (
-        dtype.hasobject
-        or min(array.sides) < 0
-        or array.offset + math.prod(shape) * dtype.itemsize > path.stat().st_size
-    ):
-        raise InputError(_UNUSABLE)
-    if dtype.kind not in "fiu":
-        raise InputError(f"this .npy file holds {dtype.name}, not real numbers. Save a plain array")
-    if math.prod(shape) < 2:
+    path, values = request.path, _load(request.path)
+    if values.dtype.names:
+        return open_variables(request, flattened(values))
+    # A map that stayed open would hold every page that was read.
+    array = (
+        Array(values.shape, lambda index: _load(path)[index]) if isinstance(path, Path) else Array.of(values)
+    )
+    if values.dtype.kind not in "fiu":
+        raise InputError(f"this .npy file holds {values.dtype.name}, not real numbers. Save a plain array")
+    if values.size < 2:
         raise InputError("it holds no samples")
     if len(array.sides) > 2:
-        raise InputError(f"its array has shape {shape}. Save one recording, with a lead in each column")
-    return array
+        raise InputError(
+            f"its array has shape {values.shape}. Save one recording, with a lead in each column"
+        )
+    check_channels(array.leads)
+    channel = choose_lead([Channel(number + 1, "") for number in range(array.leads)], request.lead)
+    fs, lead = request.rate(None), channel.number - 1
+    return [Source(lambda: map(Signing(), array.blocks(lead)), fs, channel.title, None, array.length)]
+
+
+def open_npz(members: list[Packed], request: Request) -> list[Source]:
+    """Arrays of Python objects are passed over, unless there are no others."""
+    arrays = {}
+    for member in members:
+        try:
+            arrays[member.stem] = _load(member)
+        except InputError:
+            with member.open() as file:
+                if b"'|O'" not in file.read(128) or len(members) == 1:
+                    raise
+    return open_variables(request, flattened(arrays))
+
+
+def _load(path: File) -> np.ndarray:
+    with reading(".npy", "Or it holds Python objects: save a plain array"):
+        return (
+            np.load(path, mmap_mode="r") if isinstance(path, Path) else np.load(io.BytesIO(path.read_bytes()))
+        )

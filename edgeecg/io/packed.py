@@ -1,5 +1,6 @@
 """A file inside an archive or a compressed file. It is only ever read as a stream, and never put on disk."""
 
+import io
 import lzma
 import tarfile
 import zipfile
@@ -27,6 +28,11 @@ class Packed:
     size: int
     opener: Opener | None  # None for a file that is not there
     with_name: Callable[[str], Any]  # the file of that name beside this one
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> "Packed":
+        """A file that is in memory, with no other beside it."""
+        return cls(name, len(content), lambda: io.BytesIO(content), lambda other: cls(other, 0, None, str))
 
     @property
     def stem(self) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.io.packed import Opener, Packed
+from edgeecg.io.packed import Packed
 
 File = Path | Packed
 
@@ -75,6 +75,7 @@ class Request:
     path: File
     fs: float | None = None
     lead: str | int | None = None  # an int is a channel's number, whatever the channels are called
+    raw: str | None = None  # the type of the samples, if the file has nothing else
 
     def rate(self, stated: float | None, hint: str = "") -> float:
         """The rate to use, in Hz: the caller's, else the one `stated` by the file. Never a guess."""
@@ -86,10 +87,6 @@ class Request:
         if stated is not None and not math.isclose(rate, stated, rel_tol=0.01):
             warn(f"using the {rate:g} Hz that was asked for, although the file says {stated:g} Hz")
         return float(rate)
-
-
-def opener_of(file: File) -> Opener:
-    return lambda: file.open("rb")
 
 
 def missing_blocks(count: int) -> Iterator[np.ndarray]:

@@ -3,13 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from edgeecg.errors import InputError, describe_os_error
 from edgeecg.io.leads import words
+from edgeecg.io.recording import File
 from edgeecg.io.text.decoding import is_text, line_blocks
+from edgeecg.io.workbook import sheets_of
 
 _SEPARATORS = ",;\t|: "
 # What a spreadsheet puts in a cell that it cannot compute or show, in any language: #N/A, #WERT!, ####
@@ -34,10 +36,12 @@ def read_sheet(
     `names` leads from each heading, in lower case and without blanks or punctuation, to its column.
     `is_heading` says whether some columns are enough, and `needs` says the same in words.
     """
-    text = _text_of(path)
-    separator, heading_line, heading = _find_heading(text, names, is_heading) or ("", 0, [])
-    if not heading:
+    for text in _texts_of(path):
+        if found := _find_heading(text, names, is_heading):
+            break
+    else:
         raise NoHeading(f"{path} has no line that names its columns. It needs {needs}")
+    separator, heading_line, heading = found
     columns = _columns(heading, names)
     if twice := next((column for column in columns if column and columns.count(column) > 1), None):
         raise InputError(f"{path}, line {heading_line}: two columns are called {twice}. Rename one")
@@ -64,18 +68,20 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("#") and not (_ERROR_CELL.fullmatch(cells[0].strip()) and any(cells[1:]))
 
 
-def _text_of(path: Path) -> str:
+def _texts_of(path: Path) -> list[str]:
+    """The file's text, or that of each sheet of a workbook."""
     try:
         with path.open("rb") as file:
             start = file.read(4096)
-        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or not is_text(start):
-            raise InputError("it is a workbook, or else not text. Save the sheet as CSV")
-        text = b"".join(line_blocks(path)).decode(errors="replace")
+        if not (is_zip := start.startswith(b"PK\x03\x04")) and not is_text(start):
+            raise InputError("it is an old workbook, or else not text. Save the sheet as CSV or .xlsx")
+        parts: Sequence[File] = sheets_of(path) if is_zip else [path]
+        texts = [b"".join(line_blocks(part)).decode(errors="replace") for part in parts]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {describe_os_error(error, path)}") from None
-    return re.sub(r"(?m)^ +|[ \r]+$", "", text)
+    return [re.sub(r"(?m)^ +|[ \r]+$", "", text) for text in texts]
 
 
 def _reader(text: str, separator: str) -> "csv._reader":  # type: ignore[name-defined]

@@ -79,7 +79,7 @@ def test_a_sample_that_lost_its_last_digits_gives_way_to_the_time(tmp_path):
         ("time_s,label,Label\n1,N,V\n", "line 1: two columns are called label"),
         ("time_ms,label\n1,N\n", "needs label, and time_s or sample"),
         ("", "no line that names its columns"),
-        (b"PK\x03\x04workbook", "Save the sheet as CSV"),
+        (b"PK\x03\x04workbook", "damaged or cut short"),
     ],
 )
 def test_a_fault_names_the_file_and_the_line(tmp_path, content, message):

@@ -30,7 +30,9 @@ def test_each_device_is_known_by_content(saved, device):
         with pytest.raises(InputError, match="Give it with --fs"):
             read(saved(content))
     recording = read(saved(content), fs=None if has_rate else FS)
-    np.testing.assert_allclose(recording.signal, COUNTS / 1000 if device == "kardia" else COUNTS, rtol=1e-12)
+    np.testing.assert_allclose(
+        recording.signal, COUNTS / 1000 if device in ("kardia", "ishne") else COUNTS, rtol=1e-12
+    )
     assert (recording.fs, recording.lead, recording.unit) == (FS, lead, unit)
 
 
@@ -132,12 +134,12 @@ def test_a_pickle_is_never_loaded(saved, tmp_path):
         (npy(np.zeros((3, 4, 5))), r"shape \(3, 4, 5\)"),
         (npy(COUNTS * 1j), "holds complex128"),
         (withings(0), "no recording below the names"),
-        (b'{"a": [1, 2]}', "no Movesense ECG packets"),
+        (b'{"a": [1, 2]}', "it holds no signal"),
         (b'{"a":\n[1, 2', "not valid JSON: the fault is on line 2"),
         (b"PK\x03\x04....", "compressed, but damaged or cut short"),
         (
             zipped({"[Content_Types].xml": "", "xl/a.xml": ""}),
-            "a workbook or a document. Save the sheet as CSV",
+            "a workbook or a document, but not Excel's .xlsx",
         ),
         (bytes(128) + b"DICM" + bytes(99), "it is DICOM. Export the samples as EDF or CSV"),
         (zipped({"IM0001": bytes(128) + b"DICM"}), "IM0001: it is DICOM"),
@@ -152,7 +154,7 @@ def test_a_pickle_is_never_loaded(saved, tmp_path):
         (b"\0\0\x2d\0\0\0\x30\x33\0\0" + bytes(99) + b"\1", "an AcqKnowledge .acq file"),
         (
             b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
-            r"version 7.3. Save it again with save\(..., '-v7'\)",
+            "this HDF5 file is damaged",
         ),
         (b"%PDF-1.7", "a PDF or a picture"),
         (COUNTS.astype("<i2").tobytes(), "its .hea file belongs beside it"),

@@ -9,6 +9,7 @@ body      the lines below the heading -> rows, and which of them stand for a sam
 order     rows -> each once and in its place, with the `wraps` of their clock undone
 clock     timestamps -> the rate and the gaps, or samples so `uneven` that they are resampled
 timing    those two -> evenly spaced samples
+stacked   a column of labels -> the rows of each person and lead
 table     all of these -> samples
-reader    a file -> the table reader, `lab_exports`, or one of the few layouts that are no table
+reader    a file -> the table reader, `lab_exports`, JSON, or `wide` rows that are first made a table
 """

@@ -3,9 +3,11 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import islice
 
+import charset_normalizer
 import numpy as np
 
 from edgeecg.errors import InputError
@@ -17,47 +19,50 @@ Text = Callable[[], Iterator[bytes]]
 
 BLOCK_BYTES = 1 << 20
 _HEADING_BYTES = 1 << 14
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _SPACE_IN_NUMBER = re.compile(r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3})")
-# For the bytes that are not UTF-8. Any code page will do, as digits are the same in all of them.
-_NOT_UTF8 = re.compile(r"[\udc80-\udcff]")
-_CODE_PAGE = {
-    0xDC00 + byte: "?" if character.isnumeric() else character  # ² must not turn into a digit
-    for byte, character in enumerate(bytes(range(0x80, 0x100)).decode("cp1252", errors="replace"), 0x80)
-}
-_CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r"))
+_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")
+
+
+@lru_cache(maxsize=8)
+def _encoding(start: bytes) -> str:
+    match = charset_normalizer.from_bytes(
+        start, cp_isolation=_ENCODINGS, threshold=1, preemptive_behaviour=False
+    ).best()
+    return match.encoding if match else "utf_8"
 
 
 def is_text(start: bytes) -> bool:
     """Whether a file that starts with these bytes is text. A serial log may have a few stray ones."""
-    start = start.rstrip(b"\0")  # memory cards pad their files
-    controls = len(start) - len(start.translate(None, _CONTROL_BYTES))
-    return _wide_encoding(start) is not None or controls <= 0.03 * len(start)
+    text = start.decode(_encoding(start), errors="replace").rstrip("\0")  # memory cards pad their files
+    return len(_CONTROL.findall(text)) <= 0.03 * len(text) and len(text.encode()) <= 2.5 * len(text)
+
+
+def as_line(cells: Iterable[object], delimiter: str = "\t") -> bytes:
+    """A row of a table that was not text, as a line of one that is."""
+    texts = ["" if cell is None else " ".join(str(cell).replace('"', "").split()) for cell in cells]
+    line = delimiter.join(f'"{text}"' if delimiter in text else text for text in texts)
+    return _plain(line.rstrip(delimiter) + "\n")
 
 
 def line_blocks(path: File) -> Iterator[bytes]:
     """The file in UTF-8, in blocks that end with a line feed. Only the file's last line may lack one."""
-    pending, blocks = b"", 0
-    for chunk in _narrow_chunks(path):
+    pending, blocks = "", 0
+    for chunk in _decoded(path, BLOCK_BYTES):
         pending += chunk
-        if len(pending) > MAX_LINE_BYTES and not re.search(rb"[\r\n]", pending[:MAX_LINE_BYTES]):
+        if len(pending) > MAX_LINE_BYTES and not re.search(r"[\r\n]", pending[:MAX_LINE_BYTES]):
             lines_before = sum(block.count(b"\n") for block in islice(line_blocks(path), blocks))
             raise InputError(
                 f"line {lines_before + 1:,} is longer than the limit of {MAX_LINE_BYTES >> 20} MB. "
                 "Put one sample on each line"
             )
         # A carriage return at the very end may yet be followed by its line feed.
-        end = (pending.rfind(b"\n") + 1) or (pending.rfind(b"\r", 0, -1) + 1)
+        end = (pending.rfind("\n") + 1) or (pending.rfind("\r", 0, -1) + 1)
         if end:
             block, pending = _plain(pending[:end]), pending[end:]
             blocks += 1
             yield block
-    if pending := pending.rstrip(b"\0\x1a"):
+    if pending := pending.rstrip("\0\x1a"):
         yield _plain(pending)
 
 
@@ -65,43 +70,23 @@ def first_lines(path: File) -> str:
     """The whole lines in the first few kilobytes, or nothing if the file is not text."""
     with path.open("rb") as file:
         start = file.read(_HEADING_BYTES)
-    if not is_text(start):
-        return ""
-    encoding = _wide_encoding(start)
-    text = _plain(start.decode(encoding, errors="replace").encode() if encoding else start).decode()
+    text = _plain(next(_decoded(path, _HEADING_BYTES), "")).decode() if is_text(start[:4096]) else ""
     return text if len(start) < _HEADING_BYTES else text.rpartition("\n")[0]
 
 
-def _narrow_chunks(path: File) -> Iterator[bytes]:
-    """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
+def _decoded(path: File, size: int) -> Iterator[str]:
     with path.open("rb") as file:
-        encoding = _wide_encoding(file.read(512))
+        start = file.read(4096)
         file.seek(0)
-        decoder = codecs.getincrementaldecoder(encoding)(errors="replace") if encoding else None
-        while chunk := file.read(BLOCK_BYTES):
-            yield decoder.decode(chunk).encode() if decoder else chunk
+        yield from codecs.iterdecode(iter(lambda: file.read(size), b""), _encoding(start), errors="replace")
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as text in every other byte, and zeros between.
-    even, odd = start[0:512:2], start[1:512:2]
-    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
-        printable = low.translate(None, _CONTROL_BYTES)
-        if high.count(0) > 0.9 * len(high) and len(printable) == len(low) and re.search(rb"[\r\n ]", low):
-            return encoding
-    return None
-
-
-def _plain(block: bytes) -> bytes:
-    if not block.isascii():
-        text = _NOT_UTF8.sub(
-            lambda byte: byte[0].translate(_CODE_PAGE), block.decode(errors="surrogateescape")
-        )
+def _plain(text: str) -> bytes:
+    """In UTF-8, with the signs and spaces of typeset numbers as those of plain ones."""
+    if not text.isascii():
         text = _SPACE_IN_NUMBER.sub("", text.replace("\ufeff", "").replace("\N{MINUS SIGN}", "-"))
-        block = unicodedata.normalize("NFKC", text).encode()
+        text = unicodedata.normalize("NFKC", re.sub("[¹²³¼½¾]", "?", text))  # ² must not turn into a digit
+    block = text.encode(errors="replace")
     codes = np.frombuffer(block, np.uint8)
     # Before a line feed, a carriage return is just a blank. On its own it ends a line.
     if b"\r" in block and (

@@ -1,7 +1,8 @@
-"""JSON: Movesense's logs, and Apple Watch ECGs as the app Health Auto Export writes them."""
+"""JSON: plain arrays and tables, Movesense's logs, and Apple Watch ECGs from Health Auto Export."""
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,10 +12,13 @@ from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start, since_1970
 from edgeecg.io.leads import Channel, choose_lead, voltage_unit
 from edgeecg.io.limits import MAX_JSON_BYTES
+from edgeecg.io.packed import Packed
 from edgeecg.io.recording import Request, Source
-from edgeecg.io.text.decoding import Text
+from edgeecg.io.text.decoding import Text, line_blocks
+from edgeecg.io.text.json_tables import table_in
 from edgeecg.io.text.rows import Rows
 from edgeecg.io.text.timing import TimeColumn, keep_time
+from edgeecg.io.variables import flattened, open_variables
 
 
 class _Measurements(NamedTuple):
@@ -26,27 +30,34 @@ class _Measurements(NamedTuple):
     start: str
 
 
-def open_json(request: Request, text: Text) -> list[Source]:
+def open_json(request: Request, text: Text, open_rows: Callable[[Text], list[Source]]) -> list[Source]:
     if request.path.stat().st_size > MAX_JSON_BYTES:
         raise InputError(f"it is over the limit of {MAX_JSON_BYTES >> 20} MB for JSON. Export less at a time")
     recordings: list[_Measurements] = []
     try:
-        content = json.loads(
-            b"".join(text()).decode(errors="replace"), object_hook=partial(_gather, recordings)
-        )
+        whole = b"".join(text())
+        # JSON Lines has an object on each line.
+        if re.match(rb"\s*\{[^\n]*\}\s*\n\{", whole[: 1 << 16]):
+            whole = b"[%b]" % b",".join(filter(bytes.strip, whole.split(b"\n")))
+        content = json.loads(whole.decode(errors="replace"), object_hook=partial(_gather, recordings))
+        del whole
         packets = list(_ecg_packets(content))
         rows = _packet_rows([packet for _, packet in packets])
+        table = None if recordings or packets else table_in(content)
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(f"it is not valid JSON: the fault is on line {error.lineno:,}") from None
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         raise InputError("its ECG samples hold something other than numbers") from None
     if recordings:
         return [_watch_source(request, recording) for recording in recordings]
+    if table:
+        return open_rows(partial(line_blocks, Packed.of(request.path.name, table)))
+    if isinstance(content, dict) and {"SamplingFrequency", "Columns"} <= content.keys():
+        raise InputError("it only describes a BIDS recording. Give the .tsv.gz file")
     if not packets:
-        raise InputError(
-            "it is JSON, but holds no Movesense ECG packets and no voltages from Health Auto Export. "
-            "Save the samples as a table. Of a BIDS recording, give the .tsv.gz file"
-        )
+        return open_variables(request, flattened(content))
     lead = choose_lead([Channel(1, "ECG")], request.lead).title
     blocks, fs = keep_time(request, partial(iter, [rows]), TimeColumn(0, 1e-3), None)
     unit = "mV" if packets[0][0].lower().endswith("mv") else None

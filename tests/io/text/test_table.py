@@ -162,7 +162,7 @@ def test_small_tables_that_are_easily_misread(load, text, signal):
             TABLE + TABLE.partition("\n")[2].replace(",", ",1").replace(",1-", ",-"),
             "time runs backwards at line 1,442",
         ),
-        (",".join(["1.5"] * 2000 + ["\n"]) * 2, "2,000 channels, and the limit is 1,024"),
+        (",".join(["1.5"] * 1100 + ["\n"]) * 400, "1,100 channels, and the limit is 1,024"),
         ("Dear diary,\nnothing on day 1.\n", "it holds no samples"),
     ],
     ids=lambda value: value[:20],

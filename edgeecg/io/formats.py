@@ -119,7 +119,11 @@ def _reader_of(start: bytes, suffix: str) -> Reader:
         return open_matlab
     if not is_text(start) or (suffix.lower() == ".acq" and b"\0" in start):
         raise InputError(f"it is {foreign.foreign_binary(start, suffix)}")
-    from edgeecg.io.text.reader import open_text  # the only reader that needs numba
+    if re.match(rb"[^!-~]*(\[[^!-~]*[\[{]|\{)", start):  # whatever the encoding puts between the brackets
+        from edgeecg.io.json_exports import open_json
+
+        return open_json
+    from edgeecg.io.text.reader import open_text
 
     return open_text
 

@@ -56,6 +56,8 @@ def flatten(node: Any, name: str = "", depth: int = 0) -> Iterator[Variable]:
             yield from flatten(fields, name + f"({number})" * (values.size > 1), depth + 1)
     elif values.dtype.kind in "fiu" and values.size:
         yield name or "data", Array.of(values)
+    elif values.dtype.kind == "M":
+        yield f"{name} seconds", Array.of((values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
     elif values.dtype.kind in "US":
         texts = values.ravel()[:MAX_VARIABLES].tolist()
         yield (
@@ -184,6 +186,8 @@ def _keeps_time(lead: Lead) -> bool:
     is_named = names_time(_spaced(name))
     if array.leads == 1 and _counts_rows(name) and rises > 0.8 * len(values):
         return True
+    if is_named and array.leads == 1 and np.mean(values[50:] > values[:-50]) > 0.98:  # however they jitter
+        return True
     if rises >= 8 and falls <= rises / 50:
         return bool(is_named or rises > 0.98 * len(values) or not lead_of(name) or not falls)
     return array.leads == 1 and is_named and not lead_of(name)
@@ -232,6 +236,8 @@ def _channel(number: int, lead: Lead, variables: Variables) -> Channel:
         array.leads > 1 or not (lead_of(name) or other_signal(Channel(1, name)))
     ):
         return Channel(number, labels[index], unit)
+    if lead_of(own := name.rpartition(".")[2]) and not (lead_of(name) or other_signal(Channel(1, name))):
+        name = own
     return Channel(number, name if array.leads == 1 else f"{name} {index + 1}", unit)
 
 

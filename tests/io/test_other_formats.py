@@ -52,8 +52,10 @@ def saved(tmp_path):
         {"columns": ["time", "ecg"], "data": [[*row.values()] for row in RECORDS]},
         [{"time_ms": 4 * i, "samples": SAMPLES[i : i + 25]} for i in range(0, 1000, 25)],
         [{"time_ms": 4 * i, "samples": SAMPLES[i : i + 100]} for i in range(0, 1000, 100)],
+        dict(enumerate(RECORDS)),
+        {str(1709632800000 + 4 * i): x for i, x in enumerate(SAMPLES)},
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_plain_json(saved, content):
     recording = read(saved(content if isinstance(content, str) else json.dumps(content, indent=1)))
@@ -206,5 +208,6 @@ def test_false_sizes_and_types_never_reach_scipy(saved, at, value, compressed):
 
 @pytest.mark.parametrize("shift", range(12))
 def test_utf8_is_known_wherever_its_characters_fall(saved, shift):
-    text = "#" + " " * shift + "\n" + "\N{MINUS SIGN}1\n\N{MINUS SIGN}22\n" * 999
-    assert read(saved(text), fs=FS).signal.tolist() == [-1, -22] * 999
+    rows = "".join(f"{(-abs(x) - 1) / 1000},P01\n" for x in SAMPLES).replace("-", "\N{MINUS SIGN}")
+    recording = read(saved("value" + " " * shift + ",subject\n" + rows), fs=FS)
+    np.testing.assert_allclose(1000 * recording.signal, -np.abs(COUNTS) - 1)

@@ -11,5 +11,5 @@ clock     timestamps -> the rate and the gaps, or samples so `uneven` that they 
 timing    those two -> evenly spaced samples
 stacked   a column of labels -> the rows of each person and lead
 table     all of these -> samples
-reader    a file -> the table reader, `lab_exports`, JSON, or `wide` rows that are first made a table
+reader    a file -> the table reader, `lab_exports`, or `wide` rows that are first made a table
 """

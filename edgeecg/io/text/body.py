@@ -97,7 +97,7 @@ class Body:
             lines = np.arange(lines_read + self.first_line, lines_read + self.first_line + len(kinds))
             wanted: slice | np.ndarray = slice(max(0, self.lines_above - lines_read), len(kinds))
             if group:
-                is_own = (list(group.hashes.values()) == labels(block).T).all(axis=1)
+                is_own = group.among(labels(block))
                 wanted = is_own & (lines >= self.lines_above + self.first_line)
             lines_read += len(kinds)
             rows, kinds = Rows(numbers[0], numbers[-1], lines).take(wanted), kinds[wanted]

@@ -9,7 +9,7 @@ from edgeecg.io.text.totals import summary_lines
 
 # How a column is written: 1,234.5 or 1.234,5 or 12:34:56.7 (read as seconds).
 POINT, COMMA, TIME_OF_DAY = 0, 1, 2
-LABEL = 3  # any text, read as a hash of it
+LABEL = 3  # any text, read as a hash that ignores its case
 # What a line is.
 ROW, EMPTY, COMMENT = 0, 1, 2
 _WORDED = 3  # a row that starts with a letter, and may be one of totals
@@ -153,7 +153,7 @@ def _hash(text: np.ndarray, start: int, end: int) -> float:
     value = 0
     for at in range(start, end):
         if not _is_padding(text[at]):
-            value = (257 * value + text[at]) % 35184372088777  # a prime, and exact as a float
+            value = (257 * value + (text[at] | _CASE_BIT)) % 35184372088777  # a prime, and exact as a float
     return float(value) if value else np.nan
 
 

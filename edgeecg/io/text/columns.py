@@ -87,10 +87,19 @@ def are_rr_intervals(values: np.ndarray, channel: Channel) -> bool:
     steps = np.diff(np.clip(values, -1e6, 1e6))
     if not (low > 250 and 450 < usual < 1600 and high < 2500 and np.mean(steps != 0) > 0.7):
         return False
+    if _has_pulses(steps):
+        return False
     # A converter's counts may lie in this range too. But a QRS complex or hum makes steps follow each other.
     follows, power = steps[1:] @ steps[:-1] / (steps @ steps), np.mean(steps**2)
     has_spikes = np.mean(steps**4) > 6 * power**2
     return bool(len(values) < 500 or follows < (0.15 if has_spikes else 0.7))
+
+
+def _has_pulses(steps: np.ndarray) -> bool:
+    """Whether large steps recur, with quiet between them, as the QRS complexes of a slowly sampled ECG do."""
+    sizes = np.abs(steps[:5000]) - np.abs(steps[:5000]).mean()
+    echo = np.array([sizes[lag:] @ sizes[:-lag] for lag in range(8, min(150, len(sizes)))] or [0])
+    return bool(len(sizes) >= 500 and echo[:8].max() < 0.1 * sizes @ sizes < echo.max() / 2)
 
 
 def _is_ecg(channel: Channel) -> bool:

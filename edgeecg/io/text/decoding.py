@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
+from string import digits
 
-import charset_normalizer
 import numpy as np
 
 from edgeecg.errors import InputError
@@ -26,10 +26,18 @@ _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 @lru_cache(maxsize=8)
 def _encoding(start: bytes) -> str:
-    match = charset_normalizer.from_bytes(
-        start, cp_isolation=_ENCODINGS, threshold=1, preemptive_behaviour=False
-    ).best()
-    return match.encoding if match else "utf_8"
+    import charset_normalizer
+
+    # The sample ends between two characters, as a whole file does.
+    start = start[: next((end for end in range(len(start) & -4, 0, -4) if start[end - 1] < 0x80), None)]
+    matches = charset_normalizer.from_bytes(
+        start, cp_isolation=_ENCODINGS, threshold=9, preemptive_behaviour=False
+    )
+    # The library ranks its readings as prose, and these files are numbers.
+    best = max(
+        matches, key=lambda each: sum(map(str(each).count, digits)) / (1 + len(str(each))), default=None
+    )
+    return best.encoding if best else "utf_8"
 
 
 def is_text(start: bytes) -> bool:

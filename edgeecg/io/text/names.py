@@ -116,8 +116,8 @@ def _single_heading(rows: list[list[str]], wanted: str | int | None) -> Heading:
 
 def _is_familiar(name: str) -> bool:
     known = _PLAIN_WORDS.intersection(words(name)) or voltage_unit(name) or other_signal(Channel(1, name))
-    known = known or RATE_NAME.fullmatch("".join(words(name)))
-    return bool(known or lead_of(name) or names_time(name) or names_count(name))
+    is_rate = RATE_NAME.fullmatch("".join(words(name)))
+    return bool(known or is_rate or lead_of(name) or names_time(name) or names_count(name))
 
 
 def _is_personal(row: list[str]) -> bool:

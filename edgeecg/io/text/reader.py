@@ -1,12 +1,10 @@
 """Opening a text file, whatever its layout."""
 
-import re
 from functools import partial
 from itertools import islice
 
 from edgeecg.io.recording import Request, Source
 from edgeecg.io.text.decoding import Text, line_blocks
-from edgeecg.io.text.json_exports import open_json
 from edgeecg.io.text.lab_exports import open_lab_export
 from edgeecg.io.text.listed import holds_lists, open_lists
 from edgeecg.io.text.serial_log import as_table
@@ -20,17 +18,10 @@ def open_text(request: Request) -> list[Source]:
 
 def open_lines(request: Request, text: Text) -> list[Source]:
     head = b"".join(islice(text(), 2))
-    if re.match(rb"\s*(\[\s*)?\{|\s*\[\s*\[", head):
-        return open_json(request, text, partial(_open_rows, request))
     if sources := open_lab_export(request, head, text):
         return sources
     if holds_lists(head):
         return open_lists(request, text)
-    return _open_rows(request, text, head)
-
-
-def _open_rows(request: Request, text: Text, head: bytes = b"") -> list[Source]:
-    head = head or b"".join(islice(text(), 2))
     if (rewritten := one_sample_a_row(head, text)) is not text:
         return open_table(request, rewritten)
     return open_table(request, *as_table(head, text, request.lead))

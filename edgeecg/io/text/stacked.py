@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from warnings import catch_warnings
 
 import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.leads import Channel, lead_of, other_signal, voltage_unit, words
 from edgeecg.io.limits import MAX_VARIABLES
+from edgeecg.io.recording import warn
 from edgeecg.io.text.cells import LABEL, Grammar, parse_lines
 from edgeecg.io.text.decoding import Text
 from edgeecg.io.text.layout import Layout, split_cells
@@ -19,6 +22,7 @@ _PERSON = re.compile(
     "(participant|subject|subj|sub|patient|person|user|volunteer|athlete|proband|sujet|paciente|case|record"
     f"|recording|rec|file|session|exam){_SUFFIX}|[ps]?id|ecgid|name"
 )
+_PART = re.compile(f"(condition|group|task|trial|run|visit|activity|segment|block){_SUFFIX}")
 _PERSON_CODE = re.compile(r"(?i)(p|sub|subj|subject|participant|patient)[-_ ]?\d+")
 _CHANNEL = re.compile(f"(ecg)?(lead|channel|chan|ch|signal|sensor|variable|ableitung|kanal){_SUFFIX}")
 # These may hold I, II and III too.
@@ -35,6 +39,10 @@ class Group:
     first_line: int
     last_line: int = 0
     rows: int = 0
+
+    def among(self, hashes: np.ndarray) -> np.ndarray:
+        """Which of the lines with these hashes are its own."""
+        return np.equal(hashes.T, list(self.hashes.values())).all(axis=1)
 
 
 def key_columns(
@@ -65,6 +73,30 @@ def key_columns(
         elif _PERSON.fullmatch(name) or (labels and all(map(_PERSON_CODE.fullmatch, labels))):
             people.append(column)
     return people, channel
+
+
+def restarting_columns(
+    text: Text,
+    rows: bytes,
+    layout: Layout,
+    grammar: Grammar,
+    heading: Heading,
+    numbers: dict[int, np.ndarray],
+) -> list[int]:
+    """Any other column splits the table too, if the time or the row number restarts with each label."""
+    clocks = [column for column, values in numbers.items() if np.sum(np.diff(values[:100]) > 0) > 90]
+    for column in range(layout.width) if clocks else ():
+        is_likely = _PART.fullmatch("".join(words(heading.channel(column).name)))
+        if column in numbers and not (is_likely and _are_codes(numbers[column])):
+            continue
+        [hashes] = Labels(grammar, [column])(rows)
+        if hashes[0] and int(not is_likely) <= np.count_nonzero(np.diff(hashes)) < len(hashes) / 400:
+            with catch_warnings(action="ignore"), suppress(InputError):
+                groups = find_groups(text, layout, grammar, [column])
+                starts = [{"".join(group.cells[at : at + 1]) for group in groups} for at in clocks]
+                if len(groups) > 1 and any(len(each) == 1 for each in starts):
+                    return [column]
+    return []
 
 
 def _are_codes(values: np.ndarray) -> bool:
@@ -103,7 +135,8 @@ def find_groups(text: Text, layout: Layout, grammar: Grammar, columns: list[int]
     for block in text():
         hashes, lines = labels(block), None
         skipped = max(0, len(layout.preamble) - done)
-        for first, last, count in _spans(sum(row * (n + 2) ** 0.5 for n, row in enumerate(hashes)), skipped):
+        combined = (hashes.T * np.sqrt(np.arange(len(columns)) + 1)).sum(axis=1)
+        for first, last, count in _spans(combined, skipped):
             own = dict(zip(columns, hashes[:, first].tolist(), strict=True))
             if (key := tuple(own.values())) not in groups:
                 if len(groups) >= MAX_VARIABLES:
@@ -116,6 +149,8 @@ def find_groups(text: Text, layout: Layout, grammar: Grammar, columns: list[int]
             groups[key].last_line = done + last
             groups[key].rows += count
         done += hashes.shape[1]
+    if strays := [each.first_line + 1 for each in groups.values() if each.rows < _FEWEST_ROWS]:
+        warn(f"rows with a label of their own were left out, the first at line {min(strays):,}")
     return sorted(
         (each for each in groups.values() if each.rows >= _FEWEST_ROWS), key=lambda each: each.first_line
     )

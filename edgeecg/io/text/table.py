@@ -21,7 +21,7 @@ from edgeecg.io.text.decoding import Text
 from edgeecg.io.text.dialects import Facts, read_facts
 from edgeecg.io.text.layout import find_layout, split_cells
 from edgeecg.io.text.names import Heading, find_heading, names_time
-from edgeecg.io.text.stacked import Group, Labels, find_groups, key_columns
+from edgeecg.io.text.stacked import Group, Labels, find_groups, key_columns, restarting_columns
 from edgeecg.io.text.timing import TimeColumn, keep_time
 from edgeecg.io.text.totals import counts_the_rest
 
@@ -57,12 +57,14 @@ def open_table(request: Request, text: Text, lead: str = "", facts: Facts | None
     numbers, kinds = parse_lines(judged, grammar, layout.styles)
     by_column = dict(zip(layout.styles, numbers, strict=True))
     people, lead_column = ([], None) if facts.signals else key_columns(judged, layout, heading, by_column)
+    if not (people or facts.signals) and lead_column is None:
+        people = restarting_columns(text, judged, layout, grammar, heading, by_column)
     groups: list[Group] = []
     if keys := [*people, *([] if lead_column is None else [lead_column])]:
         grammar = grammar._replace(has_totals=0 not in keys)
         groups = find_groups(text, layout, grammar, keys)
         hashes = Labels(grammar, keys)(judged)
-        own = (hashes == hashes[:, :1]).all(axis=0)
+        own = next((group.among(hashes) for group in groups[:1] if group.first_line < len(kinds)), kinds >= 0)
         by_column = {column: values[own] for column, values in by_column.items() if column not in keys}
     if lead_column is not None and len({group.hashes[lead_column] for group in groups}) < 2:
         lead_column = None
@@ -110,7 +112,7 @@ def open_table(request: Request, text: Text, lead: str = "", facts: Facts | None
                 "Export the ECG itself. If it is an ECG, name it with --lead"
             )
         is_first = group is None or group.first_line <= groups[0].first_line + len(groups)
-        start = _first_row_time(first_row, heading, by_column if is_first else {}, time)
+        start = _first_row_time(first_row, heading, by_column if is_first and len(values) else {}, time)
         return Source(
             timed or part.samples,
             request.rate(stated),

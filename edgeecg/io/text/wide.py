@@ -14,7 +14,11 @@ from edgeecg.io.text.decoding import Text
 
 _NUMBER = rb"(?:[-+]?[\d.]+(?:[eE][-+]?\d+)?|nan|NaN|null|None)"
 _LIST = re.compile(rb'"?[\[({]\s*(%b(?:[,;\s]+%b)++),?\s*[\])}]"?|"(%b(?:[,; ]+%b){3,}+)"' % ((_NUMBER,) * 4))
-_BARE_LIST = re.compile(rb"(?<=[,;\t])(%b(?:[ |]%b){7,}+)" % (_NUMBER, _NUMBER))
+# A list without brackets or quotes has another separator than the cells before it.
+_BARE_LISTS = [
+    re.compile(rb"(?<=[%b])(%b(?:[%b]%b){7,}+)" % (before, _NUMBER, between, _NUMBER))
+    for before, between in ((b",;\t", b" |"), (b";\t", b","))
+]
 _SHORTEST_LEAD, _SHORTEST_PACKET = 400, 4
 
 
@@ -28,7 +32,7 @@ def one_sample_a_row(head: bytes, text: Text) -> Text:
     if not lines:
         return text
     line = max(lines[len(lines) // 2 :][:3], key=len)
-    for listed in (_LIST, _BARE_LIST):
+    for listed in (_LIST, *_BARE_LISTS):
         if (match := listed.search(line)) and (len(lines) > 1 or match[0] != line):
             return _rewritten(text, lambda line: _listed_rows(listed, line))  # noqa: B023
     delimiter = next((each for each in (b";", b"\t", b",") if each in line), b" ")
@@ -38,7 +42,7 @@ def one_sample_a_row(head: bytes, text: Text) -> Text:
         return _rewritten(text, lambda line: _packet_rows(line, delimiter, *packet))
     long = [line for line in lines if line.count(delimiter) >= _SHORTEST_LEAD]
     is_named = bool(long) and lead_of(long[0][:40].split(delimiter)[0].decode(errors="replace")) is not None
-    if width > _SHORTEST_LEAD and head.count(b"\n") < width / 4 and (len(long) > 1 or is_named):
+    if width > _SHORTEST_LEAD and head.count(b"\n") < width / 4 and (is_named or len(head) > 1.5 * len(line)):
         return _transposed(text, delimiter)
     return text
 
@@ -95,7 +99,9 @@ def _packet_rows(line: bytes, delimiter: bytes, first: int, end: int) -> bytes:
 
 
 def _transposed(text: Text, delimiter: bytes) -> Text:
-    above, leads, size = [], [], 0
+    above: list[bytes] = []
+    leads: list[bytes] = []
+    size = 0
     for line in (line for block in text() for line in block.splitlines()):
         if (size := size + len(line)) > MAX_JSON_BYTES:
             raise InputError(

@@ -62,6 +62,20 @@ def test_numbered_channels_and_a_named_lead(saved):
     assert signals(path, fs=FS, lead="2") == [(COUNTS + 2).tolist()]
 
 
+def test_case_splits_nothing_and_a_stray_label_is_told(saved):
+    rows = (f"{('II', 'ii')[i % 2]},{x}\nV1,{i % 7}" for i, x in enumerate(COUNTS))
+    with pytest.warns(InputWarning, match="label of their own were left out, the first at line 2"):
+        assert signals(saved("lead,value", "cal,1000", *rows), fs=FS) == [COUNTS.tolist()]
+
+
+@pytest.mark.parametrize("name", ["who", "trial"])
+@pytest.mark.parametrize("restarts", [True, False])
+def test_any_label_splits_a_table_whose_row_numbers_restart_with_it(saved, name, restarts):
+    rows = (f"{'ab'[i // 1000]},{i % 1000 if restarts else i},{COUNTS[i % 1000]}" for i in range(2000))
+    expected = [COUNTS.tolist()] * 2 if restarts else [COUNTS.tolist() * 2]
+    assert signals(saved(f"{name},sample,ecg", *rows), fs=FS) == expected
+
+
 def test_a_name_in_the_first_row_holds_for_those_below(saved):
     rows = (f"{name * (i == 0)},{x}" for name in "AB" for i, x in enumerate(COUNTS))
     assert signals(saved("patient,ecg", *rows), fs=FS) == [COUNTS.tolist()] * 2
@@ -189,7 +203,7 @@ def test_rr_intervals_are_named_as_such(saved, heading, scale):
     with pytest.raises(InputError, match="seems to be RR intervals, not an ECG"):
         read(saved(*heading, *(f"{each * scale:.3f}" for each in rr_ms)))
     with pytest.raises(InputError, match="Give it with --fs"):
-        read(saved(*map(str, LONG // 4 + 512)))
+        read(saved(*map(str, LONG[:: 1 if heading else 4] // 4 + 512)))
 
 
 def test_samsungs_created_time_is_the_start(saved):

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,12 +10,13 @@ import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start, since_1970
+from edgeecg.io.json_tables import table_in
 from edgeecg.io.leads import Channel, choose_lead, voltage_unit
 from edgeecg.io.limits import MAX_JSON_BYTES
 from edgeecg.io.packed import Packed
 from edgeecg.io.recording import Request, Source
-from edgeecg.io.text.decoding import Text, line_blocks
-from edgeecg.io.text.json_tables import table_in
+from edgeecg.io.text.decoding import line_blocks
+from edgeecg.io.text.reader import open_lines
 from edgeecg.io.text.rows import Rows
 from edgeecg.io.text.timing import TimeColumn, keep_time
 from edgeecg.io.variables import flattened, open_variables
@@ -30,15 +31,15 @@ class _Measurements(NamedTuple):
     start: str
 
 
-def open_json(request: Request, text: Text, open_rows: Callable[[Text], list[Source]]) -> list[Source]:
+def open_json(request: Request) -> list[Source]:
     if request.path.stat().st_size > MAX_JSON_BYTES:
         raise InputError(f"it is over the limit of {MAX_JSON_BYTES >> 20} MB for JSON. Export less at a time")
     recordings: list[_Measurements] = []
     try:
-        whole = b"".join(text())
+        whole = b"".join(line_blocks(request.path))
         # JSON Lines has an object on each line.
         if re.match(rb"\s*\{[^\n]*\}\s*\n\{", whole[: 1 << 16]):
-            whole = b"[%b]" % b",".join(filter(bytes.strip, whole.split(b"\n")))
+            whole = b"[%b]" % b",".join(line for line in whole.split(b"\n") if line.strip())
         content = json.loads(whole.decode(errors="replace"), object_hook=partial(_gather, recordings))
         del whole
         packets = list(_ecg_packets(content))
@@ -53,7 +54,7 @@ def open_json(request: Request, text: Text, open_rows: Callable[[Text], list[Sou
     if recordings:
         return [_watch_source(request, recording) for recording in recordings]
     if table:
-        return open_rows(partial(line_blocks, Packed.of(request.path.name, table)))
+        return open_lines(request, partial(line_blocks, Packed.of(request.path.name, table)))
     if isinstance(content, dict) and {"SamplingFrequency", "Columns"} <= content.keys():
         raise InputError("it only describes a BIDS recording. Give the .tsv.gz file")
     if not packets:

@@ -49,12 +49,16 @@ def _table(node: Any) -> tuple[Sequence[str], Iterable[Sequence[Any]]] | None:
         return names, ([row.get(name) for name in names] for row in node)
     if not isinstance(node, dict) or not node:
         return None
+    if len(node) >= 100 and all(key[:1].isdigit() for key in node):  # a series, or rows by their index
+        return _table(
+            [{"": key} | (row if isinstance(row, dict) else {"value": row}) for key, row in node.items()]
+        )
     if isinstance(node.get("columns"), list) and isinstance(rows := node.get("data"), list):
         index = node.get("index") or range(len(rows))
-        return ["index", *node["columns"]], ([at, *row] for at, row in zip(index, rows, strict=True))
+        return ["", *node["columns"]], ([at, *row] for at, row in zip(index, rows, strict=True))
     if all(isinstance(column, dict) and len(column) >= 100 for column in node.values()):
         keys = next(iter(node.values()))
-        return ["index", *node], ([key, *(column.get(key) for column in node.values())] for key in keys)
+        return ["", *node], ([key, *(column.get(key) for column in node.values())] for key in keys)
     longest = max(len(each) if isinstance(each, list) else 0 for each in node.values())
     columns = {
         name: each for name, each in node.items() if isinstance(each, list) and len(each) == longest >= 100

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from edgeecg.errors import InputError
-from edgeecg.io.beat_table import TABLE_SUFFIX, is_beat_table
+from edgeecg.io.beat_table import TABLE_SUFFIXES, is_beat_table
 from edgeecg.io.containers import plain_name
 from edgeecg.io.provenance import load_receipt, receipt_path
 from edgeecg.io.selection import recordings_among
@@ -29,7 +29,7 @@ class NoRecording(InputError):
 
 
 def table_stem(table: Path) -> str:
-    return table.name[: -len(TABLE_SUFFIX)]
+    return table.stem[: -len(".beats")]
 
 
 def recording_stem(recording: Path) -> str:
@@ -43,17 +43,19 @@ def tables_in(folder: Path, *, below: bool = False) -> dict[str, Path]:
         inside = Path(parent).relative_to(folder)
         deeper = below and len(inside.parts) < _DEEPEST
         folders[:] = [name for name in folders if deeper and not name.startswith(".")]
-        for table in filter(is_beat_table, (Path(parent, name) for name in names)):
+        files = (Path(parent, name) for name in sorted(names, key=str.lower))  # a workbook last, so it wins
+        for table in filter(is_beat_table, files):
             found[(inside / table_stem(table)).as_posix()] = table
     return found
 
 
 def find_table(record: Path) -> Path | None:
     """The table of a record, given without an extension, in whatever case its suffix is."""
-    usual = record.with_name(record.name + TABLE_SUFFIX)
-    if usual.is_file():
+    tables = (record.with_name(record.name + suffix) for suffix in TABLE_SUFFIXES)
+    if usual := next(filter(Path.is_file, tables), None):
         return usual
-    return next((each for each in _named_like(record) if each.name.lower() == usual.name.lower()), None)
+    wanted = [record.name.lower() + suffix for suffix in TABLE_SUFFIXES]
+    return next((each for each in _named_like(record) if each.name.lower() in wanted), None)
 
 
 def receipt_of(table: Path) -> dict[str, Any]:

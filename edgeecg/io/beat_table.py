@@ -22,6 +22,8 @@ _CLOCK = re.compile(r"(?:(\d{1,4}):)?(\d{1,6}):([0-5]\d(?:[.,]\d*)?)")
 _UNIT = re.compile(r"[(\[]?(?:s|secs?|seconds?|samples?)[)\]]?", re.IGNORECASE)
 # In WFDB these are other beats than their capitals: r is ventricular and R is not, and the reverse for e.
 _CASE_MATTERS = {"r", "e"}
+#: A workbook comes first. `classify` writes none, so it is the one that a person has corrected.
+TABLE_SUFFIXES = (".beats.xlsx", TABLE_SUFFIX)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ class BeatTable:
 
 
 def is_beat_table(path: Path) -> bool:
-    return path.name.lower().endswith(TABLE_SUFFIX) and not path.name.startswith((".", "~$"))
+    return path.name.lower().endswith(TABLE_SUFFIXES) and not path.name.startswith((".", "~$"))
 
 
 def read_beat_table(path: Path) -> BeatTable:

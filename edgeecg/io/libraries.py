@@ -16,7 +16,7 @@ def library(module: str, kind: str) -> Any:
     except ImportError:
         raise InputError(
             f"reading {kind} files needs {module.partition('.')[0]}. "
-            'Install it with: pip install "edgeecg[formats]"'
+            'Install it with: pip install ".[formats]"'
         ) from None
 
 

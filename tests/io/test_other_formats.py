@@ -170,7 +170,7 @@ def test_raw_samples_are_read_only_when_the_user_says_so(saved, raw, dtype):
 )
 def test_a_missing_library_gives_the_command_that_installs_it(saved, monkeypatch, device, module):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=r'pip install "edgeecg\[formats\]"'):
+    with pytest.raises(InputError, match=r'pip install ".\[formats\]"'):
         read(saved(DEVICE_FILES[device][0]))
 
 

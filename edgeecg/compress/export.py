@@ -122,9 +122,9 @@ def _within_budget(original: Original, options: Options, budget: Budget) -> Expo
         with working(f"Emulating the file on a {budget.target}"):
             cost = measure_cost(best.model, budget.target)
         if budget.allows(cost):
-            reason = cost.counts.why_network_only
-            caution = f"only the network is within the budget, and its front end comes on top: {reason}"
-            return replace(best, cost=cost, cautions=best.cautions + (caution,) * bool(reason))
+            lacking = cost.counts.why_network_only
+            caution = f"only the network is within the budget, and its front end comes on top: {lacking}"
+            return replace(best, cost=cost, cautions=best.cautions + (caution,) * bool(lacking))
     raise InputError(f"the finished file narrowly misses {budget}: allow a little more, or a little less")
 
 

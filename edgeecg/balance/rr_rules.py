@@ -19,6 +19,7 @@ from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.frontends.with_rr import encode_intervals
 from edgeecg.models.clsm import normal_and_premature
+from edgeecg.results.classes import NORMAL
 
 _VARIATION_QUANTILE = 0.75
 # The ranges that `rr-rules-af` draws from, for each sequence.
@@ -53,7 +54,7 @@ def rr_rules(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:
 def rr_rules_with_fibrillation(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:
     """Add S beats with `varied_sequences`, and as many N beats in made-up fibrillation."""
     ruled = _oversampled(train, recipe, seed, varied_sequences)
-    count, normal = len(ruled) - len(train), recipe.classes.index("N")
+    count, normal = len(ruled) - len(train), recipe.classes.index(NORMAL)
     if not count:
         return train
     rng = np.random.default_rng([seed, 1])

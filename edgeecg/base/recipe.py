@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from edgeecg.frontends import make_frontend
+from edgeecg.results.classes import JUDGED_CLASSES
 
 if TYPE_CHECKING:
     from edgeecg.base.beats import BeatSet
@@ -38,7 +39,7 @@ class Recipe:
     #: The values that `train --search` tries for options of `build`.
     search: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     #: Beats of any other class are left out.
-    classes: tuple[str, ...] = ("N", "S", "V", "F")
+    classes: tuple[str, ...] = JUDGED_CLASSES
     #: Further outputs after the classes, each a probability of its own: "AF" and "noise". With these, the
     #: detector's false beats and weakly labelled ones are trained on too. `build` is given those that the
     #: training beats can teach, as `flags`. A `build` without that keyword has none.

@@ -22,6 +22,7 @@ from edgeecg.errors import InputError
 from edgeecg.frontends.base import Inputs
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities, residual
 from edgeecg.models.layers import RRAttention, SecondStep
+from edgeecg.results.classes import RHYTHM_CLASSES
 
 STEPS = {"ectopic": ("N", "S+V"), "origin": ("S", "V")}
 
@@ -65,7 +66,7 @@ RECIPE = Recipe(
     revision=2,
     frontend="rr-attention",
     build=build,
-    classes=("N", "S", "V"),
+    classes=RHYTHM_CLASSES,
     balance="translate-rr",
     oversample=0.2,
     weighted_after_oversampling=True,

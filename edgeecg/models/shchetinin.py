@@ -17,6 +17,7 @@ from typing import Any
 from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, patches, probabilities
 from edgeecg.models.layers import UnrolledLSTM
+from edgeecg.results.classes import CLASSES
 
 
 def build_cnn(
@@ -71,7 +72,7 @@ CNN = Recipe(
     frontend="kachuee",
     frontend_settings={"each_beat": True},  # from 0 to 1, as the rows of the Kaggle CSVs are
     build=build_cnn,
-    classes=("N", "S", "V", "F", "Q"),
+    classes=CLASSES,
     paced=True,
     test_fraction=0.2,
     balance="none",

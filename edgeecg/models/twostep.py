@@ -16,6 +16,7 @@ from typing import Any
 from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import conv_norm, keras, layers, named_inputs, probabilities
 from edgeecg.models.clsm import attach_clsm, clsm_probabilities
+from edgeecg.results.classes import CLASSES
 
 _KERNELS = {"small": 3, "large": 9}
 
@@ -67,7 +68,7 @@ DDCNN = Recipe(
     name="ddcnn",
     frontend="ddcnn",
     build=build_ddcnn,
-    classes=("N", "S", "V", "F", "Q"),
+    classes=CLASSES,
     balance="none",
     weight_exponent=0.5,
     class_cap=12_000,
@@ -83,7 +84,7 @@ RECIPE = Recipe(
     frontend_settings={"relative": True},
     frontend_options={"neran": "reach"},
     build=build,
-    classes=("N", "S", "V", "F", "Q"),
+    classes=CLASSES,
     validation_fraction=0.05,
     balance="rr-rules-af",
     oversample=0.5,

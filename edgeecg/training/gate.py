@@ -22,7 +22,7 @@ from edgeecg.dsp.gaps import GapBridge
 from edgeecg.files import written_whole
 from edgeecg.fitting.batches import prefetched
 from edgeecg.fitting.progress import say
-from edgeecg.results.classes import beat_classes
+from edgeecg.results.classes import NORMAL, VENTRICULAR, beat_classes
 from edgeecg.synthesis.augment import bridged
 from edgeecg.synthesis.bounding import first_hour
 from edgeecg.synthesis.gate_copies import holter_copies, strip_copies
@@ -84,13 +84,15 @@ def label_candidates(record: AnnotatedRecord, weights: np.ndarray, rng: np.rando
     closest_s = np.append(_nearest(np.sort(np.append(log["time_s"], found_s)), beats_s)[1], 0)[nearest]
     classes_of = beat_classes(record.symbol, "ec57")
     classes = np.append(classes_of, "")[nearest]
-    ventricular, wide = classes == "V", np.isin(classes, ("V", "F", "Q"))
+    ventricular, wide = classes == VENTRICULAR, np.isin(classes, ("V", "F", "Q"))
     is_beat = apart_s < np.minimum(np.where(wide, WIDE_MATCH_S, MATCH_S), closest_s + 0.05)
     clear = is_beat | (apart_s > np.where(wide, WIDE_MATCH_S, MISS_S))
     # A wide tachycardia is nearly a sine. One beat a cycle is right, whichever of its crests is followed.
     cycle_s = np.append(np.diff(beats_s, prepend=-9), 9)[nearest]
     since_s = log["features"][:, GATE_FEATURES.names.index("since")] * LONG_SILENCE / RATE_HZ
-    in_tachycardia = ventricular & (cycle_s < TACHYCARDIA_RR_S) & np.append(False, classes_of == "V")[nearest]
+    in_tachycardia = (
+        ventricular & (cycle_s < TACHYCARDIA_RR_S) & np.append(False, classes_of == VENTRICULAR)[nearest]
+    )
     due = np.abs(since_s / cycle_s - 1) < 0.12
     is_beat = np.where(in_tachycardia, due | (is_beat & (since_s > 0.75 * cycle_s)), is_beat)
     clear = np.where(in_tachycardia, is_beat | (since_s < 0.75 * cycle_s), clear)
@@ -190,7 +192,7 @@ def training_records() -> tuple[list[list[AnnotatedRecord]], list[AnnotatedRecor
         paced = [name for name in list_records(database) if database == "mitdb" and name in PACED]
         holters += [first_hour(load_leads(database, name)) for name in [*split_records(database)[0], *paced]]
     holters = [[bridged(lead) for lead in leads] for leads in holters]
-    return holters, [strip_record(strip) for strip in load_strips("train") if strip.label == "N"]
+    return holters, [strip_record(strip) for strip in load_strips("train") if strip.label == NORMAL]
 
 
 def store(layers: list[gate.Layer], trained_on: list[str]) -> None:

@@ -16,7 +16,7 @@ from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import predictor
 from edgeecg.frontends import FRONT_ENDS
 from edgeecg.models.blocks import scale_temperature
-from edgeecg.results.classes import BEAT_SYMBOLS, CLASSES
+from edgeecg.results.classes import BEAT_SYMBOLS, CLASSES, RHYTHM_CLASSES
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.training.custom.files import describe_failure
 from edgeecg.training.custom.registry import REGISTER, unknown_objects
@@ -42,7 +42,7 @@ def checked_recipe(recipe: Recipe) -> Recipe:
     _among("flags", recipe.flags, (AF_FLAG, NOISE_FLAG))
     if len(set(recipe.classes)) < max(2, len(recipe.classes)):
         raise InputError(f"expected two classes or more, each once, and got {recipe.classes}")
-    if AF_FLAG in recipe.flags and not {"N", "S", "V"} <= set(recipe.classes):
+    if AF_FLAG in recipe.flags and not set(RHYTHM_CLASSES) <= set(recipe.classes):
         raise InputError(f"expected the classes N, S and V beside the AF flag, and got {recipe.classes}")
     try:
         json.dumps(frontend_of(recipe).settings)

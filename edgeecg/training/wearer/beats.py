@@ -16,6 +16,7 @@ from edgeecg.datasets.unpacked import database_name
 from edgeecg.datasets.uses import records_with_beats
 from edgeecg.errors import InputError
 from edgeecg.fitting.progress import track
+from edgeecg.results.classes import VENTRICULAR
 from edgeecg.results.matching import match_window
 from edgeecg.synthesis import augment
 from edgeecg.synthesis.augment import Generator
@@ -62,7 +63,7 @@ def wearer_beats(
         taught.append(detections if complete else plain)
         copies = _altered(record, rng, max(1, _ALTERED_COPIES // len(sources)))
         taught += _made(copies, ALTERED, recipe, weak=complete)
-        kind = REARRANGED if np.sum(record.symbol == "V") >= _LEAST_V_BEATS else GUESSED
+        kind = REARRANGED if np.sum(record.symbol == VENTRICULAR) >= _LEAST_V_BEATS else GUESSED
         copies = _rearranged(record, rng, max(1, _REARRANGED_COPIES // len(sources)))
         taught += _made(copies, kind, recipe, weak=False)
     if not sum(map(len, marked)):

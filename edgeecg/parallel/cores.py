@@ -1,5 +1,6 @@
 """Work in further processes on this machine."""
 
+import os
 import signal
 import warnings
 from collections.abc import Callable, Generator, Sequence
@@ -22,7 +23,8 @@ def on_cores(
     workers = min(joblib.effective_n_jobs(jobs), len(items))
     pool = joblib.Parallel(workers, return_as="generator", initializer=_start_worker, initargs=set_up)
     variables, replies = shared_variables(), Replies()
-    results = pool(joblib.delayed(run_worker_call)(partial(function, item), variables) for item in items)
+    calls = (partial(_call_in, os.getcwd(), function, item) for item in items)
+    results = pool(joblib.delayed(run_worker_call)(call, variables) for call in calls)
     try:
         for reply in results:
             yield replies.open(reply)
@@ -33,6 +35,12 @@ def on_cores(
     finally:
         with warnings.catch_warnings(action="ignore"):  # that work was cancelled, if the caller stops early
             results.close()
+
+
+def _call_in(folder: str, function: Callable[[Any], Any], item: Any) -> Any:
+    """joblib keeps its workers, and the caller may have changed folder since they started."""
+    os.chdir(folder)
+    return function(item)
 
 
 def _start_worker(function: Callable[..., Any] | None = None, *arguments: Any) -> None:

@@ -38,7 +38,7 @@ def test_results_that_lack_variability_are_made_again():
     path = Path("out/.finished/long.json")
     receipt = json.loads(path.read_text())
     del receipt["outcome"]["summaries"][0]["hrv"]
-    path.write_text(json.dumps(receipt))
+    path.write_text(json.dumps(receipt | {"format_version": 2}))
     assert output_of("classify long.hea --out out") == first
 
 

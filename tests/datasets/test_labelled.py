@@ -187,3 +187,12 @@ def test_a_table_must_have_one_recording_and_a_beat(tmp_path):
     np.save(tmp_path / "a.npy", SIGNAL)
     with pytest.raises(InputError, match=r"could belong to a\.csv and a\.npy"):
         list_records(tmp_path)
+
+
+def test_a_corrected_workbook_is_used_in_place_of_its_table(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    folder, book = write_labelled(tmp_path / "mine", "a"), openpyxl.Workbook()
+    for row in [("sample", "label"), *((int(sample), "V") for sample in SAMPLES)]:
+        book.active.append(row)
+    book.save(folder / "a.beats.xlsx")
+    assert (list_records(folder), set(load_record(folder, "a").symbol)) == (["a"], {"V"})

@@ -54,8 +54,9 @@ def compile_helper(function: Callable[..., Any], inline: bool, **options: Any) -
     """Like `numba.njit`, for a helper that is copied into its callers, or else called by them."""
     if numba.version_info.short <= _LATEST_TESTED:
         options["pipeline_class"] = _InlinedHelper if inline else _CalledHelper
-    helper = numba.njit(function, no_cpython_wrapper=True, forceinline=inline, **options)
-    if not numba.config.DISABLE_JIT:
+    options |= {"no_cpython_wrapper": True, "forceinline": inline}
+    helper: Any = numba.njit(function, **options)
+    if helper is not function:  # numba is not switched off
         # Otherwise it is compiled afresh for each constant that it is called with.
         template_for = helper.get_call_template
         helper.get_call_template = lambda args, kws: template_for(

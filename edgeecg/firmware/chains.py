@@ -57,4 +57,5 @@ def chain_for(info: ModelInfo, graph: Graph) -> Chain:
     sizes = {key: math.prod(shape) for key, shape in frontend.shapes.items()}
     fits = all(sizes.get(key) == tensor.size for key, tensor in graph.inputs.items())
     require(fits, f"its inputs are not those of the front end {info.frontend}")
-    return Chain(frontend, *parts, NAMED_BLOCKS[VIEW] if wraps else getattr(frontend, "blocks", ()))
+    beat, view = parts
+    return Chain(frontend, beat, view, NAMED_BLOCKS[VIEW] if wraps else getattr(frontend, "blocks", ()))

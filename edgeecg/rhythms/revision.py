@@ -1,5 +1,7 @@
 """What the rhythm round a beat changes in its label and its confidence."""
 
+from typing import Any
+
 import numpy as np
 
 from edgeecg.dsp.kernels import Record, inlined
@@ -7,7 +9,7 @@ from edgeecg.rhythms.claims import FUSION, NORMAL, SUPRAVENTRICULAR, UNJUDGED, V
 
 
 @inlined
-def revised(group: int, confidence: float, as_normal: float, in_af: bool, in_vf: bool) -> tuple[int, float]:
+def revised(group: int, confidence: float, as_normal: float, in_af: bool, in_vf: bool) -> tuple[int, Any]:
     """No beat is early in atrial fibrillation, and none is conducted in ventricular fibrillation.
 
     `as_normal` is the confidence that an S beat has as N, which is that of the two classes together.

@@ -97,10 +97,10 @@ def count_alike_spans(
     ours: Iterable[Sequence[float]], theirs: Iterable[Sequence[float]], fs: float
 ) -> tuple[int, int]:
     """The same for unreadable stretches. One that is shorter than a sample is none in C."""
-    lists = (
+    first, second = (
         [("", start, end, 0, 0) for start, end in spans if end - start >= 1 / fs] for spans in (ours, theirs)
     )
-    return count_alike(*lists, fs)
+    return count_alike(first, second, fs)
 
 
 def signals_of(title: str, data: Path | None) -> Iterator[tuple[np.ndarray, float]]:

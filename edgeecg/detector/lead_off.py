@@ -4,6 +4,8 @@ The raw signal is read at every third sample of the conditioned one. That is che
 at 42.7 Hz neither 50 nor 60 Hz is always caught in the same phase.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -59,7 +61,7 @@ def ecg_range(tapes: Tapes, first: int, stop: int) -> float:
 
 
 @inlined
-def _is_hum(tapes: Tapes, first: int, span: float, clipped: bool) -> bool:
+def _is_hum(tapes: Tapes, first: int, span: float, clipped: bool) -> Any:
     """Steady hum that is clipped, or that leaves only a steady wave once it is filtered.
 
     The filters take out clean hum and leave the ECG. Harmonics that the sampling has folded down get through.

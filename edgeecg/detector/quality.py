@@ -7,7 +7,7 @@ flat, hums, or swings between the rails. Anything else cannot be told, and is re
 import math
 from collections import deque
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,7 +93,7 @@ class Measures(NamedTuple):
 
 
 @compiled
-def _measure(tapes: Tapes, first: int, stop: int) -> tuple[float, ...]:
+def _measure(tapes: Tapes, first: int, stop: int) -> tuple[Any, ...]:
     raw, ecg, slope = tapes[0], tapes[3], np.float32(0)
     for at in range(first - tapes[4], stop - tapes[4]):
         slope = max(slope, abs(ecg[ECG, at] - ecg[ECG, at - SLOPE_SAMPLES]))

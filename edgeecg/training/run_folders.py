@@ -1,13 +1,13 @@
 """Where runs and their files are. Nothing here loads TensorFlow."""
 
+import os
 import re
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from edgeecg.errors import InputError
 
@@ -56,15 +56,21 @@ def new_run_folder(model: str) -> Path:
 def training_alone(folder: Path) -> Iterator[None]:
     """Keep a second process from training in the same folder. The claim ends with the process."""
     folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(folder.resolve().with_name(f".{folder.resolve().name}.lock"))
-    with suppress(OSError, NotImplementedError):  # some network file systems have no locks
+    if sys.platform == "win32":  # cannot lock a folder
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY)
+    try:
         try:
-            lock.acquire(blocking=False)
-        except Timeout:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
             raise InputError(
                 f"{folder} is being trained by another process: wait, or stop that one"
             ) from None
-    try:
+        except OSError:
+            pass  # some network file systems have no locks
         yield
     finally:
-        lock.release()
+        os.close(handle)

@@ -36,6 +36,7 @@ FALSE_ALARMS = (
         ("strips: normal ones with an ectopic label, %", "strips: normal ones called AF, %"),
     ),
     ("All its test strips", "AF over half of the strip: F1; Se", ("strips: AF F1", "strips: AF Se")),
+    ("Its normal and AF strips", "With VT or VF, %", ("strips: normal and AF ones with VT or VF, %",)),
     ("Its noisy strips", "Not judged, %", ("strips: noisy ones whose rhythm is not judged, %",)),
     ("Noisy strips of CPSC 2019", "That challenge's score", ("cpsc2019: score",)),
     (

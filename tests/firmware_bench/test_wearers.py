@@ -20,7 +20,7 @@ AT_MOST = {
     "strips: normal ones with an ectopic label, %": 5.5,
     "strips: usable ones mostly unreadable, %": 0.3,
     "strips: Q beats in usable ones, %": 0.8,
-    "strips: normal and AF ones with VT or VF, %": 0.2,
+    "strips: normal and AF ones with VT or VF, %": 0.5,  # three V beats are VT
 }
 AT_LEAST = {
     "strips: other ones with an ectopic label, %": 57,

@@ -40,6 +40,7 @@ def run_in_tflite_micro(content, inputs):
 # After so little training, classes are near ties that rounding can turn; probabilities are compared instead.
 @pytest.mark.filterwarnings("ignore:int8 costs")
 @pytest.mark.parametrize("name", [name for name in RECIPES if load_recipe(name).network])
+@pytest.mark.filterwarnings("ignore:the export loses")  # after one epoch, a network is unsure of every beat
 def test_a_recipe_reaches_the_device(name, clinic):
     train(choose_settings(name, context="none", databases=[clinic], epochs=1, limit=256), Path("run"))
     run = load_run("run")

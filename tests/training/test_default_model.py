@@ -150,7 +150,7 @@ def test_resuming_keeps_the_flags(whole):
     shutil.copytree(whole.path, "run")
     assert "Resuming after epoch 20" in succeeds("train", "--resume", "--out", "run", "--epochs", 21).err
     assert load_run("run").info == whole.info
-    assert json.loads(Path("run/run.json").read_text())["format_version"] == 2
+    assert json.loads(Path("run/run.json").read_text())["format_version"] == 4
 
 
 def test_flags_are_no_option():

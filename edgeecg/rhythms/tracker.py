@@ -4,6 +4,7 @@ import heapq
 import itertools
 from collections import deque
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -65,9 +66,10 @@ class FindingTracker:
     def findings(self, kinds: Iterable[str] = CODES) -> list[Finding]:
         """In time order. One that is open ends where its evidence does so far."""
         slots, found = self._state["open"][0], list[Finding]()
+        ongoing = slots["ongoing"].tolist()
         for kind in kinds:
             found += self._closed[kind]
-            if slots["ongoing"][CODES[kind]]:
+            if ongoing[CODES[kind]]:
                 found.append(self._finding(slots[CODES[kind]].item()))
         return in_time_order(found)
 
@@ -129,11 +131,13 @@ class FindingTracker:
 
 def groups_of(labels: ArrayLike) -> Integers:
     """Each label's group, as the rules read it."""
-    distinct, place = np.unique(np.asarray(labels, str), return_inverse=True)
-    groups = [CLASSES.index(group_of(label)) for label in distinct.tolist()]
-    return np.where((np.array(groups) == UNJUDGED) & (distinct != CLASSES[UNJUDGED]), OTHER, groups).astype(
-        np.int64
-    )[place]
+    return np.fromiter(map(_group_of, np.asarray(labels, str).tolist()), np.int64)
+
+
+@cache
+def _group_of(label: str) -> int:
+    group = CLASSES.index(group_of(label))
+    return OTHER if group == UNJUDGED and label != CLASSES[UNJUDGED] else group
 
 
 def findings_of(

@@ -18,7 +18,7 @@ from edgeecg.results.intervals import touched
 from edgeecg.results.spans import as_spans
 
 # Long inputs are worked through in blocks that stay in the processor's cache.
-BLOCK_SAMPLES = 1 << 16
+BLOCK_SAMPLES = 1 << 18
 # What the detector's opening and delay add to whatever else the tapes must keep.
 _SLACK_S = 10.0
 _DETECTOR_TAIL_S = 1.2

@@ -98,8 +98,9 @@ class Labeller:
 
     def unreadable(self) -> list[tuple[float, float]]:
         """The finder's stretches, except where VT or VF is why it found no beats."""
-        spans, found = self.finder.unreadable(), self.findings(VENTRICULAR_KINDS)
-        return without(spans, spans_of(found, VENTRICULAR_KINDS)) if spans and found else spans
+        spans = self.finder.unreadable()
+        found = self.findings(VENTRICULAR_KINDS) if spans else []
+        return without(spans, spans_of(found, VENTRICULAR_KINDS)) if found else spans
 
     def push(self, block: Doubles) -> Labelled | None:
         labelled = self._label(self._stream.push(block))

@@ -20,7 +20,7 @@ BUNDLED_MODEL = Path(__file__).with_name("tiny.tflite")
 BUNDLED_NAME = "tiny"
 LARGEST_MODEL_BYTES = 1 << 29
 # Integer networks give each beat the same result in a batch as alone, and a batch is much cheaper.
-_BATCH = 32
+_BATCHES = (128, 32)
 
 
 class Predictor(Protocol):
@@ -93,7 +93,7 @@ class Model:
         if not fits or tuple(self._single.output["shape"]) != (1, self.info.output_count):
             raise InputError(f"the network in {name} does not fit its front end and classes: export it again")
         self._can_batch = self._single.resizable and self.info.precision == "int8"
-        self._batched: _Session | None = None
+        self._batched: dict[int, _Session] = {}
         self._lock = threading.Lock()
         self._input_formats = [
             (key, tensor["index"], tensor["dtype"], *tensor["quantization"], 2 ** (bits - 1) - 1)
@@ -118,8 +118,8 @@ class Model:
         out = np.empty((count, self.info.output_count), np.float32)
         with self._lock:
             session = self._single
-            if self._can_batch and count >= _BATCH:
-                session = self._batched = self._batched or _Session(self.content, _BATCH)
+            if self._can_batch and (batch := next((size for size in _BATCHES if count >= size), 0)):
+                session = self._batched[batch] = self._batched.get(batch) or _Session(self.content, batch)
             for first in range(0, count, session.batch):
                 session.run(encoded, out, min(first, count - session.batch))
         scale, zero_point = self._single.output["quantization"]

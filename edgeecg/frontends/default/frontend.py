@@ -5,6 +5,7 @@
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -130,9 +131,9 @@ def _extract(
     overdue: np.ndarray,
     workspace: Records,
     start: int,
-    wave: Floats,
-    features: Records,
-) -> None:
+) -> tuple[Floats, Records]:
+    wave = np.empty((len(positions), WAVE, 2), np.float32)
+    features = np.empty(len(positions), _FEATURES)
     state, seen, wanted = workspace[0].state, workspace[0].seen, workspace[0].wanted
     for row in range(len(positions)):
         compare_beat(state, tape, start, positions[row], rr_s[row, 0], rr_s[row, 1], overdue[row], seen)
@@ -141,6 +142,12 @@ def _extract(
         features[row].history.missing = (1.0 if no_after else 0.0) if seen.has_before else -1.0
         draw_waves(state.bank, state.habits, seen, wave[row])
         _learn(state, wanted, seen)
+    return wave, features
+
+
+@cache
+def _columns_of(blocks: tuple[str, ...]) -> np.ndarray:
+    return np.isin(_ALL_FEATURES.names, features_of(blocks).names)
 
 
 @dataclass
@@ -168,7 +175,6 @@ class DefaultFrontEnd(FrontEnd):
                 f"and include {', '.join(sorted(needed))}. A stored model may need a newer edgeecg"
             )
         self.blocks = tuple(name for name in BLOCKS if name in chosen)
-        self._columns = [name.partition(".")[0] in chosen for name in _ALL_FEATURES.names]
         self._state = np.zeros(1, _WORKSPACE)
         self._state["wanted"] = tuple(name in chosen for name in BLOCKS)
         reset_rhythm(self._state[0]["state"]["rhythm"])
@@ -183,13 +189,11 @@ class DefaultFrontEnd(FrontEnd):
         history["replayed"] = history["count"]
 
     def extract(self, tape: Tape, beats: BeatContext) -> Inputs:
-        count = len(beats.position)
-        wave, features = np.empty((count, WAVE, 2), np.float32), np.empty(count, _FEATURES)
-        _extract(tape.data, *beats, self._state, tape.start, wave, features)
+        wave, features = _extract(tape.data, *beats, self._state, tape.start)
         rows = _ALL_FEATURES.as_rows(features)
         return {
             "wave": wave,
-            "features": rows if self.blocks == (*BLOCKS,) else rows.compress(self._columns, 1),
+            "features": rows if self.blocks == (*BLOCKS,) else rows.compress(_columns_of(self.blocks), 1),
         }
 
 

@@ -14,6 +14,9 @@ from edgeecg.io.recording import Request, Source, warn
 from edgeecg.io.text.rows import Rows
 from edgeecg.io.text.timing import TimeColumn, keep_time
 
+# No clock reads more. A larger timestamp is damaged.
+_LATEST_S = 1e11
+
 
 class _Complaints(logging.Handler):
     """pyxdf skips what is damaged, and only logs that."""
@@ -50,7 +53,8 @@ def open_xdf(request: Request) -> list[Source]:
     stream, column = leads[channel.number - 1]
     with np.errstate(invalid="ignore"):
         values = stream["time_series"][:, column].astype(np.float64)
-    rows = Rows(values, stream["time_stamps"], 1 + np.arange(len(values)))
+        times_s = np.where(np.abs(stream["time_stamps"]) < _LATEST_S, stream["time_stamps"], np.nan)
+    rows = Rows(values, times_s, 1 + np.arange(len(values)))
     stated = float(stream["info"]["nominal_srate"][0]) or None
     blocks, stated = keep_time(request, partial(iter, [rows]), TimeColumn(0, 1.0), stated)
     blocks = blocks or partial(iter, [values])

@@ -14,7 +14,7 @@ from edgeecg.io.recording import Request, Source, warn
 from edgeecg.io.text.rows import Rows
 from edgeecg.io.text.timing import TimeColumn, keep_time
 
-# No clock reads more. A larger timestamp is damaged.
+# No clock reads more, or finer than a nanosecond. Such a timestamp is damaged.
 _LATEST_S = 1e11
 
 
@@ -53,7 +53,7 @@ def open_xdf(request: Request) -> list[Source]:
     stream, column = leads[channel.number - 1]
     with np.errstate(invalid="ignore"):
         values = stream["time_series"][:, column].astype(np.float64)
-        times_s = np.where(np.abs(stream["time_stamps"]) < _LATEST_S, stream["time_stamps"], np.nan)
+        times_s = np.where(np.abs(stream["time_stamps"]) < _LATEST_S, stream["time_stamps"], np.nan).round(9)
     rows = Rows(values, times_s, 1 + np.arange(len(values)))
     stated = float(stream["info"]["nominal_srate"][0]) or None
     blocks, stated = keep_time(request, partial(iter, [rows]), TimeColumn(0, 1.0), stated)

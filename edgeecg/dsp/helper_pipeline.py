@@ -11,8 +11,9 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-# It overrides a few of numba's private methods, so a later numba gets the usual pipeline until it is tested.
-_LATEST_TESTED = (0, 68)
+# It overrides a few of numba's private methods, so any other version gets the usual pipeline, which is slower
+# to compile. Add a version here once the tests pass with it.
+_TESTED_VERSIONS = ((0, 68),)
 
 
 class _HelperLibrary(JITCodeLibrary):
@@ -52,7 +53,7 @@ class _CalledHelper(_InlinedHelper):
 
 def compile_helper(function: Callable[..., Any], inline: bool, **options: Any) -> Any:
     """Like `numba.njit`, for a helper that is copied into its callers, or else called by them."""
-    if numba.version_info.short <= _LATEST_TESTED:
+    if numba.version_info.short in _TESTED_VERSIONS:
         options["pipeline_class"] = _InlinedHelper if inline else _CalledHelper
     options |= {"no_cpython_wrapper": True, "forceinline": inline}
     helper: Any = numba.njit(function, **options)

@@ -117,11 +117,12 @@ def _run_with_progress(stages: dict[str, Callable[[], object]]) -> None:
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        for stage in stages.values():
+            stage()
+        return
     columns = BarColumn(), TimeElapsedColumn(), "{task.description}"
-    hidden = not console.is_terminal
-    with Progress(
-        *columns, console=console, disable=hidden, transient=True, redirect_stdout=False
-    ) as progress:
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task("", total=len(stages))
         for name, stage in stages.items():
             progress.update(task, description=f"compiling {name}")

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from edgeecg.results.changes import Changes
 from edgeecg.results.classes import group_of
 from edgeecg.results.episodes import Episode, RhythmStatus, episodes_of, rhythm_status
+from edgeecg.results.evidence import RhythmEvidence
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
 from edgeecg.results.kinds import kinds_not_looked_for
 
@@ -35,6 +37,10 @@ class BeatSeries:
     fast_bpm: float = FAST_BPM
     is_ecg: bool = True
     """False if the signal is smooth waves with no QRS complex, as a pulse is. It then has no findings."""
+    evidence: RhythmEvidence | None = None
+    """What the findings were made from. Corrected labels get their findings from it."""
+    changes: Changes = field(default_factory=Changes)
+    """How much a person has corrected."""
 
     @property
     def episodes(self) -> list[Episode]:

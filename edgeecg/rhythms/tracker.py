@@ -14,6 +14,7 @@ from edgeecg.detector.verdicts import Verdict
 from edgeecg.dsp.kernels import Integers, Records
 from edgeecg.errors import InputError
 from edgeecg.results.classes import CLASSES, group_of
+from edgeecg.results.evidence import RhythmEvidence
 from edgeecg.results.findings import Finding, in_time_order
 from edgeecg.results.intervals import RATE_INTERVALS, touched
 from edgeecg.results.kinds import BEATLESS_KINDS, CODES, SILENT_KINDS
@@ -26,6 +27,10 @@ from edgeecg.rhythms.rules import DEFAULTS, PAUSE_S, TACHYCARDIA_INTERVAL_S
 _KINDS = ("", *CODES)
 _WITHOUT_BEATS = (*BEATLESS_KINDS, *SILENT_KINDS)
 _NO_BEATS = np.zeros(0, LABELLED)
+# What is kept of each beat, packed so that days of them take little memory. `Beats` has their samples.
+_KEPT = np.dtype(
+    [(name, "i1" if name == "group" else LABELLED[name]) for name in LABELLED.names or () if name != "sample"]
+)
 _END_OF_TIME = np.iinfo(np.int64).max
 
 # Told of a finding when it opens, with True, and again when it closes.
@@ -36,6 +41,7 @@ class FindingTracker:
     """Times are the caller's sample numbers. Keywords replace the constants of rules.py, in lower case.
 
     With `keep`, only so many of the latest findings of each kind are kept, so that memory stays level.
+    Without it, all that the tracker is told is kept too, as its `evidence`.
     """
 
     def __init__(
@@ -48,6 +54,8 @@ class FindingTracker:
         self._closed: dict[str, deque[Finding]] = {kind: deque(maxlen=keep) for kind in CODES}
         self._verdicts: list[tuple[int, bool, int, Verdict]] = []  # a heap
         self._heard = itertools.count()
+        self._rules, self._keeps_evidence = rules, keep is None
+        self._all_beats, self._all_verdicts = [np.zeros(0, _KEPT)], list[Verdict]()
 
     @property
     def judged_s(self) -> float:
@@ -73,14 +81,23 @@ class FindingTracker:
                 found.append(self._finding(slots[CODES[kind]].item()))
         return in_time_order(found)
 
+    def evidence(self, unreadable: list[tuple[float, float]]) -> RhythmEvidence:
+        """All that it was told, from which `replay` gives the same findings."""
+        self._all_beats = [np.concatenate(self._all_beats)]
+        return RhythmEvidence(self._all_beats[0], tuple(self._all_verdicts), self._rules, unreadable)
+
     def hear(self, verdicts: Iterable[Verdict]) -> None:
         """Take verdicts, each before any later beat. They wait for the earlier beats."""
         for verdict in verdicts:
             order = self._sample(verdict.at_s), verdict.kind in SILENT_KINDS, next(self._heard)
             heapq.heappush(self._verdicts, (*order, verdict))
+            if self._keeps_evidence:
+                self._all_verdicts.append(verdict)
 
     def follow(self, beats: Records) -> None:
         """Take LABELLED beats, and revise their groups and confidences in place."""
+        if self._keeps_evidence:
+            self._all_beats.append(beats[list(_KEPT.names or ())].astype(_KEPT))
         while len(beats):
             due = self._verdicts[0][0] if self._verdicts else _END_OF_TIME
             earlier = len(beats) if due > beats["sample"][-1] else np.searchsorted(beats["sample"], due)
@@ -138,6 +155,19 @@ def groups_of(labels: ArrayLike) -> Integers:
 def _group_of(label: str) -> int:
     group = CLASSES.index(group_of(label))
     return OTHER if group == UNJUDGED and label != CLASSES[UNJUDGED] else group
+
+
+def replay(sample: Integers, evidence: RhythmEvidence, fs: float, duration_s: float) -> FindingTracker:
+    """A tracker that has been told a whole recording's evidence, which may have been corrected since."""
+    tracker = FindingTracker(fs, None, None, **evidence.rules)
+    tracker.hear(map(Verdict._make, evidence.verdicts))
+    beats = np.zeros(len(sample), LABELLED)
+    beats["sample"] = sample
+    for name in _KEPT.names or ():
+        beats[name] = evidence.beats[name]
+    tracker.follow(beats)
+    tracker.advance(round(duration_s * fs), ended=True)
+    return tracker
 
 
 def findings_of(

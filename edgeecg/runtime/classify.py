@@ -102,6 +102,7 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
         is_ecg=labeller.is_ecg,
         slow_bpm=labeller.slow_bpm,
         fast_bpm=labeller.fast_bpm,
+        evidence=labeller.tracker.evidence(finder.unreadable()),
     )
 
 

@@ -1,5 +1,6 @@
 """Ways to keep rare classes from being drowned out. They are given the training beats and nothing else."""
 
+from collections.abc import Collection
 from importlib import import_module
 
 import numpy as np
@@ -10,7 +11,6 @@ from edgeecg.base.recipe import Recipe, frontend_of
 from edgeecg.errors import InputError
 
 #: Name -> "module:function". The function is `(train, recipe, seed) -> BeatSet`, with made beats last.
-#: Its module's `objection(recipe, shapes)`, if it has one, says why it does not suit a model.
 OVERSAMPLERS = {
     "smote": ".smote:smote",
     "smote-tomek": ".smote:smote_tomek",
@@ -22,6 +22,7 @@ OVERSAMPLERS = {
     "translate-rr": ".translate:translate_with_rhythm",
 }
 METHODS = ("none", "weighted", *OVERSAMPLERS)
+_HINT_BITS = 7  # `translate-rr` gives a made beat one for each class that it may be
 
 
 def check_method(method: str) -> None:
@@ -32,10 +33,23 @@ def check_method(method: str) -> None:
 def check_balance(recipe: Recipe) -> None:
     """Refuse a method that does not exist, or that makes no sense for the model."""
     check_method(recipe.balance)
-    if recipe.balance in OVERSAMPLERS:
-        module = import_module(OVERSAMPLERS[recipe.balance].split(":")[0], __name__)
-        if hasattr(module, "objection") and (reason := module.objection(recipe, frontend_of(recipe).shapes)):
-            raise InputError(f"{recipe.balance} does not suit {recipe.name}: {reason}")
+    inputs = frontend_of(recipe).shapes
+    check_suits(recipe.balance, recipe.name, inputs, len(recipe.classes), network=recipe.network)
+
+
+def check_suits(method: str, model: str, inputs: Collection[str], class_count: int, *, network: bool) -> None:
+    """`inputs` are the names of the front end's. This loads no method."""
+    if method == "dtw-smote" and "beat" not in inputs:
+        reason = "it warps a beat of one channel, and this model has none. Use smote"
+    elif method.startswith("rr-rules") and "rr" not in inputs:
+        reason = "it makes RR sequences, which only a CLSM reads. Add --clsm, or use smote"
+    elif method.startswith("translate") and not network:
+        reason = "it follows a network's gradient, and this model has none. Use smote"
+    elif method == "translate-rr" and class_count > _HINT_BITS:
+        reason = f"its labels allow for {_HINT_BITS} classes at most. Use translate"
+    else:
+        return
+    raise InputError(f"{method} does not suit {model}: {reason}")
 
 
 def balance_beats(train: BeatSet, recipe: Recipe, seed: int) -> tuple[BeatSet, np.ndarray]:

@@ -14,7 +14,7 @@ from sklearn.utils._param_validation import Interval
 
 from edgeecg.balance.oversampling import NEIGHBOURS, made_beats, remembered, smote_totals
 from edgeecg.base.beats import BeatSet, join
-from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.base.recipe import Recipe
 from edgeecg.dsp.dtw import nearest_neighbours, warping_path
 
 BAND = 20
@@ -81,10 +81,6 @@ def _blend(first: np.ndarray, second: np.ndarray, step: float, band: int) -> np.
     i, j = warping_path(first, second, band)
     times = i + step * (j - i)
     return np.interp(np.arange(round(times[-1]) + 1), times, first[i] + step * (second[j] - first[i]))
-
-
-def objection(recipe: Recipe, shapes: Shapes) -> str | None:
-    return None if "beat" in shapes else "it warps a beat of one channel, and this model has none. Use smote"
 
 
 @remembered

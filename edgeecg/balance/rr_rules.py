@@ -16,7 +16,7 @@ import numpy as np
 
 from edgeecg.balance.oversampling import made_beats, shortfalls
 from edgeecg.base.beats import BeatSet, join
-from edgeecg.base.recipe import Recipe, Shapes
+from edgeecg.base.recipe import Recipe
 from edgeecg.frontends.with_rr import encode_intervals
 from edgeecg.models.clsm import normal_and_premature
 from edgeecg.results.classes import NORMAL
@@ -38,12 +38,6 @@ class Rules:
     normal_counts: np.ndarray  # nAmt: how many of an S beat's neighbours are normal
     normal_values: np.ndarray  # nVals, sorted
     premature_values: np.ndarray  # sVals
-
-
-def objection(recipe: Recipe, shapes: Shapes) -> str | None:
-    return (
-        None if "rr" in shapes else "it makes RR sequences, which only a CLSM reads. Add --clsm, or use smote"
-    )
 
 
 def rr_rules(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:

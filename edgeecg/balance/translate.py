@@ -21,7 +21,7 @@ import numpy as np
 from edgeecg.balance.oversampling import made_beats, shortfalls
 from edgeecg.base.backend import keras, tf
 from edgeecg.base.beats import UNKNOWN, BeatSet, join
-from edgeecg.base.recipe import Recipe, Shapes, build_model
+from edgeecg.base.recipe import Recipe, build_model
 from edgeecg.fitting.loop import fit
 from edgeecg.fitting.predicting import arrange, predictor
 from edgeecg.fitting.progress import say
@@ -32,14 +32,7 @@ _STEPS, _STEP_LENGTH, _NOISE = 6, 0.06, 0.01
 # An S beat comes about two spreads early, whereas a wave that moves so far is no beat any more.
 _RR_STEP_LENGTH = 0.3
 _SEED_BATCH = 128
-_MOST_CLASSES = 7  # the bits of a beat's hint
 _BASE_EPOCHS, _BASE_CHECK_BEATS, _BATCH = 3, 2000, 256
-
-
-def objection(recipe: Recipe, shapes: Shapes) -> str | None:
-    if recipe.balance == "translate-rr" and len(recipe.classes) > _MOST_CLASSES:
-        return f"its labels allow for {_MOST_CLASSES} classes at most. Use translate"
-    return None if recipe.network else "it follows a network's gradient, and this model has none. Use smote"
 
 
 def translate(train: BeatSet, recipe: Recipe, seed: int) -> BeatSet:

@@ -119,6 +119,8 @@ def export(
     )
     if folder is None and _copied_bundled_model(options, out, overwrite, as_json):
         return
+    if folder:
+        _check_databases(folder, data)
     with loading_tensorflow():
         from edgeecg.compress.export import export_run
 
@@ -134,22 +136,30 @@ def export(
 
 def _chosen_run(run: Path | None, code: Path | None, data: Path | None) -> Path | None:
     """The run's folder, or None for the bundled model."""
-    from edgeecg.training.run_folders import RESULTS, check_is_run, newest_run
+    from edgeecg.training.run_folders import check_trained_network, newest_run
 
     if code and not code.expanduser().is_file():
         raise InputError(f"there is no file {code}: give --model the .py file that the run was trained from")
-    if data and data.expanduser().is_file():
-        raise InputError(f"{data} is a file: give --data the folder that holds the databases")
+    if code and code.suffix.lower() != ".py":
+        raise InputError(f"{code} is no .py file: give --model the one that the run was trained from")
+    if data and not data.expanduser().is_dir():
+        raise InputError(f"{data} is no folder: give --data the folder that holds the databases")
     if run and names_bundled_model(run):
         if code:
             raise BadParameter("it names the code of a run, and tiny needs none", param_hint="--model")
         return None
-    check_is_run(folder := run.expanduser() if run else newest_run())
-    if not (folder / RESULTS).is_file():
-        raise InputError(
-            f"{folder} has not finished training: carry on with `edgeecg train --resume --out {folder}`"
-        )
+    folder = run.expanduser() if run else newest_run()
+    check_trained_network(folder, "is not a network, and has no TFLite form: train cnn or lstm")
     return folder
+
+
+def _check_databases(folder: Path, data: Path | None) -> None:
+    """The file is calibrated and checked on the beats that the run learned from."""
+    from edgeecg.training.arguments import check_databases
+    from edgeecg.training.run_folders import stored_settings
+
+    stored = stored_settings(folder)
+    check_databases(stored.get("databases", ()), data or stored.get("data"))
 
 
 def _opened(folder: Path | None, code: Path | None, data: Path | None) -> "Original":

@@ -10,7 +10,7 @@ from edgeecg.cli.options import JsonOption
 from edgeecg.cli.train import DeviceOption, MixedPrecisionOption
 from edgeecg.fitting.progress import loading_tensorflow
 from edgeecg.reproduce.papers import PAPERS
-from edgeecg.training.arguments import check_device_name
+from edgeecg.training.arguments import check_device
 
 _BUDGET = "the budget's"
 
@@ -45,7 +45,7 @@ def reproduce(
     """
     if paper not in PAPERS:
         raise BadParameter(f"choose one of {', '.join(PAPERS)}, not {paper!r}", param_hint="PAPER")
-    check_device_name(device)
+    check_device(device)
     with loading_tensorflow():
         from edgeecg.reproduce.running import comparison, reproduce_paper
         from edgeecg.training.devices import keep_to

@@ -12,6 +12,7 @@ from typer import Option
 from edgeecg.cli.common import DataOption, print_blocks
 from edgeecg.fitting.progress import loading_tensorflow
 from edgeecg.models import RECIPES, is_bundled
+from edgeecg.parallel import check_scheduler
 from edgeecg.training import arguments, run_folders
 
 
@@ -170,7 +171,10 @@ def train(
             "repeat the whole command, with its --model and --out", param_hint="--resume"
         )
     given = {name: value for name, value in choices.items() if value is not None}
-    _refuse_early(model, start, given, out, device, resume=resume, in_folds=bool(folds or search))
+    arguments.check_device(device, here=not scheduler)
+    _refuse_early(model, start, given, out, resume=resume, in_folds=bool(folds or search), search=search)
+    if scheduler:
+        check_scheduler(scheduler)
     with loading_tensorflow():
         from edgeecg.training import runs, summary
         from edgeecg.training import train as training
@@ -212,19 +216,19 @@ def _refuse_early(
     start: str | None,
     given: dict[str, Any],
     out: Path | None,
-    device: str,
     *,
     resume: bool,
     in_folds: bool,
+    search: bool,
 ) -> None:
     """TensorFlow takes seconds to load, and nobody should wait for it to hear of a typing mistake."""
-    arguments.check_device_name(device)
     if resume and not in_folds:
-        return run_folders.check_is_run(out.expanduser() if out else run_folders.newest_run(run_folders.PLAN))
+        folder = out.expanduser() if out else run_folders.newest_run(run_folders.PLAN)
+        return arguments.check_resume(folder, model, start, given)
     if start:
-        arguments.check_start(start, given)
+        arguments.check_start(start, given, model, in_folds=in_folds)
     else:
-        arguments.check_choices(str(model), given)
+        arguments.check_choices(str(model), given, search=search)
     if not resume:
         run_folders.check_unused(out and out.expanduser())
     # Every bundled recipe trains on MIT-BIH.

@@ -1,4 +1,4 @@
-"""The recipes by name. To add a model, write a file that defines a `Recipe`, and add a line here."""
+"""The recipes by name. A new one is a file that defines a `Recipe`, and a line here and in `outlines.py`."""
 
 from importlib import import_module
 
@@ -25,27 +25,6 @@ RECIPES = {
     "focal-tree": ".baselines:FOCAL_TREE",
     "focal-svm": ".baselines:FOCAL_SVM",
 }
-_BASELINES = ".baselines:"
-#: The options of each recipe's `build`, so that a wrong one is refused before TensorFlow loads.
-OPTIONS = {
-    "tiny": ("shape_dropout", "jitter"),
-    "tiny-1": ("shape_dropout",),
-    "dualchannel": ("variant", "patch", "filters", "local_weight", "strided", "sequence"),
-    "focal": ("units", "levels"),
-    "lstm-attention": ("units",),
-    "twostep": ("units", "dropout", "neran", "level"),
-    "ddcnn": ("concat", "dropout"),
-    "clsm": ("units", "neran", "level"),
-    "rr-attention": ("alpha", "dropout", "s_odds"),
-    "cnn": ("filters", "kernel", "depth", "dense"),
-    "lstm": ("units", "depth", "dense", "patch", "both_ways"),
-    "bilstm": ("units", "depth", "dense", "patch", "both_ways"),
-    "svm": ("gamma", "c"),
-    "forest": ("max_depth", "min_samples_leaf", "bootstrap"),
-    "lightgbm": ("learning_rate", "max_depth", "trees"),
-    "focal-tree": ("criterion",),
-    "focal-svm": (),
-}
 
 
 def check_name(name: str) -> None:
@@ -56,11 +35,6 @@ def check_name(name: str) -> None:
 def is_bundled(name: str) -> bool:
     """Whether the recipe is this package's, and not one that a program has added to `RECIPES`."""
     return RECIPES.get(name, "").startswith(".")
-
-
-def is_baseline(name: str) -> bool:
-    """Whether it is a bundled recipe that is no network. This loads nothing."""
-    return RECIPES.get(name, "").startswith(_BASELINES)
 
 
 def load_recipe(name: str) -> Recipe:

@@ -27,9 +27,10 @@ from edgeecg.models.layers import (
     UnrolledLSTM,
     WeightedFusion,
 )
+from edgeecg.models.outlines import WORDS
 
 #: The full model, then the paper's four ablations.
-VARIANTS = ("full", "unweighted", "cnn-lstm", "cnn", "transformer")
+VARIANTS = WORDS["variant"]
 _WIDTH, _HEADS, _DROPOUT = 128, 8, 0.2
 _SHORTENING = 3  # by each local block
 

@@ -3,13 +3,18 @@
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeVar
 
-from edgeecg.parallel.cluster import on_cluster
+from edgeecg.parallel.cluster import connect, on_cluster
 from edgeecg.parallel.cores import SetUp, on_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 CONNECT_TIMEOUT_S = 10
+
+
+def check_scheduler(address: str) -> None:
+    """Refuse an address at which no Dask scheduler answers."""
+    connect(address, CONNECT_TIMEOUT_S).close()
 
 
 def parallel_map(

@@ -24,6 +24,20 @@ _PATIENCE_SETTING = "distributed.scheduler.no-workers-timeout"
 _LOST = object()
 
 
+def connect(address: str, timeout_s: float) -> Any:
+    """A Dask client, to be closed by the caller."""
+    from distributed import Client
+    from distributed.comm import get_address_host
+
+    try:
+        get_address_host(address)  # a client that fails on the address's form may hang when it is collected
+        return Client(address, timeout=timeout_s, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give its address"
+        ) from None
+
+
 def on_cluster(
     function: Callable[[Any], Any],
     items: Sequence[Any],
@@ -32,15 +46,7 @@ def on_cluster(
     if_lost: Callable[[Any], Any] | None,
     on_arrival: Callable[[Any, Any], Any],
 ) -> Generator[Any, None, None]:
-    from distributed import Client
-
-    try:
-        client = Client(address, timeout=connect_timeout_s, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give its address"
-        ) from None
-    with client:
+    with connect(address, connect_timeout_s) as client:
         ready, turn = {}, 0
         for place, result in _Cluster(client, address).run([partial(function, item) for item in items]):
             if result is not _LOST:

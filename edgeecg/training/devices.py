@@ -10,6 +10,7 @@ from typing import Any
 from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
 from edgeecg.parallel.gpu_slots import take_slot
+from edgeecg.training.arguments import GPU_HINT
 
 # The GPUs that `keep_to` has left visible. TensorFlow numbers them from 0 again, and we do not.
 _kept: list[str] = []
@@ -26,9 +27,7 @@ def choose_devices(wanted: str = "auto") -> str:
     chosen = []
     for name in wanted.replace(" ", "").upper().split(","):
         if not (matching := [device for device in present if name in (device, device.partition(":")[0])]):
-            hint = (
-                ' An NVIDIA GPU needs its driver and pip install ".[gpu]".' if name.startswith("GPU") else ""
-            )
+            hint = f" {GPU_HINT}" * name.startswith("GPU")
             raise InputError(
                 f"there is no device {name.lower()!r} here: choose auto, {', '.join(present).lower()}.{hint}"
             )

@@ -28,10 +28,17 @@ from edgeecg.training.data.run_records import RunRecords
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.migrations import name_today, settings_today
 from edgeecg.training.protocols import Split, make_split
-from edgeecg.training.run_folders import FIRST_STAGE, MODEL, PLAN, RESULTS, TEST, check_is_run
+from edgeecg.training.run_folders import (
+    FIRST_STAGE,
+    FORMAT_VERSION,
+    MODEL,
+    PLAN,
+    RESULTS,
+    TEST,
+    check_is_run,
+    read_json,
+)
 from edgeecg.training.settings import Settings
-
-FORMAT_VERSION = 4  # of a plan. `migrations.py` reads the earlier ones
 
 
 class Run:
@@ -40,7 +47,7 @@ class Run:
     def __init__(self, path: str | Path) -> None:
         self.path = path = Path(path).expanduser()
         check_is_run(path)
-        plan = _read_json(path / PLAN)
+        plan = read_json(path / PLAN)
         try:
             stored: dict[str, Any] = {
                 name: tuple(each) if isinstance(each, list) else each
@@ -75,7 +82,7 @@ class Run:
     @property
     def results(self) -> dict[str, Any]:
         """The history, the best epoch, and the validation and test metrics."""
-        return _read_json(self._finished(RESULTS))
+        return read_json(self._finished(RESULTS))
 
     @property
     def validation_records(self) -> list[str]:
@@ -240,14 +247,3 @@ def write_plan(folder: Path, settings: Settings, split: Split) -> None:
 def write_json(path: Path, content: dict[str, Any]) -> None:
     with written_whole(path) as scratch:
         scratch.write_text(json.dumps({"format_version": 1, **content}, indent=1) + "\n")
-
-
-def _read_json(path: Path) -> dict[str, Any]:
-    try:
-        content = json.loads(path.read_bytes())
-        newer = content["format_version"] > FORMAT_VERSION
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} is damaged: restore it, or train again") from error
-    if newer:
-        raise InputError(f"{path} was written by a newer edgeecg: upgrade edgeecg")
-    return content

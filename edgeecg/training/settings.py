@@ -1,7 +1,6 @@
 """What one run was asked to do: a recipe's name, and each choice that may differ from its defaults."""
 
 import inspect
-import json
 import math
 import os
 from dataclasses import dataclass, field, fields, replace
@@ -12,12 +11,18 @@ import numpy as np
 
 from edgeecg.base.backend import keras
 from edgeecg.base.recipe import Recipe, build_model, takes_flags
-from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 from edgeecg.models import is_bundled, wearer_context
 from edgeecg.models.clsm import with_clsm
 from edgeecg.models.wearer_context import VIEW, has_view, with_wearer
-from edgeecg.training.arguments import check_option_names, check_values
+from edgeecg.training.arguments import (
+    absolute_database,
+    check_heartbeats,
+    check_options,
+    check_values,
+    chosen_context,
+    chosen_view,
+)
 from edgeecg.training.custom.recipes import ModelChoice, OwnRecipe, StoredRecipe, own_recipe
 from edgeecg.training.data.kaggle import heartbeat_files
 from edgeecg.training.migrations import recipe_at, with_first_context
@@ -29,8 +34,6 @@ PROTOCOLS = {
     WEARER: "wearer: tuned on every labelled beat, which says nothing of new patients",
 }
 PEAKS = ("reference", "detected")
-CONTEXTS = ("wearer", "none")
-VIEWS = ("bundled", "fresh")
 _FROM_RECIPE = ("databases", "balance", "peaks", "epochs")
 _CHOICES = (
     *_FROM_RECIPE,
@@ -139,11 +142,13 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
     named = own.recipe if own else recipe_at(str(model), choices.get("revision"))
     model, given = named.name if own else str(model), given_choices(choices)
     check_values(given)
-    context = _context_of(named, given, bundled=not own and is_bundled(model))
+    bundled_network = not own and is_bundled(model) and named.network
+    context = chosen_context(given, by_default=bundled_network and not has_view(named))
     recipe = _in_context(named, context, given.get("context_revision"), bundled=not own)
     chosen = given_choices({name: getattr(recipe, name) for name in _FROM_RECIPE})
     chosen |= {"revision": named.revision} | given
-    chosen |= {"context": context, "view": _view_of(recipe, context, given.get("view"))}
+    view = chosen_view(model, context, given.get("view"), is_view=recipe is VIEW)
+    chosen |= {"context": context, "view": view}
     settings = Settings(model=model, own=own, **chosen)
     for name, value, known in (("protocol", settings.protocol, PROTOCOLS), ("peaks", settings.peaks, PEAKS)):
         if value not in known:
@@ -154,12 +159,7 @@ def choose_settings(model: ModelChoice, **choices: Any) -> Settings:
         own.check(settings.options)
     if not heartbeat_files(settings.databases, settings.data_folder):
         return settings
-    if settings.recipe().frontend != "kachuee":
-        raise InputError(f"heartbeat CSVs hold 187-sample beats, which {model} does not read: try cnn or svm")
-    if chosen.get("protocol") == "inter" or settings.peaks == "detected":
-        raise InputError(
-            "heartbeat CSVs name no patients and hold no signal: leave out --protocol and --peaks"
-        )
+    check_heartbeats(model, settings.recipe().frontend, chosen)
     return replace(settings, protocol="intra")
 
 
@@ -174,30 +174,6 @@ def _in_context(recipe: Recipe, context: str | None, revision: int | None, *, bu
     return join(recipe, bundled=bundled) if context else recipe
 
 
-def _context_of(recipe: Recipe, given: dict[str, Any], *, bundled: bool) -> str | None:
-    if "context" in given:
-        if given["context"] not in CONTEXTS:
-            raise InputError(f"context cannot be {given['context']!r}: choose {' or '.join(CONTEXTS)}")
-        return None if given["context"] == "none" else given["context"]
-    data = Path(given["data"]) if "data" in given else None
-    by_patient = given.get("protocol", "inter") == "inter" and not heartbeat_files(
-        given.get("databases", ()), data
-    )
-    return "wearer" if bundled and recipe.network and by_patient and not has_view(recipe) else None
-
-
-def _view_of(recipe: Recipe, context: str | None, view: str | None) -> str | None:
-    if view not in (None, *VIEWS):
-        raise InputError(f"view cannot be {view!r}: choose {' or '.join(VIEWS)}")
-    if view and not context:
-        raise InputError(
-            f"{recipe.name} gets no view of the wearer here: leave out --view, or add --context wearer"
-        )
-    if view == "bundled" and recipe is VIEW:
-        raise InputError("tiny is the view itself: to carry on from the bundled weights, use --from tiny")
-    return context and (view or ("fresh" if recipe is VIEW else "bundled"))
-
-
 def given_choices(choices: dict[str, Any]) -> dict[str, Any]:
     """The choices that are not None, with paths that still hold from another working folder."""
     given = {name: _as_python(value) for name, value in choices.items() if value is not None}
@@ -210,7 +186,9 @@ def given_choices(choices: dict[str, Any]) -> dict[str, Any]:
     if "data" in given:
         given["data"] = str(Path(given["data"]).expanduser().resolve())
     if "databases" in given:
-        given["databases"] = tuple(dict.fromkeys(_absolute(os.fspath(db)) for db in given["databases"]))
+        given["databases"] = tuple(
+            dict.fromkeys(absolute_database(os.fspath(db)) for db in given["databases"])
+        )
     return given
 
 
@@ -219,36 +197,10 @@ def _as_python(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
-def _absolute(db: str) -> str:
-    path = Path(os.path.expanduser(db))
-    return str(path.resolve()) if db not in DATABASES and path.exists() else db
-
-
 def _check_options(recipe: Recipe, options: dict[str, Any], *, bundled: bool) -> None:
     parameters = inspect.signature(recipe.build).parameters.values()
-    defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    defaults = {each.name: _as_python(each.default) for each in parameters if each.default is not each.empty}
+    if any(each.kind is each.VAR_KEYWORD for each in parameters):
+        defaults = dict.fromkeys(options) | defaults
     defaults.pop("flags", None)  # the training beats decide those
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
-    check_option_names(recipe.name, [name for name in options if name == "flags" or not takes_any], defaults)
-    for name, value in options.items():
-        if kind := _kind_wanted(_as_python(defaults.get(name)), value, bundled):
-            raise InputError(f"the option {name} takes a {kind} such as {defaults[name]!r}, not {value!r}")
-        try:
-            json.dumps(value)
-        except TypeError:
-            raise InputError(
-                f"a run cannot store the option {name}, a {type(value).__name__}: give numbers, text or lists"
-            ) from None
-
-
-def _kind_wanted(default: Any, value: Any, bundled: bool) -> str:
-    """What an option with this default takes, if `value` is not that."""
-    kinds = {type(default), type(value)}
-    if default is None or kinds <= {list, tuple}:
-        return ""
-    # A user's builder may mean something by a zero, by None, or by a number in place of "auto".
-    if not bundled:
-        return "number" if type(default) in (int, float) and kinds - {int, float, type(None)} else ""
-    if type(default) is int:
-        return "" if kinds == {int} and value >= min(default, 1) else "whole number above 0"
-    return "" if len(kinds) == 1 or kinds == {int, float} else type(default).__name__
+    check_options(recipe.name, options, defaults, bundled=bundled)

@@ -82,6 +82,6 @@ def test_the_bundled_model_shrinks_to_a_stated_flash(clinic, monkeypatch):
 
 
 def test_a_budget_that_nothing_meets_is_refused_before_any_training():
-    status, _, err = run("export", "tiny", "--max-ms", 0.2, "--data", "nowhere")
+    status, _, err = run("export", "tiny", "--max-ms", 0.2, "--data", ".")
     assert (status, Path("model.tflite").exists()) == (1, False)
     assert "of them for its features: raise --max-ms or --mhz" in err

@@ -60,6 +60,10 @@ WRONG = {
     "nowhere": "nowhere is not a run",
     "unfinished": "has not finished training",
     "unfinished --model gone.py": "there is no file gone.py",
+    "unfinished --model notes": "notes is no .py file",
+    "tiny --data nowhere": "nowhere is no folder",
+    "svm": "svm is not a network",
+    "newer": "written by a newer edgeecg",
     "": "there is no run in",
 }
 
@@ -68,6 +72,10 @@ def test_wrong_arguments_are_refused_before_tensorflow_loads():
     Path("notes").write_text("mine")
     Path("unfinished").mkdir()
     Path("unfinished/run.json").write_text("{}")
+    for name, version in (("svm", 4), ("newer", 99)):
+        Path(name).mkdir()
+        Path(name, "results.json").touch()
+        Path(name, "run.json").write_text(f'{{"format_version": {version}, "settings": {{"model": "svm"}}}}')
     script = f"""
 import contextlib, sys
 from edgeecg.cli import main

@@ -2,14 +2,15 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from command_line import run
 from labelled_files import FS, beat_rows, write_labelled
 from synthetic import make_ecg, write_record
-from training_data import TOY
-from wearer_data import write_holters
+from training_data import TOY, register
+from wearer_data import write_holters, write_materials
 
 import edgeecg
 from edgeecg.errors import InputError
@@ -20,6 +21,7 @@ from edgeecg.runtime.stream import extract_beats
 from edgeecg.training.bundled import with_fair_view
 from edgeecg.training.protocols import make_split
 from edgeecg.training.runs import load_run
+from edgeecg.training.selection import Workers, search
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 
@@ -96,3 +98,33 @@ def test_the_view_is_fresh_where_the_bundled_one_has_seen_the_test_beats(tmp_pat
 
     assert (view(), view(fold=(0, 2)), view(protocol="intra")) == ("bundled", "fresh", "fresh")
     assert view(fold=(0, 2), databases=clinic) == "bundled"
+
+
+def test_a_search_trains_the_fresh_view_of_each_fold_once(tmp_path, monkeypatch):
+    """Fitting and predicting take the time, and are tested elsewhere."""
+    fitted = []
+
+    def fit(model, recipe, beats, *_, checkpoint, **__):
+        fitted.append((checkpoint.parent.relative_to(tmp_path).as_posix(), set(beats.records())))
+        return SimpleNamespace(best_epoch=1, history=[])
+
+    def predictor(model):
+        return lambda inputs: np.ones((len(next(iter(inputs.values()))), model.output.shape[1]))
+
+    monkeypatch.setattr("edgeecg.training.train.fit", fit)
+    monkeypatch.setattr("edgeecg.training.train.predictor", predictor)
+    register(monkeypatch, search={"width": (4, 8)})
+    write_holters(tmp_path / "data", seconds=15)
+    write_materials(tmp_path / "data")
+    settings = choose_settings("toy", context="wearer", data=tmp_path / "data")
+    with pytest.warns(edgeecg.InputWarning):  # of the supplements, which are not there
+        trials = search(settings, 2, tmp_path, Workers())
+    assert sorted(options["width"] for options, _ in trials) == [4, 8]
+    views = {folder: records for folder, records in fitted if folder.endswith("wearer-view")}
+    assert ([*views], len(fitted)) == ([f"search/trial-1/fold-{n}/wearer-view" for n in (1, 2)], 6)
+    for fold, learned in enumerate(views.values(), 1):
+        second = load_run(tmp_path / f"search/trial-2/fold-{fold}")
+        tested = set(second.load_split().load_test().records())
+        assert second.settings.view == "fresh"
+        assert tested
+        assert not tested & {*learned, *second.info.trained_on}

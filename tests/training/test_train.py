@@ -132,10 +132,10 @@ def test_intra_with_mixed_precision_names_both_and_saves_float32(clinic):
         (["--model", "toy", "--oversample", "2"], "cannot oversample to 2 of the largest class"),
         (["--model", "toy", "--balance", "magic"], "there is no balancing method 'magic'"),
         (["--model", "toy", "--db", "nowhere"], "'nowhere' is neither a folder"),
-        (["--model", "toy", "--device", "tpu"], "there is no device 'tpu' here"),
+        (["--model", "toy", "--device", "tpu"], "there is no device 'tpu'"),
         (["--model", "toy", "--option", "depth=2"], "toy has no option 'depth'. Its options: width"),
         (["--model", "toy", "--option", "width=0"], "width takes a whole number above 0"),
-        (["--model", "dualchannel", "--option", "variant=x"], "dualchannel has no variant 'x'"),
+        (["--model", "dualchannel", "--option", "variant=x"], "variant cannot be 'x'"),
         (["--resume"], "there is no run in"),
         (["--resume", "--out", "."], ". is not a run"),
     ],
@@ -151,9 +151,10 @@ def test_a_missing_gpu_is_not_replaced_in_silence():
     assert 'pip install ".[gpu]"' in run("train", "--model", "toy", "--device", "gpu").err
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
 def test_a_run_in_progress_cannot_be_resumed(toy_run):
+    files = {*toy_run.path.parent.rglob("*")}
     with training_alone(toy_run.path):
+        assert {*toy_run.path.parent.rglob("*")} == files
         assert "is being trained by another process" in run("train", "--resume", "--out", toy_run.path).err
 
 

@@ -20,18 +20,14 @@ from edgeecg.io.packed import Opener, Packed, unpacking
 from edgeecg.io.recording import File
 
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY&SY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
 }
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _ENCRYPTED = 1
 
 Entry = tuple[str, int, Opener]  # a member's whole name, its unpacked size, and how to open it
-
-
-def is_compressed(start: bytes) -> bool:
-    return _decompressor(start) is not None
 
 
 def is_archive(start: bytes) -> bool:
@@ -43,10 +39,10 @@ def plain_name(name: str) -> str:
     return re.sub(r"(?i)(?<=.)\.(gz|bz2|xz)$", "", name)
 
 
-def decompressed(file: File, start: bytes) -> Packed:
-    """The one file inside. Its size is not stored reliably, so it is counted, which also checks it."""
-    decompress = _decompressor(start)
-    assert decompress is not None
+def decompressed(file: File, start: bytes) -> Packed | None:
+    """The file inside, if it is compressed. No size is stored reliably, so it is counted, which checks it."""
+    if not (decompress := next((each for key, each in _COMPRESSIONS.items() if re.match(key, start)), None)):
+        return None
 
     @contextmanager
     def opener() -> Iterator[IO[bytes]]:
@@ -63,19 +59,16 @@ def decompressed(file: File, start: bytes) -> Packed:
 
 def folders_in(file: File, start: bytes) -> dict[str, list[Packed]]:
     """The files of an archive, by the folder that each is in. Hidden folders are left out."""
-    if isinstance(file, Packed) and file.size > limits.MAX_INNER_ARCHIVE_BYTES:
-        raise InputError(
-            f"it holds an archive of over {limits.MAX_INNER_ARCHIVE_BYTES >> 20} MB, the limit for one "
-            "inside another. Unpack the outer one"
+    if isinstance(file, Packed):
+        limits.check_size(
+            file.size, limits.MAX_INNER_ARCHIVE_BYTES, "an inner archive", "Unpack the outer one"
         )
     # An archive is read out of order, which a compressed stream can only do by starting again each time.
     content = file if isinstance(file, Path) else file.read_bytes()
+    entries_of = _zipped if start.startswith(_ZIP) else _tarred
     with unpacking():
-        entries = list(
-            islice((_zipped if start.startswith(_ZIP) else _tarred)(content), limits.MAX_MEMBERS + 1)
-        )
-    if len(entries) > limits.MAX_MEMBERS:
-        raise InputError(f"it holds more files than the limit of {limits.MAX_MEMBERS:,}. Unpack it")
+        entries = list(islice(entries_of(content), limits.MAX_MEMBERS + 1))
+    limits.check_count(len(entries), limits.MAX_MEMBERS, "files", "Unpack it")
     folders: dict[str, dict[str, Packed]] = {}
     for path, size, opener in sorted(entries, key=lambda entry: entry[0]):
         folder, _, name = path.replace("\\", "/").rpartition("/")
@@ -83,11 +76,6 @@ def folders_in(file: File, start: bytes) -> dict[str, list[Packed]]:
             files = folders.setdefault(folder, {})
             files[name] = Packed(name, size, opener, partial(_beside, files))
     return {folder: list(files.values()) for folder, files in folders.items()}
-
-
-def _decompressor(start: bytes) -> Callable[[IO[bytes]], Any] | None:
-    start = re.sub(rb"^BZh[1-8]", b"BZh9", start[:10])
-    return next((opener for signature, opener in _COMPRESSIONS.items() if start.startswith(signature)), None)
 
 
 def _beside(files: dict[str, Packed], name: str) -> Packed:

@@ -18,6 +18,7 @@ from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import check_channels, check_claim, check_gaps
 from edgeecg.io.packing import PACKINGS, Packing
 from edgeecg.io.recording import File, Request, Source, missing_blocks, warn
+from edgeecg.io.text.decoding import NARROW_ENCODINGS, decoded
 
 _BLOCK_BYTES = 1 << 20
 _ONSET = re.compile(rb"[-+]\d{1,12}(\.\d+)?(?=\x14)")
@@ -160,15 +161,12 @@ def _calibration(fields: dict[str, list[bytes]], index: int) -> tuple[float, flo
 
 
 def _text(field: bytes) -> str:
-    try:
-        return field.decode().strip(" \0")
-    except UnicodeDecodeError:  # the standard asks for ASCII, but µV is common
-        return field.decode("latin-1").strip(" \0")
+    return decoded(field, NARROW_ENCODINGS).strip(" \0")  # the standard asks for ASCII, but µV is common
 
 
 def _number(field: bytes, name: str, least: float = -1e12) -> float:
     try:
-        number = float(_text(field).replace(",", "."))
+        number = float(field.strip(b" \0").replace(b",", b"."))
     except ValueError:
         number = math.nan
     if not (least <= number < 1e12 and (number == 0 or abs(number) > 1e-12)):

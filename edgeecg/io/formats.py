@@ -74,9 +74,8 @@ def _open(request: Request, unpacking: limits.Unpacking, depth: int = 0) -> list
         return _with_lead(open_wfdb, request)
     with file.open("rb") as stream:
         start = stream.read(4096)
-    if containers.is_compressed(start):
+    if inner := containers.decompressed(file, start):
         limits.check_nesting(depth + 1)
-        inner = containers.decompressed(file, start)
         unpacking.add(inner.size)
         return _open(replace(request, path=inner), unpacking, depth + 1)
     if containers.is_archive(start):

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -47,18 +48,12 @@ def open_hdf5(request: Request) -> list[Source]:
         elif node.size <= _SMALL and (node.dtype.kind not in "fiu" or node.size < 100):
             yield from flatten(np.asarray(node[()]).T, name)
         else:
-            label = "".join(
-                text
-                for _, texts in flatten(node.attrs.get("sensor"))
-                if isinstance(texts, list)
-                for text in texts
-            )
+            sensors = (texts for _, texts in flatten(node.attrs.get("sensor")) if isinstance(texts, list))
+            label = "".join(chain.from_iterable(sensors))
             for field in node.dtype.names or [None]:
                 if (node.dtype[field] if field else node.dtype).kind in "fiu":
-                    yield (
-                        f"{name}.{field}" if field else name,
-                        Array(node.shape, partial(read, node.name, field), label),
-                    )
+                    array = Array(node.shape, partial(read, node.name, field), label)
+                    yield f"{name}.{field}" if field else name, array
 
     with reading("HDF5"), h5py.File(content) as file:
         file.visit(note)

@@ -3,8 +3,9 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,35 +13,25 @@ from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start, since_1970
 from edgeecg.io.json_tables import table_in
 from edgeecg.io.leads import Channel, choose_lead, voltage_unit
-from edgeecg.io.limits import MAX_JSON_BYTES
+from edgeecg.io.limits import MAX_JSON_BYTES, check_size
 from edgeecg.io.packed import Packed
 from edgeecg.io.recording import Request, Source
 from edgeecg.io.text.decoding import line_blocks
 from edgeecg.io.text.reader import open_lines
 from edgeecg.io.text.rows import Rows
-from edgeecg.io.text.timing import TimeColumn, keep_time
+from edgeecg.io.text.timing import timed_source
 from edgeecg.io.variables import flattened, open_variables
 
 
-class _Measurements(NamedTuple):
-    """One recording of Health Auto Export."""
-
-    rows: Rows
-    rate_hz: float | None
-    unit: str | None
-    start: str
-
-
 def open_json(request: Request) -> list[Source]:
-    if request.path.stat().st_size > MAX_JSON_BYTES:
-        raise InputError(f"it is over the limit of {MAX_JSON_BYTES >> 20} MB for JSON. Export less at a time")
-    recordings: list[_Measurements] = []
+    check_size(request.path.stat().st_size, MAX_JSON_BYTES, "JSON", "Export less at a time")
+    recordings: list[Source] = []
     try:
         whole = b"".join(line_blocks(request.path))
         # JSON Lines has an object on each line.
         if re.match(rb"\s*\{[^\n]*\}\s*\n\{", whole[: 1 << 16]):
             whole = b"[%b]" % b",".join(line for line in whole.split(b"\n") if line.strip())
-        content = json.loads(whole.decode(errors="replace"), object_hook=partial(_gather, recordings))
+        content = json.loads(whole, object_hook=partial(_gather, request, recordings))
         del whole
         packets = list(_ecg_packets(content))
         rows = _packet_rows([packet for _, packet in packets])
@@ -52,25 +43,18 @@ def open_json(request: Request) -> list[Source]:
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         raise InputError("its ECG samples hold something other than numbers") from None
     if recordings:
-        return [_watch_source(request, recording) for recording in recordings]
+        return recordings
     if table:
         return open_lines(request, partial(line_blocks, Packed.of(request.path.name, table)))
     if isinstance(content, dict) and {"SamplingFrequency", "Columns"} <= content.keys():
         raise InputError("it only describes a BIDS recording. Give the .tsv.gz file")
     if not packets:
         return open_variables(request, flattened(content))
-    lead = choose_lead([Channel(1, "ECG")], request.lead).title
-    blocks, fs = keep_time(request, partial(iter, [rows]), TimeColumn(0, 1e-3), None)
-    unit = "mV" if packets[0][0].lower().endswith("mv") else None
-    start = since_1970(rows.stamps[0])
-    return [
-        Source(
-            blocks or partial(iter, [rows.values]), request.rate(fs), lead, unit, len(rows.values), (), start
-        )
-    ]
+    channel = choose_lead([Channel(1, "ECG", "mV" * packets[0][0].lower().endswith("mv"))], request.lead)
+    return [replace(timed_source(request, channel, rows, 1e-3, None), start=since_1970(rows.stamps[0]))]
 
 
-def _gather(recordings: list[_Measurements], node: dict[str, Any]) -> Any:
+def _gather(request: Request, recordings: list[Source], node: dict[str, Any]) -> Any:
     """Called for each object as it is parsed. A recording becomes arrays at once, which take less room."""
     if not (isinstance(samples := node.get("voltageMeasurements"), list) and samples):
         return node
@@ -79,21 +63,13 @@ def _gather(recordings: list[_Measurements], node: dict[str, Any]) -> Any:
     stamps = np.array([date if isinstance(date, int | float) else np.nan for date in dates], np.float64)
     rate = node.get("samplingFrequency")
     rate = rate.get("qty", rate.get("value")) if isinstance(rate, dict) else rate
-    unit = voltage_unit(str(samples[0].get("units")).lower().replace("mcv", "uv"))
+    unit = str(samples[0].get("units")).lower().replace("mcv", "uv")
+    channel = choose_lead([Channel(1, "Lead I", voltage_unit(unit) or "")], request.lead)
     rows = Rows(values, stamps, np.broadcast_to(1, len(values)))
-    recordings.append(
-        _Measurements(rows, float(rate) if rate else None, unit, str(node.get("start") or dates[0]))
-    )
+    source = timed_source(request, channel, rows, None, float(rate) if rate else None)
+    start = parse_start(str(node.get("start") or dates[0])) or since_1970(stamps[0])
+    recordings.append(replace(source, start=start))
     return None
-
-
-def _watch_source(request: Request, recording: _Measurements) -> Source:
-    rows = recording.rows
-    lead = choose_lead([Channel(1, "Lead I")], request.lead).title
-    blocks, fs = keep_time(request, partial(iter, [rows]), TimeColumn(0, None), recording.rate_hz)
-    start = parse_start(recording.start) or since_1970(rows.stamps[0])
-    blocks = blocks or partial(iter, [rows.values])
-    return Source(blocks, request.rate(fs), lead, recording.unit, len(rows.values), (), start)
 
 
 def _packet_rows(packets: list[dict[str, Any]]) -> Rows:

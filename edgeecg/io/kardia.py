@@ -8,7 +8,7 @@ import numpy as np
 from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start
 from edgeecg.io.leads import Channel, choose_lead
-from edgeecg.io.limits import MAX_ATC_BYTES, check_claim
+from edgeecg.io.limits import MAX_ATC_BYTES, check_claim, check_size
 from edgeecg.io.recording import Recording, Request, Source, warn
 
 _LEADS = {b"ecg ": "I", b"ecg2": "II", b"ecg3": "III", b"ecg4": "aVR", b"ecg5": "aVL", b"ecg6": "aVF"}
@@ -17,8 +17,7 @@ _DATE_BYTES = 32  # at the start of the info block
 
 
 def open_kardia(request: Request) -> list[Source]:
-    if request.path.stat().st_size > MAX_ATC_BYTES:
-        raise InputError(f"it is over the limit of {MAX_ATC_BYTES >> 20} MB for a Kardia file")
+    check_size(request.path.stat().st_size, MAX_ATC_BYTES, "a Kardia file", "Export it again")
     blocks = dict(_blocks(request.path.read_bytes()))
     if len(blocks.get(b"fmt ", b"")) < 5:
         raise InputError("this Kardia file is damaged: it has no format block")

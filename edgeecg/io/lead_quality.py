@@ -27,6 +27,7 @@ _MOST_RIVALS = 11
 # Of channels whose names leave doubt, this many are looked at, for this long.
 _MOST_CANDIDATES = 300
 _CANDIDATE_S = 120
+_MOST_TOO_SHORT = 12  # then the rest will be no longer, and opening a wide table is slow
 
 _PULSE = "this seems to be a pulse wave, not an ECG: it has smooth waves and no QRS complex"
 _INTERLEAVED = "this seems to be several leads interleaved in one column, not one ECG"
@@ -159,7 +160,7 @@ def _better(source: Source, survey: Survey) -> tuple[Source, Survey] | None:
 
 def most_like_an_ecg(doubt: UnclearLead, open_channel: Callable[[int], Source]) -> int:
     """The number of the candidate with the clearest heartbeats. If none has any, the doubt stands."""
-    merits, objections = {}, set[str | None]()
+    merits, objections, too_short = {}, set[str | None](), 0
     for number in doubt.candidates[:_MOST_CANDIDATES]:
         try:
             source = open_channel(number)
@@ -168,14 +169,12 @@ def most_like_an_ecg(doubt: UnclearLead, open_channel: Callable[[int], Source]) 
             if "--fs" in str(error):
                 raise InputError(f"{doubt}. Or give the rate with --fs, and the signal can tell") from None
             continue
+        if (too_short := too_short + (not survey.windows)) > _MOST_TOO_SHORT:
+            break
         if survey.readable >= 0.5 and not survey.objection():
             # An electrode on the scalp may pick up heartbeats too, but they stand out less.
-            contrast = np.median(
-                [
-                    channel_statistics.contrast(each, source.fs)
-                    for each in filter(channel_statistics.is_live, survey.windows)
-                ]
-            )
+            live = filter(channel_statistics.is_live, survey.windows)
+            contrast = np.median([channel_statistics.contrast(each, source.fs) for each in live])
             merits[number] = survey.readable * min(float(contrast), 25)
         elif len(objections) < 2:
             objections.add(survey.objection())

@@ -60,9 +60,18 @@ def check_channels(count: int) -> None:
         raise InputError(f"it has {count:,} channels, and the limit is {MAX_CHANNELS:,}")
 
 
+def check_size(size: int, most: int, kind: str, remedy: str) -> None:
+    if size > most:
+        raise InputError(f"it is over the limit of {most >> 20} MB for {kind}. {remedy}")
+
+
+def check_count(count: int, most: int, things: str, remedy: str = "Split it") -> None:
+    if count > most:
+        raise InputError(f"it holds more {things} than the limit of {most:,}. {remedy}")
+
+
 def check_variables(count: int) -> None:
-    if count > MAX_VARIABLES:
-        raise InputError(f"it holds more variables than the limit of {MAX_VARIABLES:,}. Save the ECG alone")
+    check_count(count, MAX_VARIABLES, "variables", "Save the ECG alone")
 
 
 def check_gaps(missing: float, present: int, where: str = "") -> None:

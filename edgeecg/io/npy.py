@@ -12,6 +12,7 @@ from edgeecg.io.libraries import reading
 from edgeecg.io.limits import check_channels
 from edgeecg.io.packed import Packed
 from edgeecg.io.recording import File, Request, Source
+from edgeecg.io.text.columns import refuse_rr_intervals
 from edgeecg.io.unsigned import Signing
 from edgeecg.io.variables import flattened, open_variables
 
@@ -34,7 +35,8 @@ def open_npy(request: Request) -> list[Source]:
         )
     check_channels(array.leads)
     channel = choose_lead([Channel(number + 1, "") for number in range(array.leads)], request.lead)
-    fs, lead = request.rate(None), channel.number - 1
+    refuse_rr_intervals(request, array.part(lead := channel.number - 1, 0, 5000), channel)
+    fs = request.rate(None)
     return [Source(lambda: map(Signing(), array.blocks(lead)), fs, channel.title, None, array.length)]
 
 
@@ -53,6 +55,6 @@ def open_npz(members: list[Packed], request: Request) -> list[Source]:
 
 def _load(path: File) -> np.ndarray:
     with reading(".npy", "Or it holds Python objects: save a plain array"):
-        return (
-            np.load(path, mmap_mode="r") if isinstance(path, Path) else np.load(io.BytesIO(path.read_bytes()))
-        )
+        if isinstance(path, Path):
+            return np.load(path, mmap_mode="r")
+        return np.load(io.BytesIO(path.read_bytes()))

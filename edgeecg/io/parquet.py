@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeecg.io.libraries import library, reading
-from edgeecg.io.limits import Unpacking, check_channels
+from edgeecg.io.limits import check_channels, check_unpacked
 from edgeecg.io.recording import Request, Source
 from edgeecg.io.text.decoding import as_line
 from edgeecg.io.text.reader import open_lines
@@ -22,11 +22,13 @@ def open_parquet(request: Request) -> list[Source]:
     with reading("Parquet"):
         about = parquet.read_metadata(content)
         check_channels(about.num_columns)
-        unpacking, values = Unpacking(path.stat().st_size), 1
-        for group in map(about.row_group, range(about.num_row_groups)):
-            for chunk in map(group.column, range(about.num_columns)):
-                unpacking.add(max(chunk.total_uncompressed_size, 4 * chunk.num_values))
-                values += chunk.num_values
+        groups, size = [*map(about.row_group, range(about.num_row_groups))], path.stat().st_size
+        check_unpacked(sum(max(each.total_byte_size, 4 * each.num_rows) for each in groups), size)
+        # On a damaged description of a column, a scan raises an error, but `column` aborts the process.
+        parquet.ParquetFile(content).scan_contents()
+        chunks = [each.column(number) for each in groups for number in range(about.num_columns)]
+        check_unpacked(sum(max(each.total_uncompressed_size, 4 * each.num_values) for each in chunks), size)
+        values = 1 + sum(each.num_values for each in chunks)
         schema = about.schema.to_arrow_schema()
         names = [
             f"{each.name} [{each.type.unit}]" if arrow.types.is_duration(each.type) else each.name

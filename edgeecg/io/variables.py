@@ -15,8 +15,12 @@ from edgeecg.io.dates import parse_start, since_1970
 from edgeecg.io.leads import Channel, choose_lead, lead_of, other_signal, words
 from edgeecg.io.limits import MAX_VARIABLES, check_channels, check_variables
 from edgeecg.io.recording import Request, Source
+from edgeecg.io.text.columns import refuse_rr_intervals
+from edgeecg.io.text.decoding import Text, as_line
 from edgeecg.io.text.names import RATE_NAME, SECONDS_PER_UNIT, names_count, names_time
+from edgeecg.io.text.reader import open_lines
 from edgeecg.io.text.rows import Rows
+from edgeecg.io.text.stacked import is_key
 from edgeecg.io.text.timing import TimeColumn, keep_time
 from edgeecg.io.unsigned import Signing
 
@@ -30,6 +34,7 @@ _SHORTEST_SIGNAL = 100
 _LABELS = re.compile(
     r"(channel|chan|ch|lead|sig|signal)?(labels?|names|titles)|leads?|channels?|signame|columns"
 )
+_PROCESSING = re.compile("(?i)raw|filt|clean|process")
 _START = re.compile(r"start(time|date|datetime)?|(recording)?date(time)?")
 
 
@@ -59,14 +64,19 @@ def flatten(node: Any, name: str = "", depth: int = 0) -> Iterator[Variable]:
     elif values.dtype.kind == "M":
         yield f"{name} seconds", Array.of((values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
     elif values.dtype.kind in "US":
-        texts = values.ravel()[:MAX_VARIABLES].tolist()
-        yield (
-            name,
-            [(each.decode(errors="replace") if isinstance(each, bytes) else each).strip() for each in texts],
-        )
+        yield name, _texts_or_codes(name, values.ravel())
     elif values.dtype.hasobject and values.ndim:
         for number, child in enumerate(values.ravel("F"), 1):
             yield from flatten(child, f"{name}{{{number}}}", depth + 1)
+
+
+def _texts_or_codes(name: str, texts: np.ndarray) -> Array | list[str]:
+    """A person's name for each sample becomes a number for each."""
+    codes = np.unique(texts, return_inverse=True)[1]
+    if len(codes) >= _SHORTEST_SIGNAL and is_key(name.rpartition(".")[2], codes):
+        return Array.of(codes)
+    rows = texts[:MAX_VARIABLES].tolist()
+    return [(each.decode(errors="replace") if isinstance(each, bytes) else each).strip() for each in rows]
 
 
 def _as_array(node: Any) -> np.ndarray:
@@ -90,6 +100,8 @@ def open_variables(request: Request, variables: Variables) -> list[Source]:
     # Far shorter arrays are the places of beats, or the like.
     arrays = {name: each for name, each in arrays.items() if each.length > longest / 20 or lead_of(name)}
     check_channels(sum(array.leads for array in arrays.values()))
+    if table := _long_table(variables, arrays):
+        return open_lines(request, table)
     leads = [(name, array, lead) for name, array in arrays.items() for lead in range(array.leads)]
     clocks = [lead for lead in leads if lead[2] == 0 and _keeps_time(lead)]
     if not (leads := [lead for lead in leads if lead not in clocks]):
@@ -98,16 +110,40 @@ def open_variables(request: Request, variables: Variables) -> list[Source]:
         )
     channels = [_channel(number, lead, variables) for number, lead in enumerate(leads, 1)]
     channel = choose_lead(channels, request.lead)
-    # `subject1.ecg` and `subject2.ecg` are two recordings, and not two leads of one.
-    folder, _, own = leads[channel.number - 1][0].rpartition(".")
-    pattern = re.sub(r"\d+", r"\\d+", re.escape(folder)) + re.escape(f".{own}")
-    alike = [
-        replace(each, rivals=())
-        for each, (name, _, index) in zip(channels, leads, strict=True)
-        if re.fullmatch(pattern, name) and lead_of(own) and index == leads[channel.number - 1][2]
-    ]
-    chosen = alike if len(alike) > 1 and request.lead is None else [channel]
+    chosen = [channel] if request.lead else _of_each_person(channel, channels, leads)
     return [_source(request, variables, each, leads[each.number - 1], clocks) for each in chosen]
+
+
+def _of_each_person(chosen: Channel, channels: list[Channel], leads: list[Lead]) -> list[Channel]:
+    """`anna.ecg` and `bob.ecg` are two recordings, and not two leads of one. Those names are not shown."""
+    name, _, index = leads[chosen.number - 1]
+    own, alike = name.rpartition(".")[2], {}
+    for channel, (other, _, place) in zip(channels, leads, strict=True):
+        if (folder := other.removesuffix(f".{own}")) != other and place == index:
+            is_signal = lead_of(folder) not in (None, "ecg") or other_signal(Channel(1, folder))
+            if lead_of(own) and not (is_signal or _PROCESSING.search(folder.rpartition(".")[2])):
+                alike[other] = replace(channel, name=channel.name.removeprefix(f"{folder}."), rivals=())
+    return [*alike.values()] if len(alike) > 1 and name in alike else [chosen]
+
+
+def _long_table(variables: Variables, arrays: dict[str, Array]) -> Text | None:
+    """The vectors as the columns of a table, if one of them says whose sample each place holds."""
+    vectors = {name: each for name, each in arrays.items() if each.leads == 1}
+    for key, codes in vectors.items():
+        own, first = key.rpartition(".")[2], _values(codes)
+        columns = {name: each for name, each in vectors.items() if each.length == codes.length}
+        # A `signal` that starts flat is no key, and one person needs no table.
+        later = (part[(part != first[0]) & ~np.isnan(part)] for part in codes.blocks(0))
+        if len(columns) > 1 and is_key(own, first) and is_key(own, next(filter(len, later), first[:0])):
+            return partial(_lines, columns, _rate_hz(variables, key))
+    return None
+
+
+def _lines(columns: dict[str, Array], fs: float | None) -> Iterator[bytes]:
+    heading = (b"# fs: %a\n" % fs if fs else b"") + as_line(name.rpartition(".")[2] for name in columns)
+    for parts in zip(*(each.blocks(0) for each in columns.values()), strict=True):
+        yield heading + b"".join(map(as_line, np.column_stack(parts).tolist()))
+        heading = b""
 
 
 def _source(
@@ -123,13 +159,10 @@ def _source(
         time = TimeColumn(0, unit_s, counts_rows=_counts_rows(clock[0]))
         timed, stated = keep_time(request, lambda: _rows(array, index, clock[1]), time, stated)
         start = start or (since_1970(_values(clock[1])[0]) if unit_s in (None, 1) else None)
-
-    def blocks() -> Iterator[np.ndarray]:
-        return timed() if timed else map(Signing(), array.blocks(index))
-
-    return Source(
-        blocks, request.rate(stated), channel.title, channel.voltage_unit, array.length, channel.rivals, start
-    )
+    if stated is None or stated < 5:
+        refuse_rr_intervals(request, array.part(index, 0, 5000), channel)
+    blocks, fs = timed or (lambda: map(Signing(), array.blocks(index))), request.rate(stated)
+    return Source(blocks, fs, channel.title, channel.voltage_unit, array.length, channel.rivals, start)
 
 
 def _merits(signal: str, clock: Lead) -> tuple[bool, bool, int]:

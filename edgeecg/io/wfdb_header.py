@@ -13,6 +13,7 @@ from edgeecg.errors import InputError
 from edgeecg.io.dates import parse_start
 from edgeecg.io.limits import MAX_HEADER_BYTES, check_channels
 from edgeecg.io.recording import File
+from edgeecg.io.text.decoding import decoded
 
 _NUMBER = r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,2})?"
 _RECORD_LINE = re.compile(
@@ -124,8 +125,7 @@ def header_of(path: Path) -> Path | None:
 
 def _content_lines(content: bytes) -> list[tuple[int, str]]:
     """The numbered lines that are not comments. Comments may name the patient, and go no further."""
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    lines = enumerate(map(str.strip, content.decode(encoding, errors="replace").splitlines()), 1)
+    lines = enumerate(map(str.strip, decoded(content).splitlines()), 1)
     return [(number, line) for number, line in lines if line and not line.startswith("#")]
 
 

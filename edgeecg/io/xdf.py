@@ -1,8 +1,6 @@
 """Lab Streaming Layer's XDF files, through pyxdf."""
 
 import logging
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,7 @@ from edgeecg.io.libraries import library, reading
 from edgeecg.io.limits import check_channels
 from edgeecg.io.recording import Request, Source, warn
 from edgeecg.io.text.rows import Rows
-from edgeecg.io.text.timing import TimeColumn, keep_time
+from edgeecg.io.text.timing import timed_source
 
 # No clock reads more, or finer than a nanosecond. Such a timestamp is damaged.
 _LATEST_S = 1e11
@@ -34,17 +32,10 @@ def open_xdf(request: Request) -> list[Source]:
         with reading("XDF"), request.path.open("rb") as file:
             # Its own smoothing of the timestamps would close the shorter gaps.
             streams, _ = pyxdf.load_xdf(file, synchronize_clocks=False, dejitter_timestamps=False)
-            streams = [each for each in streams if isinstance(each["time_series"], np.ndarray)]
-            leads = [
-                (each, n)
-                for each in streams
-                if len(each["time_series"])
-                for n in range(each["time_series"].shape[1])
-            ]
+            signals = [each for each in streams if isinstance(each["time_series"], np.ndarray)]
+            leads = [(each, n) for each in signals for n in range(each["time_series"][:1].size)]
             check_channels(len(leads))
-            channels = [
-                replace(_channel(each["info"], n), number=number) for number, (each, n) in enumerate(leads, 1)
-            ]
+            channels = [_channel(number, each["info"], n) for number, (each, n) in enumerate(leads, 1)]
     finally:
         logging.getLogger("pyxdf").removeHandler(complaints)
     if complaints.count:
@@ -56,14 +47,10 @@ def open_xdf(request: Request) -> list[Source]:
         times_s = np.where(np.abs(stream["time_stamps"]) < _LATEST_S, stream["time_stamps"], np.nan).round(9)
     rows = Rows(values, times_s, 1 + np.arange(len(values)))
     stated = float(stream["info"]["nominal_srate"][0]) or None
-    blocks, stated = keep_time(request, partial(iter, [rows]), TimeColumn(0, 1.0), stated)
-    blocks = blocks or partial(iter, [values])
-    return [
-        Source(blocks, request.rate(stated), channel.title, channel.voltage_unit, len(values), channel.rivals)
-    ]
+    return [timed_source(request, channel, rows, 1.0, stated)]
 
 
-def _channel(info: dict[str, Any], index: int) -> Channel:
+def _channel(number: int, info: dict[str, Any], index: int) -> Channel:
     """A channel's own label, or where that does not say what it is, the type or the name of its stream."""
 
     def first(node: Any, key: str) -> Any:
@@ -76,4 +63,4 @@ def _channel(info: dict[str, Any], index: int) -> Channel:
     name = next(
         (name for name in names if lead_of(name) or other_signal(Channel(1, name))), "".join(names[:1])
     )
-    return Channel(0, name, str(first(own, "unit") or ""))
+    return Channel(number, name, str(first(own, "unit") or ""))

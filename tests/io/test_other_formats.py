@@ -11,7 +11,21 @@ import h5py
 import numpy as np
 import pytest
 from command_line import run
-from device_files import COUNTS, DEVICE_FILES, FS, hdf5, ishne, matlab, npz, parquet, workbook, xdf, zipped
+from device_files import (
+    COUNTS,
+    DEVICE_FILES,
+    FS,
+    edf,
+    hdf5,
+    ishne,
+    matlab,
+    npy,
+    npz,
+    parquet,
+    workbook,
+    xdf,
+    zipped,
+)
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -211,3 +225,69 @@ def test_utf8_is_known_wherever_its_characters_fall(saved, shift):
     rows = "".join(f"{(-abs(x) - 1) / 1000},P01\n" for x in SAMPLES).replace("-", "\N{MINUS SIGN}")
     recording = read(saved("value" + " " * shift + ",subject\n" + rows), fs=FS)
     np.testing.assert_allclose(1000 * recording.signal, -np.abs(COUNTS) - 1)
+
+
+def test_no_byte_of_a_parquet_files_footer_can_abort_the_process(saved):
+    content = parquet(ecg=[SAMPLES[i : i + 20] for i in range(0, 1000, 20)])
+    refused = 0
+    for at in range(len(content) - 8 - int.from_bytes(content[-8:-4], "little"), len(content) - 8)[:250]:
+        try:
+            open_sources(saved(content[:at] + bytes([content[at] ^ 2]) + content[at + 1 :]), fs=FS)
+        except InputError as error:
+            refused += "this Parquet file is damaged" in str(error)
+    assert refused > 20
+
+
+@pytest.mark.parametrize("people", [(7, 9), ("Ada", "Bob")], ids=str)
+def test_a_vector_that_names_the_person_splits_the_arrays(saved, people):
+    columns = {"subject": np.repeat(people, 1000), "ecg": np.append(COUNTS, COUNTS[::-1]), "fs": np.array(FS)}
+    for content in npz(**columns), json.dumps({name: each.tolist() for name, each in columns.items()}):
+        first, second = (read(saved(content), recording=number) for number in (1, 2))
+        assert (first.fs, first.signal.tolist(), second.signal.tolist()) == (FS, SAMPLES, SAMPLES[::-1])
+
+
+def test_people_under_their_names_are_a_recording_each_and_stay_unnamed(saved):
+    def leads(*folders):
+        path = saved(json.dumps({each: {"fs": FS, "ecg": SAMPLES} for each in folders}))
+        return [source.lead for source in open_sources(path)]
+
+    assert (leads("ada", "bob"), leads("raw", "filtered")) == (["ecg", "ecg"], ["raw.ecg"])
+
+
+def test_a_packets_columns_may_be_called_s0_and_so_on(saved):
+    rows = [["time", *(f"s{n}" for n in range(10))]]
+    rows += [[TIMES[i], *SAMPLES[i : i + 10]] for i in range(0, 1000, 10)]
+    recording = read(saved("".join(",".join(map(str, row)) + "\n" for row in rows)))
+    assert (recording.fs, recording.signal.tolist()) == (FS, SAMPLES)
+
+
+def test_rr_intervals_are_named_in_an_array_and_beside_their_times(saved):
+    rr_ms = np.random.default_rng(0).normal(800, 40, 400).round()
+    table = "time,value\n" + "".join(f"{at},{ms}\n" for at, ms in zip(rr_ms.cumsum(), rr_ms, strict=True))
+    for content in npy(rr_ms), npz(x=rr_ms), matlab({"x": rr_ms}), table:
+        with pytest.raises(InputError, match="seems to be RR intervals"):
+            read(saved(content))
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "心電図、データ".encode("cp932"),
+        "Šťastný".encode("cp1250"),
+        "Prüfung".encode("cp850"),
+        b"\x81\x02\x9d\xf0",
+    ],
+    ids=["Japanese", "Czech", "DOS", "a board that starts up"],
+)
+def test_a_title_in_any_code_page(saved, title):
+    assert read(saved(b"\n".join([title, *(b"%d" % x for x in SAMPLES)])), fs=FS).signal.tolist() == SAMPLES
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_a_micro_sign_in_an_edf_header(saved, encoding):
+    assert read(saved(edf().replace(b"uV      ", "µV".encode(encoding).ljust(8)))).unit == "uV"
+
+
+def test_a_windows_code_page_keeps_its_punctuation(saved):
+    rows = "".join(f"{n}\N{RIGHT SINGLE QUOTATION MARK}000;N\n" for n in range(1, 99))
+    assert read_beat_table(saved(f"sample;label\n{rows}".encode("cp1252"))).sample[-1] == 98_000

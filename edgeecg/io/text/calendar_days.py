@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
 
-from edgeecg.errors import InputError
 from edgeecg.io.dates import date_readings
-from edgeecg.io.limits import MAX_BLOCKS
+from edgeecg.io.limits import MAX_BLOCKS, check_count
 from edgeecg.io.recording import warn
-from edgeecg.io.text.decoding import Text
+from edgeecg.io.text.decoding import Text, rewritten
 
 _DATE = rb"(?<![\w.])(\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4})"
 _DATED = re.compile(_DATE + rb"[ T,;|\t\"']{1,4}(?=(\d\d?:\d\d))")
@@ -24,19 +23,18 @@ def with_iso_dates(text: Text, rows: bytes, lines_above: int) -> Text:
     for number, block in enumerate(text()):
         for match in _dates_in(block.split(b"\n", lines_above)[-1] if number == 0 else block):
             found.setdefault(match[0], (match[1].decode(), match[2]))
-        if len(found) > MAX_BLOCKS:
-            raise InputError(f"its rows have more dates than the limit of {MAX_BLOCKS:,}. Split it")
+        check_count(len(found), MAX_BLOCKS, "dates")
     if len(found) < 2 or not (days := _days(list(found.values()))):
         return text
     iso = {date: date + f"{day:%Y-%m-%d}T".encode() for date, day in zip(found, days, strict=True)}
 
-    def rewritten(block: bytes) -> bytes:
+    def with_iso(block: bytes) -> bytes:
         present = {match[0] for match in _dates_in(block)}
         if len(present) == 1 and (date := present.pop()) in iso:
             return block.replace(date, iso[date])
         return _DATED.sub(lambda match: iso.get(match[0], match[0]), block)
 
-    return lambda: map(rewritten, text())
+    return rewritten(text, with_iso)
 
 
 def _dates_in(block: bytes) -> Iterator[re.Match[bytes]]:

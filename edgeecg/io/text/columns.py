@@ -7,7 +7,7 @@ import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.leads import Channel, choose_lead, lead_of, other_signal, words
-from edgeecg.io.recording import warn
+from edgeecg.io.recording import Request, warn
 from edgeecg.io.text.cells import TIME_OF_DAY
 from edgeecg.io.text.dialects import Facts
 from edgeecg.io.text.names import RATE_NAME, SECONDS_PER_UNIT, Heading, names_count, names_time
@@ -78,7 +78,22 @@ def rate_column(heading: Heading, first_row: list[str], numbers: dict[int, np.nd
     return None
 
 
-def are_rr_intervals(values: np.ndarray, channel: Channel) -> bool:
+def refuse_rr_intervals(request: Request, values: np.ndarray, channel: Channel) -> None:
+    """For the first samples of a file that gives no ECG's rate."""
+    if request.fs is None and request.lead is None and _are_rr_intervals(values, channel):
+        raise InputError(
+            "this seems to be RR intervals, not an ECG: it has one number for each beat. "
+            "Export the ECG itself. If it is an ECG, name it with --lead"
+        )
+
+
+def adds_up(times: np.ndarray, values: np.ndarray) -> bool:
+    """Whether the times are the running sum of the values, as those of beats are of their intervals."""
+    steps = np.diff(times[: min(50, len(values))])
+    return len(steps) > 9 and any(np.allclose(steps, values[at : at + len(steps)], 0.003) for at in (0, 1))
+
+
+def _are_rr_intervals(values: np.ndarray, channel: Channel) -> bool:
     """Whether numbers with no rate are the times between beats, in seconds or milliseconds."""
     values = values[np.isfinite(values)]
     if len(values) < 10 or lead_of(channel.name):

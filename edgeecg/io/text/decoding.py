@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
-from string import digits
 
 import numpy as np
 
@@ -19,30 +18,36 @@ Text = Callable[[], Iterator[bytes]]
 
 BLOCK_BYTES = 1 << 20
 _HEADING_BYTES = 1 << 14
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+# Digits are the same in every code page, so one stands for all. Any bytes are Latin-1.
+NARROW_ENCODINGS = ("utf_8", "latin_1")
+_ENCODINGS = (*NARROW_ENCODINGS, "utf_16", "utf_16_le", "utf_16_be", "utf_32")
 _SPACE_IN_NUMBER = re.compile(r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3})")
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 
 @lru_cache(maxsize=8)
-def _encoding(start: bytes) -> str:
-    import charset_normalizer
+def _encoding(sample: bytes, among: tuple[str, ...] = _ENCODINGS) -> str:
+    from charset_normalizer import from_bytes
 
-    # The sample ends between two characters, as a whole file does.
-    start = start[: next((end for end in range(len(start) & -4, 0, -4) if start[end - 1] < 0x80), None)]
-    matches = charset_normalizer.from_bytes(
-        start, cp_isolation=_ENCODINGS, threshold=9, preemptive_behaviour=False
-    )
-    # The library ranks its readings as prose, and these files are numbers.
-    best = max(
-        matches, key=lambda each: sum(map(str(each).count, digits)) / (1 + len(str(each))), default=None
-    )
-    return best.encoding if best else "utf_8"
+    # Under the usual threshold, which is set for prose, a table of numbers may be too untidy to be text.
+    best = from_bytes(sample, cp_isolation=[*among], threshold=9, preemptive_behaviour=False).best()
+    assert best is not None
+    return best.encoding.replace("latin_1", "cp1252")  # as in a browser, it means Windows' superset
+
+
+def decoded(content: bytes, among: tuple[str, ...] = _ENCODINGS) -> str:
+    """The text of a whole file, or of a field in a binary one."""
+    return content.decode(_encoding(content, among), errors="replace").removeprefix("\ufeff")
+
+
+def _sample(start: bytes) -> bytes:
+    """A file's first bytes, up to the end of a character."""
+    return start[: next((end for end in range(len(start) & -4, 0, -4) if start[end - 1] < 0x80), None)]
 
 
 def is_text(start: bytes) -> bool:
     """Whether a file that starts with these bytes is text. A serial log may have a few stray ones."""
-    text = start.decode(_encoding(start), errors="replace").rstrip("\0")  # memory cards pad their files
+    text = decoded(_sample(start)).rstrip("\0")  # memory cards pad their files
     return len(_CONTROL.findall(text)) <= 0.03 * len(text) and len(text.encode()) <= 2.5 * len(text)
 
 
@@ -56,7 +61,7 @@ def as_line(cells: Iterable[object], delimiter: str = "\t") -> bytes:
 def line_blocks(path: File) -> Iterator[bytes]:
     """The file in UTF-8, in blocks that end with a line feed. Only the file's last line may lack one."""
     pending, blocks = "", 0
-    for chunk in _decoded(path, BLOCK_BYTES):
+    for chunk in _chunks(path, BLOCK_BYTES):
         pending += chunk
         if len(pending) > MAX_LINE_BYTES and not re.search(r"[\r\n]", pending[:MAX_LINE_BYTES]):
             lines_before = sum(block.count(b"\n") for block in islice(line_blocks(path), blocks))
@@ -74,19 +79,24 @@ def line_blocks(path: File) -> Iterator[bytes]:
         yield _plain(pending)
 
 
+def rewritten(text: Text, rewrite: Callable[[bytes], bytes]) -> Text:
+    """The text with each block rewritten as it is read."""
+    return lambda: map(rewrite, text())
+
+
 def first_lines(path: File) -> str:
     """The whole lines in the first few kilobytes, or nothing if the file is not text."""
     with path.open("rb") as file:
         start = file.read(_HEADING_BYTES)
-    text = _plain(next(_decoded(path, _HEADING_BYTES), "")).decode() if is_text(start[:4096]) else ""
+    text = _plain(next(_chunks(path, _HEADING_BYTES), "")).decode() if is_text(start[:4096]) else ""
     return text if len(start) < _HEADING_BYTES else text.rpartition("\n")[0]
 
 
-def _decoded(path: File, size: int) -> Iterator[str]:
+def _chunks(path: File, size: int) -> Iterator[str]:
     with path.open("rb") as file:
-        start = file.read(4096)
+        encoding = _encoding(_sample(file.read(4096)))
         file.seek(0)
-        yield from codecs.iterdecode(iter(lambda: file.read(size), b""), _encoding(start), errors="replace")
+        yield from codecs.iterdecode(iter(lambda: file.read(size), b""), encoding, errors="replace")
 
 
 def _plain(text: str) -> bytes:

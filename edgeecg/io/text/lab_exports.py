@@ -10,7 +10,7 @@ from itertools import chain, islice, pairwise
 from edgeecg.errors import InputError
 from edgeecg.io.dates import from_spreadsheet
 from edgeecg.io.leads import Channel, other_signal, words
-from edgeecg.io.limits import MAX_BLOCKS, check_channels
+from edgeecg.io.limits import MAX_BLOCKS, check_channels, check_count
 from edgeecg.io.recording import File, Request, Source
 from edgeecg.io.sidecar import read_sidecar
 from edgeecg.io.text.decoding import Text
@@ -129,10 +129,7 @@ def _labchart_blocks(text: Text) -> list[Place]:
     for number, block in enumerate(text()):
         for match in _LABCHART.finditer(block) if b"=" in block else ():
             places.append((number, match.start(), lines + block.count(b"\n", 0, match.start())))
-            if len(places) > MAX_BLOCKS:
-                raise InputError(
-                    f"it has more blocks than the limit of {MAX_BLOCKS:,}. Export fewer at a time"
-                )
+            check_count(len(places), MAX_BLOCKS, "blocks", "Export fewer at a time")
         lines += block.count(b"\n")
     return places
 

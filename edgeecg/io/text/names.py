@@ -19,7 +19,8 @@ SECONDS_PER_UNIT = (
 )
 _TIME_WORD = re.compile(r"\w*time(stamps?)?|times|t|ts|elapsed|zeit\w*|tempo|temps|tiempo|tijd")
 RATE_NAME = re.compile(
-    r"(ecg|ekg)?(fs|sr|sfreq|srate|hz|sampl(e|ing)?(rate|freq(uency)?))(ecg|ekg|(in)?hz)?|(freq(uency)?|rate)(hz)?"
+    r"(ecg|ekg)?(fs|sr|sfreq|srate|hz|sampl(e|ing)?(rate|freq(uency)?))(ecg|ekg|(in)?hz)?"
+    r"|(freq(uency)?|rate|abtastrate|abtastfrequenz)(hz)?"
 )
 _COUNT_WORDS = {"index", "idx", "n", "nr", "no", "point", "counter", "sample", "samples", "seq"}
 _PLAIN_WORDS = {

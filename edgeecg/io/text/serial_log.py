@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
 
 from edgeecg.io.leads import Channel, choose_lead
 from edgeecg.io.limits import MAX_CHANNELS
-from edgeecg.io.text.decoding import Text
+from edgeecg.io.text.decoding import Text, rewritten
 
 _MONITOR_TIME = rb"(?:(\d\d:\d\d:\d\d\.\d{3}) -> )"
 _LABEL = rb"\b([A-Za-z][\w ]{0,30}?) *[:=][ \t]*(?=[-+]?\.?\d)"
@@ -19,21 +18,14 @@ def as_table(head: bytes, text: Text, wanted: str | int | None) -> tuple[Text, s
     """The text as a table, and the name of its samples if the lines themselves give one."""
     lines = [line for line in head.split(b"\n", 1000)[:1000] if _DIGIT.search(line)]
     if lines and len(lines) <= 20 and _is_row_of_samples(max(lines, key=len), lines):
-        return _rewritten(text, _one_sample_a_line), ""
+        return rewritten(text, _one_sample_a_line), ""
     labelled = [line[:1000] for line in lines if _LABELLED_LINE.match(line)]
     if len(labelled) > len(lines) / 2:
         return _one_label(text, labelled, wanted)
     if timed := [line for line in lines if b"->" in line and re.match(_MONITOR_TIME, line)]:
         delimiter = b"," if b"," in timed[-1] else b"\t"
-        return _rewritten(text, lambda block: block.replace(b" -> ", delimiter)), ""
+        return rewritten(text, lambda block: block.replace(b" -> ", delimiter)), ""
     return text, ""
-
-
-def _rewritten(text: Text, rewrite: Callable[[bytes], bytes]) -> Text:
-    def blocks() -> Iterator[bytes]:
-        return map(rewrite, text())
-
-    return blocks
 
 
 def _is_row_of_samples(line: bytes, lines: list[bytes]) -> bool:
@@ -71,4 +63,4 @@ def _one_label(text: Text, lines: list[bytes], wanted: str | int | None) -> tupl
             return b"# another label's line, which takes no time"
         return line.replace(b" -> ", b"\t")
 
-    return _rewritten(text, lambda block: b"\n".join(map(rewrite_line, block.split(b"\n")))), chosen.name
+    return rewritten(text, lambda block: b"\n".join(map(rewrite_line, block.split(b"\n")))), chosen.name

@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeecg.errors import InputError
 from edgeecg.io.leads import Channel, lead_of, other_signal, voltage_unit, words
-from edgeecg.io.limits import MAX_VARIABLES
+from edgeecg.io.limits import MAX_VARIABLES, check_count
 from edgeecg.io.recording import warn
 from edgeecg.io.text.cells import LABEL, Grammar, parse_lines
 from edgeecg.io.text.decoding import Text
@@ -20,11 +20,13 @@ from edgeecg.io.text.names import Heading
 _SUFFIX = "(id|name|no|nr|num|number|code|label|index|idx)?"
 _PERSON = re.compile(
     "(participant|subject|subj|sub|patient|person|user|volunteer|athlete|proband|sujet|paciente|case|record"
-    f"|recording|rec|file|session|exam){_SUFFIX}|[ps]?id|ecgid|name"
+    f"|recording|rec|file|session|exam|individual|wearer|pat|pt|animal|mouse|rat){_SUFFIX}"
+    "|(p|s|u|uu|gu|ecg)?id|(first|last|full|sur)?name|mrn|teilnehmer"
 )
 _PART = re.compile(f"(condition|group|task|trial|run|visit|activity|segment|block){_SUFFIX}")
 _PERSON_CODE = re.compile(r"(?i)(p|sub|subj|subject|participant|patient)[-_ ]?\d+")
 _CHANNEL = re.compile(f"(ecg)?(lead|channel|chan|ch|signal|sensor|variable|ableitung|kanal){_SUFFIX}")
+_SENSOR = re.compile(r"(?i)(ppg|eda|gsr|eeg|emg|eog|resp|rsp|acc|pleth)\w?")
 # These may hold I, II and III too.
 _STAGE = re.compile("stage|phase|class|grade|group|level|type.*beat|beat|annot|marker|event")
 _FEWEST_ROWS = 3  # with fewer, a label is a remark or a row of totals
@@ -45,6 +47,12 @@ class Group:
         return np.equal(hashes.T, list(self.hashes.values())).all(axis=1)
 
 
+def is_key(name: str, values: np.ndarray) -> bool:
+    """Whether numbers of this name say whose sample each row holds, or which channel's."""
+    name = "".join(words(name))
+    return bool(_PERSON.fullmatch(name) or _CHANNEL.fullmatch(name)) and _are_codes(values)
+
+
 def key_columns(
     rows: bytes, layout: Layout, heading: Heading, numbers: dict[int, np.ndarray]
 ) -> tuple[list[int], int | None]:
@@ -55,9 +63,8 @@ def key_columns(
     for column in range(max(layout.width, len(heading.names))):
         name = "".join(words(heading.channel(column).name))
         if column in numbers:
-            is_named = _PERSON.fullmatch(name) or _CHANNEL.fullmatch(name)
             others = (values for other, values in numbers.items() if other != column)
-            if not (is_named and _are_codes(numbers[column]) and any(map(_rises_and_falls, others))):
+            if not (is_key(name, numbers[column]) and any(map(_rises_and_falls, others))):
                 continue
             labels = set()
         else:
@@ -66,9 +73,11 @@ def key_columns(
                 continue
         signals = [each for each in labels if lead_of(each) or other_signal(Channel(1, each))]
         names_leads = any(lead_of(each) and not voltage_unit(each) for each in signals)
-        if _CHANNEL.fullmatch(name) or (
-            names_leads and len(signals) > len(labels) / 2 and not _STAGE.search(name)
-        ):
+        # The ECG's rows may come below another sensor's. `PPG` is a sensor, but `breathing` may be a task.
+        names_signals = (names_leads or any(map(_SENSOR.fullmatch, signals))) and len(signals) > len(
+            labels
+        ) / 2
+        if _CHANNEL.fullmatch(name) or (names_signals and not _STAGE.search(name)):
             channel = column if channel is None else channel
         elif _PERSON.fullmatch(name) or (labels and all(map(_PERSON_CODE.fullmatch, labels))):
             people.append(column)
@@ -85,9 +94,10 @@ def restarting_columns(
 ) -> list[int]:
     """Any other column splits the table too, if the time or the row number restarts with each label."""
     clocks = [column for column, values in numbers.items() if np.sum(np.diff(values[:100]) > 0) > 90]
+    restarts = any((np.diff(numbers[column]) < 0).any() for column in clocks)
     for column in range(layout.width) if clocks else ():
         is_likely = _PART.fullmatch("".join(words(heading.channel(column).name)))
-        if column in numbers and not (is_likely and _are_codes(numbers[column])):
+        if column in numbers and not ((is_likely or restarts) and _are_codes(numbers[column])):
             continue
         [hashes] = Labels(grammar, [column])(rows)
         if hashes[0] and int(not is_likely) <= np.count_nonzero(np.diff(hashes)) < len(hashes) / 400:
@@ -139,10 +149,7 @@ def find_groups(text: Text, layout: Layout, grammar: Grammar, columns: list[int]
         for first, last, count in _spans(combined, skipped):
             own = dict(zip(columns, hashes[:, first].tolist(), strict=True))
             if (key := tuple(own.values())) not in groups:
-                if len(groups) >= MAX_VARIABLES:
-                    raise InputError(
-                        f"it names more people and leads than the limit of {MAX_VARIABLES:,}. Split it"
-                    )
+                check_count(len(groups) + 1, MAX_VARIABLES, "people and leads")
                 lines = lines or block.split(b"\n")
                 cells = split_cells(lines[first].decode(errors="replace"), layout.delimiter)
                 groups[key] = Group(own, cells, done + first)

@@ -16,7 +16,7 @@ from edgeecg.io.recording import Request, Source
 from edgeecg.io.text.body import Body
 from edgeecg.io.text.calendar_days import with_iso_dates
 from edgeecg.io.text.cells import POINT, ROW, parse_lines
-from edgeecg.io.text.columns import are_rr_intervals, choose_columns, rate_column
+from edgeecg.io.text.columns import adds_up, choose_columns, rate_column, refuse_rr_intervals
 from edgeecg.io.text.decoding import Text
 from edgeecg.io.text.dialects import Facts, read_facts
 from edgeecg.io.text.layout import find_layout, split_cells
@@ -92,6 +92,8 @@ def open_table(request: Request, text: Text, lead: str = "", facts: Facts | None
     is_whole, values = len(judged) < _BYTES_JUDGED, by_column.get(column, np.empty(0))
     rows = int(np.count_nonzero(kinds == ROW)) if is_whole else expected
     skipped = int(counts_the_rest(values, rows, is_whole))
+    if time and adds_up(by_column.get(time.column, values[:0]), values):
+        refuse_rr_intervals(request, values, channel)
     if time and time.time_of_day:
         text = with_iso_dates(text, judged, len(layout.preamble))
     styles = {each: layout.styles.get(each, POINT) for each in [column, *([time.column] if time else [])]}
@@ -105,12 +107,8 @@ def open_table(request: Request, text: Text, lead: str = "", facts: Facts | None
         timed, stated = keep_time(request, part.timed_rows, time, stated) if time else (None, stated)
         if stated and (divider := _rate_divider(part, facts.counts, column)) > 1:
             timed, stated = partial(_first, part.filled, facts.counts[column]), stated / divider
-        is_untimed = request.fs is None and (stated is None or stated < 5)
-        if is_untimed and request.lead is None and are_rr_intervals(values, channel):
-            raise InputError(
-                "this seems to be RR intervals, not an ECG: it has one number for each beat. "
-                "Export the ECG itself. If it is an ECG, name it with --lead"
-            )
+        if stated is None or stated < 5:
+            refuse_rr_intervals(request, values, channel)
         is_first = group is None or group.first_line <= groups[0].first_line + len(groups)
         start = _first_row_time(first_row, heading, by_column if is_first and len(values) else {}, time)
         return Source(

@@ -3,11 +3,13 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from edgeecg.errors import InputError, InputWarning
-from edgeecg.io.recording import Request, warn
+from edgeecg.io.leads import Channel
+from edgeecg.io.recording import Request, Source, warn
 from edgeecg.io.text import clock as clocks
 from edgeecg.io.text.clock import Clock, guess_unit_s, measure_clock, with_gaps
 from edgeecg.io.text.order import in_order
@@ -59,6 +61,15 @@ def keep_time(
         mends.report()
 
     return blocks, stated
+
+
+def timed_source(
+    request: Request, channel: Channel, rows: Rows, unit_s: float | None, stated: float | None
+) -> Source:
+    """Samples that are in memory with their timestamps, whose unit is `unit_s` seconds if that is known."""
+    blocks, stated = keep_time(request, partial(iter, [rows]), TimeColumn(0, unit_s), stated)
+    blocks, fs = blocks or partial(iter, [rows.values]), request.rate(stated)
+    return Source(blocks, fs, channel.title, channel.voltage_unit, len(rows.values), channel.rivals)
 
 
 def _has_holes(clock: Clock, fs: float | None) -> bool:

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
-from edgeecg.errors import InputError
 from edgeecg.io.leads import lead_of
-from edgeecg.io.limits import MAX_JSON_BYTES, check_channels
+from edgeecg.io.limits import MAX_JSON_BYTES, check_channels, check_size
 from edgeecg.io.text.cells import COMMA, POINT, Grammar, parse_lines
 from edgeecg.io.text.decoding import Text
+from edgeecg.io.text.names import names_time
 
 _NUMBER = rb"(?:[-+]?[\d.]+(?:[eE][-+]?\d+)?|nan|NaN|null|None)"
 _LIST = re.compile(rb'"?[\[({]\s*(%b(?:[,;\s]+%b)++),?\s*[\])}]"?|"(%b(?:[,; ]+%b){3,}+)"' % ((_NUMBER,) * 4))
@@ -34,7 +35,7 @@ def one_sample_a_row(head: bytes, text: Text) -> Text:
     line = max(lines[len(lines) // 2 :][:3], key=len)
     for listed in (_LIST, *_BARE_LISTS):
         if (match := listed.search(line)) and (len(lines) > 1 or match[0] != line):
-            return _rewritten(text, lambda line: _listed_rows(listed, line))  # noqa: B023
+            return _rewritten(text, partial(_listed_rows, listed))
     delimiter = next((each for each in (b";", b"\t", b",") if each in line), b" ")
     if (width := line.count(delimiter) + 1) < _SHORTEST_PACKET:
         return text
@@ -92,7 +93,8 @@ def _packet_rows(line: bytes, delimiter: bytes, first: int, end: int) -> bytes:
         return line + b"\n"
     is_heading = re.match(rb"\W*[A-Za-z]", samples[0]) and not re.fullmatch(_NUMBER, samples[0].strip())
     if is_heading or samples in ([b"%d" % n for n in range(at, at + end - first)] for at in (0, 1)):
-        samples = [re.sub(rb"[\W\d_]+$|^\W+", b"", samples[0]) or b"value"]
+        name = re.sub(rb"[\W\d_]+$|^\W+", b"", samples[0])
+        samples = [name if name and not names_time(name.decode()) else b"value"]  # s0, s1 are no seconds
     return b"".join(
         delimiter.join([*cells[:first], each, *cells[end:]]) + b"\n" for each in samples if each.strip()
     )
@@ -103,10 +105,7 @@ def _transposed(text: Text, delimiter: bytes) -> Text:
     leads: list[bytes] = []
     size = 0
     for line in (line for block in text() for line in block.splitlines()):
-        if (size := size + len(line)) > MAX_JSON_BYTES:
-            raise InputError(
-                f"it is over the limit of {MAX_JSON_BYTES >> 20} MB for leads in rows. Save each in a column"
-            )
+        check_size(size := size + len(line), MAX_JSON_BYTES, "leads in rows", "Save each in a column")
         (leads if line.strip(delimiter).count(delimiter) >= _SHORTEST_LEAD else above).append(line)
         check_channels(len(leads))
     cell = re.compile(rb'(?:^|%b)("[^"]*"|[^%b]*)' % (delimiter + b"+" * (delimiter == b" "), delimiter))

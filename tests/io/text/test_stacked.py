@@ -209,3 +209,13 @@ def test_rr_intervals_are_named_as_such(saved, heading, scale):
 def test_samsungs_created_time_is_the_start(saved):
     path = saved(lines(["Created time,2024-03-05 10:00:00", "ecg"], lambda _, x: f"{x}"))
     assert read(path, fs=FS).start == datetime(2024, 3, 5, 10)
+
+
+def test_another_sensors_rows_may_come_first(saved):
+    rows = (f"{kind},{i / FS},{x + len(kind)}" for kind in ("RESP", "ECG") for i, x in enumerate(COUNTS))
+    assert signals(saved("type,time,value", *rows)) == [(COUNTS + 3).tolist()]
+
+
+def test_any_number_splits_a_table_whose_time_restarts_with_it(saved):
+    rows = (f"{bed},{i / FS},{x + bed}" for bed in (7, 9) for i, x in enumerate(COUNTS))
+    assert signals(saved("bed,time,ecg", *rows)) == [(COUNTS + 7).tolist(), (COUNTS + 9).tolist()]

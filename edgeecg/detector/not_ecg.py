@@ -43,6 +43,10 @@ class EcgCheck:
         self._last_corner = 0.0
         self._fast_and_round = 0  # such beats, less the others
 
+    def move_to(self, conditioned: Tape) -> None:
+        """Keep the votes, and read later beats from another tape."""
+        self._tape = conditioned
+
     @property
     def is_ecg(self) -> bool:
         return self._votes > -NOT_ECG_LEAD

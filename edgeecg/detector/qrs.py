@@ -24,6 +24,7 @@ from edgeecg.detector.evidence import (
 )
 from edgeecg.detector.features import SECOND_STAGE_FEATURES
 from edgeecg.detector.gate import HIDDEN, bundled_weights, first_stage_odds, second_stage_odds
+from edgeecg.detector.lead_off import LEAD_WINDOW
 from edgeecg.detector.second_stage_features import describe_second_stage
 from edgeecg.dsp.conditioning import BAND, ENVELOPE, RATE_HZ, REACH, RESAMPLED, ROUNDING_FLOOR, ROUNDING_SHARE
 from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined
@@ -166,11 +167,17 @@ class Detector:
         _reset(self._state)
         self._scanned = 0
 
+    def go_on_from(self, earlier: "Detector") -> None:
+        """Start with what it learned of the wearer, in place of rehearsing."""
+        self._state["memory"], self._opening_logs = earlier._state["memory"], []
+        self._state["memory"]["last_beat"] = -math.inf
+
     def advance(self, last: bool = False) -> Doubles:
         """The times of the beats newly decided, in seconds. `last` says that the stream has ended."""
         stop = self._tape.end - LAG
         if not self._scanned:
-            opening = round(OPENING_S * RATE_HZ)
+            # Without a rehearsal, it waits only for the stretch by which a detection's lead is judged.
+            opening = round(OPENING_S * RATE_HZ) if self._opening_logs else LEAD_WINDOW - LAG
             if stop < opening and not last:
                 return _NO_BEATS
             for log in self._opening_logs:

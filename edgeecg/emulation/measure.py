@@ -15,11 +15,12 @@ from edgeecg.emulation.cost import Cost, Counts
 from edgeecg.emulation.machine import Machine
 from edgeecg.emulation.programs import build_chain, build_network
 from edgeecg.emulation.targets import CORTEX_M4, Target
-from edgeecg.emulation.toolchain import build_with_clang, cached_path
+from edgeecg.emulation.toolchain import build_with_clang
 from edgeecg.files import written_whole
 from edgeecg.firmware.graph import Op, read_graph
 from edgeecg.firmware.program import UnsupportedError
 from edgeecg.firmware.tflite_micro import arena_bytes
+from edgeecg.firmware.zig import cached_path
 from edgeecg.io import read
 from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.model import Model

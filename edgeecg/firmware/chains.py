@@ -1,6 +1,7 @@
 """The front ends that exist in C, and what the library is made of for each."""
 
 import math
+import zlib
 from dataclasses import dataclass
 
 from edgeecg.firmware.graph import Graph
@@ -11,7 +12,10 @@ from edgeecg.frontends.with_wearer import PREFIX, VIEW
 from edgeecg.runtime.metadata import ModelInfo
 
 #: By `beat` and `view`. The C does not compile if one is too small.
-_MONITOR_BYTES = {(None, "default"): 28736, ("dualchannel", None): 44032, ("dualchannel", "default"): 48128}
+_MONITOR_BYTES = {(None, "default"): 28384, ("dualchannel", None): 43696, ("dualchannel", "default"): 47792}
+# Of a saved state: its header, the detector's memory and the checksum, and then each part's share.
+_SAVED_BYTES, _SAVED_PART_BYTES = 624, {"default": 3608, "dualchannel": 16}
+_FEATURE_INSTRUCTIONS = {"default": 40_000, "dualchannel": 400_000}
 # The start of the names of the files that only some chains have.
 _PARTS = ("eecg_default_", "eecg_dualchannel_")
 
@@ -33,6 +37,19 @@ class Chain:
     @property
     def monitor_bytes(self) -> int:
         return _MONITOR_BYTES[self.beat, self.view]
+
+    @property
+    def saved_bytes(self) -> int:
+        return _SAVED_BYTES + sum(_SAVED_PART_BYTES[part] for part in self.parts.values())
+
+    def label_instructions(self, products: int) -> int:
+        """An upper estimate for a Cortex-M4, from the network's products of a weight and an input."""
+        return sum(_FEATURE_INSTRUCTIONS[part] for part in self.parts.values()) + 3 * products
+
+    @property
+    def frontend_id(self) -> int:
+        """Chains with the same one learn the same of a wearer, whatever their networks."""
+        return zlib.crc32(" ".join([*self.parts.values(), *self.blocks]).encode())
 
     def uses(self, file_name: str) -> bool:
         own = tuple(f"eecg_{part}_" for part in self.parts.values())

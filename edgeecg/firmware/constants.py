@@ -29,7 +29,7 @@ from edgeecg.rhythms import (
     waveform_features,
 )
 from edgeecg.rhythms import history as beat_history
-from edgeecg.runtime import checks, decision, finder, labeller, stream
+from edgeecg.runtime import checks, decision, finder, labeller, monitor, stream
 
 # Up to here the resampler's table stays within 4 KB. edgeecg.h promises no more.
 HIGHEST_RATE_HZ = resample.TIME_GRID_HZ
@@ -72,6 +72,7 @@ _BORROWED = {
     "LOPSIDED_BEND LOPSIDED_PACE_BPM LOPSIDED_STEEPER LOPSIDED_GENTLER MARK_BEND MARK_LIKENESS NOT_ECG_LEAD "
     "MOST_LEAD ECG_LEAD",
     finder: "_IN_GAP_S",
+    monitor: "SHORTEST_SKIP_S",
     stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
     default: "WAIT_S CONDUCTED_MISFIT",
     default_features: "EARLIER_INTERVALS STEPS EARLIER_BEATS",

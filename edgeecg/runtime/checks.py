@@ -14,6 +14,7 @@ LOWEST_GOOD_RATE_HZ = 100
 HIGHEST_RATE_HZ = 100_000
 # The heart rates that the detector follows.
 LOWEST_LIMIT_BPM, HIGHEST_LIMIT_BPM = 20, 240
+_LONGEST_SKIP_S = 1e10
 
 
 def check_rate(fs: Any) -> float:
@@ -93,3 +94,12 @@ def check_rate_limits(slow_bpm: Any, fast_bpm: Any) -> tuple[float, float]:
             f"heart rates from {LOWEST_LIMIT_BPM} to {HIGHEST_LIMIT_BPM} a minute, with the slow one lower"
         )
     return slow, fast
+
+
+def check_skip(seconds: Any) -> float:
+    try:
+        if 0 <= float(seconds) <= _LONGEST_SKIP_S:
+            return float(seconds)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"cannot skip {seconds!r} seconds: give the time that passed, which is 0 or more")

@@ -61,6 +61,11 @@ class BeatFinder:
     def duration_s(self) -> float:
         return self.sample_count / self.fs
 
+    def go_on_from(self, earlier: "BeatFinder") -> None:
+        """Start with what its detector learned of the wearer."""
+        if isinstance(self._source, Detector) and isinstance(earlier._source, Detector):
+            self._source.go_on_from(earlier._source)
+
     def push(self, block: Doubles) -> Doubles:
         """Take one non-empty block, and return the times of the beats newly decided, in seconds."""
         if self.bridge.gaps:

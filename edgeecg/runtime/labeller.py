@@ -63,21 +63,26 @@ class Labeller:
         self.classes, self._has_af_flag = info.classes, info.reads_rhythm
         self._decision = Decision(info)
         self.labels = self._decision.labels
-        self._stream = BeatStream(fs, make_frontend(info.frontend, info.frontend_settings), peaks)
-        self.finder = self._stream.finder
-        self._ecg_check, self._listener = (
-            EcgCheck(self.finder.conditioner.tape, trusted=peaks is not None),
-            listener,
-        )
+        self._listener, self._groups = listener, groups_of(self.labels)
+        self._start(BeatStream(fs, make_frontend(info.frontend, info.frontend_settings), peaks))
+        self._ecg_check = EcgCheck(self.finder.conditioner.tape, trusted=peaks is not None)
+
+    def _start(self, stream: BeatStream) -> None:
+        """Set up every stage that counts time."""
+        self._stream, self.finder = stream, stream.finder
         self._told: set[str] = set()
         # The doubt that lowers S labels was fitted to the models that have an AF flag.
-        rules = {"slow_bpm": self.slow_bpm, "fast_bpm": self.fast_bpm}
-        self.tracker = FindingTracker(
-            fs, listener and self._tell, keep, **rules, **({} if info.reads_rhythm else _NO_DOUBT)
+        rules = {"slow_bpm": self.slow_bpm, "fast_bpm": self.fast_bpm} | (
+            {} if self._has_af_flag else _NO_DOUBT
         )
+        self.tracker = FindingTracker(self.finder.fs, self._listener and self._tell, self._keep, **rules)
         self._judge = VentricularJudge(self.finder.conditioner.tape, raw=self.finder.bridge.tape)
-        self._groups = groups_of(self.labels)
         self._last_beat_s = 0.0
+
+    def resume(self) -> None:
+        """After `finish`: start again at time 0, with only what was learned of the wearer."""
+        self._start(self._stream.resumed())
+        self._ecg_check.move_to(self.finder.conditioner.tape)
 
     @property
     def judged_s(self) -> float | None:

@@ -1,11 +1,13 @@
 """From raw samples to a network's inputs. Training, `classify` and `Monitor` all go through here."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edgeecg.detector.qrs import OPENING_S
 from edgeecg.detector.quality import LONGEST_PAUSE_S
 from edgeecg.dsp.kernels import Doubles, Floats, Integers, compiled
 from edgeecg.dsp.resample import Resampler
@@ -78,6 +80,7 @@ class BeatStream:
             self._resampler = Resampler(self.finder.bridge.tape, self._tape)
         self._peaks = peaks
         self._learning = frontend.learning_s > 0
+        self._knew_wearer = self._has_released = False
         # The queue: `_done` beats kept for their RR intervals, then the beats still waiting.
         self._times_s: list[float] = []
         self._broken: list[bool] = []
@@ -96,6 +99,18 @@ class BeatStream:
     def finish(self) -> Batch | None:
         return self._release(self.finder.finish(self._after_s))
 
+    def resumed(self) -> "BeatStream":
+        """After `finish`: a stream that starts at time 0, with what this one learned of the wearer."""
+        fs = self.finder.fs
+        # A few beats, cut off at both ends, would mislead it.
+        opened = self._has_released and self.finder.sample_count >= int(OPENING_S * fs + 0.5)
+        if not (self._knew_wearer or opened):
+            return BeatStream(fs, replace(self._frontend))
+        later = BeatStream(fs, self._frontend)
+        later.finder.go_on_from(self.finder)
+        later._learning, later._knew_wearer = False, True
+        return later
+
     def _release(self, new_s: Doubles) -> Batch | None:
         if self._resampler:
             self._resampler.advance()
@@ -104,6 +119,7 @@ class BeatStream:
         count = self._count_ready()
         if not count or (self._learning and not self._learn(count)):
             return None
+        self._has_released = True
         times_s, context = self._context(count)
         if self._peaks is None:
             sample = self.finder.to_samples(times_s)

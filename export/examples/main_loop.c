@@ -1,6 +1,4 @@
 /* The C library in firmware: an interrupt queues the ADC's samples, and the main loop labels them. */
-#include <math.h>
-
 #include "board.h"
 #include "edgeecg.h"
 
@@ -9,11 +7,16 @@
 /* A power of two. A quarter of a second holds the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz. */
 #define QUEUE_LENGTH 64u
 
-static volatile float queue[QUEUE_LENGTH];
+/* Those of a 12-bit ADC. */
+#define LOWEST_COUNT 0
+#define HIGHEST_COUNT 4095
+#define LEAD_OFF INT32_MIN
+
+static volatile int32_t queue[QUEUE_LENGTH];
 static volatile uint32_t written; /* only the interrupt changes this */
 
 void on_adc_sample(int32_t counts, bool lead_off) {
-    queue[written % QUEUE_LENGTH] = lead_off ? NAN : (float)counts;
+    queue[written % QUEUE_LENGTH] = lead_off ? LEAD_OFF : counts;
     written++;
 }
 
@@ -31,15 +34,15 @@ int main(void) {
     static edgeecg_monitor monitor; /* too large for most stacks */
     if (!edgeecg_init(&monitor, RATE_HZ, edgeecg_builtin_network, on_beat, NULL)) return 1;
     edgeecg_watch_findings(&monitor, on_finding);
+    edgeecg_set_rails(&monitor, LOWEST_COUNT, HIGHEST_COUNT);
     board_start_adc(RATE_HZ);
 
     uint32_t taken = 0;
     while (board_sleep()) {
         for (; taken != written; taken++) {
-            float sample = queue[taken % QUEUE_LENGTH];
+            const int32_t counts = queue[taken % QUEUE_LENGTH];
             /* If the loop fell behind, this one was overwritten. As a missing sample, it keeps its time. */
-            if (written - taken > QUEUE_LENGTH) sample = NAN;
-            edgeecg_push(&monitor, &sample, 1);
+            edgeecg_push_int32(&monitor, &counts, 1, counts == LEAD_OFF || written - taken > QUEUE_LENGTH);
             if (taken % (HEART_RATE_EVERY_S * RATE_HZ) == 0)
                 board_show_heart_rate(edgeecg_heart_rate_bpm(&monitor));
         }

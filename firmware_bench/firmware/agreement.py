@@ -81,6 +81,14 @@ def import_lite(folder: Path) -> ModuleType:
     return module
 
 
+def built_lite(model: Model, folder: Path) -> ModuleType:
+    """A model's edgeecg_lite, written and built in this folder."""
+    if reason := write_firmware(model, folder).why_no_library:
+        sys.exit(f"error: {reason}")
+    subprocess.run(["make", "--silent", "-C", folder, "libedgeecg_lite.so"], check=True)
+    return import_lite(folder)
+
+
 def count_alike(ours: Sequence[Sequence[Any]], theirs: Sequence[Sequence[Any]], fs: float) -> tuple[int, int]:
     """How many findings either has, and how many both do. Each end may be a sample off, and the rate 1%."""
 
@@ -143,10 +151,7 @@ def main() -> None:
     model = load_model(options.model)
     warnings.simplefilter("ignore", UserWarning)
     with tempfile.TemporaryDirectory() as folder:
-        if reason := write_firmware(model, Path(folder)).why_no_library:
-            sys.exit(f"error: {reason}")
-        subprocess.run(["make", "--silent", "-C", folder, "libedgeecg_lite.so"], check=True)
-        lite = import_lite(Path(folder))
+        lite = built_lite(model, Path(folder))
         print(f"| | {' | '.join(COLUMNS)} |\n|---{'|---' * len(COLUMNS)}|")
         for title in options.sets:
             rows = [counts_for(lite, model, *each) for each in signals_of(title, options.data)]

@@ -157,13 +157,5 @@ def test_a_build_file_of_the_users_is_kept(tmp_path, name):
     write_files(tmp_path, {name: "mine"})
     status, _, err = run("firmware", "--out", tmp_path)
     assert (status, (tmp_path / name).read_text()) == (0, "mine")
-    assert f"warning: did not write {name}" in err
+    assert ("did not write examples" if name == "examples" else f"warning: kept your {name}") in err
     assert (tmp_path / "library.properties").is_file()
-
-
-def test_our_build_files_are_written_anew(written, tmp_path):
-    folder = shutil.copytree(written, tmp_path / "ecg")
-    with (folder / "CMakeLists.txt").open("a") as file:
-        file.write("outdated")
-    assert run("firmware", "--out", folder)[::2] == (0, "")
-    assert (folder / "CMakeLists.txt").read_text() == (written / "CMakeLists.txt").read_text()

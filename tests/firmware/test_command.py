@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from command_line import run
 from firmware.altered_models import model_for
-from firmware.building import output_of
+from firmware.building import needs, output_of
 from released.stored import MODEL
 
 from edgeecg.runtime.metadata import embed_info
@@ -54,9 +54,22 @@ def test_the_array_is_the_model(library):
     assert "(resolver).AddFullyConnected() == kTfLiteOk" in header
 
 
-def test_fast_math_is_refused(library):
-    command = ["cc", "-ffast-math", "-fsyntax-only", library.folder / "src" / "eecg_gaps.c"]
-    assert "build it without -ffast-math" in subprocess.run(command, capture_output=True, text=True).stderr
+@needs("arm-none-eabi-gcc")
+@pytest.mark.parametrize(
+    ("flags", "warned"),
+    [
+        ("-mcpu=cortex-m4", True),
+        ("-mcpu=cortex-m33", True),
+        ("-mcpu=cortex-m4 -DEDGEECG_NO_FPU", False),
+        ("-mcpu=cortex-m4 -mfloat-abi=softfp", False),
+        ("-mcpu=cortex-m4 -mfloat-abi=hard", False),
+        ("-mcpu=cortex-m0plus", False),
+    ],
+)
+def test_soft_float_on_a_core_that_may_have_an_fpu_gets_a_warning(written, flags, warned):
+    command = ["arm-none-eabi-gcc", *flags.split(), "-Wall", "-Wpedantic", "-Werror", "-fsyntax-only"]
+    done = subprocess.run([*command, written / "src" / "eecg_monitor.c"], capture_output=True, text=True)
+    assert (done.returncode, "built with soft float" in done.stderr) == (0, warned)
 
 
 def test_another_model_gets_the_array_and_is_told_what_is_missing(tmp_path):
@@ -67,7 +80,7 @@ def test_another_model_gets_the_array_and_is_told_what_is_missing(tmp_path):
     assert re.search(r"ops +CONCATENATION, CONV_2D, .*\n +arena +[\d,]+ bytes, estimated", out)
     assert "TFLite Micro cannot run a float16 model" in err
     files = {path.name: path.read_text() for path in (tmp_path / "c").iterdir()}
-    assert sorted(files) == ["README.md", "edgeecg_model.c", "edgeecg_model.h"]
+    assert sorted(files) == [".edgeecg-written.json", "README.md", "edgeecg_model.c", "edgeecg_model.h"]
     assert "front end is not included" in files["README.md"]
     assert "a */ b" not in files["edgeecg_model.h"]
 

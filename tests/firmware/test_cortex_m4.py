@@ -1,23 +1,29 @@
 """The library on an emulated Cortex-M4, DSP instructions and all, and on a Cortex-M0+."""
 
 import ctypes
+import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
+from agreement import compare
+from firmware.building import needs
+from firmware.trial_signals import real_ecg, troubled_ecg
 from synthetic import make_fibrillation
 
 import edgeecg
 from edgeecg.demo import RECORD
 from edgeecg.detector.features import SECOND_STAGE_FEATURES
 from edgeecg.emulation.targets import CORTEX_M0_PLUS, CORTEX_M4
+from edgeecg.runtime.model import load_model
 
 for module in ("unicorn", "ziglang", "elftools"):
     pytest.importorskip(module, reason="needs the dev extra")
 
 from emulate import COMPILERS, measure  # noqa: E402
 
-from edgeecg.emulation.chain import worst_backlog  # noqa: E402
+from edgeecg.emulation.chain import run_chain, worst_backlog  # noqa: E402
 from edgeecg.emulation.machine import Machine  # noqa: E402
 from edgeecg.emulation.programs import build_chain  # noqa: E402
 
@@ -56,6 +62,24 @@ def test_without_an_fpu_it_keeps_up_on_its_own_arithmetic(library_for):
     assert result.agreement.either > 25
     assert result.missed_budgets() == []
     assert result.profile["eecg_float_multiply"] > 0 == result.profile.get("__aeabi_fmul", 0)
+
+
+@pytest.mark.parametrize("compiler", ["Clang", pytest.param("GCC", marks=needs("arm-none-eabi-gcc"))])
+def test_fast_math_changes_no_label_with_missing_samples_or_extreme_sizes(compiler):
+    model = load_model()
+    build = partial(COMPILERS[compiler], options=["-O3", "-ffast-math"])  # which is -Ofast
+    machine = Machine(CORTEX_M4, build_chain(model, CORTEX_M4, build))
+    for signal in (troubled_ecg()[90 * 360 : 170 * 360], 1e14 * real_ecg(15), 1e-12 * real_ecg(15)):
+        beats = machine.label(signal, 360)
+        labels = zip(beats["sample"].tolist(), beats["label"].astype(str).tolist(), strict=True)
+        either, _, same = compare(labels, edgeecg.classify(signal, 360))
+        assert same == either > 20
+
+
+def test_the_header_does_not_understate_the_cost_of_a_label(library, firmware):
+    counted = run_chain(Machine(CORTEX_M4, firmware), real_ecg(12), 360).counts.label_instructions
+    stated = re.search(r"LABEL_INSTRUCTIONS (\d+)", (library.folder / "edgeecg.h").read_text())[1]
+    assert counted < int(stated) < 3 * counted
 
 
 def test_work_that_is_not_done_in_time_piles_up():

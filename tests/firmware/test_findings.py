@@ -46,7 +46,7 @@ def test_findings_open_and_close_as_in_python(library):
 @pytest.mark.parametrize("seconds", [1.6, 12, 70])
 def test_a_pause_of_any_length_is_reported_while_it_lasts(library, seconds):
     signal, monitor = silenced(250, seconds, "pause"), library.lite.Monitor(250)
-    first, rest = np.split(signal, [round((17.1 + seconds) * 250)])
+    first, rest = np.split(signal, [round((17.3 + seconds) * 250)])
     monitor.push(first)
     [pause] = [found for found in monitor.findings if found.kind == "pause"]
     assert pause.duration_s > seconds

@@ -131,7 +131,7 @@ static long long push_input(edgeecg_monitor *monitor, const options *asked) {
     eecg_centring centring = {{0}, 0, {0}, 0, false};
     long long count = 0, second = 1;
     for (double value; read_sample(&line, &value);) {
-        push_centred(&centring, monitor, value);
+        push_centred(&centring, monitor, &value, 1);
         if ((double)++count < (double)second * asked->rate_hz) continue;
         second++;
         if (asked->heart_rate) print_heart_rate(monitor, count);

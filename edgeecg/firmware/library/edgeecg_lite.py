@@ -13,10 +13,12 @@ from __future__ import annotations
 import ctypes
 import math
 import os
+import struct
+import sys
 import warnings
 from array import array
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, NamedTuple, NoReturn
 
 __all__ = ["Beat", "Episode", "Finding", "InputError", "InputWarning", "Monitor"]
@@ -27,6 +29,14 @@ _SUSTAINED_S = 30.0
 _EPISODE_KINDS = ("AF", "VT", "VF")
 # By their numbers in edgeecg.h.
 _STATUSES = ("not_looked_for", "not_judged", "judged")
+_REFUSALS = (
+    None,
+    "the saved state is damaged: go on without it, and the wearer is learned anew",
+    "the saved state is of another front end or a later release: go on without it",
+    "a saved state must be restored before the first push: make a new Monitor",
+)
+_LONGEST_SKIP_S = 1e10
+_BEAT, _FINDING = b"bf"
 
 
 class InputError(ValueError):
@@ -86,20 +96,8 @@ class Finding(NamedTuple):
         return {**Episode(*self[:3]).to_dict(), "beats": self.beats, "rate_bpm": rate_bpm}
 
 
-class _Event(ctypes.Structure):
-    """As `event` in edgeecg_lite.c."""
-
-    _fields_ = (
-        ("start", ctypes.c_int64),
-        ("end", ctypes.c_int64),
-        ("confidence", ctypes.c_float),
-        ("rate_bpm", ctypes.c_float),
-        ("beats", ctypes.c_int32),
-        ("type", ctypes.c_char),
-        ("label", ctypes.c_char),
-        ("kind", ctypes.c_uint8),
-        ("ongoing", ctypes.c_bool),
-    )
+# As `event` in edgeecg_lite.c: start, end, confidence, rate_bpm, beats, type, label, kind, ongoing.
+_EVENT = struct.Struct("=qqffiBBB?")
 
 
 def _load_library() -> ctypes.CDLL:
@@ -114,13 +112,17 @@ def _load_library() -> ctypes.CDLL:
         raise ImportError(
             f"cannot load {error}. If it was built elsewhere, run `make clean` and `make` in {folder}"
         ) from error
-    session, size, kind, event = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.POINTER(_Event)
+    session, size, kind = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int
     for name, result, arguments in (
         ("lite_init", None, [session, ctypes.c_double]),
         ("lite_push", size, [session, ctypes.c_void_p, size]),
         ("lite_flush", None, [session]),
-        ("lite_take", ctypes.c_bool, [session, event]),
-        ("lite_open_finding", ctypes.c_bool, [session, kind, event]),
+        ("lite_skip", None, [session, ctypes.c_int64]),
+        ("lite_restore", ctypes.c_int, [session, ctypes.c_char_p, size]),
+        ("lite_events", ctypes.c_void_p, [session]),
+        ("lite_take", ctypes.c_int, [session]),
+        ("lite_note_open", None, [session]),
+        ("save", size, [session, ctypes.c_void_p, size]),
         ("lite_objection", ctypes.c_char_p, [session]),
         ("set_rate_limits", ctypes.c_bool, [session, ctypes.c_float, ctypes.c_float]),
         ("heart_rate_bpm", ctypes.c_float, [session]),
@@ -137,9 +139,9 @@ def _load_library() -> ctypes.CDLL:
 
 
 _C = _load_library()
-_SESSION_BYTES, _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ, _KIND_COUNT = (
+_SESSION_BYTES, _SAVED_BYTES, _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ, _KIND_COUNT = (
     ctypes.c_int.in_dll(_C, f"edgeecg_lite_{name}").value
-    for name in ("session_bytes", "lowest_rate_hz", "highest_rate_hz", "kind_count")
+    for name in ("session_bytes", "saved_bytes", "lowest_rate_hz", "highest_rate_hz", "kind_count")
 )
 _SLOW_BPM, _FAST_BPM, *_LIMIT_RANGE_BPM = (ctypes.c_float * 4).in_dll(_C, "edgeecg_lite_limits_bpm")
 # The name of each kind by its number, the gravest first.
@@ -154,8 +156,8 @@ class Monitor:
 
     Args:
         fs: The sampling rate in hertz, from 50 to 4,096.
-        on_finding: Called from `push` and `flush` with a `Finding` and True when it opens, and with False
-            when it closes. One that is withdrawn closes with its end at its start.
+        on_finding: Called from `push`, `skip` and `flush` with a `Finding` and True when it opens, and with
+            False when it closes. One that is withdrawn closes with its end at its start.
         on_episode: The same for AF, VT and VF alone, each as an `Episode`.
         slow_bpm: A heart rate under this, for five beats or more, is a finding.
         fast_bpm: So is one over this, for ten seconds or more.
@@ -174,6 +176,7 @@ class Monitor:
         self._on_finding, self._on_episode = on_finding, on_episode
         self._session = (ctypes.c_int64 * (_SESSION_BYTES // 8 + 1))()
         _C.edgeecg_lite_init(self._session, self.fs)
+        self._events = _C.edgeecg_lite_events(self._session)
         if not _C.edgeecg_set_rate_limits(self._session, _as_number(slow_bpm), _as_number(fast_bpm)):
             lowest, highest = _LIMIT_RANGE_BPM
             raise InputError(
@@ -203,12 +206,12 @@ class Monitor:
     @property
     def findings(self) -> list[Finding]:
         """The latest findings (up to 1,000 of each kind) in time order, the open ones included."""
+        self._take_events()
+        _C.edgeecg_lite_note_open(self._session)
+        still_open = {event[-2]: [self._as_finding(event)] for event in self._new_events()}
         found: list[Finding] = []
-        event = _Event()
         for code in _KINDS if self.is_ecg else ():
-            found.extend(self._closed[code])
-            if _C.edgeecg_lite_open_finding(self._session, code, event):
-                found.append(self._as_finding(event))
+            found += [*self._closed[code], *still_open.get(code, ())]
         return sorted(found, key=lambda finding: finding.start_s)
 
     @property
@@ -238,8 +241,7 @@ class Monitor:
 
     def push(self, chunk: Iterable[float | None] | float) -> list[Beat]:
         """Take any number of samples, NaN or None for a missing one, and return the beats newly labelled."""
-        if self._flushed:
-            raise InputError("this Monitor's stream was ended by flush(): make a new Monitor to go on")
+        self._check_running()
         samples = _check_samples(chunk)
         address, left = samples.buffer_info()
         while left:
@@ -249,6 +251,33 @@ class Monitor:
             self._take_events()
         return self._hand_over()
 
+    def skip(self, seconds: float) -> list[Beat]:
+        """Pass over time that was not recorded, keep what was learned, and return the beats still pending."""
+        self._check_running()
+        if not 0 <= _as_number(seconds) <= _LONGEST_SKIP_S:
+            raise InputError(
+                f"cannot skip {seconds!r} seconds: give the time that passed, which is 0 or more"
+            )
+        count = round(float(seconds) * self.fs)
+        _C.edgeecg_lite_skip(self._session, count)
+        self._sample_count += count
+        self._take_events()
+        return self._hand_over()
+
+    def save(self) -> bytes | None:
+        """What was learned of the wearer, for `restore`. None while that is nothing."""
+        saved = ctypes.create_string_buffer(_SAVED_BYTES)
+        return saved.raw if _C.edgeecg_save(self._session, saved, _SAVED_BYTES) else None
+
+    def restore(self, saved: bytes) -> None:
+        """Go on from what `save` or the C library's `edgeecg_save` gave. Call it before the first push."""
+        if not isinstance(saved, (bytes, bytearray, memoryview)):
+            raise InputError(f"a saved state is bytes, not {type(saved).__name__}: give what save() returned")
+        content = bytes(saved)
+        refusal = _REFUSALS[_C.edgeecg_lite_restore(self._session, content, len(content))]
+        if refusal:
+            raise InputError(refusal)
+
     def flush(self) -> list[Beat]:
         """End the stream, and return the beats still pending."""
         self._flushed = True
@@ -256,31 +285,39 @@ class Monitor:
         self._take_events()
         return self._hand_over()
 
+    def _check_running(self) -> None:
+        if self._flushed:
+            raise InputError("this Monitor's stream was ended by flush(): make a new Monitor to go on")
+
+    def _new_events(self) -> Iterator[tuple[Any, ...]]:
+        size = _C.edgeecg_lite_take(self._session) * _EVENT.size
+        return _EVENT.iter_unpack(ctypes.string_at(self._events, size))
+
     def _take_events(self) -> None:
-        event = _Event()
-        while _C.edgeecg_lite_take(self._session, event):
-            start_s, is_final = event.start / self.fs, not event.ongoing and event.end > event.start
-            if event.type == b"b":
-                self._beats.append(Beat(event.start, start_s, event.label.decode(), event.confidence))
-            elif event.type == b"f":
+        for event in self._new_events():
+            start, end, confidence, _, _, event_type, label, code, ongoing = event
+            start_s, is_final = start / self.fs, not ongoing and end > start
+            if event_type == _BEAT:
+                self._beats.append(Beat(start, start_s, chr(label), confidence))
+            elif event_type == _FINDING:
                 finding = self._as_finding(event)
                 if self._on_finding:
-                    self._notices.append((self._on_finding, finding, event.ongoing))
+                    self._notices.append((self._on_finding, finding, ongoing))
                 if self._on_episode and finding.kind in _EPISODE_KINDS:
-                    self._notices.append((self._on_episode, Episode(*finding[:3]), event.ongoing))
+                    self._notices.append((self._on_episode, Episode(*finding[:3]), ongoing))
                 if is_final:
-                    self._closed[event.kind].append(finding)
+                    self._closed[code].append(finding)
             else:
-                self._unreadable_since_s = start_s if event.ongoing else None
+                self._unreadable_since_s = start_s if ongoing else None
                 if is_final:
                     # A stretch goes on where the VT or VF that cut it short was withdrawn.
                     if self._unreadable and self._unreadable[-1][1] == start_s:
                         start_s = self._unreadable.pop()[0]
-                    self._unreadable.append((start_s, event.end / self.fs))
+                    self._unreadable.append((start_s, end / self.fs))
 
-    def _as_finding(self, event: _Event) -> Finding:
-        start_s, end_s = event.start / self.fs, event.end / self.fs
-        return Finding(_KINDS[event.kind], start_s, end_s, event.beats or None, event.rate_bpm or None)
+    def _as_finding(self, event: tuple[Any, ...]) -> Finding:
+        start, end, _, rate_bpm, beats, _, _, code, _ = event
+        return Finding(_KINDS[code], start / self.fs, end / self.fs, beats or None, rate_bpm or None)
 
     def _hand_over(self) -> list[Beat]:
         while self._notices:
@@ -315,6 +352,11 @@ def _check_rate(fs: Any) -> float:
 
 
 def _check_samples(chunk: Any) -> array[float]:
+    numpy = sys.modules.get("numpy")
+    if numpy and type(chunk) is numpy.ndarray and chunk.ndim == 1 and chunk.dtype.kind in "fiu":
+        samples = array("d")  # by way of a list, it would take longer than the labelling
+        samples.frombytes(numpy.ascontiguousarray(chunk, float).view("u1"))
+        return samples
     try:
         values = _as_sequence(chunk)
         try:

@@ -4,9 +4,11 @@
 
 #include "eecg_kernels.h"
 
+#define UNKNOWN_S (-1.0f)
+
 typedef struct {
     eecg_time time;
-    float before_s, after_s; /* the intervals on either side, or NAN where unknown */
+    float before_s, after_s; /* the intervals on either side, or UNKNOWN_S */
     bool overdue;            /* the signal went on for WAIT_S without another beat */
 } eecg_beat_context;
 

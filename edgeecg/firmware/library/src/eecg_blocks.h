@@ -82,6 +82,10 @@ static inline void widen_block(const int8_t *input, int offset, int16_t *wide) {
     for (int i = 0; i < BLOCK; i++) wide[i] = (int16_t)(input[i] + offset);
 }
 
+#ifdef FOUR_FLOATS
+#include "eecg_vector_sums.h"
+#else
+
 static inline int32_t accumulate(int32_t sum, const int8_t *weights, const int16_t *inputs) {
     return sum + weights[0] * inputs[0] + weights[1] * inputs[1] + weights[2] * inputs[2] +
            weights[3] * inputs[3];
@@ -103,6 +107,7 @@ static OUT_OF_LINE const int8_t *sum_block(const int8_t *weights, const int16_t 
     return weights;
 }
 
+#endif
 #endif
 
 #endif

@@ -4,46 +4,55 @@
 
 #define TAPS (2 * REACH + 1)
 STATIC_ASSERT(the_opening_can_be_replayed, ECG_KEPT >= OPENING + LAG + LOOK_BEHIND);
+STATIC_ASSERT(a_block_is_filtered_in_whole_lanes, BLOCK_LENGTH % LANES == 0);
 
 void eecg_rewind(eecg_tape *tape) {
-    eecg_tape_restart(tape, RESAMPLED, 0);
     eecg_tape_restart(tape, BAND, -REACH);
     eecg_tape_restart(tape, ENVELOPE, -2 * REACH);
 }
 
-/* `ecg` points at the sample that belongs to the newest of RESAMPLED. */
-static void filter(eecg_tape *tape, const float *ecg) {
-    float band = 0, envelope = 0;
-#ifdef OWN_FLOATS
-    band = eecg_fused_dot(eecg_band_taps, ecg - (TAPS - 1), TAPS, UINT32_MAX);
-    tape_append(tape, BAND, band);
-    envelope = eecg_fused_dot(eecg_envelope_taps, tape_latest(tape, BAND, TAPS), TAPS, INT32_MAX);
+/* LANES outputs of a symmetric filter, which share their loads. The first is from `in[0]` on. */
+static OUT_OF_LINE void filter(const float *restrict taps, const float *restrict in, float *restrict out) {
+#if defined(OWN_FLOATS)
+    ROLLED for (int i = 0; i < LANES; i++) out[i] = eecg_fused_dot(taps, in + i, TAPS, UINT32_MAX);
+#elif defined(FOUR_FLOATS)
+    for (int i = 0; i < LANES; i += 4) {
+        four_floats total = taps[REACH] * four_at(in + i + REACH);
+        UNROLLED for (int k = 0; k < REACH; k++) {
+            total += taps[k] * (four_at(in + i + k) + four_at(in + i + TAPS - 1 - k));
+        }
+        *(four_floats *)(out + i) = total;
+    }
 #else
-    for (int k = 0; k < TAPS; k++) band += eecg_band_taps[k] * ecg[k - (TAPS - 1)];
-    tape_append(tape, BAND, band);
-    const float *bands = tape_latest(tape, BAND, TAPS);
-    for (int k = 0; k < TAPS; k++) envelope += eecg_envelope_taps[k] * fabsf(bands[k]);
+    UNROLLED for (int i = 0; i < LANES; i++) {
+        float total = taps[REACH] * in[i + REACH];
+        UNROLLED for (int k = 0; k < REACH; k++) total += taps[k] * (in[i + k] + in[i + TAPS - 1 - k]);
+        out[i] = total;
+    }
 #endif
-    tape_append(tape, ENVELOPE, envelope);
 }
 
-void eecg_high_pass(eecg_tape *tape, float resampled) {
-    /* The trickle keeps a flat line from decaying into denormal numbers, which can be slow. */
-    const float change = resampled - tape->resampled + TRICKLE;
-    tape->resampled = resampled;
-    tape_append(tape, ECG, HIGH_PASS_POLE * *tape_latest(tape, ECG, 1) + change);
+void eecg_high_pass(eecg_tape *tape, const float *resampled, int count) {
+    float *ecg = tape_extend(tape, ECG, count), level = ecg[-1], previous = tape->resampled;
+    for (int i = 0; i < count; previous = resampled[i++]) {
+        /* The trickle keeps a flat line from decaying into denormal numbers, which can be slow. */
+        ecg[i] = level = HIGH_PASS_POLE * level + (resampled[i] - previous + TRICKLE);
+    }
+    tape->resampled = previous;
 }
 
-bool eecg_condition(eecg_tape *tape) {
-    const int64_t position = tape_end(tape, RESAMPLED);
-    const int behind = (int)(tape_end(tape, ECG) - position);
-    if (!behind) return false;
-    const float *ecg = tape_around(tape, ECG, position, TAPS - 1, 0);
-    /* An earlier sample than the newest is had by undoing the high-pass. */
-    const float resampled = behind == 1
-                                ? tape->resampled
-                                : *tape_latest(tape, RESAMPLED, 1) + (ecg[0] - HIGH_PASS_POLE * ecg[-1]);
-    tape_append(tape, RESAMPLED, resampled);
-    filter(tape, ecg);
-    return true;
+int eecg_condition(eecg_tape *tape) {
+    const int behind = (int)(tape_end(tape, ECG) - filtered_end(tape));
+    const int count = behind < BLOCK_LENGTH ? behind / LANES * LANES : BLOCK_LENGTH;
+    if (!count) return 0;
+    const float *ecg = tape_latest(tape, ECG, behind + TAPS - 1);
+    float *band = tape_extend(tape, BAND, count), *envelope = tape_extend(tape, ENVELOPE, count);
+    float sizes[TAPS - 1 + BLOCK_LENGTH];
+    ROLLED for (int i = 0; i < count; i += LANES) filter(eecg_band_taps, ecg + i, band + i);
+    ROLLED for (int i = 0; i < TAPS - 1 + count; i += LANES) {
+        UNROLLED for (int lane = 0; lane < LANES; lane++) sizes[i + lane] =
+            fabsf(band[i + lane - (TAPS - 1)]);
+    }
+    ROLLED for (int i = 0; i < count; i += LANES) filter(eecg_envelope_taps, sizes + i, envelope + i);
+    return count;
 }

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "eecg_series.h"
 #include "eecg_default_rhythm.h"
+#include "eecg_series.h"
 
 typedef struct {
     int shift;
@@ -28,7 +28,7 @@ static OUT_OF_LINE fit best_shift(const float *slopes, const float *usual) {
     int32_t room[2][SERIES_ROOM(SLOPES)];
     const eecg_series own = eecg_series_of(slopes, SLOPES, room[0]);
     const eecg_series pattern = eecg_series_of(usual + MOST_SHIFT, QRS_LENGTH, room[1]);
-    fit best = {0, -INFINITY};
+    fit best = {0, -FLT_MAX};
     for (int shift = -MOST_SHIFT; shift <= MOST_SHIFT; shift++) {
         const float shared = eecg_series_dot(&own, MOST_SHIFT + shift, &pattern, 0, QRS_LENGTH);
         if (shared > best.shared) best = (fit){shift, shared};

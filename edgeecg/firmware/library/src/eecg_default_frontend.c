@@ -19,14 +19,15 @@ static void compare_beat(eecg_default *state, const eecg_tape *tape, const eecg_
                          eecg_comparison *seen) {
     const eecg_rhythm *rhythm = &state->rhythm;
     /* An unknown interval is taken to be an ordinary one, and an unknown neighbour the usual beat. */
-    const bool has_after = !isnan(context->after_s);
-    seen->has_before = !isnan(context->before_s);
+    const bool has_after = context->after_s >= 0;
+    seen->has_before = context->before_s >= 0;
     seen->before_s = seen->has_before ? least(context->before_s, LONGEST_RR_S) : rhythm->short_mean;
     seen->after_s = has_after ? context->after_s : rhythm->short_mean;
     if (context->overdue) seen->after_s = most(WAIT_S + 0.1f, rhythm->mean);
 
     eecg_cut_wave(tape, context->time, seen->beat);
-    seen->own = eecg_file_beat(state->bank, seen->beat, eecg_earliness(rhythm, seen->before_s, seen->after_s));
+    seen->own =
+        eecg_file_beat(state->bank, seen->beat, eecg_earliness(rhythm, seen->before_s, seen->after_s));
     seen->usual = eecg_usual_template(state->bank);
     const float *usual = state->bank[seen->usual].wave;
     if (has_after)
@@ -48,7 +49,7 @@ static void describe(eecg_default *state, eecg_comparison *seen, const eecg_tape
     eecg_describe_shape(bank, &state->habits, seen, &features->shape);
 #if HAS_HISTORY_BLOCK
     eecg_describe_history(&state->history, seen->before_s, seen->after_s, &features->history);
-    const bool no_after = isnan(context->after_s) && !context->overdue;
+    const bool no_after = context->after_s < 0 && !context->overdue;
     features->history.missing = !seen->has_before ? -1.0f : no_after ? 1.0f : 0.0f;
 #endif
 #if HAS_ATRIAL_BLOCK

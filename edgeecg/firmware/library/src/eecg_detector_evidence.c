@@ -54,7 +54,7 @@ static OUT_OF_LINE float cut_shape(const eecg_candidate *candidate, int peak, fl
 
 /* The envelope is smooth, so a few samples will do. */
 static OUT_OF_LINE survey survey_envelope(const eecg_candidate *candidate, int start, int stop, int step) {
-    survey found = {0, INFINITY, 0};
+    survey found = {0, FLT_MAX, 0};
     for (int i = start; i < stop; i += step) {
         found.highest = most(found.highest, candidate->envelope[i]);
         found.lowest = least(found.lowest, candidate->envelope[i]);

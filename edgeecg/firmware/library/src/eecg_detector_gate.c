@@ -42,7 +42,7 @@ static float log_odds(layers look, const int16_t *widths, const eecg_second_stag
     float hidden[MOST_GATE_UNITS], odds;
     run_layer(&look, (const float *)features, widths[0], hidden, widths[1], 0);
     run_layer(&look, hidden, widths[1], hidden, widths[2], 0);
-    run_layer(&look, hidden, widths[2], &odds, 1, -INFINITY);
+    run_layer(&look, hidden, widths[2], &odds, 1, -FLT_MAX);
     return odds;
 }
 

@@ -13,7 +13,7 @@ float eecg_range(const float *values, int count) {
 
 /* Steady hum that is clipped, or that leaves only a steady wave once it is filtered. */
 static bool is_hum(const float *raw, const float *ecg, float span, bool clipped) {
-    float narrowest = INFINITY, widest = 0;
+    float narrowest = FLT_MAX, widest = 0;
     ROLLED for (int part = 0; part < LEAD_PARTS; part++) {
         if (eecg_range(raw + part * PART_PICKS, PART_PICKS) < STEADY_SHARE * span) return false;
         const float filtered = eecg_range(ecg + part * PART, PART);
@@ -38,7 +38,7 @@ static OUT_OF_LINE int count_on_rail(const float *raw, float rail, bool *stepped
 bool eecg_is_lead_off(const eecg_picks *picks, const eecg_tape *tape, int64_t stop) {
     int64_t first = later_of(stop - LEAD_WINDOW, 0);
     int place = find_pick(picks, &first);
-    float raw[WINDOW_PICKS], lowest = INFINITY, highest = -INFINITY;
+    float raw[WINDOW_PICKS], lowest = FLT_MAX, highest = -FLT_MAX;
     ROLLED for (int i = 0; i < WINDOW_PICKS; i++, place = next_pick(place)) {
         raw[i] = picks->values[place];
         lowest = least(lowest, raw[i]);

@@ -43,7 +43,7 @@ void eecg_measure(const eecg_finder *finder, eecg_time start, eecg_time end, eec
         total += picks->values[place] - base;
         zeros += picks->bends[place] == 0;
     }
-    const float noise = mean_bend(picks, oldest, count, INFINITY);
+    const float noise = mean_bend(picks, oldest, count, FLT_MAX);
     *measures = (eecg_measures){.lowest = lowest,
                                 .highest = highest,
                                 .level = base + total / (float)count,

@@ -4,9 +4,10 @@
 #include "eecg_detector_second_stage_features.h"
 #include "eecg_effort.h"
 
-static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top) {
-    const float *envelope = tape_around(tape, ENVELOPE, top, SOLITUDE, SOLITUDE), height = envelope[0];
-    if (!(height > envelope[-1] && height >= envelope[1])) return false;
+/* `envelope` points at a sample that is higher than its neighbours, at the position `top`. */
+static bool is_candidate(const eecg_qrs_memory *memory, const eecg_picks *picks, const float *envelope,
+                         int64_t top) {
+    const float height = envelope[0];
     const float since = samples_between(memory->last_beat, top * ONE_SAMPLE);
     if (height < SMALL_TOP_SHARE * memory->floor && since < SMALL_TOP_INTERVALS * memory->mean_rr)
         return false;
@@ -14,7 +15,8 @@ static bool is_candidate(const eecg_qrs_memory *memory, const eecg_tape *tape, i
         return false;
     for (int step = 2; step <= SOLITUDE; step++)
         if (envelope[-step] > height || envelope[step] > height) return false;
-    return height > ROUNDING_SHARE * fabsf(*tape_around(tape, RESAMPLED, top, 0, 0)) + ROUNDING_FLOOR;
+    /* Rounding matters only on a flat line, where the raw signal has the level of the resampled one. */
+    return height > ROUNDING_SHARE * fabsf(picks->values[find_pick(picks, &top)]) + ROUNDING_FLOOR;
 }
 
 /* A copy of the last beat on a quiet line. A simulator's has no P or T wave, and the gate doubts it. */
@@ -46,8 +48,8 @@ static float ask_gate(const eecg_qrs_memory *memory, eecg_candidate *candidate, 
     return eecg_second_stage_odds(&candidate->features);
 }
 
-static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time,
-                  int32_t *credit) {
+static OUT_OF_LINE bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, eecg_time *time,
+                              int32_t *credit) {
     eecg_candidate candidate;
     *credit -= PLAIN_BEAT_EFFORT;
     candidate.ecg = tape_around(tape, ECG, top, LOOK_BEHIND, LAG);
@@ -74,18 +76,26 @@ static bool judge(eecg_qrs_memory *memory, const eecg_tape *tape, int64_t top, e
     return reported;
 }
 
-void eecg_detector_init(eecg_detector *detector) {
-    eecg_forget(&detector->memory);
+void eecg_detector_start(eecg_detector *detector, bool knows_wearer) {
+    if (!knows_wearer) eecg_forget(&detector->memory);
+    detector->memory.last_beat = LONG_AGO;
     detector->scanned = 0;
-    detector->rehearsals = REHEARSALS;
+    detector->rehearsals = knows_wearer ? 0 : REHEARSALS;
 }
 
-bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time, int32_t *credit) {
-    *credit -= STEP_EFFORT;
-    if (tape_end(tape, RESAMPLED) <= LAG) return false;
-    const int64_t top = detector->scanned++;
-    return is_candidate(&detector->memory, tape, top) && judge(&detector->memory, tape, top, time, credit) &&
-           !detector->rehearsals;
+bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, const eecg_picks *picks, int64_t stop,
+                 eecg_time *time, int32_t *credit) {
+    const int64_t first = detector->scanned;
+    const int count = (int)(stop - first);
+    const float *envelope = tape_around(tape, ENVELOPE, first, SOLITUDE, count - 1 + SOLITUDE);
+    ROLLED for (int i = 0; i < count; i++) {
+        if (!(envelope[i] > envelope[i - 1] && envelope[i] >= envelope[i + 1])) continue;
+        if (!is_candidate(&detector->memory, picks, envelope + i, first + i)) continue;
+        detector->scanned = first + i + 1;
+        return judge(&detector->memory, tape, first + i, time, credit) && !detector->rehearsals;
+    }
+    detector->scanned = stop;
+    return false;
 }
 
 void eecg_detector_rewind(eecg_detector *detector) {

@@ -4,7 +4,7 @@
 #define EECG_DETECTOR_QRS_H
 
 #include "eecg_detector_evidence.h"
-#include "eecg_tape.h"
+#include "eecg_picks.h"
 
 typedef struct {
     eecg_qrs_memory memory;
@@ -12,10 +12,13 @@ typedef struct {
     int rehearsals; /* still to end: scans of the opening that only learn the wearer */
 } eecg_detector;
 
-void eecg_detector_init(eecg_detector *detector);
+/* Begin at position 0. If it `knows_wearer`, it keeps its memory and does not rehearse. */
+void eecg_detector_start(eecg_detector *detector, bool knows_wearer);
 
-/* Follow the tape by one sample, and pay from `credit`. If that decides a beat, return true and its time. */
-bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, eecg_time *time, int32_t *credit);
+/* Scan up to the position `stop`, or up to the first candidate, and pay from `credit`. If that decides a
+ * beat, return true and its time. */
+bool eecg_detect(eecg_detector *detector, const eecg_tape *tape, const eecg_picks *picks, int64_t stop,
+                 eecg_time *time, int32_t *credit);
 
 /* End a rehearsal. The caller then replays the tape from its start. */
 void eecg_detector_rewind(eecg_detector *detector);

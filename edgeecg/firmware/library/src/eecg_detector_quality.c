@@ -20,7 +20,7 @@ static OUT_OF_LINE eecg_wave_size measure_qrs(const eecg_finder *finder, eecg_ti
 
 /* The value that so many of the others come before, in order of size. */
 static OUT_OF_LINE float ranked(const float *values, int count, int rank) {
-    float found = INFINITY;
+    float found = FLT_MAX;
     ROLLED for (int i = 0; i < count; i++) {
         int no_larger = 0;
         ROLLED for (int other = 0; other < count; other++) no_larger += !(values[other] > values[i]);
@@ -49,8 +49,8 @@ static void begin(eecg_silence_judge *judge, const eecg_finder *finder) {
     eecg_measure(finder, last - SECONDS(BACKGROUND_S), silence->unreadable_from, &silence->background);
     silence->noise = silence->background.quiet_noise;
     silence->coarse = silence->background.flat_share >= COARSE_SHARE;
-    silence->lowest = INFINITY;
-    silence->highest = -INFINITY;
+    silence->lowest = FLT_MAX;
+    silence->highest = -FLT_MAX;
 }
 
 /* In a long pause the detector forgets how large a beat is, and takes the P waves for a rhythm. */

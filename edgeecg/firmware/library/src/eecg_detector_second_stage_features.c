@@ -7,20 +7,10 @@ typedef struct {
     float shared, energy;
 } overlap;
 
-/* What a stretch shares with a pattern, and its own energy, in one pass. */
+/* What a stretch shares with a pattern, and its own energy. */
 static inline overlap lay_over(const eecg_series *series, int at, const eecg_series *other, int length) {
-#ifdef OWN_FLOATS
     return (overlap){eecg_series_dot(series, at, other, 0, length),
                      eecg_series_dot(series, at, series, at, length)};
-#else
-    const float *stretch = *series + at, *pattern = *other;
-    overlap found = {0, 0};
-    for (int i = 0; i < length; i++) {
-        found.shared += stretch[i] * pattern[i];
-        found.energy += stretch[i] * stretch[i];
-    }
-    return found;
-#endif
 }
 
 static void draw(eecg_candidate *candidate) {

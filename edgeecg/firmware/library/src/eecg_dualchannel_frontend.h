@@ -18,7 +18,10 @@ typedef struct {
 
 void eecg_dualchannel_init(eecg_dualchannel *state, float rate_hz);
 
-/* Call it after every raw sample. */
+/* Begin at sample 0, with what it has learned. */
+static inline void eecg_dualchannel_start(eecg_dualchannel *state) { eecg_track_start(&state->track); }
+
+/* Call it after every block of raw samples. */
 static inline void eecg_dualchannel_follow(eecg_dualchannel *state, const eecg_tape *tape) {
     eecg_track_follow(&state->track, tape);
 }

@@ -5,9 +5,14 @@
 #define ONE_RAW_SAMPLE ((uint32_t)BEAT_RATE_HZ * UNITS_A_HERTZ)
 
 void eecg_track_init(eecg_track *track, float rate_hz) {
-    memset(track, 0, sizeof *track);
     track->step = (uint32_t)(rate_hz * UNITS_A_HERTZ);
     eecg_design_phases(&track->phases, rate_hz, BEAT_RATE_HZ / 2);
+}
+
+void eecg_track_start(eecg_track *track) {
+    track->end = track->whole = track->fraction = 0;
+    track->next = 0;
+    eecg_clear(track->ring, TRACK_LENGTH);
 }
 
 void eecg_track_follow(eecg_track *track, const eecg_tape *tape) {

@@ -5,7 +5,7 @@
 #include "eecg_resample.h"
 
 /* With a little more, as its resampler has the shorter delay. */
-enum { TRACK_LENGTH = (ECG_KEPT + 8) * (int)BEAT_RATE_HZ / (int)RATE_HZ };
+enum { TRACK_LENGTH = IN_LANES((ECG_KEPT + 8) * (int)BEAT_RATE_HZ / (int)RATE_HZ) };
 
 typedef struct {
     int64_t end;             /* the position of the next sample */
@@ -18,7 +18,10 @@ typedef struct {
 
 void eecg_track_init(eecg_track *track, float rate_hz);
 
-/* Call it after every raw sample. */
+/* Begin at sample 0. */
+void eecg_track_start(eecg_track *track);
+
+/* Call it after every block of raw samples. */
 void eecg_track_follow(eecg_track *track, const eecg_tape *tape);
 
 /* The position of the sample nearest to a time at RATE_HZ. */

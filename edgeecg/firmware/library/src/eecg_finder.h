@@ -23,20 +23,23 @@ typedef enum { NEEDS_SAMPLE, STEPPED, DETECTED } eecg_progress;
 
 void eecg_finder_init(eecg_finder *finder, float rate_hz);
 
-/* Take one raw sample. Then call eecg_finder_resample until it is false. */
-void eecg_finder_push(eecg_finder *finder, float sample);
+/* Begin at sample 0: after eecg_finder_init, and again after an end. */
+void eecg_finder_start(eecg_finder *finder, bool knows_wearer);
+
+/* Take up to MOST_RAW_BLOCK samples, as their bits. Then call eecg_finder_resample until it is false. */
+void eecg_finder_push(eecg_finder *finder, const uint32_t *samples, int count);
 
 /* The last sample has been pushed. */
 void eecg_finder_end(eecg_finder *finder);
 
 /* In place of a push: repeat the last sample, to carry the end of a stream through the filters. */
-void eecg_finder_hold(eecg_finder *finder);
+void eecg_finder_hold(eecg_finder *finder, int count);
 
-/* Add a sample to the ECG row, if the raw ones now allow it. */
+/* Add to the ECG row, if the raw samples now allow it. It stops at each whole second, for the judges. */
 bool eecg_finder_resample(eecg_finder *finder);
 
-/* Follow the ECG row by one sample, now or later, and pay from `credit`. With DETECTED, `time` is the
- * detection's. */
+/* Follow the ECG row by a block or a candidate, now or later, and pay from `credit`. With DETECTED, `time` is
+ * the detection's. */
 eecg_progress eecg_finder_step(eecg_finder *finder, eecg_time *time, int32_t *credit);
 
 /* End the detector's rehearsal, if it is in one: a stream may end within the opening. */

@@ -3,7 +3,8 @@
 #include <string.h>
 
 void eecg_bridge_init(eecg_bridge *bridge, float rate_hz) {
-    memset(bridge, 0, sizeof *bridge);
+    memset(bridge, 0, offsetof(eecg_bridge, gaps));
+    bridge->gap_count = 0;
     bridge->shortest_gap = (int)nearest_whole(most(2, SHORTEST_GAP_S * rate_hz));
     bridge->epoch = (int)nearest_whole(EPOCH_S * rate_hz);
     bridge->wild_ratio = most(WILD_RATIO, WILD_SLOPE_S * rate_hz);
@@ -57,18 +58,23 @@ static void open_gap(eecg_bridge *bridge, int64_t start) {
     bridge->gaps[bridge->gap_count++].start = start;
 }
 
-void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, float sample) {
+/* Sizes sort as their bits do, with NAN on top. */
+static bool is_present(uint32_t bits) { return bits << 1 <= bits_of(LARGEST_SAMPLE) << 1; }
+
+/* Write one sample to `out`, which is at this position of the RAW row. */
+static OUT_OF_LINE void take(eecg_bridge *bridge, uint32_t bits, float *out, int64_t position) {
     const bool in_gap = bridge->missing == bridge->shortest_gap, doubting = bridge->doubting;
     if (!bridge->epoch_left) begin_epoch(bridge);
     bridge->epoch_left--;
     bridge->doubting = false;
-    if (fabsf(sample) <= LARGEST_SAMPLE) {
+    if (is_present(bits)) {
+        const float sample = float_with(bits);
         const bool restarts = in_gap || !bridge->started;
         if (restarts) {
             rebase(bridge, sample);
             bridge->refused_step = 0;
         } else if (doubting) {
-            tape_correct_newest(tape, RAW, settle(bridge, sample));
+            out[-1] = settle(bridge, sample);
         }
         if (fabsf(sample - bridge->accepted) > step_limit(bridge)) {
             bridge->suspect = sample;
@@ -80,11 +86,35 @@ void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, float sample) {
         bridge->started = true;
         bridge->fresh = restarts;
     } else if (in_gap || ++bridge->missing == bridge->shortest_gap) {
-        const int64_t end = tape_end(tape, RAW) + 1;
-        if (!in_gap) open_gap(bridge, end - bridge->shortest_gap);
-        bridge->gaps[bridge->gap_count - 1].end = end;
+        if (!in_gap) open_gap(bridge, position + 1 - bridge->shortest_gap);
+        bridge->gaps[bridge->gap_count - 1].end = position + 1;
     }
-    tape_append(tape, RAW, bridge->last);
+    *out = bridge->last;
+}
+
+/* Do as `take` would, for as long as no step is the largest of its epoch. Returns how many were taken. */
+static int take_plain(eecg_bridge *bridge, const uint32_t *samples, float *restrict out, int count) {
+    if (bridge->missing || bridge->fresh || bridge->doubting || !bridge->started) return 0;
+    const float offset = bridge->offset, largest_step = bridge->largest_step;
+    float accepted = bridge->accepted;
+    int taken = 0;
+    if (count > bridge->epoch_left) count = bridge->epoch_left;
+    for (; taken < count && is_present(samples[taken]); taken++) {
+        const float sample = float_with(samples[taken]);
+        if (fabsf(sample - accepted) > largest_step) break;
+        accepted = sample;
+        out[taken] = sample - offset;
+    }
+    if (taken) bridge->last = out[taken - 1];
+    bridge->accepted = accepted;
+    bridge->epoch_left -= taken;
+    return taken;
+}
+
+void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, const uint32_t *samples, int count) {
+    float *out = tape_extend(tape, RAW, count);
+    for (int i = 0; (i += take_plain(bridge, samples + i, out + i, count - i)) < count; i++)
+        take(bridge, samples[i], out + i, tape_end(tape, RAW) - (count - i));
 }
 
 bool eecg_gap_between(const eecg_bridge *bridge, eecg_time start, eecg_time end) {

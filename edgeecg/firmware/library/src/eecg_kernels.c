@@ -1,25 +1,28 @@
 #include "eecg_kernels.h"
 
-#include "eecg_series.h"
+#include "eecg_dot.h"
 
-STATIC_ASSERT(there_are_eight_lanes, LANES == 8);
+float eecg_dot(const float *left, const float *right, int length) { return dot(left, right, length); }
 
-/* Summed in the same order as in Python, so that both round alike. */
-float eecg_dot(const float *left, const float *right, int length) {
-#ifdef OWN_FLOATS
-    return eecg_fused_dot(left, right, length, UINT32_MAX);
+void eecg_move_back(float *target, const float *source, int count) {
+    ROLLED for (const float *end = source + count; source != end;) {
+#ifdef SCALAR_FPU
+        __asm__ volatile("vldmia %0!, {s0-s7}\n vstmia %1!, {s0-s7}"
+                         : "+r"(source), "+r"(target)
+                         :
+                         : "s0", "s1", "s2", "s3", "s4", "s5", "s6", "s7", "memory");
 #else
-    float sums[LANES] = {0};
-    for (const float *end = left + length; left != end; left += LANES, right += LANES) {
-        sums[0] += left[0] * right[0];
-        sums[1] += left[1] * right[1];
-        sums[2] += left[2] * right[2];
-        sums[3] += left[3] * right[3];
-        sums[4] += left[4] * right[4];
-        sums[5] += left[5] * right[5];
-        sums[6] += left[6] * right[6];
-        sums[7] += left[7] * right[7];
-    }
-    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+        float lanes[LANES];
+        UNROLLED for (int lane = 0; lane < LANES; lane++) lanes[lane] = *source++;
+        UNROLLED for (int lane = 0; lane < LANES; lane++) *target++ = lanes[lane];
 #endif
+    }
+}
+
+void eecg_clear(float *values, int count) {
+    static const float zeros[8 * LANES] = {0};
+    ROLLED for (int part; count; count -= part, values += part) {
+        part = count < 8 * LANES ? count : 8 * LANES;
+        eecg_move_back(values, zeros, part);
+    }
 }

@@ -2,6 +2,7 @@
 #ifndef EECG_KERNELS_H
 #define EECG_KERNELS_H
 
+#include <float.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -10,10 +11,7 @@
 #include "edgeecg.h" /* which refuses a 16-bit int */
 #include "eecg_constants.h"
 #include "eecg_soft_float.h"
-
-#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
-#error "edgeecg marks missing samples with NAN: build it without -ffast-math and -ffinite-math-only"
-#endif
+#include "eecg_strict_floats.h"
 
 #ifdef EDGEECG_ASSERTS
 #include <assert.h>
@@ -34,6 +32,28 @@
 #define ROLLED _Pragma("clang loop unroll(disable)")
 #else
 #define ROLLED
+#endif
+
+/* Before a short loop that runs for every sample. */
+#if defined(__clang__)
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#elif defined(__GNUC__) && __GNUC__ >= 8
+#define UNROLLED _Pragma("GCC unroll 32")
+#else
+#define UNROLLED
+#endif
+
+/* An Arm core with scalar floats alone, such as a Cortex-M4. No compiler loads its floats eight at a time. */
+#if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FP) && !defined(__ARM_NEON)
+#define SCALAR_FPU 1
+#endif
+
+/* A computer, a phone or a browser. */
+#if defined(__GNUC__) && \
+    (defined(__SSE2__) || defined(__wasm_simd128__) || (defined(__aarch64__) && defined(__ARM_NEON)))
+#define FOUR_FLOATS 1
+typedef float four_floats __attribute__((vector_size(16), aligned(4), may_alias));
+static inline four_floats four_at(const float *values) { return *(const four_floats *)values; }
 #endif
 
 #define STATIC_ASSERT(name, condition) typedef char name[(condition) ? 1 : -1]
@@ -105,7 +125,13 @@ static inline void put_first(float *list, int length, float newest) {
 /* Move a running mean the share `rate` of the way to a new value. */
 static inline void follow(float *mean, float value, float rate) { *mean += rate * (value - *mean); }
 
-/* The dot product. `length` is a multiple of LANES. */
+/* The dot product. `length` is a multiple of LANES, and not 0. */
 float eecg_dot(const float *left, const float *right, int length);
+
+/* memmove towards the start and memset, for a multiple of LANES floats. A small C library goes by bytes. */
+void eecg_move_back(float *target, const float *source, int count);
+void eecg_clear(float *values, int count);
+
+#define IN_LANES(count) (((count) + LANES - 1) / LANES * LANES)
 
 #endif

@@ -23,7 +23,14 @@ static OUT_OF_LINE void activate(const eecg_layer *layer, int unit, int count, c
     const int32_t *biases = layer->biases + unit;
     const eecg_factor *factor = layer->factors + unit * step;
     ROLLED for (const int32_t *end = sums + count; sums != end; factor += step) {
-        *output++ = level_of(*sums++ + *biases++, *factor, zero_point, lowest);
+        const int32_t sum = *sums++ + *biases++;
+#ifndef FOUR_FLOATS                             /* where a wrong guess at a branch costs more than it saves */
+        if (sum <= 0 && lowest == zero_point) { /* about half of a ReLU's units */
+            *output++ = (int8_t)lowest;
+            continue;
+        }
+#endif
+        *output++ = level_of(sum, *factor, zero_point, lowest);
     }
 }
 

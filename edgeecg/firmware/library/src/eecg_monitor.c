@@ -1,57 +1,37 @@
 /* The public functions: a stream of beats, joined to the front end, a network and the findings. */
-#include <string.h>
-
-#include "edgeecg.h"
 #include "eecg_decision.h"
-#include "eecg_detector_not_ecg.h"
 #include "eecg_effort.h"
-#include "eecg_network.h"
-#include "eecg_queue.h"
-#include "eecg_rhythms_ventricular.h"
-#include "eecg_unreadable.h"
+#include "eecg_stream.h"
 
+#if defined(__GNUC__) &&                                                                               \
+    (defined(__ARM_ARCH_7EM__) || defined(__ARM_ARCH_8M_MAIN__) || defined(__ARM_ARCH_8_1M_MAIN__)) && \
+    !defined(__ARM_FP) && !defined(EDGEECG_NO_FPU)
+/* Not #warning, which -Werror would turn into an error for a part that has no FPU. */
+#pragma message(                                                                               \
+    "warning: edgeecg is being built with soft float, which is about eight times slower. Add " \
+    "-mfloat-abi=hard or softfp, and your core's -mfpu. If it has no FPU, define EDGEECG_NO_FPU")
+#endif
+
+/* A converter that clips a tall QRS is off its rail again sooner than this. */
+#define LONGEST_ON_RAIL_S 0.1f
 #define HAS_AF_FLAG (AF_COLUMN != ABSENT)
-/* Between beats, the findings and the unreadable stretches are told the time this often. */
-#define TRACKER_STEP_S 0.25f
+/* Between beats, the findings and the unreadable stretches are told the time with the block after this. */
+#define TRACKER_STEP_S 0.2f
 
 /* In samples at RATE_HZ. */
 enum {
-    LONGEST_DELAY = 365, /* of a label: 3 s, less the resampler's own */
-    HURRY = 40,          /* this near to its deadline, work gets the most credit with every sample */
-    LEEWAY = 4           /* what one raw sample can add to the ECG row */
+    LEEWAY = BLOCK_LENGTH + 4,    /* what one block of raw samples can add to the ECG row */
+    LONGEST_DELAY = 369 - LEEWAY, /* of a label: 3 s, less the resampler's own and a block's */
+    HURRY = 40                    /* this near to its deadline, work gets the most credit with every sample */
 };
 
-typedef struct {
-    edgeecg_network *network;
-    edgeecg_on_beat *on_beat;
-    edgeecg_on_finding *on_finding;
-    edgeecg_on_episode *on_episode;
-    void *context;
-    int tail;          /* how many raw samples carry the last beat through the filters and the detector */
-    int until_tracker; /* raw samples */
-    int32_t credit, credit_a_sample;
-    eecg_time opening_end; /* the front end learns from the beats before this, and all wait for it */
-    int learned;           /* how many of those it has seen */
-    uint32_t told;         /* a bit for each kind whose open finding the listeners know of */
-    int64_t in_episodes;   /* the samples of those that have closed */
-    bool started, running, knows_wearer;
-    bool idle; /* no job waits */
-    eecg_queue queue;
-    eecg_finder finder;
-    eecg_frontend frontend;
-    eecg_silence_judge silence;
-    eecg_ecg_check check;
-    eecg_finding_tracker tracker;
-    eecg_judge judge;
-    eecg_unreadable unreadable;
-} stream;
+typedef eecg_stream stream;
 
-STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(stream) <= sizeof(edgeecg_monitor));
 STATIC_ASSERT(the_tables_fit_every_rate,
               EDGEECG_LOWEST_RATE_HZ >= LOWEST_RATE_HZ && EDGEECG_HIGHEST_RATE_HZ <= HIGHEST_RATE_HZ);
 STATIC_ASSERT(a_word_has_a_bit_for_each_kind, EDGEECG_KINDS < 32);
 STATIC_ASSERT(the_background_of_the_first_beat_is_kept,
-              ECG_KEPT >= BACKGROUND_BACK + LONGEST_DELAY + 4 * LEEWAY);
+              ECG_KEPT >= BACKGROUND_BACK + LONGEST_DELAY + LEEWAY + 12);
 STATIC_ASSERT(the_opening_beats_are_kept, ECG_KEPT >= REACH_BACK + LONGEST_DELAY + LEEWAY);
 
 /* On its own, so that the floats leave the stack before the network needs it. */
@@ -73,7 +53,11 @@ static edgeecg_episode episode_of(const edgeecg_finding *finding) {
     return (edgeecg_episode){finding->start, finding->end, finding->kind, finding->ongoing};
 }
 
-/* Nothing opens in a signal that is no ECG, and what did open closes as void. */
+static void to_callers_time(const stream *self, edgeecg_finding *finding) {
+    finding->start += self->origin;
+    finding->end += self->origin;
+}
+
 static OUT_OF_LINE void hear_finding(void *context, const edgeecg_finding *finding) {
     stream *self = context;
     const uint32_t bit = (uint32_t)1 << finding->kind;
@@ -82,9 +66,18 @@ static OUT_OF_LINE void hear_finding(void *context, const edgeecg_finding *findi
     if (finding->ongoing == !!(self->told & bit) || (finding->ongoing && !is_ecg(&self->check))) return;
     self->told ^= bit;
     eecg_unreadable_hear(&self->unreadable, finding);
-    if (self->on_finding) self->on_finding(self->context, finding);
-    const edgeecg_episode episode = episode_of(finding);
+    edgeecg_finding told = *finding;
+    to_callers_time(self, &told);
+    if (self->on_finding) self->on_finding(self->context, &told);
+    const edgeecg_episode episode = episode_of(&told);
     if (self->on_episode && is_episode(finding->kind)) self->on_episode(self->context, &episode);
+}
+
+static void hear_unreadable(void *context, const edgeecg_stretch *stretch) {
+    const stream *self = context;
+    const edgeecg_stretch told = {self->origin + stretch->start, self->origin + stretch->end,
+                                  stretch->ongoing};
+    self->on_unreadable(self->context, &told);
 }
 
 /* If the signal turns out to be an ECG after all, the findings that opened meanwhile are told now. */
@@ -118,7 +111,7 @@ static OUT_OF_LINE void report_oldest(stream *self) {
     eecg_labelled labelled = {
         .sample = sample, .group = GROUP_UNJUDGED, .broken = after_gap || oldest->interrupted};
     if (wants_votes(&self->check)) check_form(self, sample);
-    edgeecg_beat beat = {sample, 0, label_oldest(self, &labelled)};
+    edgeecg_beat beat = {self->origin + sample, 0, label_oldest(self, &labelled)};
     const int group = labelled.group;
     eecg_tracker_follow(&self->tracker, &labelled);
     if (labelled.group != group) beat.label = labelled.group == GROUP_NORMAL ? 'N' : UNJUDGED;
@@ -190,10 +183,8 @@ static int slack(const stream *self) {
     return (int)(due - tape_end(&self->finder.tape, ECG));
 }
 
-/* What cannot wait. Its cost, too, puts the other jobs off. */
-static void take_sample(stream *self) {
-    self->credit += self->credit_a_sample;
-    if (self->credit > MOST_CREDIT || (!self->idle && slack(self) <= HURRY)) self->credit = MOST_CREDIT;
+/* What cannot wait, once a block is on the RAW row. Its cost, too, puts the other jobs off. */
+static void follow_block(stream *self) {
     frontend_follow(&self->frontend, &self->finder.tape);
     while (eecg_finder_resample(&self->finder)) {
         self->idle = false;
@@ -202,12 +193,20 @@ static void take_sample(stream *self) {
     }
 }
 
-static void work_on_credit(stream *self) {
-    while (!self->idle && (self->credit > 0 || slack(self) <= 0)) do_job(self);
+static void take_gathered(stream *self) {
+    eecg_finder_push(&self->finder, self->samples, self->gathered);
+    self->until_tracker -= self->gathered;
+    self->gathered = 0;
+    follow_block(self);
 }
 
 static void catch_up(stream *self) {
     for (self->idle = false; !self->idle; self->credit = 0) do_job(self);
+}
+
+static OUT_OF_LINE void tell_unreadable(stream *self, int64_t undecided) {
+    eecg_unreadable_advance(&self->unreadable, &self->finder, &self->silence, undecided, hear_unreadable,
+                            self);
 }
 
 /* So that a finding closes, and a verdict is heard, although no beat comes. */
@@ -217,80 +216,135 @@ static void advance_tracker(stream *self) {
     const int64_t now = released > 0 ? eecg_finder_sample_at(&self->finder, released) : 0;
     self->until_tracker = in_samples(self->finder.rate_hz, TRACKER_STEP_S);
     if (released > 0) eecg_tracker_advance(&self->tracker, now, false);
-    if (!self->unreadable.listener) return;
-    const int64_t undecided = earlier_of(eecg_tracker_undecided(&self->tracker, now),
-                                         eecg_judge_undecided(&self->judge, &self->finder));
-    eecg_unreadable_advance(&self->unreadable, &self->finder, &self->silence, undecided, self->context);
+    if (!self->on_unreadable) return;
+    tell_unreadable(self, earlier_of(eecg_tracker_undecided(&self->tracker, now),
+                                     eecg_judge_undecided(&self->judge, &self->finder)));
+}
+
+void eecg_attend(stream *self) {
+    self->tracker.state.context = self; /* here, so that a monitor may be moved */
+    self->credit += (self->gathered - self->credited) * self->credit_a_sample;
+    if (self->credit > MOST_CREDIT || (!self->idle && slack(self) <= HURRY)) self->credit = MOST_CREDIT;
+    if (self->gathered == self->block) take_gathered(self);
+    while (!self->idle && (self->credit > 0 || slack(self) <= 0)) do_job(self);
+    if (self->until_tracker <= 0) advance_tracker(self);
+    self->credited = self->gathered;
+    self->attend_at = self->idle ? self->block : self->gathered + 1;
+}
+
+/* Start every stage that counts time. */
+static void start_segment(stream *self, float slow_bpm, float fast_bpm) {
+    self->gathered = self->credited = self->skipped = self->until_tracker = self->learned = 0;
+    self->attend_at = self->block;
+    self->credit = 0;
+    self->opening_end = self->knows_wearer ? 0 : END_OF_TIME;
+    self->told = 0;
+    self->idle = true;
+    eecg_queue_init(&self->queue);
+    eecg_finder_start(&self->finder, self->knows_wearer);
+    frontend_start(&self->frontend);
+    memset(&self->silence, 0, sizeof self->silence);
+    memset(&self->judge, 0, sizeof self->judge);
+    memset(&self->unreadable, 0, sizeof self->unreadable);
+    eecg_tracker_init(&self->tracker, self->finder.rate_hz, HAS_AF_FLAG);
+    self->tracker.state.listener = hear_finding;
+    self->tracker.state.rules.slow_bpm = slow_bpm;
+    self->tracker.state.rules.fast_bpm = fast_bpm;
+}
+
+/* Carry the last beat through the filters and the detector, and close every finding. */
+static void end_segment(stream *self) {
+    self->tracker.state.context = self;
+    if (self->gathered) take_gathered(self);
+    eecg_finder_end(&self->finder);
+    for (int left = (int)(TAIL_S * self->finder.rate_hz) + 1; left > 0; left -= self->block) {
+        catch_up(self);
+        eecg_finder_hold(&self->finder, left < self->block ? left : self->block);
+        follow_block(self);
+    }
+    for (catch_up(self); self->finder.detector.rehearsals; catch_up(self))
+        eecg_finder_end_opening(&self->finder);
+    const eecg_surroundings around = surroundings(self);
+    eecg_end_silence(&self->silence, &around);
+    while (release(self, END_OF_TIME)) continue;
+    eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
+    if (self->on_unreadable) tell_unreadable(self, INT64_MAX);
+    /* A few beats, cut off at both ends, would mislead the next segment. */
+    if (self->opening_end &&
+        self->finder.sample_count < in_samples(self->finder.rate_hz, OPENING / RATE_HZ)) {
+        self->knows_wearer = false;
+        frontend_init(&self->frontend, self->finder.rate_hz);
+    }
+}
+
+/* For positive limits. It goes by the bits, which refuse a NAN whatever the compiler assumes. */
+static bool is_within(float value, float lowest, float highest) {
+    return bits_of(lowest) <= bits_of(value) && bits_of(value) <= bits_of(highest);
 }
 
 bool edgeecg_init(edgeecg_monitor *monitor, float rate_hz, edgeecg_network *network, edgeecg_on_beat *on_beat,
                   void *context) {
     stream *self = (stream *)monitor;
-    self->running =
-        network && on_beat && rate_hz >= EDGEECG_LOWEST_RATE_HZ && rate_hz <= EDGEECG_HIGHEST_RATE_HZ;
-    self->started = self->running;
+    self->skipped = 0;
+    self->started = self->running =
+        network && on_beat && is_within(rate_hz, EDGEECG_LOWEST_RATE_HZ, EDGEECG_HIGHEST_RATE_HZ);
     if (!self->running) return false;
     self->network = network;
     self->on_beat = on_beat;
     self->on_finding = NULL;
     self->on_episode = NULL;
+    self->on_unreadable = NULL;
     self->context = context;
-    self->tail = (int)(TAIL_S * rate_hz) + 1;
-    self->until_tracker = 0;
-    self->credit = 0;
+    self->block = (int)least(rate_hz * BLOCK_LENGTH / RATE_HZ, MOST_RAW_BLOCK);
     self->credit_a_sample = (int32_t)(CREDIT_A_SECOND / rate_hz);
-    self->opening_end = END_OF_TIME;
-    self->learned = 0;
-    self->told = 0;
-    self->in_episodes = 0;
+    self->origin = self->pushed_before = self->judged_before = self->in_episodes = 0;
     self->knows_wearer = false;
-    self->idle = true;
-    eecg_queue_init(&self->queue);
+    self->adc = (eecg_adc){INT32_MIN, INT32_MAX, 0, 0, in_samples(rate_hz, LONGEST_ON_RAIL_S), false};
     eecg_finder_init(&self->finder, rate_hz);
     frontend_init(&self->frontend, rate_hz);
-    memset(&self->silence, 0, sizeof self->silence);
     memset(&self->check, 0, sizeof self->check);
-    memset(&self->judge, 0, sizeof self->judge);
-    memset(&self->unreadable, 0, sizeof self->unreadable);
-    self->unreadable.listener = NULL;
-    eecg_tracker_init(&self->tracker, rate_hz, HAS_AF_FLAG);
-    self->tracker.state.listener = hear_finding;
+    start_segment(self, SLOW_BPM, FAST_BPM);
     return true;
 }
 
 void edgeecg_push(edgeecg_monitor *monitor, const float *samples, size_t count) {
     stream *self = (stream *)monitor;
-    if (!self->running) return;
-    self->tracker.state.context = self; /* here, so that a monitor may be moved */
-    for (size_t i = 0; i < count; i++) {
-        eecg_finder_push(&self->finder, samples[i]);
-        take_sample(self);
-        if (!self->idle) work_on_credit(self);
-        if (--self->until_tracker <= 0) advance_tracker(self);
+    if (!stream_is_ready(self)) return;
+    ROLLED for (uint32_t bits; count; count--) {
+        memcpy(&bits, samples++, sizeof bits);
+        stream_take(self, bits);
     }
+}
+
+void eecg_fill_skip(stream *self) {
+    ROLLED for (; self->skipped; self->skipped--) stream_take(self, MISSING_SAMPLE);
+}
+
+void edgeecg_skip(edgeecg_monitor *monitor, int64_t count) {
+    stream *self = (stream *)monitor;
+    if (!self->running || count <= 0) return;
+    count = earlier_of(count, END_OF_TIME - self->origin); /* so that no time overflows */
+    if (segment_has_samples(self)) {
+        count += self->skipped;
+        if (count < in_samples(self->finder.rate_hz, SHORTEST_SKIP_S)) {
+            self->skipped = (int)count;
+            return;
+        }
+        end_segment(self);
+        self->origin += self->finder.sample_count;
+        self->pushed_before += self->finder.sample_count;
+        self->judged_before += self->tracker.state.judged;
+        start_segment(self, self->tracker.state.rules.slow_bpm, self->tracker.state.rules.fast_bpm);
+    }
+    self->origin += count;
 }
 
 void edgeecg_flush(edgeecg_monitor *monitor) {
     stream *self = (stream *)monitor;
     if (!self->running) return;
     self->running = false;
-    self->tracker.state.context = self;
-    eecg_finder_end(&self->finder);
-    for (int i = 0; i < self->tail; i++) {
-        eecg_finder_hold(&self->finder);
-        take_sample(self);
-        catch_up(self);
-    }
-    while (self->finder.detector.rehearsals) {
-        eecg_finder_end_opening(&self->finder);
-        catch_up(self);
-    }
-    const eecg_surroundings around = surroundings(self);
-    eecg_end_silence(&self->silence, &around);
-    while (release(self, END_OF_TIME)) continue;
-    eecg_tracker_advance(&self->tracker, self->finder.sample_count, true);
-    if (self->unreadable.listener)
-        eecg_unreadable_advance(&self->unreadable, &self->finder, &self->silence, INT64_MAX, self->context);
+    self->skipped = 0;
+    if (segment_has_samples(self)) end_segment(self);
 }
 
 bool edgeecg_watch_findings(edgeecg_monitor *monitor, edgeecg_on_finding *on_finding) {
@@ -307,15 +361,15 @@ bool edgeecg_watch_episodes(edgeecg_monitor *monitor, edgeecg_on_episode *on_epi
 
 bool edgeecg_watch_unreadable(edgeecg_monitor *monitor, edgeecg_on_unreadable *on_unreadable) {
     stream *self = (stream *)monitor;
-    if (!self->running || self->finder.sample_count) return false;
-    self->unreadable.listener = on_unreadable;
+    if (!self->running || self->pushed_before || segment_has_samples(self)) return false;
+    self->on_unreadable = on_unreadable;
     return true;
 }
 
 bool edgeecg_set_rate_limits(edgeecg_monitor *monitor, float slow_bpm, float fast_bpm) {
     stream *self = (stream *)monitor;
-    const bool usable =
-        EDGEECG_LOWEST_LIMIT_BPM <= slow_bpm && slow_bpm < fast_bpm && fast_bpm <= EDGEECG_HIGHEST_LIMIT_BPM;
+    const bool usable = is_within(fast_bpm, EDGEECG_LOWEST_LIMIT_BPM, EDGEECG_HIGHEST_LIMIT_BPM) &&
+                        is_within(slow_bpm, EDGEECG_LOWEST_LIMIT_BPM, fast_bpm) && slow_bpm < fast_bpm;
     if (!self->running || !usable) return false;
     self->tracker.state.rules.slow_bpm = slow_bpm;
     self->tracker.state.rules.fast_bpm = fast_bpm;
@@ -339,6 +393,7 @@ bool edgeecg_open_finding(const edgeecg_monitor *monitor, edgeecg_kind kind, edg
     const eecg_tracker *state = &((const stream *)monitor)->tracker.state;
     if (!edgeecg_is_ecg(monitor) || !edgeecg_looks_for(kind) || !state->open[kind].ongoing) return false;
     eecg_describe_finding(state, (int)kind, finding);
+    to_callers_time((const stream *)monitor, finding);
     return true;
 }
 
@@ -360,10 +415,11 @@ edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
     edgeecg_episode open = {0, 0, EDGEECG_AF, false};
     edgeecg_open_episode(monitor, &open);
     const float rate_hz = self->finder.rate_hz;
-    const int64_t judged = self->tracker.state.judged;
+    const int64_t judged = self->judged_before + self->tracker.state.judged;
+    const int64_t pushed = self->pushed_before + self->finder.sample_count;
     if (self->in_episodes + open.end - open.start >= in_samples(rate_hz, LEAST_EPISODES_S))
         return EDGEECG_JUDGED;
     const bool enough = judged >= in_samples(rate_hz, LEAST_JUDGED_S) &&
-                        100 * judged >= (int)(100 * LEAST_JUDGED_SHARE + 0.5f) * self->finder.sample_count;
+                        100 * judged >= (int)(100 * LEAST_JUDGED_SHARE + 0.5f) * pushed;
     return enough ? EDGEECG_JUDGED : EDGEECG_NOT_JUDGED;
 }

@@ -7,7 +7,6 @@
 
 enum { PICKS_KEPT = ECG_KEPT / PICK_STRIDE };
 
-/* It starts as zeros. */
 typedef struct {
     int64_t position; /* of the next pick */
     int next;         /* its place in the rings */

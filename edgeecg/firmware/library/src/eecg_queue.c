@@ -13,7 +13,7 @@ void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time
     const float interval_s = samples_between(queue->newest, time) / RATE_HZ;
     const bool known = interval_s <= LONGEST_PAUSE_S && !eecg_finder_has_gap(finder, queue->newest, time);
     beat->time = queue->newest = time;
-    beat->interval_s = known ? interval_s : NAN;
+    beat->interval_s = known ? interval_s : UNKNOWN_S;
     beat->interrupted = interrupted;
     beat->damaged =
         eecg_finder_has_gap(finder, time - SECONDS(DAMAGE_BEFORE_S), time + SECONDS(DAMAGE_AFTER_S));
@@ -32,7 +32,7 @@ int eecg_queue_ready(const eecg_queue *queue, eecg_time horizon) {
 eecg_beat_context eecg_queue_context(const eecg_queue *queue, const eecg_finder *finder, int place) {
     const eecg_waiting_beat *beat = &queue->beats[place], *next = beat + 1;
     const eecg_time deadline = beat->time + SECONDS(WAIT_S);
-    eecg_beat_context context = {beat->time, beat->interval_s, NAN, false};
+    eecg_beat_context context = {beat->time, beat->interval_s, UNKNOWN_S, false};
     const bool has_next = place + 1 < queue->count; /* which may be known before the time up to it is */
     if (has_next && next->time < deadline)
         context.after_s = next->interval_s;

@@ -1,5 +1,7 @@
 #include "eecg_resample.h"
 
+#include "eecg_dot.h"
+
 /* With this many bits, the step is exact for every rate that a float can hold, so the clock never drifts. */
 #define STEP_BITS 25
 #define ONE_RAW_SAMPLE ((uint32_t)1 << STEP_BITS)
@@ -53,31 +55,54 @@ void eecg_design_phases(eecg_phases *phases, float rate_hz, float cutoff_hz) {
     phases->bits = bits;
 }
 
+/* Where the window of the raw sample `whole` ends, from the newest of the row, which may yet change. */
+static int window_end(const eecg_phases *phases, const eecg_tape *tape, int64_t whole) {
+    return (int)(whole - tape_end(tape, RAW)) + phases->taps / 2 + 2;
+}
+
 bool eecg_interpolate(const eecg_phases *phases, const eecg_tape *tape, int64_t whole, uint32_t ticks,
                       float *output) {
-    const int taps = phases->taps;
-    if (whole + (ticks >> phases->bits) + taps / 2 + 1 >= tape_end(tape, RAW)) return false;
-    /* So this output needs all but the newest, which may yet change. */
+    const int taps = phases->taps, end = window_end(phases, tape, whole) + (int)(ticks >> phases->bits);
+    if (end > 0) return false;
     const int phase = (int)ticks & ((1 << phases->bits) - 1);
-    *output = eecg_dot(tape_latest(tape, RAW, taps + 1), &phases->table[phase * taps], taps);
+    *output = eecg_dot(tape_latest(tape, RAW, taps + 1 - end), &phases->table[phase * taps], taps);
     return true;
 }
 
 void eecg_resampler_init(eecg_resampler *resampler, float rate_hz) {
     eecg_design_phases(&resampler->phases, rate_hz, LOW_PASS_HZ);
-    resampler->count = resampler->whole = resampler->fraction = 0;
     resampler->step = (uint32_t)(rate_hz / RATE_HZ * ONE_RAW_SAMPLE);
 }
 
-bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *output) {
-    const int tick_bits = STEP_BITS - resampler->phases.bits;
-    const uint32_t ticks = (resampler->fraction + ((uint32_t)1 << (tick_bits - 1))) >> tick_bits;
-    if (!eecg_interpolate(&resampler->phases, tape, resampler->whole, ticks, output)) return false;
-    resampler->count++;
-    resampler->fraction += resampler->step;
-    resampler->whole += resampler->fraction >> STEP_BITS;
-    resampler->fraction %= ONE_RAW_SAMPLE;
-    return true;
+int eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *out, int room) {
+    const eecg_phases *phases = &resampler->phases;
+    const int taps = phases->taps, bits = phases->bits,
+              first_end = window_end(phases, tape, resampler->whole);
+    if (first_end > 0) return 0;
+    const float *const first = tape_latest(tape, RAW, taps + 1 - first_end), *const last = first - first_end;
+    const float *window = first;
+    const uint32_t step = resampler->step;
+    int count = 0;
+    if (step % ONE_RAW_SAMPLE == 0) { /* at 128, 256 or 512 Hz every output lies on a raw sample */
+        ROLLED for (; count < room && window <= last; window += step >> STEP_BITS) {
+            out[count++] = dot(window, phases->table, taps);
+        }
+    } else {
+        const int tick_bits = STEP_BITS - bits;
+        const uint32_t half_tick = (uint32_t)1 << (tick_bits - 1);
+        uint32_t fraction = resampler->fraction;
+        ROLLED for (; count < room; window += fraction >> STEP_BITS, fraction %= ONE_RAW_SAMPLE) {
+            const float *nearest = window + ((fraction + half_tick) >> STEP_BITS);
+            const int phase = (int)((fraction + half_tick) % ONE_RAW_SAMPLE >> tick_bits);
+            if (nearest > last) break;
+            out[count++] = dot(nearest, &phases->table[phase * taps], taps);
+            fraction += step;
+        }
+        resampler->fraction = fraction;
+    }
+    resampler->whole += window - first;
+    resampler->count += count;
+    return count;
 }
 
 eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time) {

@@ -14,7 +14,7 @@ typedef struct {
 void eecg_design_phases(eecg_phases *phases, float rate_hz, float cutoff_hz);
 
 /* The signal at so many `ticks` of the phases past the raw sample `whole`, if the RAW row now allows it.
- * It must be asked after every raw sample until it does. */
+ * It must be asked after every block until it does. */
 bool eecg_interpolate(const eecg_phases *phases, const eecg_tape *tape, int64_t whole, uint32_t ticks,
                       float *output);
 
@@ -27,8 +27,12 @@ typedef struct {
 
 void eecg_resampler_init(eecg_resampler *resampler, float rate_hz);
 
-/* Make the next output, if the RAW row now allows it. */
-bool eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *output);
+static inline void resampler_restart(eecg_resampler *resampler) {
+    resampler->count = resampler->whole = resampler->fraction = 0;
+}
+
+/* Make as many outputs as the RAW row now allows and `out` has room for, and return how many. */
+int eecg_resample(eecg_resampler *resampler, const eecg_tape *tape, float *out, int room);
 
 /* A time within a minute of the latest output, counted in raw samples. */
 eecg_time eecg_raw_time(const eecg_resampler *resampler, eecg_time time);

@@ -52,7 +52,7 @@ void eecg_follow_rate(eecg_rate_run *run, const eecg_rules *rules, const eecg_be
     /* Beside an artefact or a gap, an interval proves nothing. It must not carry a finding for ever either.
      */
     const float interval = (float)beat->interval;
-    const float gain = least(gain_of(&limit, interval), trusted ? INFINITY : -UNTRUSTED_LOSS * interval);
+    const float gain = least(gain_of(&limit, interval), trusted ? FLT_MAX : -UNTRUSTED_LOSS * interval);
     run->trusted = trusted ? run->trusted + (run->trusted < KEPT_BEATS) : 0;
     const bool going = run->beats > 0 && beat->follows;
     if (going) {

@@ -96,7 +96,7 @@ void eecg_judge_second(eecg_judge *judge, const eecg_finder *finder, eecg_findin
                        int32_t *credit) {
     /* The tape runs on when a stream has ended. */
     if (!eecg_finder_has_reached(finder, finder->resampler.count * ONE_SAMPLE - ONE_SAMPLE / 1024)) return;
-    float odds = -INFINITY;
+    float odds = -FLT_MAX;
     bool orderly = false;
     judge->second++;
     if (is_restless(&judge->screen, &finder->tape) && judge->second >= FIRST_SECOND) {

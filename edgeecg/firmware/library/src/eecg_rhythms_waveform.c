@@ -22,7 +22,7 @@ static float band_at(const float *before, int reach) {
 static OUT_OF_LINE void describe_band(const float *source, int stride, int reach, float scale,
                                       eecg_band_features *features) {
     float sizes = 0, squares = 0, cubes = 0, fourths = 0, usual_fullness = 0;
-    float weakest = INFINITY, lowest_peak = INFINITY, strongest = 0, highest_peak = 0, peak = 0;
+    float weakest = FLT_MAX, lowest_peak = FLT_MAX, strongest = 0, highest_peak = 0, peak = 0;
     const int length = FINE / HALF_SECONDS;
     ROLLED for (int part = 0; part < HALF_SECONDS; part++) {
         float size = NEGLIGIBLE, square = NEGLIGIBLE;

@@ -11,10 +11,7 @@ static float float_of(int32_t whole, int power) {
     if (!size) return 0;
     for (; !(size >> 26); size <<= 6) power -= 6;
     for (; !(size >> 31); size <<= 1) power--;
-    const uint32_t bits = eecg_float_round((uint32_t)whole & SIGN_BIT, power + 31 + EXPONENT_OF_ONE, size);
-    float value;
-    memcpy(&value, &bits, sizeof value);
-    return value;
+    return float_with(eecg_float_round((uint32_t)whole & SIGN_BIT, power + 31 + EXPONENT_OF_ONE, size));
 }
 
 eecg_series eecg_series_of(const float *values, int length, int32_t *room) {

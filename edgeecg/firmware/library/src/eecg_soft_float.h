@@ -42,6 +42,12 @@ static inline uint32_t bits_of(float value) {
     return bits;
 }
 
+static inline float float_with(uint32_t bits) {
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
 static inline int exponent_of(uint32_t bits) { return (int)(bits << 1 >> 24); }
 
 /* Here a mantissa has its leading one in the top bit, and so 8 more bits than a float's. */

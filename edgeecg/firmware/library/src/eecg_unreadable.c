@@ -42,9 +42,9 @@ static eecg_gap next_stretch(const eecg_unreadable *unreadable, const eecg_bridg
     return found;
 }
 
-static void tell(eecg_unreadable *unreadable, eecg_gap stretch, bool ongoing, void *context) {
+static const edgeecg_stretch *note(eecg_unreadable *unreadable, eecg_gap stretch, bool ongoing) {
     unreadable->latest = (edgeecg_stretch){stretch.start, stretch.end, ongoing};
-    unreadable->listener(context, &unreadable->latest);
+    return &unreadable->latest;
 }
 
 /* Fibrillation has no beats either, and takes some seconds to show. So the wearer is not asked to check the
@@ -58,7 +58,8 @@ static bool is_certain(eecg_gap stretch, const eecg_finder *finder, const eecg_s
 }
 
 void eecg_unreadable_advance(eecg_unreadable *unreadable, const eecg_finder *finder,
-                             const eecg_silence_judge *judge, int64_t undecided, void *context) {
+                             const eecg_silence_judge *judge, int64_t undecided,
+                             edgeecg_on_unreadable *listener, void *context) {
     const eecg_gap open_silence = eecg_open_span(judge, finder, detector_horizon(&finder->detector));
     const int64_t settled =
         undecided == NEVER ? NEVER : earlier_of(eecg_silence_settled(judge, finder), undecided);
@@ -66,15 +67,16 @@ void eecg_unreadable_advance(eecg_unreadable *unreadable, const eecg_finder *fin
         const eecg_gap stretch = next_stretch(unreadable, &finder->bridge, &judge->spans, &open_silence);
         if (stretch.start == NEVER) {
             const int64_t start = unreadable->latest.start;
-            if (unreadable->latest.ongoing) tell(unreadable, (eecg_gap){start, start}, false, context);
+            if (unreadable->latest.ongoing)
+                listener(context, note(unreadable, (eecg_gap){start, start}, false));
             unreadable->told = later_of(unreadable->told, settled);
             return;
         }
         const bool over = stretch.end <= settled;
         if (!unreadable->latest.ongoing && (over || is_certain(stretch, finder, judge, undecided)))
-            tell(unreadable, stretch, true, context);
+            listener(context, note(unreadable, stretch, true));
         if (!over) return;
-        tell(unreadable, stretch, false, context);
+        listener(context, note(unreadable, stretch, false));
         unreadable->told = stretch.end;
     }
 }

@@ -1,0 +1,92 @@
+"""The instructions that a second of signal costs a Cortex-M4: clean, in noise, and asleep.
+
+    python firmware_bench/firmware/work.py [FOLDER]
+
+FOLDER is one that any release's `edgeecg firmware` wrote. By default it is the bundled model's.
+The signal is the first five minutes of MIT-BIH record 100, resampled. The noise is electrode motion, from
+the second half of the noise stress test's record, at -3 dB. The patch sleeps for 90 s in every 120.
+"""
+
+import argparse
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from emulate import COMPILERS
+from scipy.signal import resample_poly
+
+from edgeecg import datasets
+from edgeecg.datasets import database_folder
+from edgeecg.emulation.machine import Machine
+from edgeecg.emulation.targets import CORTEX_M4
+from edgeecg.firmware.generate import write_firmware
+from edgeecg.io import load_source
+from edgeecg.io.formats import open_sources
+from edgeecg.runtime.model import load_model
+
+SECONDS, AWAKE_S, CYCLE_S = 300, 30, 120
+NOISE_DB = -3
+
+
+def signals(rate_hz: int, data: Path | None) -> dict[str, np.ndarray]:
+    record = datasets.load_record("mitdb", "100", data)
+    fs = round(record.fs)
+    clean = record.signal[: SECONDS * fs]
+    noise = load_source(open_sources(database_folder("nstdb", data) / "em.hea", lead="1")[0]).signal
+    noise = noise[len(noise) // 2 :][: len(clean)]
+    # As in the noise stress test, the signal's power is that of a sine wave as tall as the QRS.
+    signal_rms = np.median(np.ptp(clean.reshape(-1, fs), axis=1)) / 8**0.5
+    noise_rms = noise.reshape(-1, fs).var(axis=1).mean() ** 0.5
+    noisy = clean + (noise - noise.mean()) * signal_rms / noise_rms / 10 ** (NOISE_DB / 20)
+    clean, noisy = (resample_poly(each, rate_hz, fs, padtype="line") for each in (clean, noisy))
+    awake = np.arange(len(clean)) / rate_hz % CYCLE_S < AWAKE_S
+    return {
+        "clean": clean,
+        "in noise": noisy,
+        "asleep": np.where(awake, clean, np.nan)[: 2 * CYCLE_S * rate_hz],
+    }
+
+
+def build(folder: Path, compiler: str, block: int) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        source = shutil.copytree(folder / "src", Path(scratch, "src"))
+        shutil.copy(Path(__file__).with_suffix(".c"), source)
+        can_skip = "edgeecg_skip" in (source / "edgeecg.h").read_text()
+        (source / "work.h").write_text(f"#define BLOCK {block}\n#define CAN_SKIP {can_skip:d}\n")
+        return COMPILERS[compiler](CORTEX_M4, sorted(source.glob("*.c")), "label_signal")
+
+
+def report(program: bytes, title: str, signal: np.ndarray, rate_hz: int, functions: int) -> None:
+    machine = Machine(CORTEX_M4, program)
+    counter = machine.count_instructions(["edgeecg_push", "pass_time"])
+    beats = machine.label(signal, rate_hz)
+    asleep_s = np.isnan(signal).sum() / rate_hz
+    seconds = asleep_s or len(signal) / rate_hz
+    spent = counter.calls("pass_time" if asleep_s else "edgeecg_push").sum()
+    memory = f"{machine.flash_bytes:,} | {machine.static_bytes:,} + {machine.stack_bytes:,}"
+    print(f"| {title} | {spent / seconds:,.0f} | {len(beats)} | {memory} |", flush=True)
+    for name, own in list(machine.profile().items())[:functions]:
+        print(f"{own / seconds:12,.0f}  {name}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--data", type=Path, help="the folder of the databases; by default, EDGEECG_DATA")
+    parser.add_argument("--rate", type=int, default=256, help="in hertz; by default, 256")
+    parser.add_argument("--block", type=int, default=1, help="samples in a push; by default, 1")
+    parser.add_argument("--compiler", choices=COMPILERS, default="Clang")
+    parser.add_argument("--profile", type=int, default=0, metavar="N", help="list the N dearest functions")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        if not options.folder:
+            write_firmware(load_model(), Path(scratch))
+        program = build(options.folder or Path(scratch), options.compiler, options.block)
+    print("| signal | instructions a second | beats | flash | state + stack |\n|---|---|---|---|---|")
+    for title, signal in signals(options.rate, options.data).items():
+        report(program, title, signal, options.rate, options.profile)
+
+
+if __name__ == "__main__":
+    main()

@@ -24,5 +24,19 @@ struct Port {
 };
 extern Port Serial;
 
+// Each family of boards has its own way to run a function on time.
+typedef uint32_t TickType_t, StackType_t;
+enum { configTICK_RATE_HZ = 1024, configMAX_PRIORITIES = 5 };
+TickType_t xTaskGetTickCount();
+void vTaskDelayUntil(TickType_t *woken, TickType_t ticks);
+void xTaskCreate(void (*task)(void *), const char *, uint32_t, void *, int, void *);
+
+struct IntervalTimer {
+    void begin(void (*handler)(), uint32_t period_us);
+};
+
+struct repeating_timer_t {};
+void add_repeating_timer_ms(int32_t period_ms, bool (*handler)(repeating_timer_t *), void *, repeating_timer_t *);
+
 void setup();
 void loop();

@@ -74,8 +74,10 @@ def version_of(package: str) -> str | None:
 
 def read_conditions(root: Path = Path("/")) -> dict[str, Any]:
     """Temperature and throttling. `throttling` is [] for none, and None on a board that does not tell."""
-    answer = read_text(root, "sys/devices/platform/soc/soc:firmware/get_throttled")
-    found = re.fullmatch(r"(?:throttled=0x)?([0-9a-f]+)\s*", answer or output_of("vcgencmd", "get_throttled"))
+    # In sysfs the kernel clears the bits of "since boot" every 2 s, so it is asked only if vcgencmd fails.
+    in_sysfs = read_text(root, "sys/devices/platform/soc/soc:firmware/get_throttled") or ""
+    found = re.fullmatch(r"throttled=0x([0-9a-f]+)\s*", output_of("vcgencmd", "get_throttled"))
+    found = found or re.fullmatch(r"([0-9a-f]+)", in_sysfs)
     throttling = None
     if found:
         throttling = [

@@ -36,6 +36,17 @@ def test_a_broken_model_spoils_no_other(measured):
     assert "ai-edge-litert" in record["machine"]["versions"]
 
 
+@pytest.mark.parametrize(
+    ("answer", "throttling"), [("throttled=0x10000\n", ["under-voltage since boot"]), ("VCHI failed\n", [])]
+)
+def test_vcgencmd_is_asked_before_sysfs_which_forgets(tmp_path, monkeypatch, answer, throttling):
+    path = tmp_path / "sys/devices/platform/soc/soc:firmware/get_throttled"
+    path.parent.mkdir(parents=True)
+    path.write_text("0\n")
+    monkeypatch.setitem(board.read_conditions.__globals__, "output_of", lambda *command: answer)
+    assert board.read_conditions(tmp_path)["throttling"] == throttling
+
+
 def test_a_raspberry_pi_describes_itself(tmp_path):
     files = {
         "proc/device-tree/model": "Raspberry Pi 4 Model B Rev 1.4\0",

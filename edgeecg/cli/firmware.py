@@ -10,7 +10,7 @@ import typer
 from edgeecg.cli.failures import printable
 from edgeecg.cli.options import MhzOption, TargetOption
 from edgeecg.emulation.targets import choose_target
-from edgeecg.errors import InputWarning
+from edgeecg.errors import InputError, InputWarning
 
 
 def firmware(
@@ -21,11 +21,18 @@ def firmware(
     ] = None,
     target: TargetOption = None,
     mhz: MhzOption = None,
+    wasm: Annotated[
+        bool, typer.Option("--wasm", help="Write an npm package for browsers and Node, in place of C.")
+    ] = False,
 ) -> None:
     """Write C for a microcontroller: the whole chain for `tiny` and `dualchannel`, or the network alone.
 
     Example: `edgeecg firmware --out ecg && make -C ecg`
     """
+    if wasm:
+        if target is not None or mhz is not None:
+            raise InputError("--wasm builds for no Arm core: leave out --target and --mhz")
+        return _write_for_web(model, out)
     core = choose_target(target, mhz)
 
     from edgeecg.emulation.report import closing_line
@@ -57,3 +64,17 @@ def firmware(
         message = f"TFLite Micro cannot run a {about.precision} model: export the run with --tflite int8"
         warnings.warn(message, InputWarning, stacklevel=1)
     print(printable(closing_line(loaded, core)))
+
+
+def _write_for_web(model: Path | None, out: Path) -> None:
+    from edgeecg.firmware.web import write_web_package
+    from edgeecg.runtime.model import load_model
+
+    loaded = load_model(model)
+    size = write_web_package(loaded, out)
+    lines = [
+        f"Wrote the npm package for {loaded.info.recipe} to {out}. edgeecg.wasm is {size / 1024:.0f} KB.",
+        f"To try it, open {out / 'index.html'} in a browser, and drop a recording on it.",
+        "Its interface is edgeecg.d.ts.",
+    ]
+    print("\n".join(map(printable, lines)))

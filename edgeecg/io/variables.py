@@ -80,13 +80,16 @@ def _texts_or_codes(name: str, texts: np.ndarray) -> Array | list[str]:
 
 
 def _as_array(node: Any) -> np.ndarray:
-    """A list of numbers, in which None is a missing one, becomes floats. Any other becomes cells."""
+    """A list of numbers becomes floats, with None or a rare word as a missing one. Others become cells."""
     if not isinstance(node, list):
         return np.asarray(node)
     try:
         return np.array(node, np.float64)
     except (ValueError, TypeError, OverflowError):
-        return np.fromiter(node, object)
+        numbers = np.array(
+            [each if type(each) in (int, float) and abs(each) < 1e300 else np.nan for each in node]
+        )
+        return numbers if np.isnan(numbers).mean() < 0.1 else np.fromiter(node, object)
 
 
 def open_variables(request: Request, variables: Variables) -> list[Source]:

@@ -291,3 +291,14 @@ def test_a_micro_sign_in_an_edf_header(saved, encoding):
 def test_a_windows_code_page_keeps_its_punctuation(saved):
     rows = "".join(f"{n}\N{RIGHT SINGLE QUOTATION MARK}000;N\n" for n in range(1, 99))
     assert read_beat_table(saved(f"sample;label\n{rows}".encode("cp1252"))).sample[-1] == 98_000
+
+
+def test_a_word_among_the_numbers_of_json_is_a_missing_sample(saved):
+    signal = read(saved(json.dumps({"fs": FS, "ecg": [*SAMPLES[:9], "N/A", *SAMPLES[10:]]}))).signal
+    np.testing.assert_array_equal(signal, [*SAMPLES[:9], np.nan, *SAMPLES[10:]])
+
+
+def test_a_packets_time_with_its_thousands_marked_is_no_list(saved):
+    rows = (f'"{1709632800000 + 4 * i:,}","{SAMPLES[i : i + 10]}"\n' for i in range(0, 1000, 10))
+    recording = read(saved("timestamp,samples\n" + "".join(rows)))
+    assert (recording.fs, recording.signal.tolist()) == (FS, SAMPLES)

@@ -14,7 +14,11 @@ from edgeecg.io.text.decoding import Text
 from edgeecg.io.text.names import names_time
 
 _NUMBER = rb"(?:[-+]?[\d.]+(?:[eE][-+]?\d+)?|nan|NaN|null|None)"
-_LIST = re.compile(rb'"?[\[({]\s*(%b(?:[,;\s]+%b)++),?\s*[\])}]"?|"(%b(?:[,; ]+%b){3,}+)"' % ((_NUMBER,) * 4))
+_EPOCH_MS = rb'1(?:,\d{3}){4}(?:\.\d+)?"'  # with its thousands marked, it looks like a list
+_LIST = re.compile(
+    rb'"?[\[({]\s*(%b(?:[,;\s]+%b)++),?\s*[\])}]"?|"(?!%b)(%b(?:[,; ]+%b){3,}+)"'
+    % (_NUMBER, _NUMBER, _EPOCH_MS, _NUMBER, _NUMBER)
+)
 # A list without brackets or quotes has another separator than the cells before it.
 _BARE_LISTS = [
     re.compile(rb"(?<=[%b])(%b(?:[%b]%b){7,}+)" % (before, _NUMBER, between, _NUMBER))

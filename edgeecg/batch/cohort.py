@@ -1,24 +1,28 @@
-"""Many files: labelling those that are not finished, here or elsewhere, and one table of them all."""
+"""Many files: labelling those that are not finished, here or elsewhere, and the overviews of them all."""
 
-import csv
-from collections.abc import Generator, Iterator, Sequence
-from dataclasses import fields, replace
+import json
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
+from urllib.parse import quote
 
 from edgeecg.batch import receipts
-from edgeecg.batch.finding_columns import EPISODE_COLUMNS, EVENT_COLUMNS, FINDING_COLUMNS, finding_cells
-from edgeecg.batch.labelling import RATE_KEYS, Job, Outcome, Progress, label_file
+from edgeecg.batch.cohort_table import write_cohort_table
+from edgeecg.batch.corrections import locked
+from edgeecg.batch.jobs import Job, Outcome, Progress, recording_title
+from edgeecg.batch.ownership import INDEX_START, PAGE_SUFFIX, SUMMARY_SUFFIX, ResultsFolder
 from edgeecg.batch.remote import label_on_cluster
-from edgeecg.errors import describe_os_error
+from edgeecg.batch.results import bring_up_to_date, inputs_of
 from edgeecg.files import written_whole
-from edgeecg.io.writers import as_text_cell
+from edgeecg.io.provenance import RECEIPTS_FOLDER, load_receipt, places_of
 from edgeecg.parallel import parallel_map
-from edgeecg.results.hrv import Hrv
+from edgeecg.report.folder import Entry, render_folder
 
-SUMMARY_NAME = "cohort.summary.csv"
-_HRV_COLUMNS = {f"hrv_{figure.name}": figure.name for figure in fields(Hrv) if figure.name != "trend"}
+# The order of the rows, and the digests of the overviews.
+_STATE = Path(RECEIPTS_FOLDER, "cohort.state")
+_STATE_VERSION = 1
+_AGAIN = "Run classify on it again"
 
 
 def label_all(
@@ -27,76 +31,92 @@ def label_all(
     """Each job's outcome, in order. `progress` follows the current file, if this process reads it."""
     if scheduler is not None:
         return label_on_cluster(batch, scheduler)
-    work = partial(_label_unless_finished, progress=progress if jobs == 1 or len(batch) == 1 else None)
+    work = partial(bring_up_to_date, progress=progress if jobs == 1 or len(batch) == 1 else None)
     return parallel_map(work, batch, jobs=jobs)
 
 
-def _label_unless_finished(job: Job, progress: Progress | None) -> Outcome:
-    if job.out is None:
-        return label_file(job, progress)
-    try:
-        conditions = receipts.conditions(job)
-    except OSError:  # the reader has better words for a file that is not there
-        return label_file(job, progress)
-    if earlier := receipts.earlier_outcome(job, conditions):
-        return replace(earlier, skipped=True)
-    try:
-        receipts.withdraw(job)
-        outcome = label_file(job, progress)
-        if outcome.error is None:
-            receipts.issue(job, conditions, outcome)
-    except OSError as error:
-        return Outcome(error=describe_os_error(error))
-    return outcome
+def update_cohort(
+    out: Path,
+    batch: Sequence[tuple[Job, Outcome]],
+    tell: Callable[[str], None],
+    *,
+    table: bool = False,
+    index: bool = False,
+) -> list[Path]:
+    """Write the table and the index page of every recording in `out`, if they are asked for or are there."""
+    folder = ResultsFolder(out, load_receipt(out / _STATE).get("written", {}), tell)
+    table |= folder.place_for("cohort", SUMMARY_SUFFIX).exists()
+    index |= folder.place_for("index", PAGE_SUFFIX, INDEX_START).exists()
+    if not (table or index):
+        return []
+    with locked(out, _STATE.name):
+        state, names = load_receipt(out / _STATE), []
+        folder.written = state.get("written", {})
+        new = {job.stem: (job, outcome) for job, outcome in batch}
+        known = _earlier_results(out, without=set(new)) | new
+        order = [stem for stem in dict.fromkeys([*state.get("order", []), *known]) if stem in known]
+        results = [known[stem] for stem in order]
+        if table:
+            names.append(folder.write("cohort", SUMMARY_SUFFIX, partial(write_cohort_table, results=results)))
+        if index:
+            entries = [entry for job, outcome in results for entry in entries_of(job, outcome, _report_link)]
+            page = render_folder(out.resolve().name, entries).encode()
+            names.append(
+                folder.write("index", PAGE_SUFFIX, partial(Path.write_bytes, data=page), INDEX_START)
+            )
+        with written_whole(out / _STATE) as scratch:
+            scratch.write_text(
+                json.dumps({"format_version": _STATE_VERSION, "order": order, "written": folder.written})
+            )
+    return [out / name for name in names]
 
 
-def write_summary(out: Path, results: Sequence[tuple[Job, Outcome]]) -> Path:
-    """Write a row for each recording, and one for each file that failed."""
-    rows = [row for job, outcome in results for row in _rows(job, outcome)]
-    labels = dict.fromkeys(
-        label for _, o in results for summary in o.summaries for label in summary["counts"]
-    )
-    columns = ["file", "results", "lead", "fs", "duration_s", "unreadable_s", "beats", "heart_rate_bpm"]
-    columns += [
-        *(f"count_{label}" for label in labels),
-        *EVENT_COLUMNS,
-        "warnings",
-        "error",
-        "rhythm_status",
-        "judged_s",
-        "af_burden",
-        *EPISODE_COLUMNS,
-        "notice",
-        "start",
-        *RATE_KEYS,
-        *_HRV_COLUMNS,
-        "member",
-        *FINDING_COLUMNS,
-    ]
-    with (
-        written_whole(out / SUMMARY_NAME) as scratch,
-        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-    ):
-        table = csv.writer(file, lineterminator="\n")
-        table.writerow(columns)
-        for row in rows:
-            counts = {f"count_{label}": row["counts"].get(label, 0) for label in labels if "counts" in row}
-            cells = map((row | counts).get, columns)
-            table.writerow(as_text_cell(cell) if isinstance(cell, str) else cell for cell in cells)
-    return out / SUMMARY_NAME
-
-
-def _rows(job: Job, outcome: Outcome) -> Iterator[dict[str, Any]]:
-    shared = {"file": str(job.path), "warnings": "; ".join(outcome.warnings)}
-    for summary in outcome.summaries:
-        unreadable_s = round(sum(end - start for start, end in summary["unreadable"]), 3)
-        results = job.stem_of(summary.get("recording"))
-        yield (
-            shared
-            | summary
-            | finding_cells(summary)
-            | {column: summary["hrv"][name] for column, name in _HRV_COLUMNS.items()}
-            | {"results": results, "unreadable_s": unreadable_s}
+def entries_of(job: Job, outcome: Outcome, link: Callable[[str, Outcome], str]) -> list[Entry]:
+    """A file's rows in a list of recordings. `link` leads from the stem of a recording's results to it."""
+    name = job.title or job.path.name
+    entries = [
+        Entry(
+            recording_title(name, summary.get("recording"), summary.get("member", "")),
+            str(job.path),
+            link(summary.get("results", job.stem), outcome),
+            summary,
+            outcome.warnings,
         )
-    if outcome.error:
-        yield shared | {"error": outcome.error}
+        for summary in outcome.summaries
+    ]
+    return entries or [Entry(name, str(job.path), error=outcome.error or "")]
+
+
+def _report_link(stem: str, outcome: Outcome) -> str:
+    pages = (name for name in outcome.written if name.endswith(PAGE_SUFFIX))
+    page = next(
+        (name for name in pages if name == stem + PAGE_SUFFIX or name.startswith(f"{stem}.edgeecg")), ""
+    )
+    return quote(page, errors="surrogateescape")
+
+
+def _earlier_results(out: Path, without: set[str]) -> dict[str, tuple[Job, Outcome]]:
+    """Those of earlier runs, by stem. Any that have gone stale say so."""
+    results = {}
+    for stem, receipt in receipts.receipts_in(out).items():
+        if stem in without or not (places := places_of(out, receipt)):
+            continue
+        path = next(filter(Path.exists, places), None)
+        job = Job(Path(receipt.get("file", places[0])), stem, None, out=out, title=receipt.get("title", ""))
+        outcome = Outcome(error=f"its results are unfinished, or are of an earlier release. {_AGAIN}")
+        with suppress(KeyError, TypeError):
+            if receipt["format_version"] >= 3:  # earlier summaries have no findings
+                outcome = Outcome(**receipt["outcome"])
+        if path and outcome.summaries:
+            outcome.warnings += _why_stale(Job(path, stem, None, out=out), receipt)
+        if path or not outcome.error:
+            results[stem] = job, outcome
+    return results
+
+
+def _why_stale(job: Job, receipt: receipts.Receipt) -> list[str]:
+    if not receipts.has_same_content(job.path, receipt):
+        return [f"the recording has changed since these results. {_AGAIN}"]
+    if "labelled" in receipt and receipt.get("inputs") != inputs_of(job, receipt["labelled"]["numbers"]):
+        return [f"it has been corrected since these results. {_AGAIN}"]
+    return []

@@ -1,12 +1,15 @@
 """The recordings in a folder."""
 
 import os
+import re
 from collections import Counter
 from pathlib import Path
 
 from edgeecg.errors import InputError
 from edgeecg.io.recording import warn
 from edgeecg.io.selection import recordings_among
+
+_OUR_OWN = re.compile(r".*\.(corrections(\.[\w-]+)?\.json|summary\.edited(-\d+)?\.csv)")
 
 
 def find_recordings(folder: Path) -> list[Path]:
@@ -17,7 +20,7 @@ def find_recordings(folder: Path) -> list[Path]:
         folder, onerror=lambda error: warn(f"{error.filename}: {error.strerror}")
     ):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files = [Path(parent, name) for name in sorted(names)]
+        files = [Path(parent, name) for name in sorted(names) if not _OUR_OWN.fullmatch(name)]
         recordings, passed_over = recordings_among(files)
         found += recordings
         others.update(path.suffix or "no suffix" for path in passed_over)

@@ -2,22 +2,23 @@
 
 import hashlib
 import json
-from dataclasses import asdict
-from glob import escape
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from edgeecg.batch.corrections import EDITABLE_SUFFIXES
-from edgeecg.batch.labelling import Job, Outcome
+from edgeecg.batch.jobs import Job
 from edgeecg.files import written_whole
-from edgeecg.io.beat_table import TABLE_SUFFIX
 from edgeecg.io.formats import files_of, locate
 from edgeecg.io.provenance import RECEIPTS_FOLDER, load_receipt, receipt_path, table_digest
+from edgeecg.runtime.model import load_model
 from edgeecg.version import __version__
 
-# Since 2, the summaries hold episodes, the start and HRV, and since 3 the findings. A file with an older
-# receipt is labelled again.
-FORMAT_VERSION = 3
+# Since 2, the summaries hold episodes, the start and HRV, and since 3 the findings. Since 4, a receipt knows
+# its recordings by their content, and every file that it wrote. A file with an older one is labelled again.
+FORMAT_VERSION = 4
+
+Receipt = dict[str, Any]
 
 
 def identity(path: Path) -> str:
@@ -25,65 +26,74 @@ def identity(path: Path) -> str:
     return str(locate(path).resolve())
 
 
-def owners(out: Path) -> dict[str, str]:
-    """For each stem that earlier runs used in `out`, the identity of the recording that it belongs to."""
+def receipts_in(out: Path) -> dict[str, Receipt]:
+    """By stem."""
+    return {path.stem: load_receipt(path) for path in sorted(out.glob(f"{RECEIPTS_FOLDER}/*.json"))}
+
+
+def receipt_of(job: Job) -> Receipt:
+    return load_receipt(receipt_path(job.out, job.stem)) if job.out else {}
+
+
+def store(job: Job, receipt: Receipt) -> None:
+    assert job.out is not None
+    with written_whole(receipt_path(job.out, job.stem)) as scratch:
+        scratch.write_text(json.dumps(receipt))
+
+
+def whereabouts(job: Job) -> Receipt:
+    """Where the recording is, also as seen from the results, since the two are often moved together."""
+    assert job.out is not None
+    source, relative = identity(job.path), None
+    with suppress(ValueError):  # on another drive
+        relative = Path(os.path.relpath(source, job.out.resolve())).as_posix()
+    return {"source": source, "relative": relative, "file": str(job.path)}
+
+
+def state_of(path: Path) -> Receipt:
+    """A program can set the time of a change back, but not that in `touched`, which a move changes too."""
+    statuses = [file.stat() for file in files_of(path)]
     return {
-        path.stem: str(load_receipt(path).get("source")) for path in out.glob(f"{RECEIPTS_FOLDER}/*.json")
+        "files": [[status.st_size, status.st_mtime_ns] for status in statuses],
+        "touched": [status.st_ctime_ns for status in statuses],
     }
 
 
-def conditions(job: Job) -> dict[str, Any]:
-    """Everything that the job's results depend on."""
+def content_digest(path: Path) -> str:
+    return hashlib.sha256("".join(map(table_digest, files_of(path))).encode()).hexdigest()
+
+
+def has_same_content(path: Path, receipt: Receipt) -> bool:
+    """Whether this is the file that the receipt is for. An older receipt knows only its sizes."""
+    try:
+        now = state_of(path)
+        if [size for size, _ in now["files"]] != [size for size, _ in receipt["files"]]:
+            return False
+        untouched = now.items() <= receipt.items()
+        return untouched or "digest" not in receipt or receipt["digest"] == content_digest(path)
+    except (OSError, KeyError, TypeError, ValueError):
+        return False
+
+
+def conditions(job: Job) -> Receipt:
+    """Everything but the file that the model's labels depend on."""
     return {
         "format_version": FORMAT_VERSION,
-        "source": identity(job.path),
-        "files": [[status.st_size, status.st_mtime_ns] for status in map(Path.stat, files_of(job.path))],
         "edgeecg": __version__,
-        "model": hashlib.sha256(job.model.content).hexdigest(),
-        "options": [job.fs, job.lead, job.report, *filter(None, [job.raw])],
-        "rate_limits_bpm": [job.slow_bpm, job.fast_bpm],
+        "model": hashlib.sha256((job.model or load_model()).content).hexdigest(),
+        **_options(job),
     }
 
 
-def earlier_outcome(job: Job, now: dict[str, Any]) -> Outcome | None:
-    """The outcome of an earlier run under the same conditions, if its results are all still there."""
-    receipt = load_receipt(_path(job))
-    receipt.pop("tables", None)
-    try:
-        outcome = Outcome(**receipt.pop("outcome"))
-        intact = receipt == now and all((_path(job).parents[1] / name).is_file() for name in outcome.written)
-    except (KeyError, TypeError):
-        return None
-    return outcome if intact else None
+def _options(job: Job) -> Receipt:
+    # The third was once whether a report is wanted.
+    options = [job.fs, job.lead, False, *filter(None, [job.raw])]
+    return {"options": options, "rate_limits_bpm": [job.slow_bpm, job.fast_bpm]}
 
 
-def withdraw(job: Job) -> None:
-    """The results are about to change. Their stem stays taken, but they no longer count as finished."""
-    if _path(job).exists():
-        receipt = load_receipt(_path(job))
-        kept = {"options": receipt.get("options"), "tables": receipt.get("tables") or _older_tables(job)}
-        _store(job, {"format_version": FORMAT_VERSION, "source": identity(job.path), **kept})
-
-
-def _older_tables(job: Job) -> dict[str, str]:
-    """An older receipt holds no digests, but a table that has been edited is newer than it."""
-    out, issued_ns = _path(job).parents[1], _path(job).stat().st_mtime_ns
-    tables = [out / (job.stem + TABLE_SUFFIX), *out.glob(f"{escape(job.stem)}-rec*{TABLE_SUFFIX}")]
-    unedited = (table for table in tables if table.is_file() and table.stat().st_mtime_ns <= issued_ns)
-    return {table.name: table_digest(table) for table in unedited}
-
-
-def issue(job: Job, made_under: dict[str, Any], outcome: Outcome) -> None:
-    written = (_path(job).parents[1] / name for name in outcome.written)
-    tables = {table.name: table_digest(table) for table in written if table.name.endswith(EDITABLE_SUFFIXES)}
-    _store(job, made_under | {"outcome": asdict(outcome), "tables": tables})
-
-
-def _path(job: Job) -> Path:
-    assert job.out is not None
-    return receipt_path(job.out, job.stem)
-
-
-def _store(job: Job, receipt: dict[str, Any]) -> None:
-    with written_whole(_path(job)) as scratch:
-        scratch.write_text(json.dumps(receipt))
+def labels_hold(job: Job, receipt: Receipt) -> bool:
+    """Whether the stored labels are those that the job would give."""
+    lenient = {"format_version": FORMAT_VERSION, "edgeecg": __version__, **_options(job)}
+    wanted = conditions(job) if job.model else lenient
+    same = wanted.items() <= receipt.items() and "labelled" in receipt
+    return same and has_same_content(job.path, receipt)

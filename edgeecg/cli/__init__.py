@@ -18,6 +18,7 @@ from edgeecg.version import __version__
 COMMANDS = {
     "demo": "Label recordings",
     "classify": "Label recordings",
+    "view": "Label recordings",
     "stream": "Label recordings",
     "download": "Make models",
     "train": "Make models",

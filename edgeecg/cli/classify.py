@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from edgeecg.cli.common import FreshOption, LabelsOption, LeadOption, RateOption, RawOption, check_labels_fit
 from edgeecg.cli.failures import complain, printable
 from edgeecg.cli.options import JsonOption, ModelOption
 from edgeecg.cli.rate_limits import FastOption, SlowOption
@@ -15,7 +16,7 @@ from edgeecg.errors import InputError
 from edgeecg.results.limits import FAST_BPM, SLOW_BPM
 
 if TYPE_CHECKING:
-    from edgeecg.batch.labelling import Job, Outcome
+    from edgeecg.batch.jobs import Job, Outcome
     from edgeecg.cli.outcomes import Style
 
 
@@ -24,12 +25,8 @@ def classify(
         list[Path], typer.Argument(metavar="FILE...", help="Recordings, or folders of them.", readable=False)
     ],
     model: ModelOption = None,
-    fs: Annotated[
-        float | None, typer.Option(metavar="HZ", help="The sampling rate, if the files hold none.")
-    ] = None,
-    lead: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The channel or column, by name or number from 1.")
-    ] = None,
+    fs: RateOption = None,
+    lead: LeadOption = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write the beats, findings and RR intervals to this folder."),
@@ -46,23 +43,23 @@ def classify(
     ] = None,
     slow_bpm: SlowOption = SLOW_BPM,
     fast_bpm: FastOption = FAST_BPM,
-    raw: Annotated[
-        str | None,
-        typer.Option(metavar="TYPE", help="The files are bare samples: int16, uint16, int16be or uint16be."),
-    ] = None,
+    raw: RawOption = None,
+    labels: LabelsOption = None,
+    fresh: FreshOption = False,
 ) -> None:
     """Label every heartbeat in recordings, and find their pauses, rhythms, rates and patterns.
 
     Reads WFDB, EDF, ISHNE, Kardia, MATLAB, NumPy and HDF5 files, the exports of watches, straps and lab
     software, any table or workbook with an ECG column, and zip or gzip files of those, such as Apple Health's
     export.zip. With --out, several files also get one summary table, and a rerun skips the finished ones.
+    Corrections, made in `edgeecg view` or in STEM.beats.csv, stay in force.
 
     Example: `edgeecg classify strap.txt --fs 130 --out results --report`
     """
     if jobs == 0 or jobs < -1:
         raise typer.BadParameter("give 1 or more, or -1 for one on each core", param_hint="--jobs")
-    from edgeecg.batch.cohort import write_summary
-    from edgeecg.batch.labelling import Job
+    from edgeecg.batch.cohort import update_cohort
+    from edgeecg.batch.jobs import Job
     from edgeecg.batch.naming import unique_stems
     from edgeecg.cli import outcomes
     from edgeecg.report.mistakes import describe_mistakes
@@ -75,31 +72,34 @@ def classify(
     network = load_model(model)
     out = Path() if report and out is None else out
     paths, all_found = _expand(files)
+    check_labels_fit(labels, paths)
+    options = partial(Job, slow_bpm=slow_bpm, fast_bpm=fast_bpm, raw=raw, labels=labels, fresh=fresh)
     stems = unique_stems(paths, out)
     batch = [
-        Job(path, stem, network, fs, lead, out, report, slow_bpm=slow_bpm, fast_bpm=fast_bpm, raw=raw)
-        for path, stem in zip(paths, stems, strict=True)
+        options(path, stem, network, fs, lead, out, report) for path, stem in zip(paths, stems, strict=True)
     ]
     is_cohort = bool(batch) and (len(files) > 1 or paths != files)
     paragraph = partial(outcomes.as_paragraph, describe_mistakes(network.content))
     style: Style = outcomes.as_json_line if as_json else paragraph
     if is_cohort and not as_json:
-        labels = tuple(dict.fromkeys([*network.info.classes, "Q"]))
-        style = partial(outcomes.as_table_row, labels)
-        print(outcomes.table_heading(labels))
+        classes = tuple(dict.fromkeys([*network.info.classes, "Q"]))
+        style = partial(outcomes.as_table_row, classes)
+        print(outcomes.table_heading(classes))
     done = _label(batch, jobs, scheduler, style)
     if is_cohort and not as_json:
         not_looked_for = kinds_not_looked_for(network.info.classes, network.info.reads_rhythm)
-        print(outcomes.table_key(labels, not_looked_for), NOTICE, sep="\n")
+        print(outcomes.table_key(classes, not_looked_for), NOTICE, sep="\n")
 
     failed = sum(outcome.error is not None for outcome in done)
+    results, tell = list(zip(batch, done, strict=True)), partial(complain, "warning")
+    several = is_cohort or any(len(outcome.summaries) > 1 for outcome in done)
+    overviews = update_cohort(out, results, tell, table=is_cohort, index=several and report) if out else []
     if is_cohort and out:
-        table = write_summary(out, list(zip(batch, done, strict=True)))
         skipped = sum(outcome.skipped for outcome in done)
         tally = f"{len(done) - skipped - failed:,} labelled, {skipped:,} finished before, {failed:,} failed"
-        print(printable(f"{tally}. Summary: {table}"), file=sys.stderr)
+        print(printable(f"{tally}. Summary: {', '.join(map(str, overviews))}"), file=sys.stderr)
     elif out and done and not as_json:
-        outcomes.show_written(out, done[0].written)
+        outcomes.show_written(out, [*done[0].written, *(path.name for path in overviews)])
     raise typer.Exit(int(failed > 0 or not all_found))
 
 

@@ -1,4 +1,4 @@
-"""What the commands that judge models share: options, opening a model or a run, and printing."""
+"""What several commands share: options, opening a model or a run, and printing."""
 
 import json
 from enum import StrEnum
@@ -28,6 +28,22 @@ CodeOption = Annotated[
         "--model", metavar="FILE.py", help="A run's recipe, if it has layers or estimators of your own."
     ),
 ]
+RateOption = Annotated[
+    float | None, typer.Option(metavar="HZ", help="The sampling rate, if the files hold none.")
+]
+LeadOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The channel or column, by name or number from 1.")
+]
+RawOption = Annotated[
+    str | None,
+    typer.Option(metavar="TYPE", help="The files are bare samples: int16, uint16, int16be or uint16be."),
+]
+LabelsOption = Annotated[
+    Path | None, typer.Option(metavar="TABLE", help="A corrected table of this recording's beats, to use.")
+]
+FreshOption = Annotated[
+    bool, typer.Option("--fresh", help="Set earlier corrections aside, and start from the model's labels.")
+]
 
 
 class Grouping(StrEnum):
@@ -37,6 +53,11 @@ class Grouping(StrEnum):
 
 GROUPING_MEANS = {"ec57": "ec57 (escape beats are S)", "papers": "papers (escape beats are N)"}
 NO_RHYTHM_MARKS = "Episodes are not scored, as a table of beats marks no rhythm."
+
+
+def check_labels_fit(labels: Path | None, recordings: list[Path]) -> None:
+    if labels and len(recordings) > 1:
+        raise typer.BadParameter("a table is of one recording: name only that", param_hint="--labels")
 
 
 def open_model(path: Path | None, code: Path | None = None) -> "Predictor":

@@ -1,6 +1,7 @@
 """`edgeecg demo`."""
 
 import os
+import shlex
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -26,7 +27,9 @@ def demo(
 
     Example: `edgeecg demo --out results`
     """
-    from edgeecg.batch.labelling import Job, label_file
+    from edgeecg.batch.jobs import Job
+    from edgeecg.batch.naming import unique_stems
+    from edgeecg.batch.results import bring_up_to_date
     from edgeecg.cli.outcomes import as_paragraph, show_outcome, show_written
     from edgeecg.demo import RECORD
     from edgeecg.report.mistakes import describe_mistakes
@@ -34,9 +37,12 @@ def demo(
 
     out = out or Path(_FOLDER if os.access(".", os.W_OK) else tempfile.mkdtemp(prefix=f"{_FOLDER}-"))
     model = load_model()
-    outcome = label_file(Job(RECORD, "demo", model, out=out, report=True, title=_TITLE, note=_NOTE))
+    [stem] = unique_stems([RECORD], out, ["demo"])
+    outcome = bring_up_to_date(Job(RECORD, stem, model, out=out, report=True, title=_TITLE, note=_NOTE))
     show_outcome(_TITLE, outcome, partial(as_paragraph, describe_mistakes(model.content)))
     if outcome.error:
         raise typer.Exit(1)
     show_written(out, outcome.written)
-    print(f"\n{_NOTE}\nNext, open {out / 'demo.html'}, or label your own: edgeecg classify FILE")
+    print(f"\n{_NOTE}\n\nNext, open {out / outcome.written[-1]}, or:")
+    print(f"  look at every beat:  edgeecg view {shlex.quote(str(out))}")
+    print("  label your own:      edgeecg classify FILE")

@@ -9,8 +9,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from edgeecg.batch.labelling import Outcome, recording_title
+from edgeecg.batch.jobs import Outcome, recording_title
 from edgeecg.cli.failures import complain, printable
+from edgeecg.results.changes import Changes, with_corrections
 from edgeecg.results.classes import CLASS_MEANINGS, CLASS_NAMES
 from edgeecg.results.clock import as_start
 from edgeecg.results.episodes import NOTICE
@@ -51,7 +52,8 @@ def as_paragraph(mistakes: str, file: str, summary: dict[str, Any]) -> list[str]
     heading = f"{_title(file, summary)}: {summary['lead']}, {summary['fs']:g} Hz, {length}"
     if summary["start"]:
         heading += f", from {as_start(datetime.fromisoformat(summary['start']))}"
-    return [heading, *as_lines(in_plain_words(summary, mistakes), indent="  "), f"  {NOTICE}"]
+    told = with_corrections(in_plain_words(summary, mistakes), summary)
+    return [heading, *as_lines(told, indent="  "), f"  {NOTICE}"]
 
 
 def table_key(classes: tuple[str, ...], not_looked_for: tuple[str, ...]) -> str:
@@ -80,7 +82,8 @@ def as_table_row(classes: tuple[str, ...], file: str, summary: dict[str, Any]) -
         f"{rate:.0f}" if rate else "-",
     )
     counts = [f"{summary['counts'].get(label, 0):,}" for label in classes]
-    return [_row(*figures, counts, _findings_cell(summary), f"{_title(file, summary)} ({summary['lead']})")]
+    name = f"{_title(file, summary)} ({summary['lead']}) {Changes(**summary['corrections']).in_words()}"
+    return [_row(*figures, counts, _findings_cell(summary), name.rstrip())]
 
 
 def _row(length: str, lost: str, beats: str, rate: str, counts: list[str], found: str, file: str) -> str:

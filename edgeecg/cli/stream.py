@@ -37,11 +37,12 @@ def stream(
 ) -> None:
     """Label a live ECG: one sample a line on stdin, and on stdout a JSON line per beat, with the heart rate.
 
+    A line may also be `millis,value`, or a row from a Polar logger.
     Text before the first sample is skipped. After it, a `!` (lead off) or a garbled line is a missing sample.
 
     Example: `edgeecg stream --fs 250 --findings < /dev/ttyACM0`
     """
-    from edgeecg.io.live import SampleLines
+    from edgeecg.io.live import WHAT_TO_SEND, SampleLines
     from edgeecg.results.episodes import NOTICE
     from edgeecg.results.kinds import NEVER_LOOKED_FOR
     from edgeecg.runtime.monitor import Monitor
@@ -56,7 +57,7 @@ def stream(
     )
     if (findings or episodes) and monitor.not_looked_for:
         complain("warning", f"not looked for by this model: {', '.join(monitor.not_looked_for)}")
-    lines, step = SampleLines(cast(io.BufferedIOBase, sys.stdin.buffer)), round(_STEP_S * fs)
+    lines, step = SampleLines(cast(io.BufferedIOBase, sys.stdin.buffer).read1, fs), round(_STEP_S * fs)
     pieces = (samples[first : first + step] for samples in lines for first in range(0, len(samples), step))
     beats = sum(_print_beats(monitor.push(piece), monitor) for piece in pieces)
     beats += _print_beats(monitor.flush(), monitor)
@@ -69,7 +70,7 @@ def stream(
     if lines.interrupted:
         raise KeyboardInterrupt
     if not lines.counts["sample"]:
-        raise InputError("no samples came on stdin. Send one number a line, with a decimal point if any")
+        raise InputError(f"no samples came on stdin. {WHAT_TO_SEND}")
     if not (beats or monitor.episodes):
         complain("warning", "no heartbeat found: check the electrodes and the sampling rate")
 

@@ -93,31 +93,31 @@ def corrected(beats: Beats, corrections: Corrections) -> Beats:
             relabelled=int(np.count_nonzero(~added & (label != taken(beats.label)))),
             added=int(np.count_nonzero(added)),
             removed=int(removed),
-            dismissed=len(corrections.dismissed),
+            dismissed=tuple(kind for kind, _, _ in corrections.dismissed),
             unreadable_s=round(float(np.diff(marked).sum()), 3),
         ),
     )
 
 
-def nearest_beats(beats: Integers, samples: Integers, fs: float) -> Integers:
-    """For each of `samples`, the index of the beat that it means, or -1 if there is none that near."""
+def nearest_beats(beats: Integers, samples: Integers, reach: float) -> Integers:
+    """For each of `samples`, the index of the beat that it means, or -1 if none is within `reach`."""
     if not len(beats):
         return np.full(len(samples), _NO_BEAT)
     after = np.searchsorted(beats, samples).clip(max=len(beats) - 1)
     before = (after - 1).clip(min=0)
     nearest = np.where(np.abs(beats[after] - samples) < np.abs(beats[before] - samples), after, before)
-    return np.where(np.abs(beats[nearest] - samples) <= SAME_BEAT_S * fs, nearest, _NO_BEAT)
+    return np.where(np.abs(beats[nearest] - samples) <= reach, nearest, _NO_BEAT)
 
 
 def _merged(beats: Beats, labels: dict[int, str]) -> tuple[Integers, Integers, NDArray[np.str_]]:
     """The beats that remain, in order: their samples, their indices in `beats`, and a person's labels."""
     samples, said = np.fromiter(labels, np.int64, len(labels)), np.array(list(labels.values()), str)
     # Removals come first, so that a beat can be moved by less than SAME_BEAT_S.
-    gone = nearest_beats(beats.sample, samples[said == REMOVED], beats.fs)
+    gone = nearest_beats(beats.sample, samples[said == REMOVED], SAME_BEAT_S * beats.fs)
     kept = np.delete(np.arange(len(beats)), gone[gone != _NO_BEAT])
     within = (said != REMOVED) & (samples >= 0) & (samples < beats.duration_s * beats.fs)
     samples, said = samples[within], said[within]
-    meant = nearest_beats(beats.sample[kept], samples, beats.fs)
+    meant = nearest_beats(beats.sample[kept], samples, SAME_BEAT_S * beats.fs)
     new = meant == _NO_BEAT
     relabelled = np.zeros(len(kept), said.dtype)
     relabelled[meant[~new]] = said[~new]

@@ -3,21 +3,25 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from edgeecg.corrections.apply import REMOVED, SAME_BEAT_S, nearest_beats
+from edgeecg.corrections.review import REVIEW_SUFFIX, load_review
 from edgeecg.datasets.annotations import Annotations
-from edgeecg.datasets.placing import check_on_beats, place_beats
-from edgeecg.datasets.tables import Labelled
+from edgeecg.datasets.placing import check_on_beats, place_beats, share_on_beats
+from edgeecg.datasets.tables import Labelled, is_unedited, table_stem
 from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.beat_table import BeatTable, read_beat_table
 from edgeecg.io.formats import files_of, open_sources
 from edgeecg.io.lead_quality import use_best_lead
 from edgeecg.io.limits import MAX_SAMPLES_IN_MEMORY
 from edgeecg.io.recording import Source, warn
+from edgeecg.results.spans import inside, joined
 
 # The signal is kept this far past the last row: no label depends on more, and a day may follow.
 _KEPT_AFTER_S = 60
@@ -46,9 +50,28 @@ def load_labelled(
                 other = chosen.open_rival(number)
                 if other.fs == chosen.fs and (more := _read_start(table, other)).length == start.length:
                     leads.append((other.lead, more.signal))
-    beats = place_beats(table, chosen.fs, start.length, start.signal)
+    on_beats = partial(share_on_beats, signal=start.signal, fs=chosen.fs)
+    beats = place_beats(table, chosen.fs, start.length, on_beats)
     check_on_beats(table, beats, start.signal)
-    return beats, leads
+    return _with_review(beats, path), leads
+
+
+def _with_review(beats: Annotations, table: Path) -> Annotations:
+    """With what a table cannot say, and any edits that the viewer had no time to write into it."""
+    review = load_review(table.with_name(table_stem(table) + REVIEW_SUFFIX))
+    corrections, sample, symbol = review.corrections(), beats.sample, beats.symbol
+    if corrections.labels and is_unedited(table):
+        said = dict(zip(sample.tolist(), symbol.tolist(), strict=True))
+        edited = np.array(list(corrections.labels))
+        meant = nearest_beats(sample, edited, SAME_BEAT_S * beats.fs)
+        places = np.where(meant < 0, edited, sample[meant]).tolist()
+        # Removals come first, so that a beat can be moved a little.
+        said |= sorted(zip(places, corrections.labels.values(), strict=True), key=lambda each: each[1])
+        kept = sorted((at, label) for at, label in said.items() if label != REMOVED)
+        sample, symbol = np.array([at for at, _ in kept], np.int64), np.array([s for _, s in kept], "U1")
+    marked = np.rint(joined(corrections.unreadable) * beats.fs).astype(np.int64)
+    readable, ignored = ~inside(sample, marked), (*beats.ignored, *map(tuple, marked.tolist()))
+    return replace(beats, sample=sample[readable], symbol=symbol[readable], ignored=tuple(sorted(ignored)))
 
 
 @contextmanager

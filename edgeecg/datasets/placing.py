@@ -1,5 +1,6 @@
 """Putting the rows of a table of beats on the samples of their recording."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,13 +20,16 @@ _MOST_ROWS_CHECKED = 500
 # Of the marks of a true table, nearly all are on a QRS complex, and by chance about a quarter.
 _ON_BEATS, _CLEARLY_MORE = 0.6, 0.3
 
+#: From places, as samples, to the share of them that lie on a heartbeat.
+OnBeats = Callable[[np.ndarray], float]
 
-def place_beats(table: BeatTable, fs: float, length: int, signal: np.ndarray) -> Annotations:
-    """The table's beats in a recording of `length` samples. `signal` is its start, as far as they go.
+
+def place_beats(table: BeatTable, fs: float, length: int, on_beats: OnBeats) -> Annotations:
+    """The table's beats in a recording of `length` samples.
 
     The result has another rate than `fs` if the table was made at a rate that overrode the file's.
     """
-    table, fs = _one_column_if_at_odds(table, fs, signal)
+    table, fs = _one_column_if_at_odds(table, fs, on_beats)
     sample = _samples(table, fs, length)
     rows = _distinct_rows(table, sample, fs)
     sample, symbol = sample[rows], table.symbol[rows]
@@ -43,7 +47,7 @@ def check_on_beats(table: BeatTable, beats: Annotations, signal: np.ndarray) -> 
         raise InputError(f"{table.path} labels no beat. Label some, or take the file out of the folder")
     step_s = table.time_step_s if np.isfinite(table.sample).mean() < 0.5 else 0
     remedy = "Keep the column sample, or save the times with three decimals"
-    if len(beats.sample) >= _ENOUGH_ROWS and _share_on_beats(beats.sample, signal, beats.fs) < _ON_BEATS:
+    if len(beats.sample) >= _ENOUGH_ROWS and share_on_beats(beats.sample, signal, beats.fs) < _ON_BEATS:
         if step_s >= 1:
             raise InputError(f"{table.path}: times in whole seconds do not tell the beats apart. {remedy}")
         warn(
@@ -61,13 +65,12 @@ def _at_odds(table: BeatTable, fs: float) -> np.ndarray:
     return apart_s > max(_SAME_BEAT_S, table.time_step_s) + 1 / fs
 
 
-def _one_column_if_at_odds(table: BeatTable, fs: float, signal: np.ndarray) -> tuple[BeatTable, float]:
+def _one_column_if_at_odds(table: BeatTable, fs: float, on_beats: OnBeats) -> tuple[BeatTable, float]:
     """A whole column goes wrong when the recording is resampled, or a spreadsheet misreads decimal marks."""
     odd = _at_odds(table, fs)
     if odd.sum() < max(_ENOUGH_ROWS, len(odd) / 10):
         return table, fs
-    by_time = _share_on_beats(table.time_s[odd] * fs, signal, fs)
-    by_sample = _share_on_beats(table.sample[odd], signal, fs)
+    by_time, by_sample = on_beats(table.time_s[odd] * fs), on_beats(table.sample[odd])
     if max(by_time, by_sample) < _ON_BEATS or abs(by_time - by_sample) < _CLEARLY_MORE:
         return table, fs
     said = f"{table.path}: at {fs:g} Hz, sample and time_s disagree in {odd.sum():,} rows"
@@ -129,7 +132,7 @@ def _unlabelled(beats: np.ndarray, blanks: np.ndarray, fs: float, length: int) -
     )
 
 
-def _share_on_beats(places: np.ndarray, signal: np.ndarray, fs: float) -> float:
+def share_on_beats(places: np.ndarray, signal: np.ndarray, fs: float) -> float:
     """The share of places where the signal is at least a third as steep as anywhere within a beat."""
     places = places[:: 1 + len(places) // _MOST_ROWS_CHECKED]
     inside = np.rint(places[(places >= 0) & (places < len(signal))]).astype(np.int64)

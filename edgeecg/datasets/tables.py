@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from edgeecg.errors import InputError
 from edgeecg.io.beat_table import TABLE_SUFFIXES, is_beat_table
 from edgeecg.io.containers import plain_name
-from edgeecg.io.provenance import load_receipt, receipt_path
+from edgeecg.io.provenance import load_receipt, places_of, receipt_path, table_digest
 from edgeecg.io.selection import recordings_among
 
 _DEEPEST = 3  # BIDS has a folder each for the subject, the session and the kind of data
@@ -64,10 +64,17 @@ def receipt_of(table: Path) -> dict[str, Any]:
     return next(filter(None, receipts), {})
 
 
+def is_unedited(table: Path) -> bool:
+    """Whether the table is as edgeecg last wrote it, with or without a person's corrections."""
+    written = receipt_of(table).get("written")
+    return isinstance(written, dict) and written.get(table.name) == table_digest(table)
+
+
 def recording_of(table: Path) -> Labelled:
     """The recording beside the table, or else the one that `classify` made the table from."""
     receipt = receipt_of(table)
-    source = Path(receipt["source"]) if isinstance(receipt.get("source"), str) else None
+    places = places_of(table.parent, receipt)
+    source = next(filter(Path.is_file, places), places[-1] if places else None)
     for stem, number in _readings(table):
         beside = _recordings_called(table.parent / stem)
         if source and receipt_path(table.parent, stem).is_file():
@@ -75,7 +82,7 @@ def recording_of(table: Path) -> Labelled:
             if moved in beside or not beside:
                 beside = [each for each in (*beside, source, moved) if each.name == source.name]
                 if path := next(filter(Path.is_file, beside), None):
-                    return Labelled(path, number, *_options(receipt))
+                    return Labelled(path, _position(table, number, receipt), *_options(receipt))
                 continue
         if len(beside) > 1:
             names = " and ".join(each.name for each in beside)
@@ -91,6 +98,16 @@ def _readings(table: Path) -> list[tuple[str, int | None]]:
     stem = table_stem(table)
     part = _ONE_OF_SEVERAL.fullmatch(stem)
     return [(stem, None), *([(part[1], int(part[2]))] if part else [])]
+
+
+def _position(table: Path, number: int | None, receipt: dict[str, Any]) -> int | None:
+    """A recording keeps the number in its stem, while a newer export may hold it at another place."""
+    for slot in receipt.get("recordings", ()):
+        if slot["number"] == (number or 0):
+            if not slot["present"]:
+                raise NoRecording(f"{table} is of a recording that its file no longer holds")
+            return slot["fingerprint"][2] if number or len(receipt["recordings"]) > 1 else None
+    return number
 
 
 def _options(receipt: dict[str, Any]) -> tuple[float | None, str | None]:

@@ -24,7 +24,14 @@ if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
 
 FINDINGS_SUFFIX, RR_SUFFIX = ".findings.csv", ".rr.txt"
+BEAT_COLUMNS = ("sample", "time_s", "label", "confidence", "rr_ms")
 _BLOCK_ROWS = 4096
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # and their wide forms
+# Unicode has pictures of ASCII's control characters. The rest are other controls, line separators, overrides
+# of the direction of writing, and the bytes of a file's name that are no text.
+_SYMBOLS = {code: 0x2400 + code for code in range(0x20)} | dict.fromkeys(
+    [*range(0x7F, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A), *range(0xD800, 0xE000)], 0xFFFD
+)
 
 # WFDB's annotation codes.
 _BEAT_CODES = {symbol: code for code, symbol in enumerate("NLRaVFJASEj/Q", 1)} | {"e": 34, "f": 38}
@@ -37,14 +44,15 @@ _LONGEST_SKIP = 0x7FFFFFFF
 _ALL_SIGNALS_UNREADABLE = 0xFF
 
 
-def write_beat_table(path: Path, beats: "Beats") -> None:
-    """Write `sample,time_s,label,confidence,rr_ms`, a row for each beat."""
-    columns = beats.sample, beats.time, beats.label, beats.confidence, preceding_intervals_ms(beats)
+def write_beat_table(path: Path, beats: "Beats", unlabelled: np.ndarray | bool = False) -> None:
+    """Write `sample,time_s,label,confidence,rr_ms`, a row for each beat. Some may be left `unlabelled`."""
+    labels = np.where(unlabelled, "", beats.label)
+    columns = beats.sample, beats.time, labels, beats.confidence, preceding_intervals_ms(beats)
     rows = (
         (sample, f"{time:.4f}", as_text_cell(label), f"{sure:.4f}", "" if math.isnan(rr) else f"{rr:.1f}")
         for sample, time, label, sure, rr in _rows_of(*columns)
     )
-    _write_table(path, ["sample", "time_s", "label", "confidence", "rr_ms"], rows)
+    _write_table(path, BEAT_COLUMNS, rows)
 
 
 def write_finding_table(path: Path, beats: "Beats", start: datetime | None) -> None:
@@ -83,8 +91,14 @@ def _write_table(path: Path, heading: Sequence[str], rows: Iterable[Sequence[obj
 
 
 def as_text_cell(text: str) -> str:
-    """`text` as a CSV cell that no spreadsheet takes for a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    """`text` as a CSV cell on one line, which no spreadsheet takes for a formula."""
+    text = visible(text)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
+
+
+def visible(text: str) -> str:
+    """`text` with a symbol for each character that would break a line, steer a terminal or turn it round."""
+    return text.translate(_SYMBOLS)
 
 
 def write_annotations(path: Path, beats: "Beats") -> None:
@@ -98,6 +112,8 @@ def write_annotations(path: Path, beats: "Beats") -> None:
         # The rate is stated because it need not be the frame rate in the record's header.
         file.write(_word(_NOTE, 0) + _text(f"## time resolution: {beats.fs:.12g}"))
         file.write(_word(_NOTE, 0) + _text(f"Model-labelled. {_status(beats)}. {NOTICE}"))
+        if corrections := beats.changes.in_words():
+            file.write(_word(_NOTE, 0) + _text(corrections))
         previous, marks = 0, (_rhythm_marks(beats), _noise_marks(beats), _beat_marks(beats), _comments(beats))
         for sample, code, extra in heapq.merge(*marks, key=lambda mark: mark[0]):
             interval, previous = sample - previous, sample

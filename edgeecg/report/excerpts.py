@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from functools import cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 BAND_HZ = (0.5, 40.0)
-_MARGIN_S = 3.0  # for the filter to settle in
+MARGIN_S = 3.0  # for the filter to settle in
 _HIGHEST_DRAWN_HZ = 400
 
 
@@ -36,13 +35,13 @@ class Excerpt(NamedTuple):
 def cut_excerpts(recording: Lead, spans_s: Sequence[tuple[float, float]]) -> list[Excerpt]:
     """One excerpt for each (start, end). Only the stretches being cut are ever held in memory."""
     fs = recording.fs
-    bounds = np.rint((np.reshape(spans_s, (-1, 2)) + np.array([-_MARGIN_S, _MARGIN_S])) * fs)
+    bounds = np.rint((np.reshape(spans_s, (-1, 2)) + np.array([-MARGIN_S, MARGIN_S])) * fs)
     firsts, ends = np.maximum(bounds, 0).astype(np.int64).T
     excerpts = [Excerpt(np.zeros(0), np.zeros(0))] * len(spans_s)
     pieces: dict[int, list[np.ndarray]] = {}
 
     def finish(index: int) -> None:
-        values = _for_display(np.concatenate(pieces.pop(index)), fs) * (recording.mv_per_unit or 1)
+        values = for_display(np.concatenate(pieces.pop(index)), fs) * (recording.mv_per_unit or 1)
         time_s = (firsts[index] + np.arange(len(values))) / fs
         kept = np.flatnonzero((spans_s[index][0] <= time_s) & (time_s <= spans_s[index][1]))
         kept = kept[:: max(1, round(fs / _HIGHEST_DRAWN_HZ))]
@@ -64,28 +63,19 @@ def cut_excerpts(recording: Lead, spans_s: Sequence[tuple[float, float]]) -> lis
     return excerpts
 
 
-def _for_display(samples: np.ndarray, fs: float) -> np.ndarray:
+def for_display(samples: np.ndarray, fs: float) -> np.ndarray:
     """Without drift, hum or delay. Gaps are bridged for the filter's sake, and then opened again."""
-    from scipy.signal import sosfiltfilt
-
     present = np.isfinite(samples)
     if not present.any():
         return np.full(len(samples), np.nan)
     index = np.arange(len(samples))
     bridged = np.interp(index, index[present], samples[present] - np.median(samples[present]))
-    # Mirrored, because the usual odd padding turns an R peak at the very edge into a step.
-    filtered = sosfiltfilt(
-        _band_pass(fs), bridged, padtype="even", padlen=min(len(samples) - 1, round(2 * fs))
-    )
+    # Mirrored, because a periodic signal would turn an R peak at the very edge into a step.
+    margin = round(MARGIN_S * fs)
+    size = 1 << (len(samples) + 2 * margin).bit_length()
+    padded = np.pad(bridged, (margin, size - len(samples) - margin), "reflect")
+    # Butterworth filters of order 2 and 6, run forwards and back. By FFT, as SciPy's take a second to import.
+    (low_hz, high_hz), hz = BAND_HZ, np.fft.rfftfreq(size, 1 / fs)
+    gain = hz**4 / (hz**4 + low_hz**4) / (1 + (hz / high_hz) ** 12)
+    filtered = np.fft.irfft(np.fft.rfft(padded) * gain, size)[margin : margin + len(samples)]
     return np.where(present, filtered, np.nan)
-
-
-@cache
-def _band_pass(fs: float) -> np.ndarray:
-    from scipy.signal import butter
-
-    low_hz, high_hz = BAND_HZ
-    sections = [butter(2, low_hz, "highpass", fs=fs, output="sos")]
-    if high_hz < fs / 2:
-        sections.append(butter(6, high_hz, fs=fs, output="sos"))
-    return np.vstack(sections)

@@ -6,10 +6,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from edgeecg.corrections.review import Review
 from edgeecg.files import written_whole
-from edgeecg.report import charts, hours, mistakes, paper, selection, timeline, variability
+from edgeecg.report import charts, hours, mistakes, notes, paper, selection, timeline, variability
 from edgeecg.report.excerpts import BAND_HZ, Lead, cut_excerpts
-from edgeecg.results import classes, phrases, plain, spectrum, wording
+from edgeecg.report.templating import new_environment
+from edgeecg.results import classes, phrases, plain, spectrum
+from edgeecg.results.changes import with_corrections
 from edgeecg.results.clock import Clock, as_start
 from edgeecg.results.findings import SUSTAINED_S
 from edgeecg.results.highlights import Highlight, highlights_of
@@ -39,37 +42,43 @@ def write_report(
 
     `note` is shown under the title, for a credit or a caveat. `known_mistakes` says how often the model errs.
     """
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+    page = render_report(recording, beats, model_info, title, note, known_mistakes, Review())
+    with written_whole(Path(path)) as partial:
+        partial.write_text(page, encoding="utf-8", newline="\n")
 
+
+def render_report(
+    recording: Lead,
+    beats: Beats,
+    model_info: ModelInfo,
+    title: str,
+    note: str,
+    known_mistakes: str,
+    review: Review,
+) -> str:
+    """The same as text, with the notes, the strips and the name in `review`. `beats` has its corrections."""
     summary, clock = summarise(beats), Clock(recording.start, beats.duration_s)
     hrv, highlights = measure_hrv(beats), highlights_of(beats.findings)
     figures = summary.to_dict() | {"hrv": vars(hrv), "start": recording.start and recording.start.isoformat()}
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment()
     environment.filters |= {
         "anchor": selection.anchor_of,
         "capitalised": phrases.capitalised,
         "clock": clock.moment,
         "colour": classes.colour_of,
-        "counted": wording.counted,
         "definition": lambda kind: phrases.definition_of(kind, figures),
-        "duration": wording.as_duration,
         "group": classes.group_of,
-        "share": wording.as_share,
     }
     environment.globals |= {"calibrated": recording.mv_per_unit is not None, "steps": paper.PATH_STEPS_PER_MM}
-    page = environment.get_template("page.html").render(
+    return environment.get_template("page.html").render(
         title=title,
         note=note,
+        name=review.name,
+        corrections=beats.changes.in_words(),
         recording=recording,
         start=recording.start and as_start(recording.start),
         summary=summary,
-        told=plain.in_plain_words(figures, known_mistakes),
+        told=with_corrections(plain.in_plain_words(figures, known_mistakes), figures),
         plain=plain,
         hrv=hrv,
         spectrum=spectrum,
@@ -94,20 +103,19 @@ def write_report(
         band_hz=BAND_HZ,
         sustained_s=SUSTAINED_S,
         rate_intervals=RATE_INTERVALS,
-        **_traces(recording, beats, highlights),
+        **_traces(recording, beats, highlights, review),
     )
-    with written_whole(Path(path)) as partial:
-        # A file's name may hold bytes that are no text at all.
-        partial.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _traces(recording: Lead, beats: Beats, highlights: list[Highlight]) -> dict[str, Any]:
+def _traces(recording: Lead, beats: Beats, highlights: list[Highlight], review: Review) -> dict[str, Any]:
     of_findings, overlaid = (
         selection.choose_finding_strips(beats, highlights),
         selection.choose_overlaid(beats),
     )
+    clock = Clock(recording.start, beats.duration_s)
     sections = selection.choose_other_strips(beats, of_findings)
-    strips = of_findings + [strip for section in sections.values() for strip in section]
+    of_notes, chosen = notes.note_strips(beats, review), notes.chosen_strips(beats, review)
+    strips = of_findings + of_notes + chosen + [strip for section in sections.values() for strip in section]
     before_s, after_s = paper.BEAT_SPAN_S
     spans_s = [(strip.start_s, strip.start_s + selection.STRIP_S) for strip in strips]
     spans_s += [(at_s + before_s, at_s + after_s) for times_s in overlaid.values() for at_s in times_s]
@@ -120,5 +128,13 @@ def _traces(recording: Lead, beats: Beats, highlights: list[Highlight]) -> dict[
             for heading, section in sections.items()
         },
         "finding_strips": [paper.lay_out_strip(strip, of_strip[strip], beats, gain) for strip in of_findings],
+        "notes": [
+            (
+                notes.found_around(beats, note.start_s, clock),
+                paper.lay_out_strip(strip, of_strip[strip], beats, gain),
+            )
+            for note, strip in zip(review.notes, of_notes, strict=True)
+        ],
+        "chosen_strips": [paper.lay_out_strip(strip, of_strip[strip], beats, gain) for strip in chosen],
         "overlays": paper.lay_out_overlays(overlaid, of_beats, gain),
     }

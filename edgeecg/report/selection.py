@@ -83,7 +83,7 @@ def choose_overlaid(beats: Beats) -> dict[str, np.ndarray]:
     return chosen
 
 
-def _strip_of(beats: Beats, first_s: float, last_s: float, caption: str, anchor: str = "") -> Strip:
+def strip_of(beats: Beats, first_s: float, last_s: float, caption: str, anchor: str = "") -> Strip:
     spare_s = STRIP_S - (last_s - first_s)
     lead_in_s = min(max(spare_s / 2, 0.5), _LEAD_IN_S) if spare_s > 0 else _LEAD_IN_S
     start_s = max(0.0, min(float(first_s) - lead_in_s, beats.duration_s - STRIP_S))
@@ -92,7 +92,7 @@ def _strip_of(beats: Beats, first_s: float, last_s: float, caption: str, anchor:
 
 def _onset_of(beats: Beats, finding: Finding, remark: str, anchor: str) -> Strip:
     caption = f"{capitalised(title_of(finding))}: {size_of(finding)}{remark}"
-    return _strip_of(beats, finding.start_s, finding.end_s, caption, anchor)
+    return strip_of(beats, finding.start_s, finding.end_s, caption, anchor)
 
 
 def _rest_of_silence(beats: Beats, onset: Strip, finding: Finding) -> list[Strip]:
@@ -115,7 +115,7 @@ def _rate_strips(beats: Beats, told_s: list[tuple[float, float]]) -> list[Strip]
     for word, at in (("Lowest", np.nanargmin(rates_bpm)), ("Highest", np.nanargmax(rates_bpm))):
         if not inside(time_s[at : at + RATE_INTERVALS + 1], told_s).any():
             caption = f"{word} heart rate, {rates_bpm[at]:.0f} bpm"
-            strips.append(_strip_of(beats, time_s[at], time_s[at + RATE_INTERVALS], caption))
+            strips.append(strip_of(beats, time_s[at], time_s[at + RATE_INTERVALS], caption))
     return strips
 
 
@@ -129,7 +129,7 @@ def _class_strips(beats: Beats, told_s: list[tuple[float, float]]) -> list[Strip
             caption = f"{label} ({name}) at {beats.confidence[at]:.0%} confidence"
             if not beats.confidence[at]:
                 caption = "A beat that could not be judged"
-            strips.append(_strip_of(beats, beats.time[at], beats.time[at], caption))
+            strips.append(strip_of(beats, beats.time[at], beats.time[at], caption))
     return strips
 
 
@@ -140,7 +140,7 @@ def _doubtful_strips(beats: Beats) -> list[Strip]:
     while len(strips) < _DOUBTFUL_STRIPS and np.isfinite(confidence.min()):
         at = int(confidence.argmin())
         strips.append(
-            _strip_of(beats, time_s[at], time_s[at], f"{beats.label[at]} at {confidence[at]:.0%} confidence")
+            strip_of(beats, time_s[at], time_s[at], f"{beats.label[at]} at {confidence[at]:.0%} confidence")
         )
         confidence[np.abs(time_s - time_s[at]) < STRIP_S] = np.inf
     return strips

@@ -1,12 +1,13 @@
 """The figures of a Holter summary."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from edgeecg.results.absence import kinds_not_found
+from edgeecg.results.changes import Changes, with_corrections
 from edgeecg.results.episodes import NOTICE, Episode, RhythmStatus, spans_of
 from edgeecg.results.events import EVENT_KINDS, Event, events_of
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
@@ -40,6 +41,7 @@ class Summary:
     slow_bpm: float = SLOW_BPM
     fast_bpm: float = FAST_BPM
     is_ecg: bool = True
+    corrections: Changes = field(default_factory=Changes)
 
     @property
     def burden(self) -> dict[str, float]:
@@ -57,10 +59,12 @@ class Summary:
             "events": self.event_counts,
             "episodes": [episode.to_dict() for episode in self.episodes],
             "findings": [finding.to_dict() for finding in self.findings],
+            "corrections": self.corrections._asdict(),
         }
 
     def __repr__(self) -> str:
-        return "\n".join([*as_lines(in_plain_words(self.to_dict())), NOTICE])
+        figures = self.to_dict()
+        return "\n".join([*as_lines(with_corrections(in_plain_words(figures), figures)), NOTICE])
 
 
 def summarise(beats: BeatSeries) -> Summary:
@@ -96,6 +100,7 @@ def summarise(beats: BeatSeries) -> Summary:
         slow_bpm=beats.slow_bpm,
         fast_bpm=beats.fast_bpm,
         is_ecg=beats.is_ecg,
+        corrections=beats.changes,
     )
 
 

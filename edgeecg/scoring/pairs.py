@@ -1,14 +1,13 @@
 """Opening a reference and a file to score against it, each as WFDB annotations or as a table of beats."""
 
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from edgeecg.datasets.annotations import Annotations, read_annotations
 from edgeecg.datasets.catalogue import Labels, origin_of
 from edgeecg.datasets.folders import find_record, record_id
-from edgeecg.datasets.placing import place_beats
+from edgeecg.datasets.placing import place_beats, share_on_beats
 from edgeecg.datasets.reading import record_header
 from edgeecg.datasets.records import load_with_table
 from edgeecg.datasets.tables import find_table, recording_stem, table_stem
@@ -35,12 +34,13 @@ def open_pair(record: Path, test: Path, reference: str, data: Path | None) -> Pa
         truth, length = load_with_table(path.parent, path.name, table)
         lead, fs = truth[0], truth[0].fs
         if is_table:
-            return Pair(path, lead, place_beats(read_beat_table(test), fs, length, lead.signal), True)
+            on_beats = partial(share_on_beats, signal=lead.signal, fs=fs)
+            return Pair(path, lead, place_beats(read_beat_table(test), fs, length, on_beats), True)
         return Pair(path, lead, read_annotations(test, fs, length), True)
     path = find_record(record, data)
     if is_table:
         marks = read_reference(path, record_header(path), reference)
-        marked = place_beats(read_beat_table(test), marks.fs, marks.length, np.zeros(0))
+        marked = place_beats(read_beat_table(test), marks.fs, marks.length, lambda _: 0.0)
     else:
         marks, marked = read_pair(path, test, reference)
     return Pair(

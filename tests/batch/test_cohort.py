@@ -8,7 +8,7 @@ import pytest
 from command_line import run
 from synthetic import make_ecg, write_record
 
-from edgeecg.batch import labelling
+from edgeecg.batch import outputs
 from edgeecg.batch.discovery import find_recordings
 from edgeecg.errors import InputWarning
 
@@ -58,13 +58,19 @@ def test_a_folder_gives_one_table(tmp_path, cohort, jobs):
     ("change", "redone"),
     [
         (lambda folder: None, 0),
-        (lambda folder: os.utime(folder / "in/100.dat", (0, 0)), 1),
+        (lambda folder: os.utime(folder / "in/100.dat", (0, 0)), 0),
+        (
+            lambda folder: (folder / "in/100.dat").write_bytes(
+                (folder / "in/100.dat").read_bytes()[:-1] + b"\1"
+            ),
+            1,
+        ),
         (lambda folder: (folder / "out/a.edge").unlink(), 1),
         (lambda folder: (folder / "out/.finished/100.json").write_text("{}"), 1),
         (lambda folder: ["--fs", "250"], 3),
         (lambda folder: ["--fast-bpm", "120"], 3),
     ],
-    ids=["nothing", "a signal file", "a result", "a receipt", "an option", "a limit"],
+    ids=["nothing", "only a date", "a signal file", "a result", "a receipt", "an option", "a limit"],
 )
 def test_a_rerun_redoes_only_what_changed(tmp_path, cohort, change, redone):
     first = run("classify", "in", "--out", "out", "--json")
@@ -87,7 +93,7 @@ def test_a_write_that_fails_is_reported_and_redone(tmp_path, cohort, monkeypatch
         raise OSError(28, "No space left on device", str(path))
 
     with monkeypatch.context() as patch:
-        patch.setattr(labelling, "write_annotations", disk_full)
+        patch.setattr(outputs, "write_annotations", disk_full)
         outcome = run("classify", "in/100", "--out", "out")
     assert outcome == (1, "", "error: in/100: out/100.edge: No space left on device\n")
     assert run("classify", "in/100", "--out", "out").status == 0

@@ -10,7 +10,7 @@ from command_line import run
 from synthetic import make_ecg, write_record
 
 import edgeecg
-from edgeecg.batch.labelling import RATE_KEYS
+from edgeecg.batch.summaries import RATE_KEYS
 from edgeecg.results.kinds import KINDS
 from edgeecg.results.summary import summarise
 
@@ -55,6 +55,8 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "slow_bpm": 45,
         "fast_bpm": 130,
         "is_ecg": True,
+        "corrections": {"relabelled": 0, "added": 0, "removed": 0, "dismissed": [], "unreadable_s": 0},
+        "notes": [],
     }
     rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
     annotations = wfdb.rdann(str(tmp_path / "out/100"), "edge")

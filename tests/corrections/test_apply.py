@@ -77,7 +77,7 @@ def test_dismissed_findings_of_the_signal_are_gone(arrest):
     assert "VF" in kinds(arrest)
     assert "VF" not in kinds(beats)
     assert not set(dismissed) & {each[:3] for each in beats.findings}
-    assert beats.changes == Changes(dismissed=2)
+    assert beats.changes == Changes(dismissed=("VT", "VF"))
 
 
 def test_an_unreadable_stretch_loses_its_beats_and_its_findings(arrest):

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from dataclasses import replace
 
 import pytest
 from command_line import run
@@ -25,8 +26,9 @@ def test_results_reach_a_folder_that_the_worker_never_touches(address, tmp_path,
     monkeypatch.chdir(tmp_path)
     for name in "ab":
         write_record(tmp_path / "in", name, leads=["II"])
-    folders, label_file = [], remote.label_file
-    monkeypatch.setattr(remote, "label_file", lambda job: folders.append(job.out) or label_file(job))
+    label_file = remote.label_file
+    # The worker is given a folder that cannot be made.
+    monkeypatch.setattr(remote, "label_file", lambda job: label_file(replace(job, out=job.path / "out")))
     command = ["classify", "in/a.hea", "absent.csv", "in/b.hea", "--json"]
     with worker_here(address):
         spread = run(*command, "--out", "out", "--scheduler", address)
@@ -34,7 +36,6 @@ def test_results_reach_a_folder_that_the_worker_never_touches(address, tmp_path,
     assert spread.out == again.out == run(*command, "--out", "here").out
     assert "2 labelled, 0 finished before, 1 failed" in spread.err
     assert "0 labelled, 2 finished before, 1 failed" in again.err
-    assert [folder.exists() for folder in folders] == [False] * 4
     for name in ("a.beats.csv", "a.edge", "b.beats.csv", "b.edge", ".finished/a.json"):
         assert (tmp_path / "out" / name).read_bytes() == (tmp_path / "here" / name).read_bytes()
 
@@ -47,8 +48,8 @@ def test_a_corrected_table_is_kept_when_a_cluster_labels_its_recording_again(add
         run(*command)
         table.write_text(corrected := table.read_text().replace(",N,", ",S,", 1))
         again = run(*command, "--lead", "II")
-    assert "kept as a.beats.edited.csv" in again.err
-    assert table.with_suffix(".edited.csv").read_text() == corrected != table.read_text()
+    assert "A person changed 1 label." in again.out
+    assert table.read_text() == corrected
 
 
 def test_a_worker_of_another_version_is_refused(address, monkeypatch):

@@ -1,7 +1,5 @@
 """The report as headless Chromium shows it."""
 
-import os
-import shutil
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 
@@ -17,23 +15,6 @@ from edgeecg.runtime.model import load_model
 PIXELS_PER_MM = 96 / 25.4
 MARKUP = '<img src=x onerror="document.title=1"> & {{ 7 * 7 }}</title>'
 EPISODES = [("AF", 0, 30, 40, 80), ("AF", 60, 180, 150, 75), ("VT", 180, 180.1), ("VF", 270, 300)]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright, of the dev extra")
-    found = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None
-    )
-    if not found:
-        pytest.skip("needs Chromium: put it on PATH, or set CHROMIUM to its path")
-    with playwright.sync_playwright() as driver:
-        # No name resolves, so neither the page nor the browser can reach any host.
-        chromium = driver.chromium.launch(
-            executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture
@@ -158,7 +139,7 @@ def test_names_stay_text(show, ecg):
         *ecg(10, lead=MARKUP), title=MARKUP + "\udcff", info=replace(load_model().info, recipe=MARKUP)
     )
     assert page.locator("img, script").count() == 0
-    assert (page.inner_text("h1"), page.inner_text("bdi")) == (MARKUP + "?", MARKUP)
+    assert (page.inner_text("h1"), page.inner_text("bdi")) == (MARKUP + "\N{REPLACEMENT CHARACTER}", MARKUP)
     assert page.title().startswith(MARKUP)
 
 

@@ -1,0 +1,1 @@
+"""The page behind `edgeecg view`, and the server on this machine that feeds it."""

@@ -1,0 +1,100 @@
+"""One recording in the viewer: its leads, its corrected beats, and the edits that change them."""
+
+import threading
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+from edgeecg.batch.corrections import current_review, locked, review_path
+from edgeecg.batch.jobs import Job
+from edgeecg.batch.labelling import LabelledRecording
+from edgeecg.batch.leads import Leads
+from edgeecg.corrections.review import Action, Edit, Review, load_review, save_review
+from edgeecg.errors import InputError
+from edgeecg.viewer.groups import Groups
+from edgeecg.viewer.lead_signal import READING, LeadSignal
+
+_CORRECTING = (Action.LABEL, Action.TABLE, Action.KEEP, Action.DISMISS, Action.UNREADABLE)
+_MOST_UNDONE = 100
+
+
+class Session:
+    """The file of corrections is the truth, so that other tabs, viewers and commands may change it too."""
+
+    def __init__(self, job: Job, number: int, recording: LabelledRecording, leads: Leads) -> None:
+        assert job.out is not None
+        self.job, self.recording, self.out = job, recording, job.out
+        self.stem = job.stem_of(number)
+        self.path = review_path(job.out, self.stem)
+        with READING:
+            self.leads = [LeadSignal(each) for each in (leads.labelled(recording), *leads.others(recording))]
+        self.review, self.beats = Review(), recording.beats
+        self.undone: list[Edit] = []
+        self.lock = threading.RLock()
+        self._read_at: object = ()
+        self.refresh()
+
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups(self.leads[0], self.recording.beats)
+
+    def close(self) -> None:
+        for lead in self.leads:
+            lead.close()
+
+    def refresh(self) -> None:
+        with self.lock:
+            if (stamp := stamp_of(self.path)) != self._read_at:
+                self._show(self._stored())
+                self._read_at = stamp
+
+    def add(self, make: Callable[["Session"], Edit]) -> None:
+        """`make` sees the beats as they are at that moment."""
+        with self.lock:
+            self._change(lambda review: review.plus(make(self)))
+            self.undone.clear()
+
+    def undo(self, ids: list[int]) -> None:
+        with self.lock:
+            self.refresh()
+            edits = [edit for edit in self.review.edits if edit.id in ids]
+            if not edits:
+                raise InputError("that has already been undone")
+            self._change(lambda review: review.minus(*ids))
+            self.undone = [*self.undone, *reversed(edits)][-_MOST_UNDONE:]
+
+    def redo(self) -> None:
+        with self.lock:
+            if not self.undone:
+                raise InputError("there is nothing to redo")
+            self._change(lambda review: review.plus(self.undone[-1]))
+            self.undone.pop()
+
+    def _change(self, change: Callable[[Review], Review]) -> None:
+        """It is on the disk before it is shown, so what fails to be saved was never made."""
+        with locked(self.out, self.path.name):
+            self.refresh()
+            review = change(self.review)
+            save_review(self.path, review)
+            self._read_at = stamp_of(self.path)
+        self._show(review)
+
+    def _stored(self) -> Review:
+        made_for = load_review(self.path).recording
+        if made_for and not made_for.matches(self.recording.fingerprint):
+            raise InputError(f"{self.path} is now of another recording. Start edgeecg view again")
+        return current_review(self.job, self.stem, self.recording, lambda _: None)
+
+    def _show(self, review: Review) -> None:
+        if review.of(*_CORRECTING) != self.review.of(*_CORRECTING):
+            self.beats = review.applied_to(self.recording.beats)
+        self.review = review
+
+
+def stamp_of(path: Path) -> object:
+    """What changes whenever the file does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -136,8 +136,8 @@ def _view_live(source: str, baud: int, out: Path, given: dict[str, Any], port: i
     live = LiveRecording(monitor, path, complain)
     live.follow(open_port(source, baud))
     app, library = new_app(), Library("stdin" if source == "-" else source, [], complain)
-    # The file states its own rate.
-    add_live_routes(app, live, library, replace(Job(path, path.stem, None, out=out), **given | {"fs": None}))
+    options = {name: value for name, value in given.items() if name != "fs"}  # the file states it
+    add_live_routes(app, live, library, replace(Job(path, path.stem, None, out=out), **options))
     routes.add_recording_routes(app, library)
     try:
         _serve(app, port, no_browser, f"The samples are saved in {path.absolute()}")

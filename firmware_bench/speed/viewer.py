@@ -40,7 +40,7 @@ _TIMED = """async ([action, condition]) => {
   const { show } = await import("../../../static/viewport.js");
   const frame = () => new Promise(requestAnimationFrame);
   const [start, counts] = [performance.now(), document.getElementById("counts").textContent];
-  if (action.key) document.body.dispatchEvent(new KeyboardEvent("keydown", { key: action.key, bubbles: true }));
+  if (action.key) document.body.dispatchEvent(new KeyboardEvent("keydown", { ...action, bubbles: true }));
   else show(action.start, action.span);
   const done = {
     drawn: () => Number(document.getElementById("trace").dataset.start) === store.view.start,
@@ -158,7 +158,8 @@ def live(folder: Path) -> None:
           const canvas = document.getElementById("trace");
           window.drawn = [];
           const note = (count) => requestAnimationFrame(() => drawn.push([count, Date.now()]));
-          new MutationObserver(() => note(Number(canvas.dataset.samples))).observe(canvas, { attributeFilter: ["data-samples"] });
+          const observer = new MutationObserver(() => note(Number(canvas.dataset.samples)));
+          observer.observe(canvas, { attributeFilter: ["data-samples"] });
         }""")
         start, sent_ms, size = time.time(), [], 4
         for first in range(0, len(lines), size):
@@ -194,7 +195,7 @@ def live_day(folder: Path) -> None:
             heap_mb.append(tools.send("Runtime.getHeapUsage")["usedSize"] / 2**20)
     after = ", ".join(f"{used_mb[hour - 1]:.0f}" for hour in (1, 6, 12, 24))
     print(
-        f"{'live, after 1, 6, 12 and 24 h':<34}{after} MB. The page: {heap_mb[0]:.1f}, then {heap_mb[1]:.1f} MB"
+        f"{'live, after 1, 6, 12 and 24 h':<34}{after} MB. The page: {heap_mb[0]:.1f} to {heap_mb[1]:.1f} MB"
     )
 
 

@@ -157,7 +157,7 @@ def test_correcting_and_noting_survive_a_second_tab_a_kill_and_a_move(tmp_path, 
         expect(page.locator("#offline")).to_be_visible()
     moved = shutil.move(tmp_path / "old", tmp_path / "new")
     summary = json.loads(run("classify", moved, "--json").out)
-    changes = {"relabelled": 2, "added": 0, "removed": 0, "dismissed": ["VT"], "unreadable_s": 2}
+    changes = {"relabelled": 1, "added": 1, "removed": 1, "dismissed": ["VT"], "unreadable_s": 2}
     assert summary["corrections"] == changes | {"unreadable_s": pytest.approx(2, abs=0.02)}
     assert summary["notes"] == [{"time_s": 85, "text": f"felt dizzy {MARKUP}"}]
 

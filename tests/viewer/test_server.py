@@ -35,7 +35,9 @@ def ask(tmp_path):
     threading.Thread(target=server.serve_forever, args=[0.01]).start()
     library.wait_for(library.files[0], 120)
 
-    def send(what, body=None, headers=None, prefix=urlsplit(address).path):
+    secret = urlsplit(address).path
+
+    def send(what, body=None, headers=None, prefix=secret):
         connection = http.client.HTTPConnection(urlsplit(address).netloc)
         headers = {"Content-Type": "application/json"} | (headers or {})
         connection.request("POST" if body else "GET", f"{prefix}{what}", body and json.dumps(body), headers)

@@ -11,7 +11,7 @@ const MM_PER_MV = [10, 20, 5, 40, 2.5];
 const canvas = $("trace");
 
 function draw() {
-  if (!store.view) return;
+  if (!store.view || !canvas.clientWidth) return;
   const { view, loaded, overview, recording } = store;
   canvas.style.setProperty("--other-leads", leadsShown() - 1);
   const paper = new Paper(canvas, view.start, view.span);

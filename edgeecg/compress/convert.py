@@ -11,6 +11,7 @@ from typing import Any
 
 from edgeecg.base.backend import keras, tf
 from edgeecg.compress.calibrating import own_ranges
+from edgeecg.compress.normalising import without_l2_normalization
 from edgeecg.compress.options import INTEGER_PRECISIONS, check_precision
 from edgeecg.compress.rounding import rounding_alike
 from edgeecg.compress.tidying import tidied
@@ -43,7 +44,7 @@ def convert(model: Any, precision: str, calibration: Inputs, *, per_channel: boo
                 tflite = tidied(converter.convert())
         except Exception as error:  # the converter's own class is not public
             raise InputError(_why_not(error, precision)) from error
-    return rounding_alike(tflite) if precision == "int8" else tflite
+    return without_l2_normalization(rounding_alike(tflite)) if precision == "int8" else tflite
 
 
 @contextmanager

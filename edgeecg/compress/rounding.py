@@ -54,7 +54,7 @@ def _even_out(model: Any, op: Any, unshared: set[int], settled: set[float]) -> N
     for bias in biases:
         _recount(model, bias, sum_scales)
     factor = _scale(output) / sum_scales
-    change = _even_factor(factor) / factor
+    change = even_factor(factor) / factor
     if kind_of(model, op) in _WITH_KERNELS and unshared.issuperset(operands[1:]):
         for tensor in (other, *biases):
             tensor.quantization.scale = np.float32(tensor.quantization.scale / change)
@@ -70,7 +70,8 @@ def _scale(tensor: Any) -> float:
     return 0.0 if scales is None else float(scales[0])
 
 
-def _even_factor(factor: np.ndarray) -> np.ndarray:
+def even_factor(factor: np.ndarray) -> np.ndarray:
+    """A nearby factor by which every interpreter rounds alike, if there is one."""
     even = np.maximum(2 * np.round(factor / 2), 2)
     # At a power of two and just below, TFLite Micro's first rounding loses a bit more.
     power = 2 ** np.ceil(np.log2(even))

@@ -17,7 +17,7 @@ def tidied(tflite: bytes) -> bytes:
     if len(model.subgraphs) == 1:
         _fix_shapes(model)
         _join_outputs_as_they_are(model)
-        _drop_unused(model)
+        drop_unused(model)
     _drop_names(model)
     return packed(model)
 
@@ -68,7 +68,7 @@ def _join_outputs_as_they_are(model: Any) -> None:
             joining.inputs, output.quantization = sources, parts[0].quantization
 
 
-def _drop_unused(model: Any) -> None:
+def drop_unused(model: Any) -> None:
     """Ops, op codes and tensors that do not lead to the output. TFLite Micro cannot plan for such tensors."""
     graph = model.subgraphs[0]
     kept: list[Any] = []

@@ -7,6 +7,8 @@ _ONE = 1 << 31
 _DIFFERENCE_BITS = 26
 # The scaled input of the logistic and of tanh has four.
 _LOGIT_BITS = 27
+# An inverse root has so many fractional bits before it is scaled.
+_ROOT_BITS = 20
 
 
 def split_factor(factor: float) -> tuple[int, int]:
@@ -73,10 +75,40 @@ def tanh_levels(scale: float, zero_point: int) -> list[int]:
 def requantised_levels(scale: float, zero_point: int, new_scale: float, new_zero_point: int) -> list[int]:
     """The same, for a change of scale."""
     multiplier, shift = split_factor(scale / new_scale)
-    scaled = [_multiply(level - zero_point << max(shift, 0), multiplier) for level in range(-128, 128)]
-    if shift < 0:
-        scaled = [_shift_down(each, -shift) for each in scaled]
+    scaled = [_rescale(level - zero_point, multiplier, shift) for level in range(-128, 128)]
     return [min(max(each + new_zero_point, -128), 127) for each in scaled]
+
+
+def inverse_root_levels(scale: float, zero_point: int, new_scale: float, new_zero_point: int) -> list[int]:
+    """The same, for RSQRT. The kernel refuses a negative value, which gets the highest level here."""
+    multiplier, shift = split_factor(1 / (math.sqrt(scale) * new_scale))
+
+    def result(levels: int) -> int:
+        root, root_shift = _inverse_root(levels)
+        fixed = _rescale(1, root, root_shift + _ROOT_BITS)
+        return min(_rescale(fixed, multiplier, shift - _ROOT_BITS) + new_zero_point, 127)
+
+    return [result(level - zero_point) if level > zero_point else 127 for level in range(-128, 128)]
+
+
+def _inverse_root(square: int) -> tuple[int, int]:
+    """A multiplier and a shift, as in eecg_tensors.c."""
+    if square == 1:
+        return _ONE - 1, 0
+    shift, one = -11, _ONE // 8
+    while square < 1 << 27:
+        square, shift = 4 * square, shift + 1
+    half, estimate = _shift_down(square >> 1, 1), one
+    for _ in range(5):
+        cube = min(_multiply(_multiply(estimate, estimate), estimate) << 6, _ONE - 1)
+        estimate = (_multiply(one + one // 2, estimate) - _multiply(half, cube)) << 3
+    estimate = _multiply(estimate, round(_ONE / math.sqrt(2)))
+    return estimate << max(shift, 0), min(shift, 0)
+
+
+def _rescale(value: int, multiplier: int, shift: int) -> int:
+    scaled = _multiply(value << max(shift, 0), multiplier)
+    return _shift_down(scaled, -shift) if shift < 0 else scaled
 
 
 def _reciprocal(half: int) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgeecg.firmware.fixed_point import (
+    inverse_root_levels,
     logistic_levels,
     requantised_levels,
     softmax_exponentials,
@@ -113,8 +114,9 @@ def _softmax(program: Program, op: Op) -> None:
 def _look_up(program: Program, op: Op) -> None:
     source, result = op.inputs[0], op.outputs[0]
     place = program.place_of(source)
-    if op.name == "QUANTIZE":
-        levels = requantised_levels(source.scale, source.zero_point, result.scale, result.zero_point)
+    if op.name in ("QUANTIZE", "RSQRT"):
+        levels_of = requantised_levels if op.name == "QUANTIZE" else inverse_root_levels
+        levels = levels_of(source.scale, source.zero_point, result.scale, result.zero_point)
     else:
         levels = (tanh_levels if op.name == "TANH" else logistic_levels)(source.scale, source.zero_point)
     table = program.array(op.name.lower(), np.array(levels, np.int8))
@@ -128,5 +130,6 @@ TRANSLATORS = {
     "SOFTMAX": _softmax,
     "LOGISTIC": _look_up,
     "TANH": _look_up,
+    "RSQRT": _look_up,
     "QUANTIZE": _look_up,  # the converter rescales what a CONCATENATION joins
 }

@@ -11,7 +11,7 @@ from released.stored import FLAGGED_MODEL
 from synthetic import make_ecg
 
 from edgeecg.compress.tidying import packed
-from edgeecg.firmware.fixed_point import logistic_levels, requantised_levels, tanh_levels
+from edgeecg.firmware.fixed_point import inverse_root_levels, logistic_levels, requantised_levels, tanh_levels
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.tflite_micro import PRECISIONS, arena_bytes
@@ -86,7 +86,7 @@ def lone_op(code, *quantisations):
     return packed(model)
 
 
-@pytest.mark.parametrize("op", ["LOGISTIC", "TANH", "QUANTIZE"])
+@pytest.mark.parametrize("op", ["LOGISTIC", "TANH", "QUANTIZE", "RSQRT"])
 def test_a_table_is_exact_at_every_level_and_scale(op):
     runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="needs tflite-micro")
     random = np.random.default_rng(0)
@@ -98,6 +98,12 @@ def test_a_table_is_exact_at_every_level_and_scale(op):
         if op == "QUANTIZE":
             after = float(np.float32(scale * random.uniform(0.2, 5))), int(random.integers(-128, 128))
             expected = requantised_levels(*before, *after)
+        if op == "RSQRT":
+            before, after = (
+                (scale, -128),
+                (float(np.float32(random.uniform(0.3, 3) / 255 / scale**0.5)), -128),
+            )
+            expected = inverse_root_levels(*before, *after)
         content = lone_op(getattr(schema.BuiltinOperator, op), before, after)
         interpreter = runtime.Interpreter.from_bytes(content, arena_size=1 << 14)
         interpreter.set_input(np.arange(-128, 128, dtype=np.int8), 0)

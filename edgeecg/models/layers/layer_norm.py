@@ -9,7 +9,7 @@ from edgeecg.base.backend import keras, tf
 class IntegerLayerNorm(keras.layers.Layer):
     """Layer normalisation over the last axis, written as an L2 normalisation of the centred values.
 
-    TFLite has an integer kernel for that, whereas Keras's own layer leaves float ops in the file.
+    That converts to integer ops, whereas Keras's own layer leaves float ops in the file.
     """
 
     def build(self, input_shape: tuple[int, ...]) -> None:

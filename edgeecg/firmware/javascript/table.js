@@ -2,7 +2,7 @@
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const STATED_RATE = /sampl\w* ?(?:rate|frequency)\W*(\d+(?:[.,]\d+)?)|(\d+(?:[.,]\d+)?) ?(?:hz|hertz)\b/i;
-const SIGNAL_NAME = /ecg|ekg|mlii|lead|volt|value|adc|\b[uµm]v\b/i, TIME_NAME = /time|tempo|zeit|sec|\bm?s\b|_m?s\b/i;
+const SIGNAL_NAME = /ecg|ekg|mlii|lead|volt|value|adc|\b[uµm]v\b/i, IN_MILLISECONDS = /(\b|_)ms\b|milli/i;
 
 /** The columns of `text`, each as { name, values }, and a guess at the ECG's column and at its rate. */
 function readTable(text) {
@@ -30,7 +30,11 @@ function readTable(text) {
   })).filter(({ values }) => values.some(Number.isFinite));
 
   const clocks = columns.filter(isClock), signals = columns.filter((column) => !clocks.includes(column));
-  const signal = signals.find(({ name }) => SIGNAL_NAME.test(name)) ?? signals.at(-1) ?? columns[0];
+  const variety = ({ values }) => new Set(values.subarray(0, 5000)).size;
+  const signal =
+    signals.find(({ name }) => SIGNAL_NAME.test(name)) ??
+    signals.sort((one, other) => variety(other) - variety(one))[0] ??
+    columns[0];
   const stated = header.join("\n").match(STATED_RATE);
   const fs = stated ? +(stated[1] ?? stated[2]).replace(",", ".") : clocks.map(rateOf).find(Boolean);
   return { columns, signal: columns.indexOf(signal), fs, clock: stated ? null : clocks.find(rateOf) };
@@ -53,7 +57,7 @@ function periodOf(values) {
 /** Only one of seconds, ms, µs and ns gives a rate that an ECG can have. A count of samples gives none. */
 function rateOf({ name, values }) {
   const { period } = periodOf(values);
-  if (period === 1 && !TIME_NAME.test(name)) return undefined;
+  if (period === 1 && !IN_MILLISECONDS.test(name)) return undefined;
   return [1, 1e3, 1e6, 1e9].map((unit) => +(unit / period).toFixed(3)).find((fs) => fs >= 50 && fs <= 4096);
 }
 

@@ -9,7 +9,7 @@ from edgeecg.emulation.cost import Counts
 from edgeecg.emulation.machine import Machine
 from edgeecg.emulation.programs import NETWORK
 
-_FEATURE_FUNCTIONS = re.compile(r"eecg_\w+_extract|eecg_quantise_inputs")
+FEATURE_FUNCTIONS = re.compile(r"eecg_\w+_extract|eecg_quantise_inputs")
 _OTHER_FUNCTIONS = ("edgeecg_init", "edgeecg_push", "edgeecg_flush", "eecg_detect", NETWORK)
 
 
@@ -31,7 +31,7 @@ class ChainRun:
 
 def run_chain(machine: Machine, signal: np.ndarray, fs: float, network_stride: int = 1) -> ChainRun:
     """Push the signal a sample at a time through a fresh machine that holds `build_chain`'s program."""
-    names = list(filter(_FEATURE_FUNCTIONS.fullmatch, machine.symbols))
+    names = list(filter(FEATURE_FUNCTIONS.fullmatch, machine.symbols))
     calls = machine.count_instructions([*names, *_OTHER_FUNCTIONS]).calls
     beats = machine.label(signal, fs)
     pushes, features, network = calls("edgeecg_push"), list(map(calls, names)), calls(NETWORK)

@@ -6,9 +6,16 @@
 
 static edgeecg_monitor monitor;
 
+static bool passing_time;
+static volatile int pending;
+
+/* work.py counts its calls. */
+__attribute__((noinline)) void count_pending(void) { pending++; }
+
 static void keep_beat(void *context, const edgeecg_beat *beat) {
     edgeecg_beat **next = context;
     *(*next)++ = *beat;
+    if (passing_time) count_pending();
 }
 
 static void drop_stretch(void *context, const edgeecg_stretch *stretch) { (void)context, (void)stretch; }
@@ -28,7 +35,7 @@ size_t label_signal(const float *rate_hz, const float *samples, size_t count, ed
     edgeecg_init(&monitor, *rate_hz, edgeecg_builtin_network, keep_beat, &next);
     edgeecg_watch_unreadable(&monitor, drop_stretch);
     for (size_t first = 0, stop = 0; first < count; first = stop) {
-        const bool asleep = isnan(samples[first]);
+        const bool asleep = passing_time = isnan(samples[first]);
         while (stop < count && !isnan(samples[stop]) == !asleep && (asleep || stop < first + BLOCK)) stop++;
         if (asleep)
             pass_time(stop - first);

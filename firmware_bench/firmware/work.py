@@ -18,7 +18,9 @@ from scipy.signal import resample_poly
 
 from edgeecg import datasets
 from edgeecg.datasets import database_folder
+from edgeecg.emulation.chain import FEATURE_FUNCTIONS
 from edgeecg.emulation.machine import Machine
+from edgeecg.emulation.programs import NETWORK
 from edgeecg.emulation.targets import CORTEX_M4
 from edgeecg.firmware.generate import write_firmware
 from edgeecg.io import load_source
@@ -41,11 +43,8 @@ def signals(rate_hz: int, data: Path | None) -> dict[str, np.ndarray]:
     noisy = clean + (noise - noise.mean()) * signal_rms / noise_rms / 10 ** (NOISE_DB / 20)
     clean, noisy = (resample_poly(each, rate_hz, fs, padtype="line") for each in (clean, noisy))
     awake = np.arange(len(clean)) / rate_hz % CYCLE_S < AWAKE_S
-    return {
-        "clean": clean,
-        "in noise": noisy,
-        "asleep": np.where(awake, clean, np.nan)[: 2 * CYCLE_S * rate_hz],
-    }
+    asleep = np.where(awake, clean, np.nan)[: (2 * CYCLE_S + AWAKE_S) * rate_hz]
+    return {"clean": clean, "in noise": noisy, "asleep": asleep}
 
 
 def build(folder: Path, compiler: str, block: int) -> bytes:
@@ -57,17 +56,25 @@ def build(folder: Path, compiler: str, block: int) -> bytes:
         return COMPILERS[compiler](CORTEX_M4, sorted(source.glob("*.c")), "label_signal")
 
 
-def report(program: bytes, title: str, signal: np.ndarray, rate_hz: int, functions: int) -> None:
+def report_awake(program: bytes, title: str, signal: np.ndarray, rate_hz: int, functions: int) -> None:
     machine = Machine(CORTEX_M4, program)
-    counter = machine.count_instructions(["edgeecg_push", "pass_time"])
-    beats = machine.label(signal, rate_hz)
-    asleep_s = np.isnan(signal).sum() / rate_hz
-    seconds = asleep_s or len(signal) / rate_hz
-    spent = counter.calls("pass_time" if asleep_s else "edgeecg_push").sum()
-    memory = f"{machine.flash_bytes:,} | {machine.static_bytes:,} + {machine.stack_bytes:,}"
-    print(f"| {title} | {spent / seconds:,.0f} | {len(beats)} | {memory} |", flush=True)
+    counter = machine.count_instructions(["edgeecg_push"])
+    machine.label(signal, rate_hz)
+    print(f"| {title} | {counter.calls('edgeecg_push').sum() / SECONDS:,.0f} |", flush=True)
     for name, own in list(machine.profile().items())[:functions]:
-        print(f"{own / seconds:12,.0f}  {name}")
+        print(f"{own / SECONDS:12,.0f}  {name}")
+
+
+def report_asleep(program: bytes, signal: np.ndarray, rate_hz: int) -> None:
+    """Passing the time also labels the beats that were pending, which is the work of the seconds before."""
+    machine = Machine(CORTEX_M4, program)
+    labelling = [name for name in machine.symbols if FEATURE_FUNCTIONS.fullmatch(name)] + [NETWORK]
+    counter = machine.count_instructions(["pass_time", "count_pending", *labelling])
+    machine.label(signal, rate_hz)
+    whole, asleep_s = counter.calls("pass_time").sum(), np.isnan(signal).sum() / rate_hz
+    pending = len(counter.calls("count_pending")) * sum(counter.calls(name).mean() for name in labelling)
+    print(f"| asleep | {(whole - pending) / asleep_s:,.0f} |")
+    print(f"| asleep, with the labels of the pending beats | {whole / asleep_s:,.0f} |")
 
 
 def main() -> None:
@@ -80,12 +87,15 @@ def main() -> None:
     parser.add_argument("--profile", type=int, default=0, metavar="N", help="list the N dearest functions")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
+        folder = options.folder or Path(scratch)
         if not options.folder:
-            write_firmware(load_model(), Path(scratch))
-        program = build(options.folder or Path(scratch), options.compiler, options.block)
-    print("| signal | instructions a second | beats | flash | state + stack |\n|---|---|---|---|---|")
-    for title, signal in signals(options.rate, options.data).items():
-        report(program, title, signal, options.rate, options.profile)
+            write_firmware(load_model(), folder)
+        program = build(folder, options.compiler, options.block)
+    print("| signal | instructions a second |\n|---|---|")
+    *awake, (_, asleep) = signals(options.rate, options.data).items()
+    for title, signal in awake:
+        report_awake(program, title, signal, options.rate, options.profile)
+    report_asleep(program, asleep, options.rate)
 
 
 if __name__ == "__main__":

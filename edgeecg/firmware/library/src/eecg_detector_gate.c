@@ -14,8 +14,14 @@ typedef struct {
 
 /* Round the values so that the largest fills 16 bits. Returns what one level stands for. */
 static float round_inputs(const float *values, int count, int16_t *wide) {
-    float largest = 1e-6f;
-    for (int i = 0; i < count; i++) largest = most(fabsf(values[i]), largest);
+    uint32_t largest_bits = bits_of(1e-6f) << 1;
+    ROLLED for (int block = 0; block < count; block += BLOCK) {
+        UNROLLED for (int i = 0; i < BLOCK; i++) {
+            const uint32_t size = bits_of(values[block + i]) << 1; /* sizes sort as their bits do */
+            largest_bits = size > largest_bits ? size : largest_bits;
+        }
+    }
+    const float largest = float_with(largest_bits >> 1);
     const float scale = INT16_MAX / largest;
     for (int block = 0; block < count; block += BLOCK)
         for (int i = 0; i < BLOCK; i++)

@@ -7,10 +7,8 @@ typedef struct {
     float shared, energy;
 } overlap;
 
-/* What a stretch shares with a pattern, and its own energy. */
-static inline overlap lay_over(const eecg_series *series, int at, const eecg_series *other, int length) {
-    return (overlap){eecg_series_dot(series, at, other, 0, length),
-                     eecg_series_dot(series, at, series, at, length)};
+static float energy_of(const eecg_series *series, int at, int length) {
+    return eecg_series_dot(series, at, series, at, length);
 }
 
 static void draw(eecg_candidate *candidate) {
@@ -44,7 +42,11 @@ static void search(const eecg_qrs_memory *memory, eecg_candidate *candidate) {
         float best_match = -2;
         overlap at_best = {0, 0};
         for (int offset = first; offset < stop; offset++) {
-            const overlap here = lay_over(&band, offset - first, &usual, SHAPE);
+            const float shared = eecg_series_dot(&band, offset - first, &usual, 0, SHAPE);
+            /* The usual QRS has unit length, so the energy is at least the square of what is shared. */
+            const float least_total = 0.99f * (shared * shared + size * size);
+            if (best_match > 0 && 2 * shared * size < best_match * least_total) continue;
+            const overlap here = {shared, energy_of(&band, offset - first, SHAPE)};
             const float match = 2 * here.shared * size / (here.energy + 1e-36f + size * size);
             if (match > best_match) {
                 best = offset;
@@ -68,8 +70,9 @@ static float p_match(const eecg_qrs_memory *memory, const eecg_candidate *candid
     const eecg_series own = eecg_series_of(wave, P_SHAPE, own_room);
     float best = 0;
     for (int offset = 0; offset <= LEAD_IN - P_SHAPE; offset++) {
-        const overlap usual = lay_over(&lead_in, offset, &own, P_SHAPE);
-        best = most(best, 2 * usual.shared / (energy + usual.energy));
+        const float shared = eecg_series_dot(&lead_in, offset, &own, 0, P_SHAPE);
+        if (2 * shared > best * energy)
+            best = most(best, 2 * shared / (energy + energy_of(&lead_in, offset, P_SHAPE)));
     }
     return best;
 }

@@ -10,6 +10,7 @@ import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import edgeecg
@@ -31,7 +32,7 @@ def main() -> None:
         monitor = lite.Monitor(fs)
         return monitor.push(signal) + monitor.flush(), monitor.findings
 
-    ways = {"edgeecg.classify": edgeecg.classify, "edgeecg_lite": in_c}
+    ways: dict[str, Callable[..., object]] = {"edgeecg.classify": edgeecg.classify, "edgeecg_lite": in_c}
     seconds = dict.fromkeys(ways, 0.0)
     for signal, fs in signals_of("DS2", options.data):
         least = dict.fromkeys(ways, float("inf"))

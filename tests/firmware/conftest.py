@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from chromium import browser  # noqa: F401
 from firmware.altered_models import model_for
 from firmware.building import Builder, output_of
 from firmware.trial_signals import real_ecg

@@ -1,8 +1,6 @@
 """The folder of `edgeecg firmware --wasm`, in Node and in Chromium."""
 
 import json
-import os
-import shutil
 
 import numpy as np
 import pytest
@@ -26,15 +24,6 @@ def package(tmp_path_factory):
     status, out, err = run("firmware", "--wasm", "--out", folder)
     assert (status, err, "index.html" in out) == (0, "", True)
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright, of the dev extra")
-    if not (found := os.environ.get("CHROMIUM") or shutil.which("chromium")):
-        pytest.skip("needs Chromium: put it on PATH, or set CHROMIUM to its path")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=found, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
 def assert_as_in_python(label):

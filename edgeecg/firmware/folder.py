@@ -16,14 +16,16 @@ RECEIPT = ".edgeecg-written.json"
 _RECEIPT_VERSION = 1
 # Releases up to 0.2.0 left no receipt. These are the checksums of what they wrote for users to edit.
 _RELEASED = {
-    "Makefile": (
-        "74b173b28d37f1c527b82d743db388957bd59b4441a6687e5660243cd4da72ad",
-        "5f5105c833235049073a65854d6fb4eda11d0951cc6406d3bea56fdf22ff6110",
-    ),
-    "examples/AD8232/AD8232.ino": ("ee59182579d65a5c164ffb7fc54378ec523e6fc2740617a9f7d28cd4d303ef64",),
+    "Makefile": "5f5105c833235049 74b173b28d37f1c5",
+    "CMakeLists.txt": "7d3286eef1f8b6bb 9b5fb9bce02be980 aa31a30a578efc2b c70b9486a8e42e0e",
+    "idf_component.yml": "6c7628e3f72f6d99",
+    "library.json": "14ab04513da88865",
+    "library.properties": "d1c1a559f3d24754",
+    "examples/AD8232/AD8232.ino": "ee59182579d65a5c",
+    "zephyr/CMakeLists.txt": "63757b5f2343848e a1d3f03bc2d92eb6 b832e827b04d8afc cb5d3eb4d662fc5e",
+    "zephyr/Kconfig": "e3ded3186062e10d",
+    "zephyr/module.yml": "4c6f0951941febe5",
 }
-# Their manifests bore this, and varied with the model.
-_RELEASED_STAMP = b"Written anew by each `edgeecg firmware`"
 
 
 def is_ours(folder: Path, mark: str) -> bool:
@@ -57,22 +59,20 @@ def write_folder(
             )
             continue
         checksums[name] = now
-        if not path.exists() or _checksum(path.read_bytes()) in (before, now, *_RELEASED.get(name, ())):
+        unedited = (before, now, *_RELEASED.get(name, "").split())
+        if not path.exists() or _checksum(path.read_bytes()) in unedited:
             writing[path] = content
-        elif is_editable(name) and (before or name in _RELEASED or not _was_released(path)):
-            notes.append(f"kept your {name} in {folder}: to get edgeecg's, delete yours and run this again")
+        elif is_editable(name) and (before or name != "README.md"):
+            advice = "to get edgeecg's, delete yours and run this again"
             if now != before:
                 writing[path.with_name(f"{path.name}.new")] = content
-                notes[-1] = (
-                    f"kept your {name} in {folder}. edgeecg's has changed: merge {name}.new into yours"
-                )
+                advice = f"edgeecg's has changed, so merge {path.name}.new into yours"
+            notes.append(f"kept your {name} in {folder}: {advice}")
         else:
             if before:
                 notes.append(f"{name} in {folder} must match the rest: yours is now {_set_aside(path).name}")
-            elif is_editable(name) and name != "README.md":
-                notes.append(
-                    f"replaced {name} in {folder}. If you had edited it, see {_set_aside(path).name}"
-                )
+            elif is_editable(name):  # a release's README varied too much to tell an edit
+                _set_aside(path)
             writing[path] = content
     # First with the old checksums too, so that a folder left half written is still known.
     _write_receipt(folder, mark, checksums | receipt.get("files", {}))
@@ -84,13 +84,9 @@ def write_folder(
         warnings.warn(note, InputWarning, stacklevel=3)
 
 
-def _was_released(path: Path) -> bool:
-    return path.name == "README.md" or _RELEASED_STAMP in path.read_bytes()
-
-
 def _checksum(content: bytes) -> str:
     """Git may change the line ends, which is no edit."""
-    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def _set_aside(path: Path) -> Path:

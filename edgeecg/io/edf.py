@@ -1,7 +1,8 @@
 """EDF, EDF+ and BDF, read a few data records at a time. The patient's field is never read.
 
-edfio loads lazily only from a plain EDF file. It loads BDF whole, at 507 MB for one day of one lead at
-250 Hz, and so it does a stream from an archive. Ten days must take under 400 MB.
+Ten days must take under 400 MB, and edfio alone takes more: 624 MB for lazy slices of one lead at 360 Hz.
+Opening the file anew for each slice avoids that only for plain EDF. It loads BDF whole, at 507 MB for one day
+at 250 Hz, and so it does a stream from an archive.
 """
 
 import math

@@ -1,5 +1,7 @@
 """Judging a lead by its signal: whether it is an ECG at all, and whether another lead is clearly better."""
 
+import ctypes
+import sys
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -19,6 +21,7 @@ Result = TypeVar("Result")
 
 _MOST_WINDOWS = 64
 _MOST_SAMPLES_KEPT = 1 << 21
+_MANY_SAMPLES = 1 << 25  # about a day
 _RATES_JUDGED_HZ = (50, 100_000)
 # A lead that is worth less than this gives way to one that is worth a quarter more.
 _GOOD_WORTH = 0.8
@@ -140,7 +143,15 @@ def use_best_lead(source: Source, use: Callable[[Source], Result]) -> tuple[Sour
             raise InputError(f"{objection}. {_REMEDIES[objection]}. If it is an ECG, name it with --lead")
         if not other_signal(Channel(1, source.lead)):  # else its name has had a warning already
             warn(objection)
+    if source.expected_samples > _MANY_SAMPLES:
+        _return_freed_memory()
     return source, result
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what the blocks and their results have freed, which after ten days is a fifth of all."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
 
 
 def _better(source: Source, survey: Survey) -> tuple[Source, Survey] | None:

@@ -55,27 +55,27 @@ def as_line(cells: Iterable[object], delimiter: str = "\t") -> bytes:
     """A row of a table that was not text, as a line of one that is."""
     texts = ["" if cell is None else " ".join(str(cell).replace('"', "").split()) for cell in cells]
     line = delimiter.join(f'"{text}"' if delimiter in text else text for text in texts)
-    return _plain(line.rstrip(delimiter) + "\n")
+    return _plain((line.rstrip(delimiter) + "\n").encode(errors="replace"))
 
 
 def line_blocks(path: File) -> Iterator[bytes]:
     """The file in UTF-8, in blocks that end with a line feed. Only the file's last line may lack one."""
-    pending, blocks = "", 0
+    pending, blocks = b"", 0
     for chunk in _chunks(path, BLOCK_BYTES):
         pending += chunk
-        if len(pending) > MAX_LINE_BYTES and not re.search(r"[\r\n]", pending[:MAX_LINE_BYTES]):
+        if len(pending) > MAX_LINE_BYTES and not re.search(rb"[\r\n]", pending[:MAX_LINE_BYTES]):
             lines_before = sum(block.count(b"\n") for block in islice(line_blocks(path), blocks))
             raise InputError(
                 f"line {lines_before + 1:,} is longer than the limit of {MAX_LINE_BYTES >> 20} MB. "
                 "Put one sample on each line"
             )
         # A carriage return at the very end may yet be followed by its line feed.
-        end = (pending.rfind("\n") + 1) or (pending.rfind("\r", 0, -1) + 1)
+        end = (pending.rfind(b"\n") + 1) or (pending.rfind(b"\r", 0, -1) + 1)
         if end:
             block, pending = _plain(pending[:end]), pending[end:]
             blocks += 1
             yield block
-    if pending := pending.rstrip("\0\x1a"):
+    if pending := pending.rstrip(b"\0\x1a"):
         yield _plain(pending)
 
 
@@ -88,23 +88,31 @@ def first_lines(path: File) -> str:
     """The whole lines in the first few kilobytes, or nothing if the file is not text."""
     with path.open("rb") as file:
         start = file.read(_HEADING_BYTES)
-    text = _plain(next(_chunks(path, _HEADING_BYTES), "")).decode() if is_text(start[:4096]) else ""
+    text = _plain(next(_chunks(path, _HEADING_BYTES), b"")).decode() if is_text(start[:4096]) else ""
     return text if len(start) < _HEADING_BYTES else text.rpartition("\n")[0]
 
 
-def _chunks(path: File, size: int) -> Iterator[str]:
+def _chunks(path: File, size: int) -> Iterator[bytes]:
+    """The file in UTF-8, in pieces of whole characters."""
     with path.open("rb") as file:
         encoding = _encoding(_sample(file.read(4096)))
+        decoder, holds_ascii = (
+            codecs.getincrementaldecoder(encoding)("replace"),
+            len("0".encode(encoding)) == 1,
+        )
         file.seek(0)
-        yield from codecs.iterdecode(iter(lambda: file.read(size), b""), encoding, errors="replace")
+        while chunk := file.read(size):
+            # Nearly every piece is ASCII, and decoding those would slow a table's reading by a fifth.
+            is_plain = holds_ascii and chunk.isascii() and not decoder.getstate()[0]
+            yield chunk if is_plain else decoder.decode(chunk).encode()
 
 
-def _plain(text: str) -> bytes:
-    """In UTF-8, with the signs and spaces of typeset numbers as those of plain ones."""
-    if not text.isascii():
-        text = _SPACE_IN_NUMBER.sub("", text.replace("\ufeff", "").replace("\N{MINUS SIGN}", "-"))
-        text = unicodedata.normalize("NFKC", re.sub("[¹²³¼½¾]", "?", text))  # ² must not turn into a digit
-    block = text.encode(errors="replace")
+def _plain(block: bytes) -> bytes:
+    """With the signs and spaces of typeset numbers as those of plain ones."""
+    if not block.isascii():
+        text = _SPACE_IN_NUMBER.sub("", block.decode().replace("\ufeff", "").replace("\N{MINUS SIGN}", "-"))
+        text = re.sub("[¹²³¼½¾]", "?", text)  # ² must not turn into a digit
+        block = unicodedata.normalize("NFKC", text).encode()
     codes = np.frombuffer(block, np.uint8)
     # Before a line feed, a carriage return is just a blank. On its own it ends a line.
     if b"\r" in block and (

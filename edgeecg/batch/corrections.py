@@ -126,9 +126,7 @@ def _start_afresh(job: Job, folder: ResultsFolder, stem: str, recording: Labelle
     with suppress(InputError):
         review = current_review(job, stem, recording, lambda _: None)
         review = review if _is_of(path, recording) else Review(recording.fingerprint)
-    corrections = [
-        each.id for each in review.edits if each not in review.of(Action.NOTE, Action.STRIP, Action.NAME)
-    ]
+    corrections = [edit.id for edit in review.correcting]
     if path.exists() and (corrections or not review.edits):
         folder.tell(f"started afresh. The corrections are kept as {set_aside(path, 'discarded').name}")
     while table := edited_table(folder, stem):

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM
-from edgeecg.runtime.model import Model
+
+if TYPE_CHECKING:
+    from edgeecg.runtime.model import Model
 
 # Told the share of a file that is done, from 0 to 1.
 Progress = Callable[[float], None]
@@ -18,7 +20,7 @@ class Job:
 
     path: Path
     stem: str
-    model: Model | None  # None: whichever labelled it before, or else the bundled one
+    model: "Model | None"  # None: whichever labelled it before, or else the bundled one
     fs: float | None = None
     lead: str | None = None
     out: Path | None = None
@@ -31,6 +33,11 @@ class Job:
     labels: Path | None = None  # a corrected table, or a file of corrections
     fresh: bool = False  # earlier corrections are set aside
     only_if_corrected: bool = False  # merely looking at a recording leaves no tables beside it
+
+    def network(self) -> "Model":
+        from edgeecg.runtime.model import load_model
+
+        return self.model or load_model()
 
     def stem_of(self, number: int) -> str:
         """The stem of one recording's results. `number` is 0 if the file held no other."""

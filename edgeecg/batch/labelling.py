@@ -18,9 +18,7 @@ from edgeecg.io.lead_quality import use_best_lead
 from edgeecg.io.recording import Source, warn
 from edgeecg.report.mistakes import describe_mistakes
 from edgeecg.results.beats import Beats
-from edgeecg.runtime.classify import classify_blocks
 from edgeecg.runtime.metadata import ModelInfo
-from edgeecg.runtime.model import load_model
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def _label_recording(
         assert first_choice.open_rival is not None
         return rivals.setdefault(number, first_choice.open_rival(number))
 
-    model = job.model or load_model()
+    model = job.network()
     source, (beats, digest, messages) = use_best_lead(
         replace(first_choice, open_rival=open_rival), partial(_attempt, replace(job, model=model), progress)
     )
@@ -124,6 +122,8 @@ def _label_recording(
 
 def _attempt(job: Job, progress: Progress | None, source: Source) -> _Attempt:
     """The warnings are held back, since this lead may yet give way to another."""
+    from edgeecg.runtime.classify import classify_blocks  # with numba, which stored labels do not need
+
     digest = hashlib.sha256()
 
     def watched() -> Iterator[np.ndarray]:

@@ -11,7 +11,6 @@ from edgeecg.batch.jobs import Job
 from edgeecg.files import written_whole
 from edgeecg.io.formats import files_of, locate
 from edgeecg.io.provenance import RECEIPTS_FOLDER, load_receipt, receipt_path, table_digest
-from edgeecg.runtime.model import load_model
 from edgeecg.version import __version__
 
 # Since 2, the summaries hold episodes, the start and HRV, and since 3 the findings. Since 4, a receipt knows
@@ -80,7 +79,7 @@ def conditions(job: Job) -> Receipt:
     return {
         "format_version": FORMAT_VERSION,
         "edgeecg": __version__,
-        "model": hashlib.sha256((job.model or load_model()).content).hexdigest(),
+        "model": hashlib.sha256(job.network().content).hexdigest(),
         **_options(job),
     }
 

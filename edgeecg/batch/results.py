@@ -15,7 +15,7 @@ from edgeecg.batch.numbering import Slot, numbered, slots_in
 from edgeecg.batch.outputs import write_outputs
 from edgeecg.batch.ownership import PAGE_SUFFIX, ResultsFolder, written_by
 from edgeecg.batch.receipts import Receipt
-from edgeecg.batch.stored_labels import labels_path, load_labels, store_labels
+from edgeecg.batch.stored_labels import labels_path, load_labels, store_corrected, store_labels
 from edgeecg.batch.summaries import summary_of
 from edgeecg.corrections.review import REVIEW_SUFFIX, load_review
 from edgeecg.errors import InputError, InputWarning, describe_os_error
@@ -151,6 +151,7 @@ def _write_recordings(
     leads = Leads(job)
     for number, recording, review in zip(numbers, recordings, reviews, strict=True):
         stem, beats = job.stem_of(number), review.applied_to(recording.beats)
+        store_corrected(job, number, recording, beats, review)
         # First, so that its arrays are gone when the report is laid out.
         summary = summary_of(recording, beats, review)
         outcome.summaries.append(summary | ({"results": stem} if len(slots) > 1 else {}))

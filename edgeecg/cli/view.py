@@ -16,7 +16,6 @@ from edgeecg.cli.common import FreshOption, LabelsOption, LeadOption, RateOption
 from edgeecg.cli.failures import complain, printable
 from edgeecg.cli.options import ModelOption
 from edgeecg.errors import InputError
-from edgeecg.results.limits import FAST_BPM, SLOW_BPM
 
 if TYPE_CHECKING:
     from flask import Flask
@@ -67,12 +66,11 @@ def view(
         raise typer.BadParameter("name a recording or a folder, or else give --live PORT", param_hint="FILE")
     if live and fs is None:
         raise typer.BadParameter("give the board's sampling rate", param_hint="--fs")
-    from edgeecg.runtime.checks import check_rate_limits
-    from edgeecg.runtime.model import load_model
+    options: dict[str, Any] = {"fs": fs, "slow_bpm": slow_bpm, "fast_bpm": fast_bpm}
+    if model:  # a recording that is already labelled opens without the time that this import takes
+        from edgeecg.runtime.model import load_model
 
-    check_rate_limits(SLOW_BPM if slow_bpm is None else slow_bpm, FAST_BPM if fast_bpm is None else fast_bpm)
-    options: dict[str, Any] = {"model": model and load_model(model), "fs": fs}
-    options |= {"slow_bpm": slow_bpm, "fast_bpm": fast_bpm}
+        options["model"] = load_model(model)
     options |= {"lead": lead, "raw": raw, "labels": labels, "fresh": fresh} if recording else {}
     given = {name: value for name, value in options.items() if value is not None}
     shared_with = os.umask(0o077)  # what the viewer writes is health data, and the user's alone
@@ -117,6 +115,9 @@ def _check_readable(job: "Job") -> None:
     from edgeecg.io.formats import open_sources
 
     if not receipts.labels_hold(job, receipts.receipt_of(job)):
+        from edgeecg.runtime.checks import check_rate_limits
+
+        check_rate_limits(job.slow_bpm, job.fast_bpm)
         try:
             with warnings.catch_warnings(action="ignore"):  # labelling tells them
                 open_sources(job.path, fs=job.fs, lead=job.lead, raw=job.raw)

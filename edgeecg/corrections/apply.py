@@ -16,7 +16,6 @@ from edgeecg.results.findings import Finding
 from edgeecg.results.intervals import touched
 from edgeecg.results.kinds import VENTRICULAR_KINDS
 from edgeecg.results.spans import as_spans, covered, inside, joined, without
-from edgeecg.rhythms.tracker import groups_of, replay
 
 #: The label of a beat that a person has removed.
 REMOVED = ""
@@ -43,6 +42,8 @@ class Corrections:
 
 def corrected(beats: Beats, corrections: Corrections) -> Beats:
     """The beats as a person has put them right. Other beats keep their labels and their confidences."""
+    from edgeecg.rhythms.tracker import groups_of, replay  # with numba, which merely looking does not need
+
     evidence = beats.evidence
     if evidence is None:
         raise InputError("these beats have no rhythm evidence: take them from classify()")

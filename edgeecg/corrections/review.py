@@ -70,6 +70,11 @@ class Review:
         return [edit for edit in self.edits if edit.action in actions]
 
     @property
+    def correcting(self) -> list[Edit]:
+        """The edits that change the results. The others are for the report alone."""
+        return [edit for edit in self.edits if edit.action not in (Action.NOTE, Action.STRIP, Action.NAME)]
+
+    @property
     def name(self) -> str:
         return next((edit.text for edit in reversed(self.of(Action.NAME))), "")
 

@@ -14,7 +14,6 @@ from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm
 from edgeecg.results.kinds import SILENT_KINDS
 from edgeecg.results.phrases import capitalised, size_of, title_of
 from edgeecg.results.spans import inside
-from edgeecg.rhythms.rules import SURE_CONFIDENCE
 
 if TYPE_CHECKING:
     from edgeecg.results.beats import Beats
@@ -134,6 +133,8 @@ def _class_strips(beats: Beats, told_s: list[tuple[float, float]]) -> list[Strip
 
 
 def _doubtful_strips(beats: Beats) -> list[Strip]:
+    from edgeecg.rhythms.rules import SURE_CONFIDENCE
+
     doubtful = (beats.groups != NORMAL) & (beats.confidence > 0) & (beats.confidence < SURE_CONFIDENCE)
     time_s, confidence = beats.time, np.where(doubtful, beats.confidence, np.inf)
     strips: list[Strip] = []

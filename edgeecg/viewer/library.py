@@ -64,7 +64,7 @@ class Library:
             if file.signal_stamp is None:
                 return
             if _signal_stamp(file.job) != file.signal_stamp:
-                file.outcome, file.numbers, file.signal_stamp, file.due = None, [], None, 0.0
+                self._label_again(file)
             elif (stamp := _corrections_stamp(file)) != file.corrections_stamp:
                 file.due, file.corrections_stamp = _after_edit(file), stamp
             self._changed.notify_all()
@@ -81,7 +81,8 @@ class Library:
                 raise InputError("the recording has changed, or has been moved. Reload the page")
             if not (session := self._sessions.pop((file, number), None)):
                 if not (recording := load_labels(labels_path(file.job, number))):
-                    file.signal_stamp = ()  # so that it is labelled again
+                    labels_path(file.job, number).unlink(missing_ok=True)
+                    self._label_again(file)
                     raise InputError("the recording's labels could not be read. Reload the page")
                 file.leads = file.leads or Leads(file.job)
                 session = Session(file.job, number, recording, file.leads)
@@ -105,6 +106,11 @@ class Library:
         self._worker.join()
         for session in self._sessions.values():
             session.close()
+
+    def _label_again(self, file: File) -> None:
+        with self._changed:
+            file.outcome, file.numbers, file.signal_stamp, file.due = None, [], None, 0.0
+            self._changed.notify_all()
 
     def _work(self) -> None:
         with suppress(_Closing):

@@ -1,5 +1,6 @@
 """What the page is sent about a recording, as plain data."""
 
+import base64
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +16,7 @@ from edgeecg.results.intervals import RATE_INTERVALS, running_rate_bpm
 from edgeecg.results.plain import in_plain_words
 from edgeecg.results.wording import as_duration
 from edgeecg.viewer.edits import described
+from edgeecg.viewer.lead_signal import LeadSignal
 from edgeecg.viewer.session import Session
 
 _OVERVIEW_COLUMNS = 1200
@@ -98,6 +100,20 @@ def overview_of(beats: Beats) -> dict[str, Any]:
             for kind, start_s, end_s, count, rate_bpm in beats.findings
         ],
         "unreadable": np.round(beats.unreadable, 3).tolist(),
+    }
+
+
+def curve_of(lead: LeadSignal, first_s: float, last_s: float, columns: int) -> dict[str, Any]:
+    """Its values are float32 in base64, since JSON has no NaN."""
+    start_s, step_s, values, is_envelope = lead.trace(first_s, last_s, columns)
+    present = values[np.isfinite(values)]
+    return {
+        "start": start_s,
+        "step": step_s,
+        "isEnvelope": is_envelope,
+        "values": base64.b64encode(values.astype("<f4").tobytes()).decode(),
+        "usual": lead.usual_range(),
+        "extremes": [float(present.min(initial=0)), float(present.max(initial=0))],
     }
 
 

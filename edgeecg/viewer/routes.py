@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from flask import Flask, Response, abort, redirect, render_template, request, send_from_directory
 from flask.typing import ResponseReturnValue
 
@@ -20,7 +19,7 @@ from edgeecg.report.folder import render_folder
 from edgeecg.report.page import render_report
 from edgeecg.viewer import edits, payloads
 from edgeecg.viewer.library import File, Library
-from edgeecg.viewer.session import Session
+from edgeecg.viewer.session import Session, prepare_for_edits
 
 _SHARED = Path(report.__file__).with_name("templates")
 _RECORDING = "/recording/<int:index>/<int:number>/"
@@ -90,22 +89,20 @@ def add_recording_routes(app: Flask, library: Library) -> None:
             return about | {"status": "failed", "error": visible(file.outcome.error or "")}
         if number not in file.numbers and (number or len(file.numbers) > 1):
             return {"status": "elsewhere"}
-        return state_at(index, number)
+        try:
+            return state_at(index, number)
+        except InputError:
+            if file.numbers:
+                raise
+            return about | {"status": "loading"}  # it is being labelled again
 
-    @app.get(_RECORDING + "trace/<int:lead>")
-    def trace(index: int, number: int, lead: int) -> Response:
-        """As float64: the start, the step, whether it is an envelope, the usual range, and the values."""
+    @app.get(_RECORDING + "trace")
+    def trace(index: int, number: int) -> dict[str, Any]:
         session = session_at(index, number)
-        signal = session.leads[lead] if lead < len(session.leads) else abort(404)
+        stretch, leads = _stretch(session), session.leads[: request.args.get("leads", 1, int)]
         columns = min(max(request.args.get("columns", 1000, int), 1), _MOST_COLUMNS)
-        start_s, step_s, values, is_envelope = signal.trace(*_stretch(session), columns)
-        numbers = np.r_[start_s, step_s, is_envelope, signal.usual_range(), values]
-        return Response(numbers.astype("<f8").tobytes(), mimetype="application/octet-stream")
-
-    @app.get(_RECORDING + "beats")
-    def beats(index: int, number: int) -> list[Any]:
-        session = session_at(index, number)
-        return payloads.beats_between(session, *_stretch(session))
+        curves = [payloads.curve_of(lead, *stretch, columns) for lead in leads]
+        return {"curves": curves, "beats": payloads.beats_between(session, *stretch)}
 
     @app.get(_RECORDING + "overview")
     def overview(index: int, number: int) -> dict[str, Any]:
@@ -118,6 +115,7 @@ def add_recording_routes(app: Flask, library: Library) -> None:
     @app.get(_RECORDING + "groups")
     def groups(index: int, number: int) -> list[Any]:
         session = session_at(index, number)
+        prepare_for_edits()  # the page asks for the groups once it has drawn the trace
         return session.groups.cards(session.beats, edits.filter_in(request.args))
 
     @app.get(_RECORDING + "report")

@@ -2,19 +2,19 @@
 
 import threading
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache
 from pathlib import Path
 
 from edgeecg.batch.corrections import current_review, locked, review_path
 from edgeecg.batch.jobs import Job
 from edgeecg.batch.labelling import LabelledRecording
 from edgeecg.batch.leads import Leads
-from edgeecg.corrections.review import Action, Edit, Review, load_review, save_review
+from edgeecg.batch.stored_labels import load_corrected
+from edgeecg.corrections.review import Edit, Review, load_review, save_review
 from edgeecg.errors import InputError
 from edgeecg.viewer.groups import Groups
 from edgeecg.viewer.lead_signal import READING, LeadSignal
 
-_CORRECTING = (Action.LABEL, Action.TABLE, Action.KEEP, Action.DISMISS, Action.UNREADABLE)
 _MOST_UNDONE = 100
 
 
@@ -24,19 +24,16 @@ class Session:
     def __init__(self, job: Job, number: int, recording: LabelledRecording, leads: Leads) -> None:
         assert job.out is not None
         self.job, self.recording, self.out = job, recording, job.out
-        self.stem = job.stem_of(number)
+        self.stem, self._number = job.stem_of(number), number
         self.path = review_path(job.out, self.stem)
         with READING:
             self.leads = [LeadSignal(each) for each in (leads.labelled(recording), *leads.others(recording))]
         self.review, self.beats = Review(), recording.beats
+        self.groups = Groups(self.leads[0], recording.beats)
         self.undone: list[Edit] = []
         self.lock = threading.RLock()
         self._read_at: object = ()
         self.refresh()
-
-    @cached_property
-    def groups(self) -> Groups:
-        return Groups(self.leads[0], self.recording.beats)
 
     def close(self) -> None:
         for lead in self.leads:
@@ -86,9 +83,22 @@ class Session:
         return current_review(self.job, self.stem, self.recording, lambda _: None)
 
     def _show(self, review: Review) -> None:
-        if review.of(*_CORRECTING) != self.review.of(*_CORRECTING):
-            self.beats = review.applied_to(self.recording.beats)
+        if review.correcting != self.review.correcting:
+            stored = None if self._read_at else load_corrected(self.job, self._number, review)
+            self.beats = review.applied_to(self.recording.beats) if stored is None else stored
         self.review = review
+
+
+@cache
+def prepare_for_edits() -> None:
+    """Load the compiled rules in the background, so that the first edit is as quick as the rest."""
+
+    def load() -> None:
+        from edgeecg.rhythms.tracker import findings_of
+
+        findings_of([], [], fs=1, duration_s=1)
+
+    threading.Thread(target=load, daemon=True).start()
 
 
 def stamp_of(path: Path) -> object:

@@ -19,11 +19,13 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
+from numpy.typing import ArrayLike
 from playwright.sync_api import Page, sync_playwright
 
 from edgeecg.corrections.apply import nearest_beats
@@ -34,11 +36,14 @@ from edgeecg.results.matching import match_window
 _FILES = runpy.run_path(str(Path(__file__).with_name("files.py")))
 FS = _FILES["FS"]
 EDGEECG = [sys.executable, "-m", "edgeecg"]
-# Resolves to the milliseconds from an action to the frame in which a condition holds.
+# Resolves to the milliseconds from an action to the frame after a condition holds.
 _TIMED = """async ([action, condition]) => {
   const { store } = await import("../../../static/store.js");
   const { show } = await import("../../../static/viewport.js");
-  const frame = () => new Promise(requestAnimationFrame);
+  const changed = () => new Promise((resume) => {
+    const observer = new MutationObserver(() => resume(observer.disconnect()));
+    observer.observe(document.body, { subtree: true, childList: true, attributes: true });
+  });
   const [start, counts] = [performance.now(), document.getElementById("counts").textContent];
   if (action.key) document.body.dispatchEvent(new KeyboardEvent("keydown", { ...action, bubbles: true }));
   else show(action.start, action.span);
@@ -46,7 +51,8 @@ _TIMED = """async ([action, condition]) => {
     drawn: () => Number(document.getElementById("trace").dataset.start) === store.view.start,
     counted: () => document.getElementById("counts").textContent !== counts,
   }[condition];
-  do await frame(); while (!done());
+  while (!done()) await changed();
+  await new Promise(requestAnimationFrame);
   return performance.now() - start;
 }"""
 
@@ -86,22 +92,35 @@ def memory_mb(process: subprocess.Popen[bytes], field: str) -> float:
     return int(kilobytes) / 1024
 
 
-def cpu_s(process: subprocess.Popen[bytes]) -> float:
-    ticks = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+def cpu_s() -> np.ndarray:
+    """The processor time so far of the server and of the browser. Other work adds little to it."""
+    used_s = np.zeros(2)
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            if process.name() != "node":  # playwright's driver
+                used_s[int("chrom" in process.name())] += sum(process.cpu_times()[:2])
+    return used_s
 
 
-def show_times(name: str, times_ms: list[float]) -> None:
-    median, p95, worst = np.percentile(times_ms, [50, 95, 100]) / 1000
+def timed(page: Page, action: dict[str, Any], condition: str) -> list[float]:
+    """Its seconds by the clock, of the server's processor time, and of the browser's."""
+    before_s = cpu_s()
+    return [page.evaluate(_TIMED, [action, condition]) / 1000, *(cpu_s() - before_s)]
+
+
+def show_times(name: str, rows: ArrayLike) -> None:
+    wall_s, server_s, browser_s = np.transpose(rows)
+    median, p95, worst = np.percentile(wall_s, [50, 95, 100])
     print(
-        f"{name:<34}median {median:.3f} s, 95% {p95:.3f} s, worst {worst:.3f} s, of {len(times_ms)}",
-        flush=True,
+        f"{name:<34}median {median:.3f} s, 95% {p95:.3f} s, worst {worst:.3f} s, of {len(wall_s)}.", end=" "
     )
+    print(f"Mean CPU: server {server_s.mean():.3f} s, browser {browser_s.mean():.3f} s", flush=True)
 
 
 def settle(page: Page) -> None:
     page.wait_for_selector("#trace[aria-busy=false]")
     page.wait_for_selector("#cards[aria-busy=false]")
+    page.wait_for_selector("#words dt")
 
 
 def jump_and_edit(page: Page, hours: int, name: str) -> None:
@@ -109,29 +128,27 @@ def jump_and_edit(page: Page, hours: int, name: str) -> None:
     random, length_s = np.random.default_rng(0), 3600 * hours
     for title, spans_s in (("at 25 mm/s", [11.0] * 60), ("at any zoom", np.geomspace(0.6, length_s / 2, 40))):
         jumps = [{"start": random.uniform(0, length_s - span_s), "span": span_s} for span_s in spans_s]
-        show_times(f"{name}, a jump {title}", [page.evaluate(_TIMED, [jump, "drawn"]) for jump in jumps])
+        show_times(f"{name}, a jump {title}", [timed(page, jump, "drawn") for jump in jumps])
     page.locator(".shape").nth(1).click()
-    times_ms = []
+    rows = []
     for key in "sfzzsfzz":
         settle(page)
-        times_ms.append(page.evaluate(_TIMED, [{"key": key}, "counted"]))
+        rows.append(timed(page, {"key": key}, "counted"))
         time.sleep(random.uniform(0, 3))  # so that some meet the writing of the results
-    show_times(f"{name}, a group relabelled", times_ms)
+    show_times(f"{name}, a group relabelled", rows)
 
 
 def day(folder: Path) -> None:
     record = _FILES["write_wfdb"](folder / "day.dat", 24)
     classify(record, "--out", folder)
     with chromium() as page:
-        opened_ms, used_s = [], []
+        rows = []
         for _ in range(5):
-            start = time.perf_counter()
-            with viewer(page, record) as process:
+            start, before_s = time.perf_counter(), cpu_s()
+            with viewer(page, record):
                 page.wait_for_selector("#trace[aria-busy=false]")
-                opened_ms.append(1000 * (time.perf_counter() - start))
-                used_s.append(cpu_s(process))
-        show_times("a day, from command to trace", opened_ms)
-        print(f"{'':<34}the server's CPU time by then: {np.median(used_s):.2f} s")
+                rows.append([time.perf_counter() - start, *(cpu_s() - before_s)])
+        show_times("a day, from command to trace", rows)
         with viewer(page, record):
             jump_and_edit(page, 24, "a day")
 
@@ -161,15 +178,18 @@ def live(folder: Path) -> None:
           const observer = new MutationObserver(() => note(Number(canvas.dataset.samples)));
           observer.observe(canvas, { attributeFilter: ["data-samples"] });
         }""")
-        start, sent_ms, size = time.time(), [], 4
+        start, before_s, sent_ms, size = time.time(), cpu_s(), [], 4
         for first in range(0, len(lines), size):
             time.sleep(max(0, start + first / FS - time.time()))
             sent_ms.append(1000 * time.time())
             os.write(board, b"".join(lines[first : first + size]))
+        each_s = (cpu_s() - before_s) / page.evaluate("drawn.length")  # for each drawing
         time.sleep(1)
         counts, drawn_ms = np.array(page.evaluate("drawn")).T
     shown = np.searchsorted(counts, np.arange(size, len(lines) + 1, size))
-    show_times("live, from port to page", (drawn_ms[shown] - sent_ms).tolist())
+    show_times(
+        "live, from port to page", [[wait_ms / 1000, *each_s] for wait_ms in drawn_ms[shown] - sent_ms]
+    )
 
 
 def live_day(folder: Path) -> None:
@@ -238,7 +258,7 @@ def _spoiled_v(page: Page, database: str, name: str) -> int:
     chosen = [place for place, share in enumerate(shares) if share > 0.5][:9]
     for place in chosen:
         page.locator(".shape").nth(place).click(modifiers=["Shift"])
-    page.evaluate(_TIMED, [{"key": "v"}, "counted"])
+    timed(page, {"key": "v"}, "counted")
     return len(chosen) + 1
 
 
@@ -249,7 +269,7 @@ def _false_v(page: Page, *_: str) -> int:
         page.click(f"#timing >> text={timing}")
         settle(page)
         page.locator(".shape").first.click()
-        page.evaluate(_TIMED, [{"key": key}, "counted"])
+        timed(page, {"key": key}, "counted")
     return 1 + 2 * 3
 
 

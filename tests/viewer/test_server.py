@@ -103,6 +103,13 @@ def test_edits_that_come_together_are_all_kept(ask, tmp_path):
     assert [note.start_s for note in load_review(tmp_path / "a.corrections.json").notes] == list(range(8))
 
 
+def test_damaged_stored_labels_are_made_again(ask, tmp_path):
+    (tmp_path / ".finished/a.npz").write_bytes(b"PK")
+    assert ask("recording/0/0/state")[1]["status"] == "loading"
+    ask.library.wait_for(ask.library.files[0], 120)
+    assert sum(count for _, count in ask("recording/0/0/state")[1]["counts"]) == len(SAMPLES)
+
+
 def test_each_shape_is_a_group_whatever_its_labels(ask):
     def counts():
         return sorted(card["count"] for card in ask("recording/0/0/groups")[1])

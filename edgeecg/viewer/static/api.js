@@ -7,20 +7,14 @@ async function ask(address, options) {
   $("offline").hidden = Boolean(response) && response.status !== 403;
   if (!$("offline").hidden) throw new Error("the viewer has stopped");
   if (!response.ok) throw new Error((await response.json()).error);
-  return response;
+  return response.json();
 }
 
-const withQuery = (address, query) => `${address}?${new URLSearchParams(query)}`;
+export const get = (address, query = {}) => ask(`${address}?${new URLSearchParams(query)}`);
 
-export const get = async (address, query = {}) => (await ask(withQuery(address, query))).json();
-
-export async function getNumbers(address, query) {
-  return new Float64Array(await (await ask(withQuery(address, query))).arrayBuffer());
-}
-
-export async function post(address, body = {}) {
+export function post(address, body = {}) {
   const headers = { "Content-Type": "application/json" };
-  return (await ask(address, { method: "POST", headers, body: JSON.stringify(body) })).json();
+  return ask(address, { method: "POST", headers, body: JSON.stringify(body) });
 }
 
 export const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));

@@ -1,5 +1,5 @@
 // Fetching the samples and the beats of the view, with as much again on either side for scrolling.
-import { get, getNumbers, oneAtATime } from "./api.js";
+import { get, oneAtATime } from "./api.js";
 import { $, toast } from "./dom.js";
 import { on, set, store } from "./store.js";
 
@@ -18,23 +18,21 @@ function around(margin) {
   return [Math.max(0, start - margin * span), Math.min(store.recording.duration_s, start + (1 + margin) * span)];
 }
 
-async function curveOf(lead, query) {
-  const numbers = await getNumbers(`trace/${lead}`, query);
-  const [start, step, isEnvelope, low, high] = numbers;
-  const values = numbers.subarray(5);
-  const extreme = (pick) => values.reduce((found, value) => pick(found, value || 0), 0);
-  return { start, step, isEnvelope, low, high, values, lowest: extreme(Math.min), highest: extreme(Math.max) };
+function decoded(curve) {
+  const text = atob(curve.values);
+  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  return { ...curve, values: new Float32Array(bytes.buffer) };
 }
 
 const load = oneAtATime(async () => {
   if (!store.view || covers(0.3)) return;
-  const [{ span }, { version }, [from, to]] = [store.view, store.recording, around(store.view.span > 45 ? 0.5 : 1)];
-  const query = { from, to, columns: Math.ceil(($("trace").clientWidth * (to - from)) / span) };
-  const leads = [...Array(leadsShown()).keys()];
+  const [{ span }, { version }] = [store.view, store.recording];
+  const [from, to] = around(span > 45 ? 0.5 : 1);
+  const columns = Math.ceil(($("trace").clientWidth * (to - from)) / span);
   try {
-    const [rows, ...curves] = await Promise.all([get("beats", query), ...leads.map((lead) => curveOf(lead, query))]);
-    const beats = rows.map(([time, label, confidence, byHand]) => ({ time, label, confidence, byHand }));
-    set({ loaded: { from, to, span, version, beats, curves } });
+    const trace = await get("trace", { from, to, columns, leads: leadsShown() });
+    const beats = trace.beats.map(([time, label, confidence, byHand]) => ({ time, label, confidence, byHand }));
+    set({ loaded: { from, to, span, version, beats, curves: trace.curves.map(decoded) } });
   } catch (error) {
     toast(`the trace could not be loaded: ${error.message}`, true);
   }

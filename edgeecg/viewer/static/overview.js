@@ -11,13 +11,8 @@ const GUTTER = 62; // pixels for the names of the lanes
 const LANE = 12;
 const NEAR_PX = 4;
 const canvas = $("overview");
-let picture = null; // all but the view's marker, which moves far more often
 
-function blankPaper() {
-  const whole = store.recording.duration_s;
-  const before = (whole * GUTTER) / (canvas.clientWidth - GUTTER);
-  return new Paper(canvas, -before, whole + before);
-}
+const secondsPerPx = () => store.recording.duration_s / (canvas.clientWidth - GUTTER);
 
 const lanes = () => Object.entries(store.overview.ectopic).filter(([, counts]) => counts.some(Boolean));
 const findingsTop = () => canvas.clientHeight - FOOT - LANE - 1;
@@ -25,7 +20,8 @@ const name = (paper, words, y, style = colour("quiet")) =>
   paper.text(words, GUTTER - 7, y, style, { size: 10, align: "right" });
 
 function paint() {
-  const paper = blankPaper();
+  if (!store.overview || !canvas.clientWidth) return;
+  const paper = new Paper(canvas, -GUTTER * secondsPerPx(), canvas.clientWidth * secondsPerPx());
   const { findings, unreadable } = store.overview;
   paper.unreadable(unreadable);
   paintRate(paper, 8, findingsTop() - LANE * lanes().length - 6);
@@ -44,8 +40,10 @@ function paint() {
     paper.band(tint(kind), start, end, findingsTop() + 1, LANE - 2, 0.35 + kind.rank / 130);
   }
   paper.times(store.recording.clock);
-  picture = new OffscreenCanvas(canvas.width, canvas.height);
-  picture.getContext("2d").drawImage(canvas, 0, 0);
+  for (const { action, time_s } of store.recording.edits) {
+    if (action === "note") paper.text("▼", paper.x(time_s), 6, colour("warning"), { align: "center" });
+  }
+  markView();
 }
 
 function paintRate(paper, top, bottom) {
@@ -69,28 +67,16 @@ function paintRate(paper, top, bottom) {
   Object.assign(pen, { strokeStyle: colour("ink"), lineWidth: 1.2 }).stroke();
 }
 
-function draw() {
-  if (!store.overview || !store.view || !canvas.clientWidth) return;
-  if (!picture) paint();
-  const [paper, { start, span }] = [blankPaper(), store.view];
-  paper.pen.drawImage(picture, 0, 0, paper.width, paper.height);
-  for (const { action, time_s } of store.recording.edits) {
-    if (action === "note") paper.text("▼", paper.x(time_s), 6, colour("warning"), { align: "center" });
-  }
-  paper.band(colour("accent"), start, start + span, 0, paper.height - FOOT, 0.16);
-  for (const edge of [start, start + span]) paper.fill(colour("accent"), paper.x(edge) - 0.5, 0, 1, paper.height - FOOT);
-}
-
-function repaint() {
-  picture = null;
-  draw();
+function markView() {
+  const [left, width] = [GUTTER + store.view.start / secondsPerPx(), store.view.span / secondsPerPx()];
+  Object.assign($("in-view").style, { left: `${left}px`, width: `${width}px` });
 }
 
 canvas.onpointerdown = canvas.onpointermove = (event) => {
   if (event.buttons !== 1 || !store.overview) return;
   if (event.type === "pointerdown") canvas.setPointerCapture(event.pointerId);
   else if (!canvas.hasPointerCapture(event.pointerId)) return;
-  const perPx = store.recording.duration_s / (canvas.clientWidth - GUTTER);
+  const perPx = secondsPerPx();
   const time = (event.offsetX - GUTTER) * perPx;
   // In a day, one pixel is a minute. So a click on a finding's mark goes to the finding itself.
   const hit = ({ start, end }) => time > start - NEAR_PX * perPx && time < end + NEAR_PX * perPx;
@@ -114,7 +100,7 @@ const load = oneAtATime(async () => {
 });
 
 on("recording", load);
-on("overview", repaint);
-on("view", draw);
-onThemeChange(repaint);
-new ResizeObserver(repaint).observe(canvas);
+on("overview", paint);
+on("view", markView);
+onThemeChange(paint);
+new ResizeObserver(paint).observe(canvas);

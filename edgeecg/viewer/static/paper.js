@@ -13,8 +13,10 @@ export class Paper {
   /** Clears the canvas, and fits it to its size on the screen. */
   constructor(canvas, start, span) {
     const [width, height, density] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
-    Object.assign(canvas, { width: Math.round(width * density), height: Math.round(height * density) });
+    const size = { width: Math.round(width * density), height: Math.round(height * density) };
+    if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size);
     Object.assign(this, { width, height, start, span, pen: canvas.getContext("2d"), mm: pixelsPerMm(width) });
+    this.pen.reset();
     this.pen.scale(density, density);
     this.pen.lineJoin = "round";
     this.family = getComputedStyle(canvas).fontFamily;
@@ -132,6 +134,8 @@ export class Paper {
   }
 
   unreadable(stretches, height = this.height - FOOT) {
+    stretches = stretches.filter(([from, to]) => to >= this.start && from <= this.start + this.span);
+    if (!stretches.length) return;
     const tile = new OffscreenCanvas(8, 8).getContext("2d");
     tile.strokeStyle = colour("quiet");
     tile.stroke(new Path2D("M-1 9L9 -1"));

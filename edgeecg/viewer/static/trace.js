@@ -7,11 +7,14 @@ import { on, store } from "./store.js";
 import { colour, onThemeChange } from "./theme.js";
 
 const OTHER_LEAD_PX = 105;
+const BLANK_AFTER_MS = 150;
 const MM_PER_MV = [10, 20, 5, 40, 2.5];
 const canvas = $("trace");
 
+const isBlank = ({ loaded, view } = store) => !loaded || loaded.to < view.start || loaded.from > view.start + view.span;
+
 function draw() {
-  if (!store.view || !canvas.clientWidth) return;
+  if (!canvas.clientWidth) return;
   const { view, loaded, overview, recording } = store;
   canvas.style.setProperty("--other-leads", leadsShown() - 1);
   const paper = new Paper(canvas, view.start, view.span);
@@ -32,7 +35,7 @@ function draw() {
   $("span").textContent = duration(view.span);
   canvas.ariaBusy = !covers();
   if (covers()) canvas.dataset.start = view.start;
-  else if (!loaded || loaded.to < view.start || loaded.from > view.start + view.span) {
+  else if (isBlank()) {
     paper.text("Reading the recording…", paper.width / 2, paper.height / 2, colour("quiet"), { align: "center" });
   }
 }
@@ -43,14 +46,15 @@ function drawLeads(paper) {
     const top = HEAD + (place && firstHeight + OTHER_LEAD_PX * (place - 1));
     const height = place ? OTHER_LEAD_PX : firstHeight;
     const { name, in_mv } = store.recording.leads[place];
-    const usual = curve.high - curve.low || 1;
+    const [[low, high], [lowest, highest]] = [curve.usual, curve.extremes];
+    const usual = high - low || 1;
     // The standard gain if a usual beat suits it, and else the nearest that it does suit.
     const fits = (gain) => gain * paper.mm * usual > 0.17 * height && gain * paper.mm * usual < 0.85 * height;
     const standard = in_mv && MM_PER_MV.find(fits);
     const scale = store.gain * (standard ? standard * paper.mm : (0.55 * height) / usual);
     // The usual beat is in the middle, unless taller waves nearby would then leave the row.
-    const middle = height / 2 + (scale * (curve.high + curve.low)) / 2 / store.gain;
-    const [least, most] = [scale * curve.highest, height + scale * curve.lowest - 2];
+    const middle = height / 2 + (scale * (high + low)) / 2 / store.gain;
+    const [least, most] = [scale * highest, height + scale * lowest - 2];
     const fitted = least > most ? (least + most) / 2 : Math.max(least, Math.min(middle, most));
     paper.curve(curve, top + Math.max(0.2 * height, Math.min(fitted, 0.8 * height)), scale);
     const gain = in_mv ? `${Number((scale / paper.mm).toPrecision(3))} mm/mV` : "not to scale";
@@ -81,10 +85,14 @@ function drawSelection(paper) {
   }
 }
 
-let frame;
+let frame, waiting;
 function drawSoon() {
+  if (!store.view) return;
   cancelAnimationFrame(frame);
-  frame = requestAnimationFrame(draw);
+  clearTimeout(waiting);
+  // After a jump, the samples usually come before empty paper would be worth showing.
+  if (isBlank()) [waiting, canvas.ariaBusy] = [setTimeout(draw, BLANK_AFTER_MS), true];
+  else frame = requestAnimationFrame(draw);
 }
 
 on("view loaded overview recording selection gain otherLeads", drawSoon);

@@ -69,8 +69,10 @@ class ResultsFolder:
     def _may_replace(self, file: Path, start: bytes) -> bool:
         if not file.is_file():
             return not os.path.lexists(file)
-        if file.name in self.written and file.name.endswith(_EDITABLE):
+        if self.is_as_written(file) or (file.name in self.written and file.name.endswith(_EDITABLE)):
             return True
+        if file.name.endswith(ANNOTATIONS_SUFFIX) and self.written.get(file.name, "") is None:
+            return True  # the first release's receipts have no digests, and its annotations no comment
         with file.open("rb") as content:
             return bool(start and re.match(start, content.read(4096), re.S))
 

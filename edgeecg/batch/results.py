@@ -111,6 +111,11 @@ def _write(job: Job, labelling: Labelling, state: Receipt, outcome: Outcome) -> 
     written = written_by(receipt, receipt_path(job.out, job.stem))
     folder = ResultsFolder(job.out, written, outcome.warnings.append)
     earlier = slots_in(receipt) or _slots_by_reviews(job, len(labelling.recordings))
+    moved_aside = job.out / f"{job.stem}.beats.edited.csv"
+    if receipt.get("format_version", receipts.FORMAT_VERSION) < 4 and moved_aside.exists():
+        folder.tell(
+            f"an earlier release set {moved_aside.name} aside. To use it again, name it with --labels"
+        )
     # Until the work is done, the receipt only holds the stem, and knows its files and its recordings.
     for key in ("outcome", "inputs", *["labelled"] * (not labelling.is_stored)):
         receipt.pop(key, None)

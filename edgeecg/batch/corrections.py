@@ -168,7 +168,7 @@ def _with_table(
     relabelled: bool,
     tell: Tell,
 ) -> Review:
-    beats = review.applied_to(recording.beats)
+    beats = recording.corrected(review)
     table = edited_tables.read_table(path, beats)
     before = edited_tables.last_written(annotations, beats) if annotations else None
     labels = edited_tables.edited_in(table, before, beats)
@@ -190,7 +190,7 @@ def _with_table(
     # The person has been through this table, so the rest of it stands against another model too.
     kept = review.of(Action.KEEP)
     review = review.minus(*(edit.id for edit in kept)) if kept else review
-    marked = edited_tables.marked_by(review.applied_to(recording.beats))
+    marked = edited_tables.marked_by(recording.corrected(review))
     labels = edited_tables.differences(table, marked, beats.fs)
     return (
         review.plus(Edit(Action.KEEP, edited_tables.by_label(labels), text=path.name)) if labels else review

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeecg.batch.jobs import Job, Progress, recording_title
-from edgeecg.corrections.review import Fingerprint
+from edgeecg.corrections.review import Edit, Fingerprint, Review
 from edgeecg.errors import InputError, InputWarning, describe_os_error
 from edgeecg.io.formats import open_sources
 from edgeecg.io.lead_quality import use_best_lead
@@ -35,6 +35,15 @@ class LabelledRecording:
     mistakes: str  # how often that model errs, in words
     source: Source | None = None  # while its file is open
     rendered: dict[str, bytes] = field(default_factory=dict)  # by suffix: results that a cluster has made
+    latest: list[tuple[list[Edit], Beats]] = field(default_factory=list)  # see `corrected`
+
+    def corrected(self, review: Review) -> Beats:
+        """The latest answer is kept, so the viewer and the writing of results share one copy of it."""
+        known = next((beats for edits, beats in self.latest[:] if edits == review.correcting), None)
+        self.latest[:] = [
+            (review.correcting, beats := review.applied_to(self.beats) if known is None else known)
+        ]
+        return beats
 
     @property
     def position(self) -> int | None:

@@ -2,7 +2,7 @@
 
 import warnings
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -102,7 +102,7 @@ def _summary(job: Job, recording: LabelledRecording, outcome: Outcome) -> dict[s
     if job.labels or reviews_at_home(job.path, None):
         recording = _with_digest(recording, _digest(job))
     review = corrections.read_review(job, recording, outcome.warnings.append)
-    return summary_of(recording, review.applied_to(recording.beats), review)
+    return summary_of(recording, recording.corrected(review), review)
 
 
 def _write(job: Job, labelling: Labelling, state: Receipt, outcome: Outcome) -> None:
@@ -124,7 +124,7 @@ def _write(job: Job, labelling: Labelling, state: Receipt, outcome: Outcome) -> 
     if labelling.error:
         if written and not receipts.has_same_content(job.path, receipt):
             folder.tell(f"the results called {job.stem} in {job.out} are of this file as it was before")
-        receipts.store(job, receipt | {"outcome": asdict(outcome)})
+        receipts.store(job, receipt | {"outcome": vars(outcome)})
         return
     receipts.store(job, receipt)
     try:
@@ -155,7 +155,7 @@ def _write_recordings(
     receipt |= {"labelled": {"numbers": numbers, "warnings": labelling.warnings}, "tables": {}}
     leads = Leads(job)
     for number, recording, review in zip(numbers, recordings, reviews, strict=True):
-        stem, beats = job.stem_of(number), review.applied_to(recording.beats)
+        stem, beats = job.stem_of(number), recording.corrected(review)
         store_corrected(job, number, recording, beats, review)
         # First, so that its arrays are gone when the report is laid out.
         summary = summary_of(recording, beats, review)
@@ -165,7 +165,7 @@ def _write_recordings(
             receipt["tables"][table] = folder.written[table]
     left_behind = _left_behind(job, slots)
     outcome.warnings += left_behind
-    receipt["outcome"] = asdict(replace(outcome, warnings=labelling.warnings + left_behind))
+    receipt["outcome"] = vars(replace(outcome, warnings=labelling.warnings + left_behind))
     now = inputs_of(job, numbers)
     # An edit that came while the files were being written is not in them.
     if all(now[name] in (inputs.get(name), folder.written.get(name)) for name in now):

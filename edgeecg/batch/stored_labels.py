@@ -8,6 +8,7 @@ import json
 from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
+from weakref import WeakValueDictionary
 from zipfile import BadZipFile
 
 import numpy as np
@@ -24,6 +25,7 @@ from edgeecg.results.findings import Finding
 from edgeecg.runtime.metadata import ModelInfo
 
 FORMAT_VERSION = 1
+_IN_USE = WeakValueDictionary[object, LabelledRecording]()
 _OF_THE_RECORDING = ("one_of_several", "member", "lead", "rival", "unit", "mistakes")
 
 
@@ -43,9 +45,10 @@ def store_corrected(
         store_labels(path, replace(recording, beats=beats), _digest(review))
 
 
-def load_corrected(job: Job, number: int, review: Review) -> Beats | None:
-    stored = load_labels(labels_path(job, number).with_suffix(".corrected"), _digest(review))
-    return stored.beats if stored else None
+def load_corrected(job: Job, number: int, recording: LabelledRecording, review: Review) -> None:
+    """Give the recording its corrected beats, if they were stored for these corrections."""
+    if stored := _read(labels_path(job, number).with_suffix(".corrected"), _digest(review)):
+        recording.latest[:] = [(review.correcting, stored.beats)]
 
 
 def _digest(review: Review) -> str:
@@ -72,7 +75,18 @@ def store_labels(path: Path, recording: LabelledRecording, corrections: str = ""
         np.savez(file, **arrays, evidence=evidence.beats, rest=np.frombuffer(text, np.uint8))
 
 
-def load_labels(path: Path, corrections: str = "") -> LabelledRecording | None:
+def load_labels(path: Path) -> LabelledRecording | None:
+    """The very same object, if one from this file is still in use."""
+    try:
+        key = path.absolute(), path.stat().st_ctime_ns, path.stat().st_ino
+    except OSError:
+        return None
+    if recording := _IN_USE.get(key) or _read(path, ""):
+        _IN_USE[key] = recording
+    return recording
+
+
+def _read(path: Path, corrections: str) -> LabelledRecording | None:
     try:
         with path.open("rb") as file:
             arrays = dict(np.load(file))

@@ -73,6 +73,9 @@ def view(
         options["model"] = load_model(model)
     options |= {"lead": lead, "raw": raw, "labels": labels, "fresh": fresh} if recording else {}
     given = {name: value for name, value in options.items() if value is not None}
+    from edgeecg.viewer.memory import give_back_memory
+
+    give_back_memory()
     shared_with = os.umask(0o077)  # what the viewer writes is health data, and the user's alone
     try:
         if recording:

@@ -13,7 +13,6 @@ from edgeecg.results.classes import UNJUDGED
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.evidence import RhythmEvidence
 from edgeecg.results.findings import Finding
-from edgeecg.results.intervals import touched
 from edgeecg.results.kinds import VENTRICULAR_KINDS
 from edgeecg.results.spans import as_spans, covered, inside, joined, without
 
@@ -42,62 +41,98 @@ class Corrections:
 
 def corrected(beats: Beats, corrections: Corrections) -> Beats:
     """The beats as a person has put them right. Other beats keep their labels and their confidences."""
-    from edgeecg.rhythms.tracker import groups_of, replay  # with numba, which merely looking does not need
+    from edgeecg.corrections.replay import replay  # with numba, which merely looking does not need
 
     evidence = beats.evidence
     if evidence is None:
         raise InputError("these beats have no rhythm evidence: take them from classify()")
     marked = joined(corrections.unreadable).clip(0, beats.duration_s)
-    sample, origin, said = _merged(beats, corrections.labels)
-    removed = len(beats) - np.count_nonzero(origin != _NO_BEAT)
-    readable = ~inside(sample / beats.fs, marked)
-    sample, origin, said = sample[readable], origin[readable], said[readable]
-    added, by_hand = origin == _NO_BEAT, said != ""
-    # An added beat takes its rhythm evidence from the model's next beat.
-    like = np.where(added, np.searchsorted(beats.sample, sample).clip(max=len(beats) - 1), origin)
-
-    def taken(values: np.ndarray) -> np.ndarray:
-        return values[like] if len(beats) else np.zeros(len(like), values.dtype)
-
-    label, time_s = np.where(by_hand, said, taken(beats.label)), sample / beats.fs
-    confidence = np.where(by_hand, said != UNJUDGED, taken(beats.confidence)).astype(np.float32)
     unreadable = joined(np.vstack([as_spans(evidence.unreadable), marked]))
-    # The intervals that the model did not see as they now are.
-    new = added[1:] | added[:-1] | (np.diff(origin) != 1)
-    told = taken(evidence.beats)
-    told["group"][by_hand] = groups_of(said[by_hand])
-    told["confidence"][by_hand] = told["as_normal"][by_hand] = confidence[by_hand]
-    told["broken"][1:] = np.where(new, touched(time_s, unreadable), told["broken"][1:])
-    told["broken"][1:] |= touched(time_s, marked)
+    now, told, added_s, new_intervals_s = _corrected_beats(beats, evidence, corrections.labels, marked)
     verdicts = corrected_verdicts(
         evidence.verdicts,
         beats.duration_s,
-        added_s=time_s[added],
-        new_intervals_s=np.column_stack([time_s[:-1], time_s[1:]])[new & ~told["broken"][1:]],
+        added_s=added_s,
+        new_intervals_s=new_intervals_s,
         unreadable=marked,
         dismissed=corrections.dismissed,
     )
     evidence = RhythmEvidence(told, verdicts, evidence.rules, without(unreadable, []))
-    tracker = replay(sample, evidence, beats.fs, beats.duration_s)
+    tracker = replay(now.sample, evidence, beats.fs, beats.duration_s)
     findings = _undismissed(tracker.findings(), corrections) if beats.is_ecg else []
     return replace(
-        beats,
-        sample=sample,
-        label=label,
-        confidence=confidence,
-        subsample=None if beats.subsample is None else taken(beats.subsample) * ~added,
+        now,
         unreadable=without(unreadable, without(spans_of(findings, VENTRICULAR_KINDS), marked)),
         findings=findings,
         judged_s=None if beats.judged_s is None else tracker.judged_s,
         evidence=evidence,
-        changes=Changes(
-            relabelled=int(np.count_nonzero(~added & (label != taken(beats.label)))),
-            added=int(np.count_nonzero(added)),
-            removed=int(removed),
+        changes=now.changes._replace(
             dismissed=tuple(kind for kind, _, _ in corrections.dismissed),
             unreadable_s=round(float(np.diff(marked).sum()), 3),
         ),
     )
+
+
+def _corrected_beats(
+    beats: Beats, evidence: RhythmEvidence, labels: dict[int, str], marked: np.ndarray
+) -> tuple[Beats, np.ndarray, np.ndarray, np.ndarray]:
+    """The beats, their evidence, the times of the added ones, and the readable intervals that are new.
+
+    Ten days have a million beats, so only what changes is copied, and little else is made that is as long.
+    """
+    from edgeecg.rhythms.tracker import groups_of
+
+    fs, reach = beats.fs, SAME_BEAT_S * beats.fs
+    samples, said = np.fromiter(labels, np.int64, len(labels)), np.array(list(labels.values()), str)
+    kept = np.ones(len(beats), np.bool_)
+    # Removals come first, so that a beat can be moved by less than SAME_BEAT_S.
+    gone = nearest_beats(beats.sample, samples[said == REMOVED], reach)
+    kept[gone[gone != _NO_BEAT]] = False
+    removed = len(beats) - int(np.count_nonzero(kept))
+    for start_s, end_s in marked.tolist():
+        kept[
+            np.searchsorted(beats.sample, start_s * fs) : np.searchsorted(beats.sample, end_s * fs, "right")
+        ] = False
+    usable = (
+        (said != REMOVED) & (samples >= 0) & (samples < beats.duration_s * fs) & ~inside(samples / fs, marked)
+    )
+    samples, said, all_kept = samples[usable], said[usable], bool(kept.all())
+    sample = beats.sample if all_kept else beats.sample[kept]
+    is_new = nearest_beats(sample, samples, reach) == _NO_BEAT
+    added = np.sort(samples[is_new])
+    before, next_own = (
+        np.searchsorted(sample, added),
+        np.searchsorted(beats.sample, added).clip(max=len(beats) - 1),
+    )
+
+    def merged(values: np.ndarray, of_added: np.ndarray | None = None) -> np.ndarray:
+        """An added beat is otherwise like the model's next, whose rhythm evidence it takes."""
+        if of_added is None:
+            of_added = values[next_own] if len(beats) else np.zeros(len(added), values.dtype)
+        values = values if all_kept else values[kept]
+        return np.insert(values, before, of_added) if len(added) else values
+
+    sample, told = merged(beats.sample, added), np.array(merged(evidence.beats))
+    label, confidence = np.array(merged(beats.label)), np.array(merged(beats.confidence))
+    places = nearest_beats(sample, samples, reach)
+    relabelled = int(np.count_nonzero((label[places] != said)[~is_new]))
+    label[places], confidence[places] = said, said != UNJUDGED
+    told["group"][places] = groups_of(said)
+    told["confidence"][places] = told["as_normal"][places] = confidence[places]
+    # The beats that end an interval which the model did not see as it now is.
+    ends = np.searchsorted(sample, np.r_[beats.sample[~kept], added, marked[:, 0] * fs])
+    ends = np.union1d(ends, np.searchsorted(sample, added) + 1)
+    ends = ends[(ends > 0) & (ends < len(sample))]
+    intervals_s = np.column_stack([sample[ends - 1], sample[ends]]) / fs
+    told["broken"][ends] = broken = (
+        covered(intervals_s, np.vstack([as_spans(evidence.unreadable), marked])) > 0
+    )
+    subsample = None if beats.subsample is None else merged(beats.subsample, np.zeros(len(added)))
+    changes = Changes(relabelled, len(added), removed)
+    now = replace(
+        beats, sample=sample, label=label, confidence=confidence, subsample=subsample, changes=changes
+    )
+    return now, told, added / fs, intervals_s[~broken]
 
 
 def nearest_beats(beats: Integers, samples: Integers, reach: float) -> Integers:
@@ -108,23 +143,6 @@ def nearest_beats(beats: Integers, samples: Integers, reach: float) -> Integers:
     before = (after - 1).clip(min=0)
     nearest = np.where(np.abs(beats[after] - samples) < np.abs(beats[before] - samples), after, before)
     return np.where(np.abs(beats[nearest] - samples) <= reach, nearest, _NO_BEAT)
-
-
-def _merged(beats: Beats, labels: dict[int, str]) -> tuple[Integers, Integers, NDArray[np.str_]]:
-    """The beats that remain, in order: their samples, their indices in `beats`, and a person's labels."""
-    samples, said = np.fromiter(labels, np.int64, len(labels)), np.array(list(labels.values()), str)
-    # Removals come first, so that a beat can be moved by less than SAME_BEAT_S.
-    gone = nearest_beats(beats.sample, samples[said == REMOVED], SAME_BEAT_S * beats.fs)
-    kept = np.delete(np.arange(len(beats)), gone[gone != _NO_BEAT])
-    within = (said != REMOVED) & (samples >= 0) & (samples < beats.duration_s * beats.fs)
-    samples, said = samples[within], said[within]
-    meant = nearest_beats(beats.sample[kept], samples, SAME_BEAT_S * beats.fs)
-    new = meant == _NO_BEAT
-    relabelled = np.zeros(len(kept), said.dtype)
-    relabelled[meant[~new]] = said[~new]
-    sample = np.r_[beats.sample[kept], samples[new]]
-    order = np.argsort(sample, kind="stable")
-    return sample[order], np.r_[kept, meant[new]][order], np.r_[relabelled, said[new]][order]
 
 
 def _undismissed(findings: list[Finding], corrections: Corrections) -> list[Finding]:

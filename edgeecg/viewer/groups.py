@@ -1,7 +1,6 @@
 """The groups of beats that the page shows: by shape, and narrowed by label and by timing."""
 
 import threading
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from edgeecg.viewer.shapes import STEP_S, UNLIKE_ANY, Shapes, cut_beats, spread
 ALL = -2
 _DRAWN_S = (-0.26, 0.44)
 _OVERLAID, _EXAMPLES = 24, 200
-_NEIGHBOURS = 8
+_NEIGHBOURS, _BLOCK = 8, 1 << 16
 
 
 class Filter(NamedTuple):
@@ -32,7 +31,7 @@ class Groups:
         self._lead, self._models = lead, beats
         self._lock = threading.Lock()
         self._fitted: tuple[Shapes, np.ndarray] | None = None
-        self._latest: tuple[Beats, np.ndarray, np.ndarray] | None = None
+        self._latest: tuple[Integers, np.ndarray, np.ndarray] | None = None
 
     def members(self, beats: Beats, shapes: list[int], narrowed: Filter) -> np.ndarray:
         """Which of the beats are in any of these groups."""
@@ -56,13 +55,14 @@ class Groups:
         overlaid = spread(places, _OVERLAID)
         forms = np.nan_to_num(cut_beats(self._lead.read, beats.fs, beats.sample[overlaid], _DRAWN_S))
         forms -= np.median(forms, axis=1, keepdims=True)
+        labels, counts = np.unique(beats.label[places], return_counts=True)
         low, high = self._lead.usual_range()
         return {
             "shape": number,
             "name": {ALL: "All of these", UNLIKE_ANY: "Other shapes"}.get(number, ""),
             "is_all": number == ALL,
             "count": len(places),
-            "labels": Counter(beats.label[places].tolist()).most_common(),
+            "labels": sorted(zip(labels.tolist(), counts.tolist(), strict=True), key=lambda each: -each[1]),
             "early": float(early[places].mean()),
             "examples_s": (beats.sample[spread(places, _EXAMPLES)] / beats.fs).tolist(),
             "step_s": STEP_S,
@@ -74,22 +74,27 @@ class Groups:
     def _of(self, beats: Beats) -> tuple[np.ndarray, np.ndarray]:
         """Each beat's shape, and whether it is early."""
         with self._lock:
-            known = self._models.sample
+            known, sample = self._models.sample, beats.sample
             if not self._fitted:
                 shapes = Shapes(self._lead.read, beats.fs, known, self._models.groups != NORMAL)
-                self._fitted = shapes, shapes.groups_of(known).astype(np.int8)
-            if not (self._latest and self._latest[0] is beats):
-                (shapes, of_known), added = self._fitted, ~np.isin(beats.sample, known, assume_unique=True)
-                shape = np.empty(len(beats), np.int8)
-                shape[~added] = of_known[np.searchsorted(known, beats.sample[~added])]
-                shape[added] = shapes.groups_of(beats.sample[added])
-                self._latest = beats, shape, _is_early(beats.sample)
+                self._fitted = shapes, shapes.groups_of(known)
+            if not (self._latest and self._latest[0] is sample):
+                shapes, shape = self._fitted
+                if sample is not known:
+                    own = np.searchsorted(known, sample).clip(max=len(known) - 1)
+                    added = known[own] != sample if len(known) else np.ones(len(sample), np.bool_)
+                    shape = shape[own] if len(known) else np.zeros(len(sample), np.int8)
+                    shape[added] = shapes.groups_of(sample[added])
+                self._latest = sample, shape, _is_early(sample)
             return self._latest[1:]
 
 
 def _is_early(sample: Integers) -> np.ndarray:
     """Against the mean of the intervals around, which bigeminy does not shift as it does their median."""
-    places = np.arange(len(sample))
-    first, last = np.maximum(places - _NEIGHBOURS, 0), np.minimum(places + _NEIGHBOURS, len(sample) - 1)
-    usual = (sample[last] - sample[first]) / np.maximum(last - first, 1)
-    return np.diff(sample, prepend=-np.inf) < (1 - EARLY_SHARE) * usual
+    early = np.zeros(len(sample), np.bool_)
+    for start in range(1, len(sample), _BLOCK):
+        at = np.arange(start, min(start + _BLOCK, len(sample)))
+        first, last = np.maximum(at - _NEIGHBOURS, 0), np.minimum(at + _NEIGHBOURS, len(sample) - 1)
+        usual = (sample[last] - sample[first]) / (last - first)
+        early[at] = sample[at] - sample[at - 1] < (1 - EARLY_SHARE) * usual
+    return early

@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from edgeecg.batch import receipts
 from edgeecg.batch.cohort import update_cohort
@@ -19,6 +20,7 @@ from edgeecg.io.beat_table import TABLE_SUFFIXES
 from edgeecg.io.formats import files_of
 from edgeecg.results.clock import DAY_S
 from edgeecg.viewer.lead_signal import READING
+from edgeecg.viewer.memory import in_turn
 from edgeecg.viewer.session import Session, stamp_of
 
 _MOST_OPEN = 3
@@ -149,7 +151,7 @@ class Library:
             READING.acquire()
 
         job = file.job
-        with READING:
+        with in_turn(sum(each["beats"] for each in _summaries(file))), READING:
             outcome = bring_up_to_date(job, between_blocks)
         if job.out and outcome.written and not outcome.skipped:
             try:
@@ -186,9 +188,13 @@ class _Closing(BaseException):
     """Ends the labelling from within."""
 
 
+def _summaries(file: File) -> list[dict[str, Any]]:
+    return file.outcome.summaries if file.outcome else []
+
+
 def _after_edit(file: File) -> float:
-    days = sum(each["duration_s"] for each in file.outcome.summaries) / DAY_S if file.outcome else 0
-    return time.monotonic() + _SETTLE_S + _SETTLE_S_A_DAY * min(1, days)
+    days = sum(each["duration_s"] for each in _summaries(file)) / DAY_S
+    return time.monotonic() + _SETTLE_S + _SETTLE_S_A_DAY * days
 
 
 def _signal_stamp(job: Job) -> object:

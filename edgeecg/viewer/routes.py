@@ -19,6 +19,7 @@ from edgeecg.report.folder import render_folder
 from edgeecg.report.page import render_report
 from edgeecg.viewer import edits, payloads
 from edgeecg.viewer.library import File, Library
+from edgeecg.viewer.memory import in_turn
 from edgeecg.viewer.session import Session, prepare_for_edits
 
 _SHARED = Path(report.__file__).with_name("templates")
@@ -106,11 +107,15 @@ def add_recording_routes(app: Flask, library: Library) -> None:
 
     @app.get(_RECORDING + "overview")
     def overview(index: int, number: int) -> dict[str, Any]:
-        return payloads.overview_of(session_at(index, number).beats)
+        beats = session_at(index, number).beats
+        with in_turn(len(beats)):
+            return payloads.overview_of(beats)
 
     @app.get(_RECORDING + "words")
     def words(index: int, number: int) -> list[Any]:
-        return payloads.words_of(session_at(index, number))
+        session = session_at(index, number)
+        with in_turn(len(session.beats)):
+            return payloads.words_of(session)
 
     @app.get(_RECORDING + "groups")
     def groups(index: int, number: int) -> list[Any]:
@@ -125,7 +130,8 @@ def add_recording_routes(app: Flask, library: Library) -> None:
         recording, job = session.recording, session.job
         lead = session.leads[0].as_source(recording.fingerprint.samples)
         about = recording.model, recording.title(job), job.note, recording.mistakes
-        return render_report(lead, session.beats, *about, session.review)
+        with in_turn(len(session.beats)):
+            return render_report(lead, session.beats, *about, session.review)
 
     @app.post(_RECORDING + "report")
     def save_report(index: int, number: int) -> dict[str, Any]:

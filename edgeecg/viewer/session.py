@@ -14,6 +14,7 @@ from edgeecg.corrections.review import Edit, Review, load_review, save_review
 from edgeecg.errors import InputError
 from edgeecg.viewer.groups import Groups
 from edgeecg.viewer.lead_signal import READING, LeadSignal
+from edgeecg.viewer.memory import in_turn
 
 _MOST_UNDONE = 100
 
@@ -69,7 +70,8 @@ class Session:
 
     def _change(self, change: Callable[[Review], Review]) -> None:
         """It is on the disk before it is shown, so what fails to be saved was never made."""
-        with locked(self.out, self.path.name):
+        # In this order, as the writing of the results takes them.
+        with in_turn(len(self.beats)), locked(self.out, self.path.name):
             self.refresh()
             review = change(self.review)
             save_review(self.path, review)
@@ -84,8 +86,10 @@ class Session:
 
     def _show(self, review: Review) -> None:
         if review.correcting != self.review.correcting:
-            stored = None if self._read_at else load_corrected(self.job, self._number, review)
-            self.beats = review.applied_to(self.recording.beats) if stored is None else stored
+            if not self._read_at:
+                load_corrected(self.job, self._number, self.recording, review)
+            with in_turn(len(self.beats)):
+                self.beats = self.recording.corrected(review)
         self.review = review
 
 

@@ -35,9 +35,9 @@ class Shapes:
         self._centres, sizes = _clusters(self._forms(fitted))
         self._group_of_cluster = _joined(self._centres, sizes)
 
-    def groups_of(self, sample: Integers) -> Integers:
+    def groups_of(self, sample: Integers) -> np.ndarray:
         """The group of each beat. They must be in time order."""
-        groups = np.full(len(sample), UNLIKE_ANY)
+        groups = np.full(len(sample), UNLIKE_ANY, np.int8)
         for first in range(0, len(sample) if len(self._centres) else 0, _FITTED_BEATS):
             block = slice(first, first + _FITTED_BEATS)
             distances = _distances(self._forms(sample[block]), self._centres)

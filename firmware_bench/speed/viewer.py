@@ -123,19 +123,19 @@ def settle(page: Page) -> None:
     page.wait_for_selector("#words dt")
 
 
-def jump_and_edit(page: Page, hours: int, name: str) -> None:
+def jump_and_edit(page: Page) -> None:
     settle(page)
-    random, length_s = np.random.default_rng(0), 3600 * hours
+    random, length_s = np.random.default_rng(0), 86_400
     for title, spans_s in (("at 25 mm/s", [11.0] * 60), ("at any zoom", np.geomspace(0.6, length_s / 2, 40))):
         jumps = [{"start": random.uniform(0, length_s - span_s), "span": span_s} for span_s in spans_s]
-        show_times(f"{name}, a jump {title}", [timed(page, jump, "drawn") for jump in jumps])
+        show_times(f"a day, a jump {title}", [timed(page, jump, "drawn") for jump in jumps])
     page.locator(".shape").nth(1).click()
     rows = []
     for key in "sfzzsfzz":
         settle(page)
         rows.append(timed(page, {"key": key}, "counted"))
         time.sleep(random.uniform(0, 3))  # so that some meet the writing of the results
-    show_times(f"{name}, a group relabelled", rows)
+    show_times("a day, a group relabelled", rows)
 
 
 def day(folder: Path) -> None:
@@ -150,17 +150,18 @@ def day(folder: Path) -> None:
                 rows.append([time.perf_counter() - start, *(cpu_s() - before_s)])
         show_times("a day, from command to trace", rows)
         with viewer(page, record):
-            jump_and_edit(page, 24, "a day")
+            jump_and_edit(page)
 
 
 def ten_days(folder: Path) -> None:
-    """Labelled by the server itself, then looked through, corrected, and made into a report."""
+    """Labelled by the server itself, then shown, corrected, and made into a report."""
     record = _FILES["write_wfdb"](folder / "ten.dat", 240)
     with chromium() as page, viewer(page, record) as process:
         settle(page)
         print(f"{'ten days, labelled and shown':<34}{memory_mb(process, 'VmHWM'):.0f} MB at most", flush=True)
-        jump_and_edit(page, 240, "ten days")
-        page.keyboard.press("s")
+        page.locator(".shape").nth(1).click()
+        for key in "sf":
+            timed(page, {"key": key}, "counted")
         page.evaluate("fetch('report').then((response) => response.text()).then(() => 0)")
         while not (folder / "ten.edge").exists():
             time.sleep(0.5)

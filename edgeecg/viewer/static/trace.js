@@ -79,9 +79,9 @@ function drawSelection(paper) {
   for (const edge of [from, to]) paper.fill(accent, paper.x(edge) - 0.5, 0, 1, bottom, stretch ? 1 : 0.4);
   if (stretch) {
     const words = to - from < 10 ? `${Math.round(1000 * (to - from))} ms` : duration(to - from);
-    paper.band(accent, from, to, bottom - 15, 1.5);
+    paper.band(accent, from, to, bottom - 37, 1.5);
     const style = { weight: 600, align: "center", ground: accent };
-    paper.text(words, paper.x((from + to) / 2), bottom - 14, colour("card"), style);
+    paper.text(words, paper.x((from + to) / 2), bottom - 36, colour("card"), style);
   }
 }
 

@@ -10,6 +10,7 @@ from platformdirs import user_data_path
 from edgeecg.batch.naming import plain_stem
 from edgeecg.corrections.review import REVIEW_SUFFIX
 from edgeecg.io.formats import locate
+from edgeecg.io.provenance import RECEIPTS_FOLDER
 
 
 def homes_of(recording: Path) -> list[Path]:
@@ -21,7 +22,13 @@ def homes_of(recording: Path) -> list[Path]:
 
 def new_home(recording: Path) -> Path:
     beside, in_users_data, _ = homes_of(recording)
-    return beside if os.access(beside, os.W_OK) else in_users_data
+    return beside if is_writable(beside) else in_users_data
+
+
+def is_writable(home: Path) -> bool:
+    """A folder that is marked read-only is left alone, even by root. Its receipts may be another user's."""
+    folders = filter(os.path.exists, (home, home / RECEIPTS_FOLDER))
+    return all(os.access(each, os.W_OK) and each.stat().st_mode & 0o222 for each in folders)
 
 
 def reviews_at_home(recording: Path, out: Path | None) -> list[Path]:

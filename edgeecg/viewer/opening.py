@@ -1,6 +1,5 @@
 """From what `edgeecg view` was given to jobs: which files, where their results go, and their options."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -9,7 +8,7 @@ from typing import Any
 
 from edgeecg.batch import receipts
 from edgeecg.batch.discovery import find_recordings
-from edgeecg.batch.homes import homes_of, new_home, reviews_at_home
+from edgeecg.batch.homes import homes_of, is_writable, new_home, reviews_at_home
 from edgeecg.batch.jobs import Job
 from edgeecg.batch.naming import earlier_stems, unique_stems
 from edgeecg.errors import InputError
@@ -68,7 +67,7 @@ def jobs_for(paths: list[Path], out: Path | None, named: Path, given: dict[str, 
         homes = [*[named] * named.is_dir(), *homes_of(path)]
         known = [home for home in homes if receipts.identity(path) in stems_in(home)]
         corrected = [review.parent for review in reviews_at_home(path, None)]
-        usable = [home for home in known if os.access(home, os.W_OK)]
+        usable = [home for home in known if is_writable(home)]
         return next(
             (home for home in usable if home.resolve() in corrected), next(iter(usable), new_home(path))
         )

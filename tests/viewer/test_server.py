@@ -152,9 +152,9 @@ def test_results_lead_to_their_recording_with_its_options_and_to_no_other_file(t
     assert "their recordings have been moved or changed" in run("view", out).err
 
 
-def test_corrections_go_to_the_users_data_if_the_folder_cannot_be_written(tmp_path, monkeypatch):
+def test_corrections_go_to_the_users_data_if_the_folder_cannot_be_written(tmp_path):
     path = write_recording(tmp_path / "a.csv")
-    monkeypatch.setattr(os, "access", lambda *_: False)
+    tmp_path.chmod(0o555)
     assert jobs_for([path], None, path, {})[0].out == homes.homes_of(path)[1] != tmp_path
 
 

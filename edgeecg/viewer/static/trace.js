@@ -49,7 +49,7 @@ function drawLeads(paper) {
     const [[low, high], [lowest, highest]] = [curve.usual, curve.extremes];
     const usual = high - low || 1;
     // The standard gain if a usual beat suits it, and else the nearest that it does suit.
-    const fits = (gain) => gain * paper.mm * usual > 0.17 * height && gain * paper.mm * usual < 0.85 * height;
+    const fits = (gain) => gain * paper.mm * usual > 0.17 * height && gain * paper.mm * usual < height;
     const standard = in_mv && MM_PER_MV.find(fits);
     const scale = store.gain * (standard ? standard * paper.mm : (0.55 * height) / usual);
     // The usual beat is in the middle, unless taller waves nearby would then leave the row.
@@ -75,7 +75,7 @@ function drawSelection(paper) {
   if (moment !== undefined) paper.fill(accent, paper.x(moment) - 0.75, 0, 1.5, bottom);
   const [from, to] = stretch?.toSorted((a, b) => a - b) ?? [finding?.start, finding?.end];
   if (from === undefined) return;
-  paper.band(accent, from, to, 0, bottom, stretch ? 0.1 : 0.05);
+  paper.band(accent, from, to, 0, stretch ? bottom : HEAD - 28, 0.1);
   for (const edge of [from, to]) paper.fill(accent, paper.x(edge) - 0.5, 0, 1, bottom, stretch ? 1 : 0.4);
   if (stretch) {
     const words = to - from < 10 ? `${Math.round(1000 * (to - from))} ms` : duration(to - from);

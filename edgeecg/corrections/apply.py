@@ -120,8 +120,8 @@ def _corrected_beats(
     told["group"][places] = groups_of(said)
     told["confidence"][places] = told["as_normal"][places] = confidence[places]
     # The beats that end an interval which the model did not see as it now is.
-    ends = np.searchsorted(sample, np.r_[beats.sample[~kept], added, marked[:, 0] * fs])
-    ends = np.union1d(ends, np.searchsorted(sample, added) + 1)
+    changed = np.r_[beats.sample[~kept], added, added + 1, marked[:, 0] * fs]
+    ends = np.unique(np.searchsorted(sample, changed))
     ends = ends[(ends > 0) & (ends < len(sample))]
     intervals_s = np.column_stack([sample[ends - 1], sample[ends]]) / fs
     told["broken"][ends] = broken = (

@@ -17,6 +17,8 @@ from synthetic import make_ecg
 from edgeecg.corrections.review import Action, Edit, Review, load_review, save_review
 from edgeecg.datasets.records import load_record
 
+pytestmark = pytest.mark.slow
+
 TABLE, REVIEW = Path("out/a.beats.csv"), Path("out/a.corrections.json")
 SINUS, OTHER = (make_ecg(30, FS, rhythm="N", rr_s=rr_s)[0] for rr_s in (0.55, 0.9))
 

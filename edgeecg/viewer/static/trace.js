@@ -8,6 +8,8 @@ import { colour, onThemeChange } from "./theme.js";
 
 const OTHER_LEAD_PX = 105;
 const BLANK_AFTER_MS = 150;
+// From this far, beats merge into a band as tall as the tallest. It is drawn lower and paler, and kept to its row.
+const [FAR_S, FAR_GAIN] = [400, 0.4];
 const MM_PER_MV = [10, 20, 5, 40, 2.5];
 const canvas = $("trace");
 
@@ -41,6 +43,7 @@ function draw() {
 }
 
 function drawLeads(paper) {
+  const far = paper.span > FAR_S;
   const firstHeight = paper.height - HEAD - FOOT - OTHER_LEAD_PX * (leadsShown() - 1);
   store.loaded?.curves.slice(0, leadsShown()).forEach((curve, place) => {
     const top = HEAD + (place && firstHeight + OTHER_LEAD_PX * (place - 1));
@@ -51,14 +54,21 @@ function drawLeads(paper) {
     // The standard gain if a usual beat suits it, and else the nearest that it does suit.
     const fits = (gain) => gain * paper.mm * usual > 0.17 * height && gain * paper.mm * usual < height;
     const standard = in_mv && MM_PER_MV.find(fits);
-    const scale = store.gain * (standard ? standard * paper.mm : (0.55 * height) / usual);
+    const gain = store.gain * (far ? FAR_GAIN : 1);
+    const scale = gain * (standard ? standard * paper.mm : (0.55 * height) / usual);
     // The usual beat is in the middle, unless taller waves nearby would then leave the row.
     const middle = height / 2 + (scale * (high + low)) / 2 / store.gain;
     const [least, most] = [scale * highest, height + scale * lowest - 2];
     const fitted = least > most ? (least + most) / 2 : Math.max(least, Math.min(middle, most));
+    paper.pen.save();
+    if (far) {
+      paper.pen.globalAlpha = 0.4;
+      paper.pen.clip(new Path2D(`M0 ${top}h${paper.width}v${height - 2}H0z`));
+    }
     paper.curve(curve, top + Math.max(0.2 * height, Math.min(fitted, 0.8 * height)), scale);
-    const gain = in_mv ? `${Number((scale / paper.mm).toPrecision(3))} mm/mV` : "not to scale";
-    paper.text(`${name} · ${gain}`, 10, top + 8, colour("quiet"), { ground: colour("paper") });
+    paper.pen.restore();
+    const size = in_mv ? `${Number((scale / paper.mm).toPrecision(3))} mm/mV` : "not to scale";
+    paper.text(`${name} · ${size}`, 10, top + 8, colour("quiet"), { ground: colour("paper") });
   });
 }
 

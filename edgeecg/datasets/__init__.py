@@ -2,6 +2,8 @@
 
 from edgeecg.datasets.annotations import Annotations
 from edgeecg.datasets.catalogue import DS1, DS2, PACED
+from edgeecg.datasets.clinical import ClinicalStrip, load_clinical_strip
+from edgeecg.datasets.diagnoses import Diagnosis
 from edgeecg.datasets.folders import database_folder, list_records, record_id
 from edgeecg.datasets.patients import TRAINING_STRIPS
 from edgeecg.datasets.records import AnnotatedRecord, load_leads, load_noise, load_record, load_timing
@@ -15,9 +17,12 @@ __all__ = [
     "TRAINING_STRIPS",
     "AnnotatedRecord",
     "Annotations",
+    "ClinicalStrip",
+    "Diagnosis",
     "Strip",
     "database_folder",
     "list_records",
+    "load_clinical_strip",
     "load_leads",
     "load_noise",
     "load_record",

@@ -21,6 +21,7 @@ PACED = ("102", "104", "107", "217")
 LEARNING_PERIOD_S = 300.0  # EC57 scores nothing in the first five minutes
 NOISE_KINDS = ("bw", "em", "ma")  # nstdb's baseline wander, electrode motion and muscle artefact
 STRIP_LABELS_FILE = "REFERENCE-v3.csv"
+PTBXL_TABLE_FILE = "ptbxl_database.csv"
 
 
 class Labels(Enum):
@@ -31,10 +32,15 @@ class Labels(Enum):
     POSITIONS = "marks every beat N, whatever it is"
     RHYTHMS = "marks rhythms and no beats"
     STRIPS = "labels whole strips and no beats"
+    DIAGNOSES = "gives each strip diagnoses and marks no beats"
+
+    @property
+    def of_strips(self) -> bool:
+        return self in (Labels.STRIPS, Labels.DIAGNOSES)
 
     @property
     def has_beats(self) -> bool:
-        return self not in (Labels.RHYTHMS, Labels.STRIPS)
+        return self is not Labels.RHYTHMS and not self.of_strips
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,8 @@ class Database:
     test_every: int = 4  # a patient whose number this divides is for testing
     project: str | None = None  # PhysioNet's name for it, if that differs
     archive: str | None = None  # the zip file of its records, where PhysioNet lists no checksums
+    table: str | None = None  # the file that labels its strips
+    nested: bool = False  # its records may lie in subfolders, at any depth
 
     @property
     def title(self) -> str | None:
@@ -85,6 +93,8 @@ _TITLES = {
     "ltafdb": "long-term-af-database",
     "nsr2db": "normal-sinus-rhythm-rr-interval-database",
     "afdb": "mit-bih-atrial-fibrillation-database",
+    "ptbxl": "ptb-xl-a-large-publicly-available-electrocardiography-dataset",
+    "chapman": "a-large-scale-12-lead-electrocardiogram-database-for-arrhythmia-study",
 }
 # Only the files that we fetch. The sizes are estimates, from the records' number, length and format.
 _DOWNLOADS = {
@@ -101,6 +111,8 @@ _DOWNLOADS = {
     "nsr2db": ("the Normal Sinus Rhythm RR Interval Database, 54 days", 12),
     "afdb": ("the beat times of the MIT-BIH Atrial Fibrillation Database, 25 records of ten hours", 3),
     "cinc2017": ("the 8,528 handheld strips of the 2017 Computing in Cardiology Challenge", 170),
+    "ptbxl": ("PTB-XL at 100 Hz, 21,799 strips of twelve leads", 540),
+    "chapman": ("the first 2,000 strips of twelve leads from Chapman University and Shaoxing", 240),
 }
 _TWELVE_LEADS = ("ii", "i", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 _NSRDB_RECORDS = "16(?:265|272|273|420|483|539|773|786|795)|17052|17453|18177|18184|19(?:088|090|093|140|830)"
@@ -156,6 +168,27 @@ DATABASES = {
             test_every=5,
             project="challenge-2017",
             archive="training2017.zip",
+            table=STRIP_LABELS_FILE,
+        ),
+        Database(
+            "ptbxl",
+            "1.0.3",
+            r"\d{5}_lr",  # and not their twins at 500 Hz
+            labels=Labels.DIAGNOSES,
+            annotators=(),
+            project="ptb-xl",
+            table=PTBXL_TABLE_FILE,
+            nested=True,
+        ),
+        Database(
+            "chapman",
+            "1.0.0",
+            r"JS0[01]\d{3}",  # all 45,152 would be 5 GB
+            labels=Labels.DIAGNOSES,
+            annotators=(),
+            signal_extension="mat",
+            project="ecg-arrhythmia",
+            nested=True,
         ),
     )
 }

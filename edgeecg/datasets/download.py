@@ -133,7 +133,7 @@ def _listed_files(listing: bytes, database: Database) -> dict[str, tuple[str, st
     files: dict[str, tuple[str, str]] = {}
     for digest, remote in sorted(entries, key=lambda entry: (entry[1].count("/"), entry[1])):
         file = PurePosixPath(remote).name
-        if _is_wanted(file, database) or (database.archive and file == STRIP_LABELS_FILE):
+        if _is_wanted(file, database) or file == database.table:
             files.setdefault(file, (remote, digest))
     return files
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import lru_cache
 from pathlib import Path
 
 from edgeecg.datasets.catalogue import DATABASES, RECOGNISED, Database, origin_of
@@ -70,6 +71,8 @@ def list_records(db: Location, data: Location | None = None) -> list[str]:
     A partial copy gives fewer. Subfolders count only if the folder itself has none.
     """
     folder = database_folder(db, data)
+    if layout_of(folder).nested and nested_records(folder):
+        return sorted(nested_records(folder))
     names, lacking = set(_annotated_records(folder)), []
     for name, table in (tables_in(folder) or ({} if names else tables_in(folder, below=True))).items():
         if name not in names:
@@ -86,6 +89,22 @@ def list_records(db: Location, data: Location | None = None) -> list[str]:
             remedy = f"Fetch them: edgeecg download {folder.name} --data {folder.parent}"
         raise InputError(f"{folder} holds no annotated WFDB record. {remedy}")
     return sorted(names, key=lambda name: (len(name), name))
+
+
+def nested_records(folder: Path) -> dict[str, Path]:
+    """The path of each record, less its extension, in a database that may keep them in subfolders."""
+    return _nested_records(folder, folder.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4)
+def _nested_records(folder: Path, _changed_ns: int) -> dict[str, Path]:
+    pattern = layout_of(folder).record_pattern
+    return {
+        name: Path(parent, name)
+        for parent, _, files in os.walk(folder, followlinks=True)
+        for name in (file.removesuffix(".hea") for file in files if file.endswith(".hea"))
+        if re.fullmatch(pattern, name) and {f"{name}.dat", f"{name}.mat"}.intersection(files)
+    }
 
 
 def _annotated_records(folder: Path) -> list[str]:
@@ -110,6 +129,8 @@ def _annotated_records(folder: Path) -> list[str]:
 def table_of(folder: Path, name: str) -> Path | None:
     """The table that a record's beats come from. None if it has WFDB annotations, which come first."""
     annotators = layout_of(folder).annotators
+    if layout_of(folder).nested:
+        return None
     if os.path.isfile(f"{folder / name}.hea") and (
         not annotators or any(os.path.isfile(f"{folder / name}.{each}") for each in annotators)
     ):

@@ -4,8 +4,9 @@ import re
 
 from edgeecg.datasets.catalogue import DATABASES, DS1, DS2
 
-#: In a model's `trained_on`, this one entry stands for every strip on cinc2017's training side.
-TRAINING_STRIPS = "cinc2017/train"
+#: In a model's `trained_on`, one of these entries stands for every strip on a database's training side.
+TRAINING_SIDES = {name: f"{name}/train" for name, database in DATABASES.items() if database.labels.of_strips}
+TRAINING_STRIPS = TRAINING_SIDES["cinc2017"]
 
 # qtdb names an excerpt "sel" and the name of its source. PhysioNet's names for the sources, by their records:
 _QT_SOURCES = {

@@ -100,8 +100,9 @@ def _annotated_path(folder: Path, name: str) -> Path:
     layout = layout_of(folder)
     if layout.name == "nstdb" and name in NOISE_KINDS:
         raise InputError(f"nstdb/{name} holds noise and no beats. Choose a record such as 118e24.")
-    if layout.labels is Labels.STRIPS:
-        raise InputError(f"{layout.name} {Labels.STRIPS.value}. Read it with load_strips.")
+    if layout.labels.of_strips:
+        reader = "load_strips" if layout.labels is Labels.STRIPS else "load_clinical_strip"
+        raise InputError(f"{layout.name} {layout.labels.value}. Read it with {reader}.")
     return folder / name
 
 

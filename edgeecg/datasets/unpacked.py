@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from edgeecg.datasets.catalogue import DATABASES, Database
+from edgeecg.datasets.catalogue import DATABASES, PTBXL_TABLE_FILE, Database
 
 _VERSION = r"\d+\.\d+\.\d+"
 _INNER = re.compile(rf"data|files|training2017|{_VERSION}")
@@ -30,13 +30,17 @@ def records_folder(folder: Path) -> Path:
     """Where the WFDB records of an unpacked database are. Any other folder stays itself."""
     level = folder
     for _ in range(_DEEPEST + 1):
-        if _holds_a_header(level):
+        if _holds_a_header(level) or _holds_nested_records(level):
             return level
         inner = [each for each in level.glob("*/") if is_inner(each) or _known_name(each)]
         if len(inner) != 1 or any(level.glob("*.beats.csv")):
             break
         level = inner[0]
     return folder
+
+
+def _holds_nested_records(folder: Path) -> bool:
+    return (folder / PTBXL_TABLE_FILE).is_file() or (folder / "WFDBRecords").is_dir()
 
 
 def _holds_a_header(folder: Path) -> bool:

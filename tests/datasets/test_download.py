@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import socket
 import threading
 import zipfile
@@ -12,8 +13,9 @@ from types import SimpleNamespace
 import pytest
 from command_line import run
 from synthetic import write_record
+from wearer_data import write_clinical, write_clinical_strip
 
-from edgeecg.datasets import list_records, load_strip
+from edgeecg.datasets import list_records, load_clinical_strip, load_strip, split_records
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.errors import InputError
 
@@ -248,3 +250,20 @@ def test_a_download_says_first_what_it_is_and_how_large(mirror, tmp_path):
     assert first.startswith(f"Downloading mitdb into {tmp_path / 'here' / 'mitdb'}: the MIT-BIH Arrhythmia")
     assert (first.endswith("about 95 MB"), last.startswith("error")) == (True, True)
     assert all(database.description.endswith(" MB") for database in DATABASES.values())
+
+
+@pytest.mark.parametrize(
+    ("db", "path", "files"),
+    [
+        ("ptbxl", "ptb-xl/1.0.3", 2 * 4 + 1),
+        ("chapman", "ecg-arrhythmia/1.0.0", 2 * 3),
+    ],
+)
+def test_only_the_clinical_strips_that_are_used_are_fetched(mirror, tmp_path, db, path, files):
+    write_clinical(tmp_path / "whole")
+    write_clinical_strip(tmp_path / "whole/chapman/WFDBRecords/31/310", "JS30001", 500, dx="426783006")
+    publish(shutil.copytree(tmp_path / "whole" / db, mirror.root / path))
+    status, out, err = run("download", db, "--data", tmp_path / "data")
+    assert (status, f"({files} files fetched)" in out, " MB" in err) == (0, True, True)
+    train, test = split_records(db, tmp_path / "data")
+    assert (len(test), load_clinical_strip(db, train[0], tmp_path / "data").diagnoses > set()) == (1, True)

@@ -55,9 +55,23 @@ def mix_leads(leads: list[AnnotatedRecord], rng: Generator) -> AnnotatedRecord:
     return replace(leads[0], signal=np.cos(angle) * first + np.sin(angle) * second)
 
 
+def any_lead(leads: list[AnnotatedRecord], rng: Generator) -> AnnotatedRecord:
+    """One of the leads, most often one of the first two, or a mixture of them all."""
+    if rng.random() < 0.45:
+        return leads[rng.integers(len(leads) if rng.random() < 0.4 else min(2, len(leads)))]
+    weights = rng.normal(np.eye(len(leads))[0], 0.6)
+    return replace(leads[0], signal=weights @ [lead.signal for lead in leads])
+
+
 def change_speed(record: AnnotatedRecord, rng: Generator, slowest: float, fastest: float) -> AnnotatedRecord:
     """The same samples, played at another speed."""
     return replace(record, fs=record.fs * float(np.exp(rng.uniform(np.log(slowest), np.log(fastest)))))
+
+
+def as_a_childs(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
+    """A calm adult's recording, played so fast that its rate and its narrow QRS are those of an infant."""
+    mean_s = np.diff(record.sample).mean() / record.fs if len(record.sample) > 1 else 0.8
+    return change_speed(record, rng, 1.1, float(np.clip(mean_s / 0.34, 1.15, 2.3)))
 
 
 def change_tone(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:

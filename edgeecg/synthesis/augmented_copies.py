@@ -8,10 +8,12 @@ from scipy.ndimage import minimum_filter1d
 
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment, noise
+from edgeecg.synthesis.arrhythmias import draw_episode
 from edgeecg.synthesis.augment import Generator
+from edgeecg.synthesis.beat_templates import BeatTemplates, templates_of
 from edgeecg.synthesis.bounding import bounded
 from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
-from edgeecg.synthesis.made_up import made_up_record, template_sets_of
+from edgeecg.synthesis.made_up import episode_record, made_up_record, template_sets_of
 from edgeecg.synthesis.signal_faults import add_signal_faults
 
 ALTERED_COPIES, ALTERED_S = 32, 200
@@ -19,7 +21,13 @@ MADE_UP_COPIES = 48
 RUN_OPENINGS, SHORTEST_RUN = 400, 5
 #: The lengths of made-up recordings: a watch's strip, and long enough to have settled.
 MADE_UP_S = (30, 30, 60, 120, 240)
-REAL_TIMING_SHARE, ODD_WAVE_SHARE = 0.5, 0.08
+REAL_TIMING_SHARE, ODD_WAVE_SHARE, EPISODE_SHARE = 0.5, 0.08, 0.15
+#: The changes of a healthy pulse that pass most easily for ectopic beats. They are drawn more often here.
+HEALTHY_SCENES, HEALTHY_SHARE = ("arousals", "arousals", "breathing", "young"), 0.13
+#: How many altered copies a clinical strip gives: if its pulse is steady, uneven, or has ectopic beats.
+CLINICAL_COPIES = (2, 8, 12)
+CHILD_SHARE = 0.15
+UNEVEN_SHARE = 0.15  # the range of its intervals, against their mean
 
 
 def _noisy(record: AnnotatedRecord, rng: Generator, data: DataFolder, worst_db: float) -> AnnotatedRecord:
@@ -34,15 +42,31 @@ def _made_up(
 ) -> Iterator[AnnotatedRecord]:
     donors = template_sets_of(leads, rng, 1 + copies // 6)
     for copy in range(copies if donors else 0):
+        yield _in_another_rhythm(donors[copy % len(donors)], rng, data, rng.choice(MADE_UP_S))
+
+
+def _in_another_rhythm(
+    donor: BeatTemplates, rng: Generator, data: DataFolder, seconds: float
+) -> AnnotatedRecord:
+    if rng.random() < EPISODE_SHARE:
+        record = _with_open_classes(episode_record(donor, rng, seconds, draw_episode(rng)))
+    elif rng.random() < HEALTHY_SHARE:
+        record = made_up_record(donor, rng, seconds, data, real_share=0, odd_share=0, scenes=HEALTHY_SCENES)
+    else:
         record = made_up_record(
-            donors[copy % len(donors)],
-            rng,
-            rng.choice(MADE_UP_S),
-            data,
-            real_share=REAL_TIMING_SHARE,
-            odd_share=ODD_WAVE_SHARE,
+            donor, rng, seconds, data, real_share=REAL_TIMING_SHARE, odd_share=ODD_WAVE_SHARE
         )
-        yield _noisy(record, rng, data, rng.choice([2, 14])) if rng.random() < 0.55 else record
+    return _noisy(record, rng, data, rng.choice([2, 14])) if rng.random() < 0.55 else record
+
+
+def _with_open_classes(record: AnnotatedRecord) -> AnnotatedRecord:
+    """The beats of a steady focus above the ventricles may be N or S, unless they are seen to start early."""
+    spans = [
+        (first, last)
+        for first, last, name in record.rhythms
+        if name in ("NOD", "EAR") or (name == "SVTA" and first == 0)
+    ]
+    return replace(record, ignored=tuple(spans))
 
 
 def _altered(pair: list[AnnotatedRecord], rng: Generator, data: DataFolder) -> AnnotatedRecord:
@@ -109,10 +133,32 @@ def strip_copies(leads: list[AnnotatedRecord], rng: Generator, data: DataFolder)
     yield strip
     # Only one strip in eleven is of fibrillation.
     for _ in range(5 if strip.rhythms[0][2] == "AFIB" else 2):
-        altered = augment.change_speed(augment.change_tone(strip, rng), rng, 0.8, 1.3)
+        toned, child = (
+            augment.change_tone(strip, rng),
+            strip.rhythms[0][2] == "SINUS" and rng.random() < CHILD_SHARE,
+        )
+        altered = augment.as_a_childs(toned, rng) if child else augment.change_speed(toned, rng, 0.8, 1.3)
         yield _noisy(altered, rng, data, worst_db=6) if rng.random() < 0.5 else altered
     if len(strip.sample) >= 10:
         yield from _made_up(leads, rng, data, 2)
+
+
+def clinical_copies(
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
+) -> Iterator[AnnotatedRecord]:
+    """A clinical strip's limb leads, altered mixtures of all its leads, and its beats in other rhythms."""
+    yield from leads[:2]
+    intervals = np.diff(leads[0].sample)
+    uneven = len(intervals) > 1 and np.ptp(intervals) > UNEVEN_SHARE * intervals.mean()
+    rhythm = leads[0].rhythms[0][2]
+    for _ in range(CLINICAL_COPIES[2 if rhythm == "N" else int(uneven)]):
+        lead = augment.change_tone(augment.any_lead(leads, rng), rng)
+        child = rhythm == "SINUS" and rng.random() < CHILD_SHARE
+        lead = augment.as_a_childs(lead, rng) if child else augment.change_speed(lead, rng, 0.84, 1.2)
+        yield _noisy(lead, rng, data, worst_db=6) if rng.random() < 0.4 else lead
+    for _ in range(3 if rhythm in ("SINUS", "N") else 0):
+        if donor := templates_of(augment.any_lead(leads, rng), rng):
+            yield _in_another_rhythm(donor, rng, data, rng.choice(MADE_UP_S[:-1]))
 
 
 def tachycardia_copies(

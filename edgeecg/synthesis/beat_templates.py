@@ -29,6 +29,8 @@ class BeatTemplates:
     ventricular: np.ndarray
     """May have no rows."""
     rr_s: float
+    height: float = 1.0
+    """Of the normal QRS, in the record's own unit."""
 
 
 def templates_of(record: AnnotatedRecord, rng: Generator) -> BeatTemplates | None:
@@ -56,7 +58,7 @@ def templates_of(record: AnnotatedRecord, rng: Generator) -> BeatTemplates | Non
     p_wave = gaussian_filter1d(median, 1.5) * np.clip((_qrs_onset_s(median) - TIME_S) / 0.03, 0, 1)
     alone = np.flatnonzero((classes[1:-1] == "V") & inside & (before_s > 0.36) & (after_s > 0.7))
     ventricular = _cut(record, peaks[rng.permutation(alone)[: 2 * _MOST_CUTS]], 0.16, 0.56)
-    return BeatTemplates((normal - p_wave) / height, p_wave / height, ventricular / height, rr_s)
+    return BeatTemplates((normal - p_wave) / height, p_wave / height, ventricular / height, rr_s, height)
 
 
 def _cut(record: AnnotatedRecord, peaks: np.ndarray, before_s: float, after_s: float) -> np.ndarray:
@@ -139,6 +141,21 @@ def ventricular_focus(donor: BeatTemplates, rng: Generator) -> np.ndarray:
     return made_up_ventricular(rng) + noise
 
 
+def paced_beats(donor: BeatTemplates, rng: Generator) -> np.ndarray:
+    """A wide QRS behind a pacing spike, which a recorder's filters have widened and given a tail."""
+    at_s, size = rng.uniform(-0.13, -0.06), rng.choice([-1, 1]) * np.exp(rng.uniform(-1.5, 0.6))
+    after_s = np.maximum(TIME_S - at_s, 0)
+    tail = (
+        rng.uniform(-0.3, 1.3) * np.minimum(after_s / 0.008, 1) * np.exp(-after_s / rng.uniform(0.015, 0.06))
+    )
+    spike = size * (bump(at_s, rng.uniform(0.003, 0.008)) * rng.uniform(0.4, 1) + tail * (rng.random() < 0.7))
+    wide = stretched(made_up_ventricular(rng)[None], TIME_S / rng.uniform(1, 1.25))
+    # Nothing of the QRS comes before its spike.
+    wide = wide / np.ptp(wide) * np.minimum(after_s / 0.03, 1)
+    noise = donor.normal - np.median(donor.normal, axis=0)
+    return (wide + spike * rng.normal(1, 0.12, (len(noise), 1))) * np.exp(rng.normal(0.1, 0.35)) + 0.6 * noise
+
+
 def with_bundle_branch_block(donor: BeatTemplates, rng: Generator) -> BeatTemplates:
     """Sinus beats as wide as ventricular ones. They keep their P waves, and often a brisk onset."""
     wide = made_up_ventricular(rng)
@@ -146,6 +163,24 @@ def with_bundle_branch_block(donor: BeatTemplates, rng: Generator) -> BeatTempla
     wide -= np.sign(wide @ bump(0, 0.01)) * rng.uniform(0, 0.5) * bump(rng.uniform(-0.07, -0.04), 0.008)
     p_wave = stretched(donor.p_wave[None], TIME_S + 0.04)[0] * rng.uniform(0.4, 1)
     return replace(donor, normal=wide + 0.7 * (donor.normal - np.median(donor.normal, axis=0)), p_wave=p_wave)
+
+
+def with_changed_qrs(donor: BeatTemplates, rng: Generator) -> np.ndarray:
+    """Normal cuts as a fast rate may leave them: of another size, a little wider, and with a sunken ST."""
+    median = np.median(donor.normal, axis=0)
+    late = rng.normal(0, 0.22) * bump(rng.uniform(0.02, 0.05), rng.uniform(0.008, 0.018))
+    sunken = rng.normal(0, 0.1) * bump(0.15, 0.07) + rng.normal(0, 0.3) * median * (TIME_S > 0.12)
+    wider = stretched(donor.normal, TIME_S / rng.uniform(1, 1.25))
+    return wider * np.exp(rng.normal(0, 0.2)) + late + gaussian_filter1d(sunken, 6)
+
+
+def with_aberrant_qrs(donor: BeatTemplates, rng: Generator) -> np.ndarray:
+    """Normal cuts with one bundle branch blocked. The QRS starts as it does, and gains a broad, late lobe."""
+    lobe = rng.choice([-1, 1]) * rng.uniform(0.25, 0.7)
+    late = bump(rng.uniform(0.04, 0.07), rng.uniform(0.016, 0.028)) - rng.uniform(0.1, 0.4) * bump(
+        0.27, 0.055
+    )
+    return donor.normal * rng.uniform(0.6, 1.1) + lobe * late
 
 
 def with_other_waves(donor: BeatTemplates, rng: Generator, chance: float) -> BeatTemplates:

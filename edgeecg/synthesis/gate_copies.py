@@ -55,7 +55,9 @@ def _made_up(
         seconds = rng.uniform(10, 50)
         scene = str(rng.choice(_HARD_SCENES)) if rng.random() < 0.5 else None
         donor = donors[copy % len(donors)]
-        record = made_up_record(donor, rng, seconds, data, real_share=0.2, odd_share=0.35, scene=scene)
+        record = made_up_record(
+            donor, rng, seconds, data, real_share=0.2, odd_share=0.35, scenes=[scene] if scene else ()
+        )
         record = augment.resize_beats(record, rng) if rng.random() < 0.22 else record
         record = augment.change_speed(record, rng, 0.9, 1.1)
         yield (

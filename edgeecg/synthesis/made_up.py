@@ -1,9 +1,13 @@
 """Whole made-up recordings: a person's beats at real or made-up times, through some recorder."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.synthesis import augment
+from edgeecg.synthesis.arrhythmias import BLOCKS, episode_timing
 from edgeecg.synthesis.augment import Generator
 from edgeecg.synthesis.beat_templates import (
     BeatTemplates,
@@ -18,7 +22,9 @@ from edgeecg.synthesis.real_timing import real_timing
 from edgeecg.synthesis.render_ecg import render_ecg
 from edgeecg.synthesis.rhythm_timings import Timing, made_up_timing
 
-_FAST_RR_S = 0.48
+_FAST_RR_S = 0.5
+_ATTEMPTS = 4
+_VISIBLE_P = 0.028  # in QRS heights
 # By `qrs_width_s`. Few conducted beats reach the first, and next to none the second.
 _WIDE_S, _VERY_WIDE_S = 0.026, 0.036
 
@@ -54,16 +60,42 @@ def made_up_record(
     *,
     real_share: float,
     odd_share: float,
-    scene: str | None = None,
+    scenes: Collection[str] = (),
 ) -> AnnotatedRecord:
-    """`real_share` is the chance of a real timing, and `odd_share` that of each unusual wave."""
+    """`real_share` is the chance of a real timing, and `odd_share` that of each unusual wave.
+
+    Any other timing is one of `scenes`, by default of all. A donor that suits none gets sinus rhythm.
+    """
+    attempt = 0
     while True:
-        timing = real_timing(rng, seconds, data) if not scene and rng.random() < real_share else None
+        timing = real_timing(rng, seconds, data) if rng.random() < real_share else None
+        scene = "breathing" if attempt >= _ATTEMPTS else str(rng.choice(list(scenes))) if scenes else None
         timing = timing or made_up_timing(rng, seconds, scene)
         if suited := _suited(donor, timing, rng, odd_share):
             break
-        scene = None
-    record = render_ecg(timing, suited, rng)
+        attempt += 1
+    return _recorded(render_ecg(timing, suited, rng), rng)
+
+
+def episode_record(donor: BeatTemplates, rng: Generator, seconds: float, episode: str) -> AnnotatedRecord:
+    """A recording with one of arrhythmias.EPISODES in it."""
+    timing = episode_timing(rng, seconds, episode)
+    slow = np.diff(timing.time_s[timing.is_beat]).mean() > _FAST_RR_S + 0.15
+    # Heart block and bundle branch block often go together.
+    if slow and rng.random() < (0.2 if episode in BLOCKS else 0.05):
+        donor = with_bundle_branch_block(donor, rng)
+    elif slow:
+        donor = with_other_waves(donor, rng, 0.04)
+    p_height = np.ptp(donor.p_wave) + 1e-9
+    wanted = p_height * rng.lognormal(0, 0.3)
+    # As often for the others, so that a small P wave alone says nothing of the rhythm.
+    if wanted < _VISIBLE_P and (episode in BLOCKS or rng.random() < 0.7):
+        wanted = _VISIBLE_P * rng.uniform(1, 2.5)
+    donor = replace(donor, p_wave=donor.p_wave * wanted / p_height)
+    return _recorded(render_ecg(timing, donor, rng), rng)
+
+
+def _recorded(record: AnnotatedRecord, rng: Generator) -> AnnotatedRecord:
     if rng.random() < 0.1:
         record = augment.shift_st(record, rng)
     if rng.random() < 0.3:

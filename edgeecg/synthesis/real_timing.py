@@ -12,7 +12,7 @@ from edgeecg.datasets.annotations import Annotations
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.classes import beat_classes
 from edgeecg.synthesis.data_folder import NO_DATABASES, DataFolder
-from edgeecg.synthesis.rhythm_timings import Generator, Timing
+from edgeecg.synthesis.rhythm_timings import Generator, Rhythm, Timing
 
 #: How often a stretch is drawn from each. afdb's beats are unchecked and unclassed, so only its AF is used.
 DATABASES = {"ltafdb": 0.6, "nsr2db": 0.35, "afdb": 0.05}
@@ -41,7 +41,8 @@ def day_of(beats: Annotations, classed: bool = True) -> Day:
     broken = (intervals_s > _LONGEST_INTERVAL_S) | (intervals_s < 0.24) | (kind == "Q") | flutter
     if not classed:
         broken |= ~fibrillating
-    return Day(Timing(time_s, np.where(fibrillating & (kind == "S"), "N", kind), fibrillating), broken)
+    rhythm = np.where(fibrillating, Rhythm.FIBRILLATION, Rhythm.SINUS).astype(np.int8)
+    return Day(Timing(time_s, np.where(fibrillating & (kind == "S"), "N", kind), rhythm), broken)
 
 
 def _warn_of(db: str, error: InputError) -> None:
@@ -75,7 +76,7 @@ def _days(db: str, side: int, data: Path | None) -> list[tuple[Day, dict[str, np
 
 
 def _anchors(day: Day) -> dict[str, np.ndarray]:
-    _, kind, fibrillating = day.timing
+    kind, fibrillating = day.timing.kind, day.timing.fibrillating
     change = np.diff(fibrillating, prepend=fibrillating[0])
     marks = {"any": True, "S": kind == "S", "V": kind == "V", "change": change}
     return {name: np.flatnonzero(marked & ~day.broken).astype(np.int32) for name, marked in marks.items()}
@@ -105,6 +106,6 @@ def real_timing(
         )
         if stop - first >= 12:
             # The marks are whole samples at 128 Hz, and have the jitter that goes with that already.
-            time_s, kind, fibrillating = (column[first:stop] for column in day.timing)
-            return Timing((time_s - time_s[0]) * np.exp(rng.normal(0, 0.06)), kind, fibrillating)
+            time_s, kind, rhythm = (column[first:stop] for column in day.timing)
+            return Timing((time_s - time_s[0]) * np.exp(rng.normal(0, 0.06)), kind, rhythm)
     return None

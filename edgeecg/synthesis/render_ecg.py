@@ -1,19 +1,22 @@
 """A timing dressed in a donor's beats: a signal whose every beat and rhythm is known."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from edgeecg.datasets import AnnotatedRecord
 from edgeecg.dsp.kernels import Doubles, Integers, compiled
-from edgeecg.synthesis import beat_templates
+from edgeecg.synthesis import atrial_waves, beat_templates
 from edgeecg.synthesis.beat_templates import CUT_HZ, TIME_S, BeatTemplates
-from edgeecg.synthesis.rhythm_timings import Generator, Timing
+from edgeecg.synthesis.rhythm_timings import BEAT_KINDS, Generator, Rhythm, Timing
 
 RATE_HZ = 180.0
-_SYMBOLS = {"W": "V", "E": "N", "J": "S"}
 # The QRS keeps its width at any rate. What lies outside this is squeezed.
 _QRS_S = 0.07
 _FIRST_S = float(TIME_S[0])
+# Where the middle of a P wave from a low focus lies in its cut.
+_LOW_P_S = -0.16
 
 
 @compiled
@@ -39,7 +42,7 @@ def render_ecg(
 ) -> AnnotatedRecord:
     """The recording that this donor's heart would have given."""
     time_s, kind, fibrillating = timing.time_s + rng.uniform(0.1, 0.9), timing.kind, timing.fibrillating
-    signal, beats = np.zeros(round((time_s[-1] + rng.uniform(0.25, 0.7)) * RATE_HZ)), kind != "P"
+    signal, beats = np.zeros(round((time_s[-1] + rng.uniform(0.25, 0.7)) * RATE_HZ)), timing.is_beat
     squeeze = _squeeze(time_s, beats, donor, rng)
     breath = 1 + rng.uniform(0, 0.14) * np.sin(2 * np.pi * time_s / rng.uniform(2.5, 6))
     # Some made-up test signals repeat one beat exactly.
@@ -54,22 +57,37 @@ def render_ecg(
     early = np.where(kind == "S", rng.normal(1, 0.09), 1)
     lay(donor.normal, np.isin(kind, ("N", "S", "E", "J", "F")), early - fused)
     lay(donor.p_wave[None], np.isin(kind, ("N", "P", "F")) & ~fibrillating)
-    lay(_ectopic_p_waves(donor, rng), kind == "S")
+    lay(atrial_waves.ectopic_p_waves(donor, rng), np.isin(kind, ("S", "A")))
+    rarer: dict[str, Callable[[], np.ndarray]] = {
+        "K": lambda: beat_templates.with_changed_qrs(donor, rng),
+        "B": lambda: beat_templates.with_aberrant_qrs(donor, rng),
+        "X": lambda: beat_templates.ventricular_focus(donor, rng),
+        "M": lambda: beat_templates.paced_beats(donor, rng),
+        "L": lambda: atrial_waves.retrograde_p_wave(donor, rng, _LOW_P_S),
+        "R": lambda: atrial_waves.retrograde_p_wave(donor, rng, _LOW_P_S),
+    }
+    for letter, cuts in rarer.items():
+        if letter in kind:
+            lay(cuts(), kind == letter)
     if np.isin(kind, ("V", "W", "F")).any():
         lay(
             beat_templates.ventricular_focus(donor, rng), np.isin(kind, ("V", "F")), np.where(fused, fused, 1)
         )
         lay(beat_templates.ventricular_focus(donor, rng), kind == "W")
     if fibrillating.any():
-        during = np.interp(np.arange(len(signal)) / RATE_HZ, time_s, fibrillating)
-        signal += during * _fibrillatory_waves(len(signal), rng) * rng.uniform(0, 1) ** 2 * 0.18
-    sample = np.rint(time_s * RATE_HZ).astype(np.int64)
+        during = np.interp(np.arange(len(signal)) / RATE_HZ, time_s[beats], fibrillating[beats])
+        size = rng.uniform(0, 1) ** 2 * 0.18
+        signal += size * during * atrial_waves.fibrillatory_waves(len(signal), RATE_HZ, rng)
+    if "f" in kind:
+        size = np.exp(rng.uniform(np.log(0.05), np.log(0.4)))
+        signal += size * atrial_waves.flutter_waves(len(signal), RATE_HZ, time_s[kind == "f"], rng)
+    sample = np.rint(time_s[beats] * RATE_HZ).astype(np.int64)
     return AnnotatedRecord(
         fs=RATE_HZ,
         length=len(signal),
-        sample=sample[beats],
-        symbol=np.array([_SYMBOLS.get(each, each) for each in kind[beats].tolist()]),
-        rhythms=_rhythms(sample, fibrillating, len(signal)),
+        sample=sample,
+        symbol=np.array([BEAT_KINDS[each] for each in kind[beats].tolist()]),
+        rhythms=_rhythms(sample, timing.rhythm[beats], len(signal)),
         id=name,
         signal=signal,
         lead="made-up",
@@ -87,30 +105,8 @@ def _squeeze(time_s: np.ndarray, beats: np.ndarray, donor: BeatTemplates, rng: G
     return np.clip(ratio ** rng.uniform(0.1, 0.8), 0.35, 1.25)
 
 
-def _ectopic_p_waves(donor: BeatTemplates, rng: Generator) -> np.ndarray:
-    """Another focus gives a P wave of another size, sign and distance from the QRS, or none to be seen."""
-    waves = []
-    for _ in range(rng.choice([1, 1, 3])):
-        moved = beat_templates.stretched(donor.p_wave[None], TIME_S - rng.uniform(-0.05, 0.04))[0]
-        other = beat_templates.made_up_p_wave(rng, np.ptp(donor.p_wave) * rng.uniform(0, 0.9))
-        waves.append(rng.uniform(-0.8, 1.1) * moved + other * (rng.random() < 0.5))
-    return np.array(waves)
-
-
-def _fibrillatory_waves(count: int, rng: Generator) -> np.ndarray:
-    """A ripple of 4 to 9 Hz that wanders in rate, size and shape, about 1 high. Some is nearly flutter."""
-    wander = rng.uniform(0.3, 1)
-    knots = np.arange(0, count + RATE_HZ, 0.25 * RATE_HZ)
-    rate, size = (
-        np.interp(np.arange(count), knots, rng.normal(1, by, len(knots)))
-        for by in (0.2 * wander, 0.45 * wander)
-    )
-    phase = 2 * np.pi * rng.uniform(4, 9) * np.cumsum(rate) / RATE_HZ
-    return 0.5 * size * np.sin(phase + rng.uniform(0, 1) * np.sin(phase))
-
-
-def _rhythms(sample: np.ndarray, fibrillating: np.ndarray, length: int) -> tuple[tuple[int, int, str], ...]:
-    changes = np.flatnonzero(np.diff(fibrillating)) + 1
+def _rhythms(sample: np.ndarray, rhythm: np.ndarray, length: int) -> tuple[tuple[int, int, str], ...]:
+    changes = np.flatnonzero(np.diff(rhythm)) + 1
     edges = [0, *((sample[changes - 1] + sample[changes]) // 2).tolist(), length]
-    names = np.where(fibrillating[[0, *changes]], "AFIB", "N").tolist()
-    return tuple((edges[i], edges[i + 1] - 1, name) for i, name in enumerate(names))
+    codes = rhythm[[0, *changes]].tolist()
+    return tuple((edges[i], edges[i + 1] - 1, Rhythm(code).mark) for i, code in enumerate(codes))

@@ -5,6 +5,7 @@ is wrong in exercise, in heart block, and where a tachycardia outnumbers the sin
 """
 
 from collections.abc import Callable, Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -14,23 +15,59 @@ Generator = np.random.Generator
 Scene = Iterator[tuple[str, float]]
 
 
-class Timing(NamedTuple):
-    """When each beat comes, and what it is.
+#: Each kind of beat, and its WFDB symbol.
+BEAT_KINDS = {
+    **{kind: kind for kind in "NSVF"},
+    "W": "V",  # from a second focus
+    "E": "N",  # conducted, with no P wave of its own
+    "X": "E",  # a ventricular escape beat
+    "J": "S",  # from above the ventricles, with no P wave of its own
+    "K": "S",  # the same, with a QRS that has changed a little
+    "B": "S",  # the same, with a bundle branch block
+    "M": "/",  # paced
+}
+#: The kinds of atrial wave without a beat: sinus, ectopic, low atrial, retrograde, and a cycle of flutter.
+ATRIAL_KINDS = ("P", "A", "L", "R", "f")
 
-    The kinds are N, S, V and F; W, a ventricular beat from a second focus; E, a normal beat with no P wave
-    of its own; J, the same from the AV node, which counts as S; and P, a P wave that no beat follows.
-    """
+
+class Rhythm(IntEnum):
+    SINUS = 0
+    FIBRILLATION = 1
+    FLUTTER = 2
+    TACHYCARDIA = 3  # supraventricular
+    JUNCTIONAL = 4
+    BLOCK = 5  # of the second or third degree
+    UNSURE_BLOCK = 6  # some beats away from a dropped one
+    UNSURE_CLASS = 7  # a steady atrial focus, whose beats may be called N or S
+    PACED = 8
+
+    @property
+    def mark(self) -> str:
+        """WFDB's name for it, where there is one."""
+        return ("N", "AFIB", "AFL", "SVTA", "NOD", "BII", "BII?", "EAR", "P")[self]
+
+
+class Timing(NamedTuple):
+    """When each wave comes, which of BEAT_KINDS or ATRIAL_KINDS it is, and a beat's Rhythm."""
 
     time_s: np.ndarray
     kind: np.ndarray
-    fibrillating: np.ndarray
+    rhythm: np.ndarray
+
+    @property
+    def fibrillating(self) -> np.ndarray:
+        return self.rhythm == Rhythm.FIBRILLATION
+
+    @property
+    def is_beat(self) -> np.ndarray:
+        return ~np.isin(self.kind, ATRIAL_KINDS)
 
 
-def _log_uniform(rng: Generator, low: float, high: float) -> float:
+def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def _sinus(rng: Generator, mean_s: float, deepest: float = 0.08) -> Iterator[float]:
+def sinus_intervals(rng: Generator, mean_s: float, deepest: float = 0.08) -> Iterator[float]:
     """Intervals that follow the breath, and wander."""
     depth, breath_s = rng.uniform(0, deepest) * min(1, mean_s**2), rng.uniform(2.5, 9)
     jitter = rng.uniform(0.003, 0.02) * min(1, mean_s) + depth / 8
@@ -45,27 +82,48 @@ def _sinus(rng: Generator, mean_s: float, deepest: float = 0.08) -> Iterator[flo
 
 
 def _breathing(rng: Generator) -> Scene:
-    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(0.7, 1.4), deepest=0.22))
+    yield from (("N", interval_s) for interval_s in sinus_intervals(rng, rng.uniform(0.7, 1.4), deepest=0.22))
+
+
+def _young(rng: Generator) -> Scene:
+    """A child's heart is fast, and still swings with each quick breath."""
+    mean_s, depth, breath_s = rng.uniform(0.34, 0.7), rng.uniform(0.02, 0.12), rng.uniform(1.2, 4)
+    phase, jitter = 0.0, rng.uniform(0.005, 0.035)
+    while True:
+        phase += 2 * np.pi * mean_s / breath_s * rng.normal(1, 0.2)
+        yield "N", mean_s * (1 + depth * np.sin(phase) + rng.normal(0, jitter))
+
+
+def _arousals(rng: Generator) -> Scene:
+    """Standing up or waking: the rate leaps within a few beats, and after a while it falls as fast."""
+    rest_s = rng.uniform(0.7, 1.35)
+    sinus, share = sinus_intervals(rng, rest_s, deepest=0.12), 1.0
+    while True:
+        aroused = max(rng.uniform(0.5, 0.85), 0.45 / rest_s)
+        for goal, speed in ((1, rng.uniform(0.15, 0.7)), (aroused, rng.uniform(0.1, 0.4))):
+            for _ in range(rng.integers(6, 45)):
+                share += np.clip(speed * (goal - share), -0.13 * share, 0.35 * share)
+                yield "N", share * (rest_s + (next(sinus) - rest_s) * share**2)
 
 
 def _slow(rng: Generator) -> Scene:
-    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(1.4, 3.2), deepest=0.04))
+    yield from (("N", interval_s) for interval_s in sinus_intervals(rng, rng.uniform(1.4, 3.2), deepest=0.04))
 
 
 def _brisk(rng: Generator) -> Scene:
-    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(0.45, 0.65)))
+    yield from (("N", interval_s) for interval_s in sinus_intervals(rng, rng.uniform(0.45, 0.65)))
 
 
 def _fast(rng: Generator) -> Scene:
-    yield from (("N", interval_s) for interval_s in _sinus(rng, rng.uniform(0.24, 0.45)))
+    yield from (("N", interval_s) for interval_s in sinus_intervals(rng, rng.uniform(0.24, 0.45)))
 
 
 def _exercise(rng: Generator) -> Scene:
     """The rate climbs and falls, by up to 4 a minute each second."""
-    rate_bpm, ectopic = _log_uniform(rng, 55, 175), rng.choice([0, 0, 0.02])
+    rate_bpm, ectopic = log_uniform(rng, 55, 175), rng.choice([0, 0, 0.02])
     while True:
         goal_bpm = np.clip(rate_bpm + rng.normal(10, 45), 50, 205)
-        climb, lasts_s = _log_uniform(rng, 0.3, 4), rng.uniform(15, 90)
+        climb, lasts_s = log_uniform(rng, 0.3, 4), rng.uniform(15, 90)
         while lasts_s > 0:
             interval_s = 60 / rate_bpm
             rate_bpm += np.clip((goal_bpm - rate_bpm) / 3, -climb, climb) * interval_s
@@ -77,8 +135,8 @@ def _exercise(rng: Generator) -> Scene:
 
 
 def _ectopy(rng: Generator, kind: str, between: Callable[[], int], run: Callable[[], int]) -> Scene:
-    sinus_s = _log_uniform(rng, 0.55, 1.9 if kind == "S" else 1.4)
-    sinus, wobble = _sinus(rng, sinus_s), rng.uniform(0.005, 0.04 if kind == "V" else 0.07)
+    sinus_s = log_uniform(rng, 0.55, 1.9 if kind == "S" else 1.4)
+    sinus, wobble = sinus_intervals(rng, sinus_s), rng.uniform(0.005, 0.04 if kind == "V" else 0.07)
     early_s = max(0.33, sinus_s * rng.uniform(0.35 if sinus_s > 1 else 0.5, 0.84 if kind == "S" else 0.92))
     second_focus, interpolated = rng.choice([0, 0, 0.4]), rng.choice([0, 0, 0.7])
     for _ in range(rng.choice([0, 0, 1, 3, 20])):
@@ -99,7 +157,7 @@ def _ectopy(rng: Generator, kind: str, between: Callable[[], int], run: Callable
 
 
 def _singles(rng: Generator, kind: str) -> Scene:
-    chance = _log_uniform(rng, 0.04, 0.5)
+    chance = log_uniform(rng, 0.04, 0.5)
     return _ectopy(rng, kind, lambda: rng.geometric(chance) - 1, lambda: rng.geometric(0.88))
 
 
@@ -109,23 +167,23 @@ def _patterned(rng: Generator, kind: str) -> Scene:
 
 
 def _runs(rng: Generator, kind: str) -> Scene:
-    mean_run, mean_rest = _log_uniform(rng, 1.5, 10), rng.choice([1.2, 2, 8, 20])
+    mean_run, mean_rest = log_uniform(rng, 1.5, 10), rng.choice([1.2, 2, 8, 20])
     return _ectopy(rng, kind, lambda: rng.geometric(1 / mean_rest) - 1, lambda: rng.geometric(1 / mean_run))
 
 
 def _tachycardia(rng: Generator, kind: str) -> Scene:
     """Long runs that start and stop abruptly. A ventricular one may open the recording, or fill it."""
     sinus_s = rng.uniform(0.6, 1.3)
-    sinus = _sinus(rng, sinus_s)
+    sinus = sinus_intervals(rng, sinus_s)
     fast_s = rng.uniform(0.235, 0.6) if kind == "V" else rng.uniform(0.28, min(0.55, 0.68 * sinus_s))
     foci = [kind, "W" if kind == "V" and rng.random() < 0.3 else kind]
-    # With no other beat to go by, one wide shape under 130 a minute is far likelier a bundle branch block.
-    unmistakable = kind == "V" and (fast_s < 0.46 or foci[1] != kind)
+    # With no other beat to go by, one wide shape under 125 a minute is far likelier a bundle branch block.
+    unmistakable = kind == "V" and (fast_s < 0.48 or foci[1] != kind)
     rest = 0 if unmistakable and rng.random() < 0.7 else rng.integers(6, 40)
     while True:
         yield from (("N", next(sinus)) for _ in range(rest))
         wobble = rng.uniform(0, 0.03)
-        for beat in range(round(_log_uniform(rng, 8, 400 if kind == "V" else 90))):
+        for beat in range(round(log_uniform(rng, 8, 400 if kind == "V" else 90))):
             yield foci[beat % 2], fast_s * rng.normal(1, wobble)
         yield "N", sinus_s * rng.uniform(0.9, 1.4)
         rest = rng.integers(8, 50)
@@ -144,7 +202,7 @@ def _sick_sinus(rng: Generator) -> Scene:
 def _junctional(rng: Generator) -> Scene:
     """The AV node takes over, with no P wave: after a pause, or faster than the sinus node."""
     sinus_s = rng.uniform(0.65, 1.1)
-    sinus, chance = _sinus(rng, sinus_s, deepest=0.04), _log_uniform(rng, 0.05, 0.4)
+    sinus, chance = sinus_intervals(rng, sinus_s, deepest=0.04), log_uniform(rng, 0.05, 0.4)
     node_s = sinus_s * (rng.uniform(1.25, 1.8) if rng.random() < 0.7 else rng.uniform(0.6, 0.82))
     yield from (("N", next(sinus)) for _ in range(12))
     while True:
@@ -157,20 +215,20 @@ def _junctional(rng: Generator) -> Scene:
 def _idioventricular(rng: Generator) -> Scene:
     """A ventricular focus that takes over for a while at about the sinus rate."""
     sinus_s = rng.uniform(0.7, 1.3)
-    sinus = _sinus(rng, sinus_s)
+    sinus = sinus_intervals(rng, sinus_s)
     # It may be under way already, but a sinus beat must soon show that it is no bundle branch block.
     opening_s = sinus_s * rng.uniform(0.4, 0.95)
     yield from [("V", opening_s)] * rng.integers(int(4 / opening_s))
     while True:
-        yield from (("N", next(sinus)) for _ in range(round(_log_uniform(rng, 1, 30))))
+        yield from (("N", next(sinus)) for _ in range(round(log_uniform(rng, 1, 30))))
         yield from [("F", 0.97 * sinus_s)] * rng.integers(2)
         yield from (("V", sinus_s * rng.normal(0.92, 0.02)) for _ in range(rng.integers(3, 16)))
 
 
 def _block(rng: Generator) -> Scene:
     """Some P waves are not conducted: one at a time, or so many that the heart stands still."""
-    sinus = _sinus(rng, rng.uniform(0.6, 1.15))
-    conducted, blocked = _log_uniform(rng, 1.1, 20), rng.choice([1, 1, 2, 8])
+    sinus = sinus_intervals(rng, rng.uniform(0.6, 1.15))
+    conducted, blocked = log_uniform(rng, 1.1, 20), rng.choice([1, 1, 2, 8])
     while True:
         yield from (("N", next(sinus)) for _ in range(rng.geometric(1 / conducted) + 6 * (blocked > 2)))
         yield from (("P", next(sinus)) for _ in range(rng.integers(blocked) + 1))
@@ -178,7 +236,10 @@ def _block(rng: Generator) -> Scene:
 
 def _complete_block(rng: Generator) -> Scene:
     """The atria and the ventricles each keep their own time."""
-    atria, escape = _sinus(rng, rng.uniform(0.55, 1.1)), _sinus(rng, rng.uniform(1.3, 2.6), deepest=0.01)
+    atria, escape = (
+        sinus_intervals(rng, rng.uniform(0.55, 1.1)),
+        sinus_intervals(rng, rng.uniform(1.3, 2.6), deepest=0.01),
+    )
     to_p_s, to_beat_s = rng.uniform(0, 1), 0.0
     while True:
         step_s = min(to_p_s, to_beat_s)
@@ -194,6 +255,8 @@ def _complete_block(rng: Generator) -> Scene:
 #: Each scene, and how often it is drawn.
 SCENES: dict[str, tuple[Callable[[Generator], Scene], float]] = {
     "breathing": (_breathing, 8),
+    "young": (_young, 4),
+    "arousals": (_arousals, 7),
     "slow": (_slow, 3),
     "brisk": (_brisk, 4),
     "fast": (_fast, 3),
@@ -226,4 +289,4 @@ def made_up_timing(rng: Generator, seconds: float, scene: str | None = None) -> 
             break
         times_s.append(now_s)
         kinds.append(kind)
-    return Timing(np.array(times_s) - times_s[0], np.array(kinds), np.zeros(len(kinds), bool))
+    return Timing(np.array(times_s) - times_s[0], np.array(kinds), np.zeros(len(kinds), np.int8))

@@ -12,7 +12,7 @@ from edgeecg.synthesis.augment import Generator
 from edgeecg.synthesis.beat_templates import TIME_S, BeatTemplates, bump, made_up_p_wave
 from edgeecg.synthesis.made_up import made_up_record
 from edgeecg.synthesis.render_ecg import render_ecg
-from edgeecg.synthesis.rhythm_timings import Timing
+from edgeecg.synthesis.rhythm_timings import Rhythm, Timing
 
 _CUTS, _SECONDS = 12, (30, 60, 60, 120)
 _ODD_WAVE_SHARE, _FIBRILLATING_SHARE = 0.1, 0.12
@@ -50,7 +50,7 @@ def _fibrillation(rng: Generator, seconds: float) -> Timing:
     mean_s = rng.uniform(0.45, 1.1)
     intervals_s = 0.25 + (mean_s - 0.25) * rng.lognormal(0, rng.uniform(0.1, 0.4), round(seconds / mean_s))
     kind = np.where(rng.random(len(intervals_s)) < rng.choice([0, 0.1]), "V", "N")
-    return Timing(np.cumsum(intervals_s) - intervals_s[0], kind, np.ones(len(kind), bool))
+    return Timing(np.cumsum(intervals_s) - intervals_s[0], kind, np.full(len(kind), Rhythm.FIBRILLATION))
 
 
 def with_drift(record: AnnotatedRecord, rng: Generator, most: float) -> AnnotatedRecord:

@@ -20,7 +20,8 @@ def test_training_never_draws_on_a_test_patients_day(materials):
 
 
 def test_a_stretch_round_a_change_holds_both_rhythms(materials):
-    for time_s, _, fibrillating in draws(materials, db="ltafdb", anchor="change"):
+    for timing in draws(materials, db="ltafdb", anchor="change"):
+        time_s, fibrillating = timing.time_s, timing.fibrillating
         assert (time_s[0], fibrillating[0], fibrillating[-1]) == (0, False, True)
         intervals_s = np.diff(time_s)
         assert intervals_s[~fibrillating[1:]].std() < 0.03 < intervals_s[fibrillating[1:]].std()

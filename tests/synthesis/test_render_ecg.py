@@ -3,12 +3,12 @@ import pytest
 
 from edgeecg.datasets.annotations import within
 from edgeecg.synthesis.render_ecg import render_ecg
-from edgeecg.synthesis.rhythm_timings import SCENES, Timing, made_up_timing
+from edgeecg.synthesis.rhythm_timings import SCENES, Rhythm, Timing, made_up_timing
 
 
 def steady(kinds, interval_s=1.0, fibrillating=()):
     beats = np.arange(len(kinds))
-    return Timing(interval_s * beats, np.array([*kinds]), np.isin(beats, fibrillating))
+    return Timing(interval_s * beats, np.array([*kinds]), np.isin(beats, fibrillating) * Rhythm.FIBRILLATION)
 
 
 def around(record, sample, first_s, last_s):

@@ -46,7 +46,8 @@ def test_awkward_records_give_sound_views(leads, materials, seed):
 def test_a_seed_gives_the_same_views(leads, materials):
     first, again = ([*augmented_copies.views(leads, np.random.default_rng(0), materials)] for _ in range(2))
     np.testing.assert_equal([view.signal for view in first], [view.signal for view in again])
-    assert {name for view in first for *_, name in view.rhythms} == {"N", "AFIB"}
+    others = (augmented_copies.views(leads, np.random.default_rng(seed), materials) for seed in range(6))
+    assert {name for views in others for view in views for *_, name in view.rhythms} >= {"N", "AFIB"}
 
 
 def test_of_a_record_with_rhythm_marks_only_its_tachycardia_counts(record, rng):

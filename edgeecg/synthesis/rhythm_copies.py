@@ -1,0 +1,119 @@
+"""What the rhythm network trains on in place of each record."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from edgeecg.datasets import AnnotatedRecord
+from edgeecg.synthesis import augment, noise
+from edgeecg.synthesis.arrhythmias import draw_episode
+from edgeecg.synthesis.augment import Generator
+from edgeecg.synthesis.beat_templates import TIME_S, BeatTemplates, centred, templates_of
+from edgeecg.synthesis.bounding import bounded
+from edgeecg.synthesis.data_folder import DataFolder
+from edgeecg.synthesis.made_up import episode_record, made_up_record
+
+# How many altered copies a strip gives, by its rhythm. The rarer, the more.
+_CLINICAL_COPIES = {"SINUS": 5, "N": 12, "AFIB": 20, "AFL": 30, "SVTA": 30, "BII": 30, "P": 8}
+_HANDHELD_COPIES = {"SINUS": 2, "AFIB": 6, "NOISE": 2, "OTHER": 1}
+_CLINICAL_DONORS, _RECORDS_A_DONOR = 3, 4
+_EXCERPTS, _EXCERPT_S = 60, 60
+_EPISODE_S = (20, 30, 30, 45)
+# Of made-up recordings, those with an episode, and of the rest, those at real times.
+_EPISODE_SHARE, _REAL_TIMING_SHARE = 0.72, 0.45
+# The scenes of rhythm_timings.py that hold no block or junctional rhythm, and what they last.
+_SCENES: dict[str, int] = {
+    **dict.fromkeys(("breathing", "young", "slow", "brisk", "fast", "single S", "patterned S"), 25),
+    **dict.fromkeys(("runs of S", "sick sinus", "patterned V", "runs of V", "idioventricular"), 25),
+    "ventricular tachycardia": 25,
+    "arousals": 60,
+    "exercise": 120,
+}
+_CHILD_SHARE = 0.12
+_VISIBLE_P = 0.045  # in QRS heights
+
+
+def _worn(record: AnnotatedRecord, rng: Generator, data: DataFolder, noisy_share: float) -> AnnotatedRecord:
+    """As a wearable might have recorded it."""
+    if rng.random() < noisy_share:
+        record = noise.add_noise(record, rng, data, rng.choice([6, 14, 22]))
+    if rng.random() < 0.06:
+        record = noise.add_bursts(record, rng)
+    return noise.add_hiss(record, rng) if rng.random() < 0.3 else record
+
+
+def _altered(record: AnnotatedRecord, rng: Generator, data: DataFolder) -> AnnotatedRecord:
+    toned = augment.change_tone(record, rng) if rng.random() < 0.5 else record
+    calm = record.rhythms and all(name in ("SINUS", "N") for *_, name in record.rhythms)
+    if calm and rng.random() < _CHILD_SHARE:
+        return _worn(augment.as_a_childs(toned, rng), rng, data, 0.4)
+    return _worn(augment.change_speed(toned, rng, 0.84, 1.2), rng, data, 0.4)
+
+
+def _made_up(donor: BeatTemplates, rng: Generator, data: DataFolder, count: int) -> Iterator[AnnotatedRecord]:
+    for _ in range(count):
+        if rng.random() < _EPISODE_SHARE:
+            record = episode_record(donor, rng, rng.choice(_EPISODE_S), draw_episode(rng))
+        elif rng.random() < _REAL_TIMING_SHARE:
+            record = made_up_record(donor, rng, 30, data, real_share=1, odd_share=0.05, scenes=_SCENES)
+        else:
+            scene = str(rng.choice(list(_SCENES)))
+            record = made_up_record(
+                donor, rng, _SCENES[scene], data, real_share=0, odd_share=0.05, scenes=[scene]
+            )
+        yield _worn(record, rng, data, 0.5)
+
+
+def _without_p_waves(record: AnnotatedRecord, donor: BeatTemplates, rng: Generator) -> AnnotatedRecord:
+    """A junctional rhythm that is real in all else, so that being synthetic does not give one away."""
+    record, time_s = centred(record), np.arange(record.length) / record.fs
+    first = rng.choice([0, rng.integers(len(record.sample) // 2)])
+    signal = record.signal.copy()
+    for peak_s in time_s[record.sample[first:]]:
+        signal -= donor.height * np.interp(time_s - peak_s, TIME_S, donor.p_wave, 0, 0)
+    start = int(record.sample[first]) - round(0.3 * record.fs) if first else 0
+    return replace(record, signal=signal, rhythms=((0, start - 1, "N"), (start, record.length, "NOD")))
+
+
+def clinical_copies(
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
+) -> Iterator[AnnotatedRecord]:
+    """A strip's limb leads, altered mixtures of all its leads, and its beats in other rhythms."""
+    rhythm = leads[0].rhythms[0][2]
+    yield from leads[:2]
+    for _ in range(_CLINICAL_COPIES.get(rhythm, 2)):
+        yield _altered(augment.any_lead(leads, rng), rng, data)
+    for _ in range(_CLINICAL_DONORS if rhythm in ("SINUS", "N") else 0):
+        lead = augment.any_lead(leads, rng)
+        if donor := templates_of(lead, rng):
+            yield from _made_up(donor, rng, data, _RECORDS_A_DONOR)
+            if rhythm == "SINUS" and np.ptp(donor.p_wave) > _VISIBLE_P and rng.random() < 0.4:
+                yield _altered(_without_p_waves(lead, donor, rng), rng, data)
+
+
+def handheld_copies(
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
+) -> Iterator[AnnotatedRecord]:
+    strip = leads[0]
+    yield strip
+    for _ in range(_HANDHELD_COPIES[strip.rhythms[0][2]] - 1):
+        yield _altered(strip, rng, data)
+    if len(strip.sample) >= 10 and (donor := templates_of(strip, rng)):
+        yield from _made_up(donor, rng, data, 2)
+
+
+def holter_copies(
+    leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
+) -> Iterator[AnnotatedRecord]:
+    """A long record's leads as they are, altered stretches of them, and their beats in other rhythms."""
+    stretches = bounded(leads[:2])
+    for stretch in stretches:
+        pair = [augment.bridged(lead) for lead in stretch if not np.isnan(lead.signal).all()]
+        yield from pair[:1]
+        for _ in range(_EXCERPTS // len(stretches) if pair else 0):
+            excerpts = augment.excerpts(pair, rng, _EXCERPT_S)
+            lead = excerpts[-1] if rng.random() < 0.25 else augment.mix_leads(excerpts, rng)
+            yield _altered(lead, rng, data)
+            if rng.random() < 0.3 and (donor := templates_of(lead, rng)):
+                yield from _made_up(donor, rng, data, 2)

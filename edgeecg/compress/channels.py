@@ -25,6 +25,7 @@ _PASSING = (
     *(layers.MaxPooling1D, layers.AveragePooling1D, layers.GlobalAveragePooling1D),
     *(layers.Activation, layers.LeakyReLU, layers.ELU, layers.SpatialDropout1D, layers.GlobalMaxPooling1D),
     *(layers.MaxPooling2D, layers.AveragePooling2D, layers.GlobalAveragePooling2D),
+    layers.DepthwiseConv2D,
 )
 
 
@@ -88,7 +89,8 @@ def _mixes(layer: Any) -> bool:
 
 def _keeps_channels_apart(layer: Any) -> bool:
     softmax = getattr(layer, "activation", None) is keras.activations.softmax
-    return type(layer) in _PASSING and not softmax and _channels_last(layer)
+    single = getattr(layer, "depth_multiplier", 1) == 1
+    return type(layer) in _PASSING and single and not softmax and _channels_last(layer)
 
 
 def _channels_last(layer: Any) -> bool:
@@ -153,6 +155,8 @@ def _sliced(layer: Any, weight: Any, inputs: np.ndarray, outputs: np.ndarray) ->
         return values
     if weight.name == "depthwise_kernel":
         return values[:, inputs]
+    if isinstance(layer, layers.DepthwiseConv2D) and values.ndim > 1:
+        return values[:, :, inputs]
     if values.ndim > 1:
         values = values[..., outputs if weight.name == "recurrent_kernel" else inputs, :]
     return values[..., np.resize(outputs, values.shape[-1])]  # an LSTM has its units once for each gate

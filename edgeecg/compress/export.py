@@ -11,6 +11,7 @@ from edgeecg.compress.options import INTEGER_PRECISIONS, Budget, Options
 from edgeecg.compress.original import Original
 from edgeecg.compress.parity import MOST_F1_COST, Parity, check_parity
 from edgeecg.compress.regressions import regressions
+from edgeecg.compress.rhythm_room import WITHOUT_RHYTHMS, with_room_for_rhythms
 from edgeecg.compress.saving import check_out, save_model
 from edgeecg.compress.sizing import FRACTIONS, Sizing
 from edgeecg.compress.student import is_student_shaped, make_student
@@ -100,6 +101,7 @@ def export_run(
 
 
 def _within_budget(original: Original, options: Options, budget: Budget) -> Export:
+    budget = with_room_for_rhythms(budget)
     own = Sizing(original.info.recipe, original.network, original.info, budget)
     student = None
     if not is_student_shaped(original.network):
@@ -120,11 +122,12 @@ def _within_budget(original: Original, options: Options, budget: Budget) -> Expo
             raise InputError(_why_unreachable(original, student or own, budget))
         best = min(exports, key=lambda each: (each.regressed, each.total_cost))
         with working(f"Emulating the file on a {budget.target}"):
-            cost = measure_cost(best.model, budget.target)
+            cost = measure_cost(Model(best.model.content, None, budget.rhythm_network), budget.target)
         if budget.allows(cost):
             lacking = cost.counts.why_network_only
             caution = f"only the network is within the budget, and its front end comes on top: {lacking}"
-            return replace(best, cost=cost, cautions=best.cautions + (caution,) * bool(lacking))
+            cautions = [caution] if lacking else [WITHOUT_RHYTHMS] * (not budget.rhythm_network)
+            return replace(best, cost=cost, cautions=(*best.cautions, *cautions))
     raise InputError(f"the finished file narrowly misses {budget}: allow a little more, or a little less")
 
 

@@ -24,6 +24,8 @@ class Budget:
     target: Target
     max_ms: float = BUDGET_MS
     max_flash_bytes: int | None = None
+    rhythm_network: bool = True
+    """Whether the program holds the bundled rhythm network too."""
 
     def allows(self, cost: Cost, margin: float = 0.0) -> bool:
         """`margin` is the share of each limit to leave unused."""

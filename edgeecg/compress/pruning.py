@@ -6,13 +6,12 @@ tfmot's wrappers reject Keras 3 models, so a callback sets the masks and the opt
 import math
 import os
 import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
 from edgeecg.base.backend import keras, tf
-from edgeecg.compress.distillation import Distillation
-from edgeecg.compress.tuning import Tuning
 from edgeecg.errors import InputError
 from edgeecg.stderr import stderr_held_back
 
@@ -21,7 +20,16 @@ _LEAST_KERNEL_SIZE = 512
 _MOST_SPARSITY = 0.99
 
 
-def prune(model: Any, fraction: float, tuning: Tuning | Distillation) -> None:
+class FineTuning(Protocol):
+    """Some more epochs of training, on whatever the network learns from."""
+
+    @property
+    def epochs(self) -> int: ...
+
+    def run(self, model: Any, callbacks: Sequence[Any] = (), first_eligible: int = 1) -> None: ...
+
+
+def prune(model: Any, fraction: float, tuning: FineTuning) -> None:
     """Zero `fraction` of the kernel weights, in place: step by step for half the epochs, then recover.
 
     The masks stay on the kernels, so any later fine-tuning keeps the zeros.

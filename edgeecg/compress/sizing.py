@@ -58,6 +58,6 @@ class Sizing:
             except InputError:  # it has none that can go
                 return self.cost(0.0)
             tflite = embed_info(convert(network, "int8", self._inputs), self._info)
-            cost = measure_cost(Model(tflite), self._budget.target)
+            cost = measure_cost(Model(tflite, None, self._budget.rhythm_network), self._budget.target)
         say(f"Tried {title}: {cost.label_ms:.2f} ms, {cost.counts.flash_bytes / KB:.1f} KB of flash")
         return cost

@@ -8,7 +8,7 @@ from edgeecg.base.recipe import Recipe, Shapes
 from edgeecg.models.blocks import flagged_output, scale_temperature
 from edgeecg.runtime.metadata import AF_FLAG, NOISE_FLAG
 from edgeecg.synthesis import real_timing
-from edgeecg.synthesis.augmented_copies import strip_copies, tachycardia_copies, views
+from edgeecg.synthesis.augmented_copies import clinical_copies, strip_copies, tachycardia_copies, views
 
 layers = keras.layers
 
@@ -51,6 +51,7 @@ def describe(
 
 RECIPE = Recipe(
     name="tiny",
+    revision=2,
     frontend="tiny2",
     build=build,
     flags=FLAGS,
@@ -58,7 +59,13 @@ RECIPE = Recipe(
     databases=("mitdb", "svdb"),
     peaks="detected",
     views=views,
-    supplements={"nsrdb": views, "qtdb": views, "vfdb": tachycardia_copies, "cinc2017": strip_copies},
+    # The healthy people of nsrdb are all left out, so that false alarms can be counted on every one of them.
+    supplements={
+        "qtdb": views,
+        "vfdb": tachycardia_copies,
+        "cinc2017": strip_copies,
+        **dict.fromkeys(("ptbxl", "chapman"), clinical_copies),
+    },
     timings=tuple(real_timing.DATABASES),
     recorded_noise=True,
     record_cap=10_000,  # over an hour of beats

@@ -11,16 +11,18 @@ from edgeecg.frontends.with_wearer import PREFIX
 from edgeecg.models import load_recipe, tiny
 from edgeecg.models.blocks import layers, scale_temperature
 from edgeecg.models.wearer_context import VIEW, with_wearer
-from edgeecg.synthesis.augmented_copies import views
+from edgeecg.synthesis.augmented_copies import strip_copies, tachycardia_copies, views
 from edgeecg.synthesis.thinning import thinned
 
 #: (The name in a stored run, its front end) -> the recipe's name today.
 _RENAMED = {("tiny", "tiny"): "tiny-1"}
 
+_FIRST_SUPPLEMENTS = {"nsrdb": views, "qtdb": views, "vfdb": tachycardia_copies, "cinc2017": strip_copies}
 _UNSCALED: dict[str, Any] = {"frontend_settings": {}}
 _BASELINE = _UNSCALED | {"weighted_after_oversampling": False}
 #: (A recipe, an earlier revision) -> the fields in which that differs from today's. `options` go to `build`.
 _EARLIER: dict[tuple[str, int], dict[str, Any]] = {
+    ("tiny", 1): {"supplements": _FIRST_SUPPLEMENTS},
     ("dualchannel", 1): {
         "options": {"strided": True, "sequence": False},
         "weight_exponent": 0.5,
@@ -82,11 +84,11 @@ def with_first_context(recipe: Recipe, *, bundled: bool) -> Recipe:
     """Revision 1 of the context. One layer of logits read both halves, and it trained on every database."""
     joined = with_wearer(recipe, bundled=bundled, logits=_shared_logits)
     if joined is VIEW:
-        return VIEW
+        return replace(VIEW, supplements=_FIRST_SUPPLEMENTS)
     return replace(
         joined,
         views=partial(thinned, views, 0.2),
-        supplements={db: partial(thinned, own, 0.2) for db, own in VIEW.supplements.items()},
+        supplements={db: partial(thinned, own, 0.2) for db, own in _FIRST_SUPPLEMENTS.items()},
         timings=VIEW.timings,
         recorded_noise=True,
         cap_before_oversampling=False,

@@ -21,6 +21,8 @@ FORMAT_VERSION = 4  # of a plan. `migrations.py` reads the earlier ones
 RUNS = Path("runs")
 PLAN, MODEL, RESULTS, CHECKPOINT = "run.json", "model.keras", "results.json", "checkpoint.npz"
 TEST, FIRST_STAGE = "test.npz", "wearer-view"
+#: The plan of a run of the rhythm network has all its content under this key.
+RHYTHM_RUN = "rhythm_run"
 
 
 def check_is_run(path: Path) -> None:
@@ -32,7 +34,14 @@ def read_json(path: Path) -> dict[str, Any]:
     """One of a run's files, unless a later release wrote it."""
     try:
         content = json.loads(path.read_bytes())
+        if RHYTHM_RUN in content:
+            raise InputError(
+                f"{path.parent} is a run of the rhythm network, which labels no beats: export it, and give "
+                "its file as --rhythm-model"
+            )
         newer = content["format_version"] > FORMAT_VERSION
+    except InputError:
+        raise
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path} is damaged: restore it, or train again") from error
     if newer:

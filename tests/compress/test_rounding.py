@@ -4,7 +4,7 @@ from int8_files import int8_outputs
 
 from edgeecg.base.backend import keras
 from edgeecg.compress import convert as converting
-from edgeecg.compress.rounding import _even_factor, rounding_alike
+from edgeecg.compress.rounding import even_factor, rounding_alike
 from edgeecg.firmware.fixed_point import split_factor
 from edgeecg.models.layers import UnrolledLSTM
 
@@ -21,14 +21,14 @@ def rounded_apart(factor):
 
 @pytest.mark.parametrize("factor", [37.3, 57.1, 63.9, 64.4, 127.2, 199.3, 253.7, 256.4, 325.8])
 def test_once_and_twice_round_alike_after_a_small_change(factor):
-    even = float(_even_factor(np.array(factor)))
+    even = float(even_factor(np.array(factor)))
     assert rounded_apart(factor) > 50
     assert rounded_apart(even) == 0
     assert even == pytest.approx(factor, rel=0.03)
 
 
 def test_a_factor_far_from_even_is_left():
-    assert _even_factor(np.array([0.4, 3.0, 9.1])).tolist() == [0.4, 3.0, 9.1]
+    assert even_factor(np.array([0.4, 3.0, 9.1])).tolist() == [0.4, 3.0, 9.1]
 
 
 @pytest.fixture(scope="module")

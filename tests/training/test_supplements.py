@@ -19,6 +19,7 @@ from edgeecg.training.settings import choose_settings
 pytestmark = pytest.mark.trains
 
 TEST_SIDE = {"mitdb/100", "svdb/800", "nsrdb/16272", "vfdb/420", "cinc2017/A00005", "cinc2017/A00010"}
+TEST_SIDE |= {"ptbxl/00003_lr", "chapman/JS00004"}
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +38,14 @@ def patients(beats):
 def test_every_supplement_trains_but_no_test_or_validation_patient_does(root):
     split = split_of(root)
     trained = split.train.records()
-    assert {"nsrdb/16265", "qtdb/sel301", "vfdb/418", "cinc2017/A00001", "cinc2017/A00002"} <= set(trained)
+    assert {
+        "ptbxl/00001_lr",
+        "chapman/JS00001",
+        "qtdb/sel301",
+        "vfdb/418",
+        "cinc2017/A00001",
+        "cinc2017/A00002",
+    } <= set(trained)
     assert len(patients(split.validation)) == 1
     assert patients(split.train).isdisjoint(TEST_SIDE | patients(split.validation))
     assert split.timings == ("ltafdb/01", "nsr2db/nsr001", "afdb/04043")
@@ -50,7 +58,7 @@ def test_a_fold_holds_its_patients_out_of_every_database(root, fold):
     split = split_of(root, fold=(fold, 3))
     held = {
         patient_of_id(f"{db}/{name}")
-        for db in ("nsrdb", "qtdb", "vfdb", "cinc2017")
+        for db in ("ptbxl", "chapman", "qtdb", "vfdb", "cinc2017")
         for name in supplement_folds(db, root, 3)[fold]
     }
     supplemented = {patient_of_id(name) for name in split.train.records() if name[:4] not in ("mitd", "svdb")}
@@ -74,12 +82,25 @@ def test_what_is_missing_is_named_each_time_and_a_run_keeps_to_what_it_had(root,
         with pytest.warns(InputWarning) as caught:
             before = split_of(tmp_path)
         fetches = [str(each.message).split("edgeecg download ")[1].split()[0] for each in caught]
-        assert sorted(fetches) == ["afdb", "cinc2017", "ltafdb", "nsr2db", "nsrdb", "nstdb", "qtdb", "vfdb"]
+        assert sorted(fetches) == [
+            "afdb",
+            "chapman",
+            "cinc2017",
+            "ltafdb",
+            "nsr2db",
+            "nstdb",
+            "ptbxl",
+            "qtdb",
+            "vfdb",
+        ]
     assert "AF" not in before.flags
     after = split_of(root, before.run_records())
     assert (after.train.records(), after.flags) == (before.train.records(), before.flags)
     assert after.train.hints.shape[1] == 1 + len(before.flags)
-    with pytest.warns(InputWarning), pytest.raises(InputError, match="missing: cinc2017/train, nsrdb/16265"):
+    with (
+        pytest.warns(InputWarning),
+        pytest.raises(InputError, match="missing: chapman/train, cinc2017/train"),
+    ):
         split_of(tmp_path, split_of(root).run_records())
 
 

@@ -37,7 +37,7 @@ def test_where_nobody_marked_beats_a_detection_is_not_false(kind):
         ("AFIB", ("NVF", 1, UNKNOWN)),
         ("OTHER", ("NSVF", 0, UNKNOWN)),
         ("VT", ("V", 0, 0)),
-        ("AFL", ("", UNKNOWN, UNKNOWN)),
+        ("AFL", ("NVF", UNKNOWN, UNKNOWN)),
         ("VF", ("", 0, UNKNOWN)),
     ],
 )

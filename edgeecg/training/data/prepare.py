@@ -1,6 +1,5 @@
 """From an annotated record to labelled beats, along the path that the device takes."""
 
-import hashlib
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -13,14 +12,13 @@ import numpy as np
 from edgeecg.base.beats import BeatSet, join
 from edgeecg.base.cache import cached, code_version
 from edgeecg.base.recipe import Recipe, frontend_of
-from edgeecg.datasets import AnnotatedRecord, load_leads, load_record, load_strip
-from edgeecg.datasets.catalogue import DATABASES, Labels
+from edgeecg.datasets import AnnotatedRecord, load_leads, load_record
 from edgeecg.detector.gate import bundled_weights
 from edgeecg.frontends.base import FrontEnd
 from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.synthesis.strips import strip_record
+from edgeecg.training.data.people import content_version, digest, load_people
 from edgeecg.training.data.targets import targets_of
 
 if TYPE_CHECKING:
@@ -46,7 +44,7 @@ def record_beats(
     views = recipe.views if augmented else None
     first, *others = load_leads(db, name, data) if augmented else [load_record(db, name, data)]
     leads = [first, *(other for other in others if views or other.lead in recipe.extra_leads)]
-    names, version = [first.id, *(other.lead for other in leads[1:])], _content_version(leads) + materials
+    names, version = [first.id, *(other.lead for other in leads[1:])], content_version(leads) + materials
     beats = cached_beats(recipe, names, views, version, lambda: _viewed(recipe, [leads], views, data))
     return beats if views else _evenly_thinned(beats, recipe.record_cap)
 
@@ -64,14 +62,7 @@ def supplement_beats(
     recipe: Recipe, db: str, names: Sequence[str], data: Path | None, materials: str
 ) -> BeatSet:
     """The beats of the recipe's views of these records of one of its supplements."""
-    people: Iterable[list[AnnotatedRecord]]
-    if DATABASES[db].labels is Labels.STRIPS:
-        strips = [load_strip(name, data) for name in names]
-        version = _digest(part for strip in strips for part in (strip.signal, strip.fs, strip.label))
-        people = ([strip_record(strip)] for strip in strips)  # marking them is slow, so only when needed
-    else:
-        people = [load_leads(db, name, data) for name in names]
-        version = _content_version(chain(*people))
+    people, version = load_people(db, names, data)
     views = recipe.supplements[db]
     return cached_beats(
         recipe, [db, *names], views, version + materials, lambda: _viewed(recipe, people, views, data)
@@ -104,7 +95,7 @@ def cached_beats(
     }
     if views:
         settings["views"] = _described(views, modules)
-    return cached(settings, code_version(modules) + _digest([bundled_weights()]) + version, prepare)
+    return cached(settings, code_version(modules) + digest([bundled_weights()]) + version, prepare)
 
 
 def _modules_of(frontend: FrontEnd) -> list[str]:
@@ -145,28 +136,3 @@ def labelled_beats(record: AnnotatedRecord, record_id: str, recipe: Recipe, *, w
     reference, rows = reference[usable], rows[usable]
     inputs = {name: values[rows] for name, values in batch.inputs.items()}
     return BeatSet(inputs, labels[reference], np.full(len(rows), record_id), record.sample[reference])
-
-
-def _content_version(leads: Iterable[AnnotatedRecord]) -> str:
-    return _digest(
-        part
-        for lead in leads
-        for part in (
-            lead.signal,
-            lead.sample,
-            lead.symbol,
-            lead.fs,
-            lead.ignored,
-            lead.unreadable,
-            lead.rhythms,
-        )
-    )
-
-
-def _digest(parts: Iterable[object]) -> str:
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(
-            np.ascontiguousarray(part).data if isinstance(part, np.ndarray) else repr(part).encode()
-        )
-    return digest.hexdigest()

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeecg.base.beats import BeatSet
-from edgeecg.datasets import TRAINING_STRIPS
-from edgeecg.datasets.patients import patient_of_id
+from edgeecg.datasets.patients import TRAINING_SIDES, patient_of_id
 from edgeecg.errors import InputError
 
-_STRIP_PREFIX = TRAINING_STRIPS.partition("/")[0] + "/"
 _MOST_NAMED = 3
 
 
@@ -37,12 +35,12 @@ class RunRecords(NamedTuple):
 
 
 def listed_records(beats: BeatSet) -> list[str]:
-    """One entry stands for all strips, since thousands would not fit in a small model's file."""
+    """One entry stands for all of a database's strips, since thousands would not fit in a model's file."""
     return sorted(set(map(_listed_as, beats.records())))
 
 
 def _listed_as(record: str) -> str:
-    return TRAINING_STRIPS if record.startswith(_STRIP_PREFIX) else record
+    return TRAINING_SIDES.get(record.partition("/")[0], record)
 
 
 def already_learned(records: Iterable[str], trained_on: Iterable[str]) -> list[str]:

@@ -12,7 +12,13 @@ from edgeecg.results.classes import beat_classes
 from edgeecg.results.matching import match_beats, match_window
 
 #: Where beats are not marked, the classes that a rhythm allows. In any other they teach nothing.
-_ALLOWED = {"SINUS": "N", "NOISE": "N", "AFIB": "NVF", "OTHER": "NSVF", "VT": "V", "SVTA": "NS"}
+_ALLOWED = {
+    **dict.fromkeys(("SINUS", "NOISE"), "N"),
+    **dict.fromkeys(("AFIB", "AFL"), "NVF"),
+    **dict.fromkeys(("SVTA", "EAR"), "NS"),
+    **dict.fromkeys(("OTHER", "NOD"), "NSVF"),
+    "VT": "V",
+}
 _FIBRILLATION = ("AFIB", "AF")
 # Flutter is neither taught as fibrillation nor against it.
 _UNDECIDED = ("AFL",)

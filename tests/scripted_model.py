@@ -26,6 +26,7 @@ class ScriptedModel:
     """Gives one stream's beats the outputs of `script` in turn, and those of its last letter from then on."""
 
     info = ModelInfo("scripted", "tiny", {}, ("N", "S", "V", "F"), (), "none", "float32", {}, ("AF", "noise"))
+    rhythms = None
 
     def __init__(self, script):
         self._script = script

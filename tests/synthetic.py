@@ -55,6 +55,43 @@ def make_rhythms(parts, fs, seed=0):
     return signal, *map(np.array, zip(*beats, strict=True))
 
 
+def make_conduction(rhythm, seconds, fs, onset_s=0.0):
+    """Sinus rhythm, and from `onset_s` another in which atria and ventricles part. Just the signal."""
+    random, time_s = np.random.default_rng(0), np.arange(round(seconds * fs)) / fs
+    signal = 0.03 * np.sin(2 * np.pi * 0.25 * time_s) + random.normal(0, 0.008, len(time_s))
+    sinus_s = 0.5 + np.cumsum(random.normal(0.8, 0.012, round(seconds / 0.8)))
+    before_s, p_s = sinus_s[sinus_s < onset_s], sinus_s[sinus_s >= onset_s]
+    later_s = np.arange(p_s[0] + 0.3, seconds, 0.001)
+    beats_s, waves = {
+        "2:1 block": (p_s[1::2], _QRS_T),
+        "Wenckebach": ((p_s + np.resize([0, 0.08, 0.13, np.nan], len(p_s))), _QRS_T),
+        "complete block": (later_s[::1730], _QRS_T),
+        "flutter": (later_s[::840], _QRS_T),
+        "junctional": (later_s[::1250], _QRS_T),
+        "paced": (later_s[::857], [(-0.09, 0.005, 1.1), *_VENTRICULAR]),
+        "sinus": (p_s, _QRS_T),
+    }[rhythm]
+    has_p_waves = rhythm not in ("flutter", "junctional", "paced")
+    for times_s, drawn in (
+        (before_s, _NORMAL),
+        (p_s[: len(p_s) * has_p_waves], _NORMAL[:1]),
+        (beats_s, waves),
+    ):
+        for beat_s in times_s[times_s < seconds - 0.3]:
+            _add_beat(signal, fs, beat_s, drawn)
+    phase = 2 * np.pi * time_s / 0.21
+    return signal + (rhythm == "flutter") * (time_s > p_s[0] - 0.3) * 0.1 * np.sin(
+        phase + 0.6 * np.sin(phase)
+    )
+
+
+def with_pacing_spikes(signal, peaks, fs, lead_s=0.2):
+    """A spike of one sample before each R peak, as an atrial pacemaker gives."""
+    paced = signal.copy()
+    paced[peaks - round(lead_s * fs)] += 0.6
+    return paced
+
+
 def make_fibrillation(seconds, fs, rate_hz=5.0, disorder=0.2, seed=0):
     """A smooth wave in mV whose rate and size wander by `disorder`. With little of that, it is flutter."""
     random, time_s = np.random.default_rng(seed), np.arange(round(seconds * fs)) / fs

@@ -12,6 +12,17 @@ SUPPLEMENTS = {
 }
 SWAMPED = ("sel302", "sel303", "sel305")  # also in qtdb: every beat is noisy, and marked Q
 STRIPS = {"A00005": "N", "A00001": "N", "A00002": "A", "A00003": "O", "A00004": "~", "A00010": "A"}
+PTBXL = (
+    ("N", {"NORM": 100.0, "SR": 0.0}, 1),
+    ("NNNV", {"PVC": 100.0, "SR": 0.0}, 8),
+    ("AF", {"AFIB": 0.0}, 9),
+    ("NNNNS", {"PAC": 100.0, "SR": 0.0}, 2),
+)
+CHAPMAN = {
+    "JS00001": ("AF", "164889003,59118001"),
+    "JS00002": ("N", "426783006"),
+    "JS00004": ("N", "426177001"),
+}
 #: Each day's pulse is steady at first, at an interval by which it can be known, and later fibrillates.
 DAYS = {"ltafdb/00": 1.5, "ltafdb/01": 0.8, "nsr2db/nsr001": 0.9, "afdb/04043": 0.8}
 
@@ -91,7 +102,40 @@ def write_supplements(root):
     (folder / "REFERENCE-v3.csv").write_text("".join(f"{name},{label}\n" for name, label in STRIPS.items()))
 
 
+def write_clinical_strip(folder, name, fs, rhythm="N", seed=0, dx=None):
+    """Twelve leads, as PhysioNet has them."""
+    leads = ["I", "II", "III", "AVR", "AVL", "AVF", *(f"V{number}" for number in range(1, 7))]
+    signal = (
+        make_rhythms([("AF", 10)], fs, seed)[0]
+        if rhythm == "AF"
+        else make_ecg(10, fs, seed=seed, rhythm=rhythm)[0]
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    samples = (1000 * signal[:, None] * (0.4 + 0.05 * np.arange(12))).astype("<i2")
+    file, layout = (f"{name}.mat", "16+24") if dx else (f"{name}.dat", "16")
+    (folder / file).write_bytes(bytes(24 * bool(dx)) + samples.tobytes())
+    lines = [
+        f"{name} 12 {fs} {len(signal)}",
+        *(f"{file} {layout} 1000/mV 16 0 0 0 0 {lead}" for lead in leads),
+    ]
+    (folder / f"{name}.hea").write_text("\n".join(lines) + (f"\n#Age: 60\n#Dx: {dx}\n" if dx else "\n"))
+
+
+def write_clinical(root):
+    """In PhysioNet's own layouts. Strip 3 of ptbxl and JS00004 are for testing."""
+    rows = ["ecg_id,patient_id,age,scp_codes,strat_fold,filename_lr,filename_hr"]
+    for number, (rhythm, codes, fold) in enumerate(PTBXL, 1):
+        write_clinical_strip(root / "ptbxl/records100/00000", f"{number:05}_lr", 100, rhythm, number)
+        files = f"records100/00000/{number:05}_lr,records500/00000/{number:05}_hr"
+        rows.append(f'{number},{100 + number}.0,60.0,"{codes}",{fold},{files}')
+    write_clinical_strip(root / "ptbxl/records500/00000", "00001_hr", 500)
+    (root / "ptbxl/ptbxl_database.csv").write_text("\n".join(rows) + "\n")
+    for name, (rhythm, dx) in CHAPMAN.items():
+        write_clinical_strip(root / "chapman/WFDBRecords/01/010", name, 500, rhythm, int(name[2:]), dx)
+
+
 def write_everything(root):
+    write_clinical(root)
     write_holters(root)
     write_materials(root)
     write_supplements(root)

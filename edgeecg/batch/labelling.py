@@ -124,7 +124,7 @@ def _label_recording(
         unit=source.unit,
         start=source.start,
         model=model.info,
-        mistakes=describe_mistakes(model.content),
+        mistakes=describe_mistakes(model.digest),
         source=source,
     )
 

@@ -79,7 +79,7 @@ def conditions(job: Job) -> Receipt:
     return {
         "format_version": FORMAT_VERSION,
         "edgeecg": __version__,
-        "model": hashlib.sha256(job.network().content).hexdigest(),
+        "model": job.network().digest,
         **_options(job),
     }
 

@@ -22,6 +22,7 @@ from edgeecg.results.beats import Beats
 from edgeecg.results.changes import Changes
 from edgeecg.results.evidence import RhythmEvidence
 from edgeecg.results.findings import Finding
+from edgeecg.rhythms.tracker import EVIDENCE
 from edgeecg.runtime.metadata import ModelInfo
 
 FORMAT_VERSION = 1
@@ -92,6 +93,8 @@ def _read(path: Path, corrections: str) -> LabelledRecording | None:
             arrays = dict(np.load(file))
         rest = json.loads(arrays.pop("rest").tobytes())
         if (rest["format_version"], rest["corrections"]) != (FORMAT_VERSION, corrections):
+            return None
+        if arrays["evidence"].dtype != EVIDENCE:
             return None
         (verdicts, rules, unreadable), fields = rest["evidence"], rest["beats"]
         evidence = RhythmEvidence(

@@ -8,7 +8,14 @@ import typer
 
 from edgeecg.cli.common import CODE_WITHOUT_RUN, CodeOption, open_model, print_blocks, print_json
 from edgeecg.cli.failures import complain, printable
-from edgeecg.cli.options import JsonOption, MhzOption, TargetOption, names_bundled_model
+from edgeecg.cli.options import (
+    JsonOption,
+    MhzOption,
+    RhythmModelOption,
+    TargetOption,
+    names_bundled_model,
+    rhythm_source,
+)
 from edgeecg.emulation.installed import require_emulator
 from edgeecg.emulation.targets import Target, choose_target
 from edgeecg.errors import InputError
@@ -35,6 +42,7 @@ def bench(
     ] = None,
     json: JsonOption = False,
     code: CodeOption = None,
+    rhythm_model: RhythmModelOption = None,
 ) -> None:
     """Say what a model costs on an Arm core, or time it on this machine, against 2 ms a beat.
 
@@ -49,7 +57,9 @@ def bench(
     if target is not None or mhz is not None:
         if device or code:
             raise InputError("--target emulates a .tflite file: leave out --device and --model")
-        return _bench_on_target(paths, choose_target(target, mhz), json)
+        return _bench_on_target(paths, choose_target(target, mhz), rhythm_model, json)
+    if rhythm_model:
+        raise typer.BadParameter("it goes with --target", param_hint="--rhythm-model")
     if code and not any(path and path.is_dir() for path in paths):
         raise typer.BadParameter(CODE_WITHOUT_RUN, param_hint="--model")
     if len(paths) == 1:
@@ -68,14 +78,15 @@ def bench(
             print_blocks("\n" * bool(place) + _heading(result), _latency_table(result), _totals(result))
 
 
-def _bench_on_target(paths: list[Path | None], target: Target, json: bool) -> None:
+def _bench_on_target(paths: list[Path | None], target: Target, rhythm_model: str | None, json: bool) -> None:
     require_emulator()
 
     from edgeecg.emulation.measure import measure_cost
     from edgeecg.emulation.report import cost_blocks
     from edgeecg.runtime.model import load_model
 
-    for place, (path, model) in enumerate([(path, load_model(path)) for path in paths]):
+    models = [load_model(path, rhythm_source(rhythm_model)) for path in paths]
+    for place, (path, model) in enumerate(zip(paths, models, strict=True)):
         name, info = str(path or "bundled"), model.info
         print(
             printable(f"Building {name} for a {target.name}, and emulating it"), file=sys.stderr, flush=True

@@ -10,7 +10,7 @@ import typer
 
 from edgeecg.cli.common import FreshOption, LabelsOption, LeadOption, RateOption, RawOption, check_labels_fit
 from edgeecg.cli.failures import complain, printable
-from edgeecg.cli.options import JsonOption, ModelOption
+from edgeecg.cli.options import JsonOption, ModelOption, RhythmModelOption, rhythm_source
 from edgeecg.cli.rate_limits import FastOption, SlowOption
 from edgeecg.errors import InputError
 from edgeecg.results.limits import FAST_BPM, SLOW_BPM
@@ -46,6 +46,7 @@ def classify(
     raw: RawOption = None,
     labels: LabelsOption = None,
     fresh: FreshOption = False,
+    rhythm_model: RhythmModelOption = None,
 ) -> None:
     """Label every heartbeat in recordings, and find their pauses, rhythms, rates and patterns.
 
@@ -69,7 +70,7 @@ def classify(
     from edgeecg.runtime.model import load_model
 
     slow_bpm, fast_bpm = check_rate_limits(slow_bpm, fast_bpm)
-    network = load_model(model)
+    network = load_model(model, rhythm_source(rhythm_model))
     out = Path() if report and out is None else out
     paths, all_found = _expand(files)
     check_labels_fit(labels, paths)
@@ -79,7 +80,7 @@ def classify(
         options(path, stem, network, fs, lead, out, report) for path, stem in zip(paths, stems, strict=True)
     ]
     is_cohort = bool(batch) and (len(files) > 1 or paths != files)
-    paragraph = partial(outcomes.as_paragraph, describe_mistakes(network.content))
+    paragraph = partial(outcomes.as_paragraph, describe_mistakes(network.digest))
     style: Style = outcomes.as_json_line if as_json else paragraph
     if is_cohort and not as_json:
         classes = tuple(dict.fromkeys([*network.info.classes, "Q"]))
@@ -87,7 +88,9 @@ def classify(
         print(outcomes.table_heading(classes))
     done = _label(batch, jobs, scheduler, style)
     if is_cohort and not as_json:
-        not_looked_for = kinds_not_looked_for(network.info.classes, network.info.reads_rhythm)
+        not_looked_for = kinds_not_looked_for(
+            network.info.classes, network.info.reads_rhythm, bool(network.rhythms)
+        )
         print(outcomes.table_key(classes, not_looked_for), NOTICE, sep="\n")
 
     failed = sum(outcome.error is not None for outcome in done)

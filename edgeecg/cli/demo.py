@@ -39,7 +39,7 @@ def demo(
     model = load_model()
     [stem] = unique_stems([RECORD], out, ["demo"])
     outcome = bring_up_to_date(Job(RECORD, stem, model, out=out, report=True, title=_TITLE, note=_NOTE))
-    show_outcome(_TITLE, outcome, partial(as_paragraph, describe_mistakes(model.content)))
+    show_outcome(_TITLE, outcome, partial(as_paragraph, describe_mistakes(model.digest)))
     if outcome.error:
         raise typer.Exit(1)
     show_written(out, outcome.written)

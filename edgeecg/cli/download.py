@@ -12,8 +12,8 @@ def download(
         list[str],
         typer.Argument(
             metavar="DB...",
-            help="Any of mitdb, svdb, incartdb, nstdb, ludb, nsrdb, qtdb, cudb, vfdb and cinc2017, "
-            "or the annotations of ltafdb, nsr2db and afdb.",
+            help="Any of mitdb, svdb, incartdb, nstdb, ludb, nsrdb, qtdb, cudb, vfdb, cinc2017, ptbxl "
+            "and chapman, or the annotations of ltafdb, nsr2db and afdb.",
         ),
     ],
     data: DataOption = None,

@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     from edgeecg.datasets.catalogue import Labels
     from edgeecg.scoring.evaluation import DetectedScores, ReferenceScores, Selection
 
-_NO_AF_FLAG = "AF was not looked for, as this model has no flag for it."
-
 
 class Peaks(StrEnum):
     detected = "detected"
@@ -200,7 +198,7 @@ def _tables(scores: "DetectedScores | ReferenceScores", classed: bool, has_beats
             *[tables.ec57_matrix_table(gross)] * classed,
             tables.ec57_table(gross, kinds),
         ]
-        unscored = [_NO_AF_FLAG if rhythms.episodes else NO_RHYTHM_MARKS] * ("AF" not in rhythms.episodes)
+        unscored = [NO_RHYTHM_MARKS] * (not rhythms.episodes)
         return [*beats * has_beats, *tables.rhythm_tables(rhythms), *unscored]
     metrics = scores.metrics
     totals = (

@@ -1,6 +1,7 @@
 """`edgeecg export`."""
 
 import sys
+import warnings
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -12,7 +13,8 @@ from edgeecg.cli.common import CodeOption, DataOption, print_blocks, print_json
 from edgeecg.cli.failures import printable
 from edgeecg.cli.options import JsonOption, names_bundled_model
 from edgeecg.emulation.targets import CORTEX_M4, TARGETS
-from edgeecg.errors import InputError
+from edgeecg.errors import InputError, InputWarning
+from edgeecg.training.rhythm.plan import is_rhythm_run
 
 if TYPE_CHECKING:
     from edgeecg.compress.export import Export
@@ -119,6 +121,10 @@ def export(
     )
     if folder is None and _copied_bundled_model(options, out, overwrite, as_json):
         return
+    if folder and is_rhythm_run(folder):
+        from edgeecg.cli.rhythm_network import export_rhythm_network
+
+        return export_rhythm_network(folder, options, out, data, overwrite=overwrite, as_json=as_json)
     if folder:
         _check_databases(folder, data)
     with loading_tensorflow():
@@ -149,7 +155,8 @@ def _chosen_run(run: Path | None, code: Path | None, data: Path | None) -> Path 
             raise BadParameter("it names the code of a run, and tiny needs none", param_hint="--model")
         return None
     folder = run.expanduser() if run else newest_run()
-    check_trained_network(folder, "is not a network, and has no TFLite form: train cnn or lstm")
+    if not is_rhythm_run(folder):
+        check_trained_network(folder, "is not a network, and has no TFLite form: train cnn or lstm")
     return folder
 
 
@@ -184,12 +191,16 @@ def _copied_bundled_model(options: "Options", out: Path, overwrite: bool, as_jso
     if options.fine_tunes or options.precision != model.info.precision:
         return False
     if budget:
+        from edgeecg.compress.rhythm_room import WITHOUT_RHYTHMS, with_room_for_rhythms
         from edgeecg.emulation.measure import measure_cost
 
+        budget = with_room_for_rhythms(budget)
         with working(f"Emulating it on a {budget.target}"):
-            cost = measure_cost(model, budget.target)
+            cost = measure_cost(load_model(None, budget.rhythm_network), budget.target)
         if not budget.allows(cost):
             return False
+        if not budget.rhythm_network:
+            warnings.warn(WITHOUT_RHYTHMS, InputWarning, stacklevel=1)
     kept = save_model(model.content, out, overwrite=overwrite)
     _say_kept(kept, out)
     if as_json:

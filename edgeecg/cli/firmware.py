@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from edgeecg.cli.failures import printable
-from edgeecg.cli.options import MhzOption, TargetOption
+from edgeecg.cli.options import MhzOption, RhythmModelOption, TargetOption, rhythm_source
 from edgeecg.emulation.targets import choose_target
 from edgeecg.errors import InputError, InputWarning
 
@@ -24,6 +24,7 @@ def firmware(
     wasm: Annotated[
         bool, typer.Option("--wasm", help="Write an npm package for browsers and Node, in place of C.")
     ] = False,
+    rhythm_model: RhythmModelOption = None,
 ) -> None:
     """Write C for a microcontroller: the whole chain for `tiny` and `dualchannel`, or the network alone.
 
@@ -32,7 +33,7 @@ def firmware(
     if wasm:
         if target is not None or mhz is not None:
             raise InputError("--wasm builds for no Arm core: leave out --target and --mhz")
-        return _write_for_web(model, out)
+        return _write_for_web(model, rhythm_model, out)
     core = choose_target(target, mhz)
 
     from edgeecg.emulation.report import closing_line
@@ -40,7 +41,7 @@ def firmware(
     from edgeecg.firmware.tflite_micro import PRECISIONS
     from edgeecg.runtime.model import load_model
 
-    loaded = load_model(model)
+    loaded = load_model(model, rhythm_source(rhythm_model))
     written, about = write_firmware(loaded, out), loaded.info
     subject = f"{about.recipe} ({about.precision})"
     if written.why_no_library:
@@ -66,11 +67,11 @@ def firmware(
     print(printable(closing_line(loaded, core)))
 
 
-def _write_for_web(model: Path | None, out: Path) -> None:
+def _write_for_web(model: Path | None, rhythm_model: str | None, out: Path) -> None:
     from edgeecg.firmware.web import write_web_package
     from edgeecg.runtime.model import load_model
 
-    loaded = load_model(model)
+    loaded = load_model(model, rhythm_source(rhythm_model))
     size = write_web_package(loaded, out)
     lines = [
         f"Wrote the npm package for {loaded.info.recipe} to {out}. edgeecg.wasm is {size / 1024:.0f} KB.",

@@ -18,7 +18,20 @@ MhzOption = Annotated[
     float | None,
     typer.Option("--mhz", metavar="MHZ", help="The target's clock.", show_default="a usual one for it"),
 ]
+RhythmModelOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE|none",
+        help="A rhythm network of your own, or none to leave it out.",
+        show_default="the bundled one",
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
+
+
+def rhythm_source(given: str | None) -> Path | bool:
+    """What `load_model` takes for --rhythm-model."""
+    return given is None or (given != "none" and Path(given).expanduser())
 
 
 def names_bundled_model(path: Path | None) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from edgeecg.cli.failures import complain
-from edgeecg.cli.options import ModelOption
+from edgeecg.cli.options import ModelOption, RhythmModelOption, rhythm_source
 from edgeecg.cli.rate_limits import FastOption, SlowOption
 from edgeecg.errors import InputError
 from edgeecg.results.limits import FAST_BPM, SLOW_BPM
@@ -34,6 +34,7 @@ def stream(
     episodes: Annotated[bool, typer.Option("--episodes", help="The same for AF, VT and VF alone.")] = False,
     slow_bpm: SlowOption = SLOW_BPM,
     fast_bpm: FastOption = FAST_BPM,
+    rhythm_model: RhythmModelOption = None,
 ) -> None:
     """Label a live ECG: one sample a line on stdin, and on stdout a JSON line per beat, with the heart rate.
 
@@ -45,11 +46,12 @@ def stream(
     from edgeecg.io.live import WHAT_TO_SEND, SampleLines
     from edgeecg.results.episodes import NOTICE
     from edgeecg.results.kinds import NEVER_LOOKED_FOR
+    from edgeecg.runtime.model import load_model
     from edgeecg.runtime.monitor import Monitor
 
     monitor = Monitor(
         fs,
-        model=model,
+        model=load_model(model, rhythm_source(rhythm_model)),
         on_finding=_print_finding if findings else None,
         on_episode=_print_finding if episodes and not findings else None,
         slow_bpm=slow_bpm,

@@ -14,6 +14,7 @@ from edgeecg.fitting.progress import loading_tensorflow
 from edgeecg.models import RECIPES, is_bundled
 from edgeecg.parallel import check_scheduler
 from edgeecg.training import arguments, run_folders
+from edgeecg.training.rhythm.plan import RHYTHM_MODEL, is_rhythm_run
 
 
 class Protocol(StrEnum):
@@ -49,7 +50,11 @@ MixedPrecisionOption = Annotated[
 def train(
     model: Annotated[
         str | None,
-        Option(metavar="NAME", help=f"One of {', '.join(RECIPES)}, or a FILE.py that defines RECIPE."),
+        Option(
+            metavar="NAME",
+            help=f"One of {', '.join(RECIPES)}, or a FILE.py that defines RECIPE. "
+            f"{RHYTHM_MODEL} is the network that names rhythms.",
+        ),
     ] = None,
     db: Annotated[
         list[str] | None,
@@ -93,7 +98,7 @@ def train(
     view: Annotated[
         View | None,
         Option(
-            help="Take the view of the wearer from the bundled model, or train it first, on ten databases.",
+            help="Take the wearer's view from the bundled model, or train it first, on eleven databases.",
             show_default="bundled, unless it has seen the beats that test the run",
         ),
     ] = None,
@@ -172,6 +177,19 @@ def train(
         )
     given = {name: value for name, value in choices.items() if value is not None}
     arguments.check_device(device, here=not scheduler)
+    if (
+        resume
+        and not (out or folds or search)
+        and is_rhythm_run(newest := run_folders.newest_run(run_folders.PLAN))
+    ):
+        out = newest
+    if model == RHYTHM_MODEL or (resume and not model and out and is_rhythm_run(out.expanduser())):
+        from edgeecg.cli.rhythm_network import train_rhythm_network
+
+        others = {
+            name: True for name, value in (("folds", folds), ("search", search), ("from", start)) if value
+        }
+        return train_rhythm_network(given | others, out and out.expanduser(), device, resume=resume)
     _refuse_early(model, start, given, out, resume=resume, in_folds=bool(folds or search), search=search)
     if scheduler:
         check_scheduler(scheduler)

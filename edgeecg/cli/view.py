@@ -14,7 +14,7 @@ import typer
 
 from edgeecg.cli.common import FreshOption, LabelsOption, LeadOption, RateOption, RawOption, check_labels_fit
 from edgeecg.cli.failures import complain, printable
-from edgeecg.cli.options import ModelOption
+from edgeecg.cli.options import ModelOption, RhythmModelOption, rhythm_source
 from edgeecg.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ def view(
         ),
     ] = None,
     model: ModelOption = None,
+    rhythm_model: RhythmModelOption = None,
     fs: RateOption = None,
     lead: LeadOption = None,
     raw: RawOption = None,
@@ -67,10 +68,10 @@ def view(
     if live and fs is None:
         raise typer.BadParameter("give the board's sampling rate", param_hint="--fs")
     options: dict[str, Any] = {"fs": fs, "slow_bpm": slow_bpm, "fast_bpm": fast_bpm}
-    if model:  # a recording that is already labelled opens without the time that this import takes
+    if model or rhythm_model:  # a recording that is already labelled opens sooner without this import
         from edgeecg.runtime.model import load_model
 
-        options["model"] = load_model(model)
+        options["model"] = load_model(model, rhythm_source(rhythm_model))
     options |= {"lead": lead, "raw": raw, "labels": labels, "fresh": fresh} if recording else {}
     given = {name: value for name, value in options.items() if value is not None}
     from edgeecg.viewer.memory import give_back_memory

@@ -7,8 +7,8 @@ import numpy as np
 from edgeecg.dsp.kernels import Doubles, Floats, Record, Records, compiled, inlined
 from edgeecg.dsp.tape import Tape
 
-# Fewer missing samples than this hide no beat, so they are bridged without a word.
-SHORTEST_GAP_S = 0.06
+# Fewer missing samples than this hide no beat, and are no gap. From the second, they can deform a QRS.
+SHORTEST_GAP_S, SHORTEST_DROPOUT_S = 0.06, 0.012
 # No recorder writes more, and the squares of larger values overflow float32.
 LARGEST_SAMPLE = 1e15
 
@@ -23,7 +23,8 @@ SAME_LEVEL = 0.07
 BRIDGE = np.dtype(
     [
         ("missing", "i8"),  # how many samples in a row
-        ("shortest_gap", "i8"),  # in samples, as are the next two
+        ("shortest_gap", "i8"),  # in samples, as are the next three
+        ("shortest_dropout", "i8"),
         ("epoch", "i8"),
         ("epoch_left", "i8"),
         ("wild_ratio", "f8"),
@@ -158,9 +159,13 @@ class GapBridge:
         self.tape = Tape(fs, keep_s)
         self.gaps: list[tuple[float, float]] = []
         """Recent gaps as (start, end) in seconds. The last one grows for as long as it lasts."""
-        self._shortest_gap = max(2, round(SHORTEST_GAP_S * fs))
+        self.dropouts: list[tuple[float, float]] = []
+        """The same, of runs of missing samples that are too short to be gaps, once they are over."""
+        self._keep_s, self._shortest_gap = keep_s, max(2, round(SHORTEST_GAP_S * fs))
+        self._shortest_dropout = max(1, round(SHORTEST_DROPOUT_S * fs))
         self._state = np.zeros(1, BRIDGE)
         self._state["shortest_gap"] = self._shortest_gap
+        self._state["shortest_dropout"] = self._shortest_dropout
         self._state["epoch"] = round(EPOCH_S * fs)
         self._state["wild_ratio"] = max(WILD_RATIO, WILD_SLOPE_S * fs)
 
@@ -168,7 +173,12 @@ class GapBridge:
         first = self.tape.end
         at = self.tape.extend(len(samples))
         whole, already_missing = _bridge(samples, self.tape.data, at, self._state)
-        if not whole:
+        if self.dropouts:
+            spent = bisect_left(
+                self.dropouts, first / self.tape.rate_hz - self._keep_s, key=lambda each: each[1]
+            )
+            del self.dropouts[:spent]
+        if already_missing or not whole:
             self._note_gaps(samples, first, already_missing)
 
     def hold(self, count: int) -> None:
@@ -178,8 +188,11 @@ class GapBridge:
 
     def overlaps(self, start_s: Doubles, end_s: Doubles) -> np.ndarray:
         """For each stretch, whether a gap falls in it."""
-        gap_starts, gap_ends = np.array([*self.gaps, (np.inf, np.inf)]).T
-        return gap_starts[np.searchsorted(gap_ends, start_s, side="right")] < end_s
+        return _overlapping(self.gaps, start_s, end_s)
+
+    def drops_out(self, start_s: Doubles, end_s: Doubles) -> np.ndarray:
+        """The same for dropouts."""
+        return _overlapping(self.dropouts, start_s, end_s)
 
     def has_gap(self, start_s: float, end_s: float) -> bool:
         """The same for one stretch."""
@@ -199,5 +212,15 @@ class GapBridge:
             runs[0, 0] -= already_missing
             if already_missing >= self._shortest_gap:
                 self.gaps.pop()
-        long_runs = runs[runs[:, 1] - runs[:, 0] >= self._shortest_gap]
-        self.gaps.extend((start, end) for start, end in (long_runs / self.tape.rate_hz).tolist())
+        elif already_missing < self._shortest_gap:
+            runs = np.vstack([[first - already_missing, first], runs])
+        lengths, spans_s = runs[:, 1] - runs[:, 0], runs / self.tape.rate_hz
+        long, over = lengths >= self._shortest_gap, runs[:, 1] < first + len(samples)
+        self.gaps.extend((start, end) for start, end in spans_s[long].tolist())
+        short = (lengths >= self._shortest_dropout) & ~long & over
+        self.dropouts.extend((start, end) for start, end in spans_s[short].tolist())
+
+
+def _overlapping(spans: list[tuple[float, float]], start_s: Doubles, end_s: Doubles) -> np.ndarray:
+    starts_s, ends_s = np.array([*spans, (np.inf, np.inf)]).T
+    return starts_s[np.searchsorted(ends_s, start_s, side="right")] < end_s

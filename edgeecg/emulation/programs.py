@@ -25,7 +25,7 @@ def build_chain(model: Model, target: Target, build: Build, network_stride: int 
 
     Raises UnsupportedError for a model that `edgeecg firmware` writes no library for.
     """
-    files = library_files(model.info, read_graph(model.content))
+    files = library_files(model)
     files["src/harness.c"] = _HARNESS.read_text(encoding="utf-8")
     files["src/harness.h"] = f"#define NETWORK_STRIDE {network_stride}\n"
     sources = sorted(name for name in files if name.startswith("src/") and name.endswith(".c"))
@@ -46,8 +46,7 @@ def build_network(model: Model, target: Target, build: Build) -> tuple[bytes, li
                 program.call("memset", program.room_for(result), 0, result.size)
     program.call("memcpy", "output", program.places[graph.output], graph.output.size)
     # The layers need the library's headers, which any model's library has.
-    bundled = load_model()
-    files = library_files(bundled.info, read_graph(bundled.content))
+    files = library_files(load_model())
     facts = {"info": model.info, "graph": replace(graph, inputs={}), "program": program}
     files["src/eecg_network.c"] = render("eecg_network.c", **facts)
     return _built(files, _NETWORK_SOURCES, NETWORK, target, build), left_out

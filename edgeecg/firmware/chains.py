@@ -12,7 +12,7 @@ from edgeecg.frontends.with_wearer import PREFIX, VIEW
 from edgeecg.runtime.metadata import ModelInfo
 
 #: By `beat` and `view`. The C does not compile if one is too small.
-_MONITOR_BYTES = {(None, "default"): 28384, ("dualchannel", None): 43696, ("dualchannel", "default"): 47792}
+_MONITOR_BYTES = {(None, "default"): 29312, ("dualchannel", None): 44624, ("dualchannel", "default"): 48720}
 # Of a saved state: its header, the detector's memory and the checksum, and then each part's share.
 _SAVED_BYTES, _SAVED_PART_BYTES = 624, {"default": 3608, "dualchannel": 16}
 _FEATURE_INSTRUCTIONS = {"default": 40_000, "dualchannel": 400_000}

@@ -17,11 +17,15 @@ from edgeecg.frontends.default import features as default_features
 from edgeecg.frontends.default import frontend as default
 from edgeecg.results import episodes, intervals, limits
 from edgeecg.rhythms import (
+    atrial,
     claims,
+    network_inputs,
+    network_outputs,
     patterns,
     rates,
     rules,
     screen,
+    spikes,
     svt,
     ventricular,
     ventricular_network,
@@ -41,13 +45,14 @@ FEATURE_LISTS = (
     *(features for _, features in default_features.BLOCKS.values()),
     waveform_features.BAND_FEATURES,
     waveform_features.WAVEFORM_FEATURES,
+    network_inputs.TIMING_FEATURES,
 )
 
 # In C they have the same names, without a leading underscore.
 _BORROWED = {
     kernels: "LANES",
     checks: "LOWEST_RATE_HZ",
-    gaps: "SHORTEST_GAP_S LARGEST_SAMPLE WILD_RATIO WILD_SLOPE_S EPOCH_S SAME_LEVEL",
+    gaps: "SHORTEST_GAP_S SHORTEST_DROPOUT_S LARGEST_SAMPLE WILD_RATIO WILD_SLOPE_S EPOCH_S SAME_LEVEL",
     resample: "TIME_GRID_HZ ZERO_CROSSINGS KAISER_BETA",
     conditioning: "RATE_HZ LOW_PASS_HZ HIGH_PASS_POLE REACH _TRICKLE ROUNDING_SHARE ROUNDING_FLOOR",
     qrs: "LAG REFRACTORY SOLITUDE PLAIN_LOG_ODDS FOLLOW_LOG_ODDS REPORT_LOG_ODDS "
@@ -73,7 +78,7 @@ _BORROWED = {
     "MOST_LEAD ECG_LEAD",
     finder: "_IN_GAP_S",
     monitor: "SHORTEST_SKIP_S",
-    stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S",
+    stream: "_DAMAGE_BEFORE_S _DAMAGE_AFTER_S _DROPOUT_REACH_S",
     default: "WAIT_S CONDUCTED_MISFIT",
     default_features: "EARLIER_INTERVALS STEPS EARLIER_BEATS",
     rhythm: "RECENT LONGEST_RR_S RESTING_RR_S",
@@ -89,6 +94,8 @@ _BORROWED = {
     svt: "INTERVAL_SMOOTHING LONGEST_USUAL_SHARE MISSED_BEAT_TOLERANCE",
     rates: "UNTRUSTED_LOSS",
     patterns: "PATTERN_RUN_BEATS PATTERN_CYCLES",
+    spikes: "LOWEST_SPIKE_RATE_HZ SPIKE_EDGE_S FLAT_BEFORE_SPIKE FLAT_AFTER_SPIKE SPIKE_STEPS STEP_BLOCK "
+    "STEP_FOLLOWING SHORTEST_SPIKE_LEAD_S LONGEST_SPIKE_LEAD_S SAME_LEAD_S",
     screen: "SECOND SLOPE_SPAN SCREENED_SECONDS LEAST_RESTLESSNESS",
     waveform: "FINE COARSE MARGIN WINDOW HALF_SECONDS LAGS SHORTEST_SPIKE_LAG NEGLIGIBLE",
     waveform_features: "SHORT_LAGS",
@@ -99,6 +106,15 @@ _BORROWED = {
     episodes: "LEAST_JUDGED_S LEAST_JUDGED_SHARE LEAST_EPISODES_S",
     intervals: "RATE_INTERVALS",
 }
+# In C these start with RHYTHM_.
+_OF_RHYTHMS = {
+    atrial: "FLAGGED FIBRILLATION FLUTTER TACHYCARDIA BLOCK JUNCTIONAL PACED",
+    network_inputs: "SAMPLES_BEFORE SAMPLES_AFTER POINTS RECENT_BEATS USUAL_BEATS LEVEL_KNEE "
+    "SLOPE_KNEE QRS_REACH HEIGHT_BEATS LONGEST_INTERVAL_S RESTING_INTERVAL_S HURRIED_SHARE "
+    "SINUS_FOLLOWING SINUS_MOST_RISE "
+    "SINUS_YIELD COUNTED_BEATS MOST_HURRIED INTERVAL_GAIN CHANGE_KNEE FINE_KNEE SINUS_KNEE HURRIED_KNEE "
+    "CLIMBED_BELOW",
+}
 _GROUPS = "NORMAL SUPRAVENTRICULAR VENTRICULAR FUSION UNJUDGED"
 
 
@@ -106,9 +122,13 @@ def constants(chain: Chain) -> dict[str, dict[str, float]]:
     """Values by name, in groups under a heading each."""
     groups = {module.__name__: _borrow(module, names) for module, names in _BORROWED.items()}
     groups[claims.__name__] = {f"GROUP_{name}": group for name, group in _borrow(claims, _GROUPS).items()}
+    for module, names in _OF_RHYTHMS.items():
+        groups[module.__name__] = {f"RHYTHM_{name}": value for name, value in _borrow(module, names).items()}
+    groups[network_outputs.__name__] = {"RHYTHMS": len(network_outputs.RHYTHMS)}
     if chain.beat:
         groups[dualchannel.__name__] = _dualchannel_constants()
     frontend, rate_hz = chain.frontend, conditioning.RATE_HZ
+    before_s = max(frontend.before_s, (network_inputs.SAMPLES_BEFORE + 4) / rate_hz)
     # Halving a rate doubles the phases, so the tables are largest just below each power of two.
     rates_hz = [2**power - 0.001 for power in range(6, HIGHEST_RATE_HZ.bit_length())] + [HIGHEST_RATE_HZ]
     phases = [resample.design_phases(fs, min(conditioning.LOW_PASS_HZ, fs / 2)) for fs in rates_hz]
@@ -127,7 +147,7 @@ def constants(chain: Chain) -> dict[str, dict[str, float]]:
             "OPENING": round(qrs.OPENING_S * rate_hz),
             "LEARNING_S": frontend.learning_s,
             "NEXT_BEAT_WAIT_S": frontend.wait_s if frontend.beats_after else 0.0,
-            "REACH_BACK": math.ceil((frontend.before_s + max(frontend.learning_s, qrs.OPENING_S)) * rate_hz),
+            "REACH_BACK": math.ceil((before_s + max(frontend.learning_s, qrs.OPENING_S)) * rate_hz),
             "BACKGROUND_BACK": math.ceil(
                 (quality.BACKGROUND_S + max(frontend.learning_s, qrs.OPENING_S)) * rate_hz
             ),

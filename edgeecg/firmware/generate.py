@@ -15,14 +15,16 @@ from edgeecg.firmware import tflite_micro
 from edgeecg.firmware.chains import chain_for
 from edgeecg.firmware.constants import FEATURE_LISTS, constants, objections, rate_limits, tables
 from edgeecg.firmware.folder import check_folder, is_ours, write_folder
-from edgeecg.firmware.graph import Graph, read_graph
+from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.known_answer import known_answers
 from edgeecg.firmware.network import translate
 from edgeecg.firmware.program import UnsupportedError, require
 from edgeecg.firmware.records import structs
+from edgeecg.firmware.rhythm_network import translate_rhythms
 from edgeecg.frontends.default.features import features_of
 from edgeecg.results.classes import NORMAL, SUPRAVENTRICULAR, UNJUDGED
 from edgeecg.results.kinds import CODES, KINDS, kinds_not_looked_for
+from edgeecg.rhythms.rules import LIMITS
 from edgeecg.rhythms.tracker import groups_of
 from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.metadata import ModelInfo
@@ -45,6 +47,8 @@ _LIBRARY_TEMPLATES = (
     "eecg_frontend.h",
     "eecg_network.h",
     "eecg_network.c",
+    "eecg_rhythm_network.h",
+    "eecg_rhythm_network.c",
 )
 # For other build tools.
 _TOOL_TEMPLATES = (
@@ -57,7 +61,7 @@ _PREFIX = "eecg_"
 # What earlier releases wrote in src/ and this one does not. Left there, it would be built in too.
 # They also wrote each file with its prefix or without.
 _FORMER_SOURCES = (
-    *("qrs", "qrs_evidence", "tiny", "rhythms_vt", "detector_scrutiny"),
+    *("qrs", "qrs_evidence", "tiny", "rhythms_vt", "rhythms_af", "detector_scrutiny"),
     *(f"tiny_{part}" for part in ("frontend", "rhythm", "shape", "templates", "waves")),
     *(f"tiny2_{part}" for part in ("frontend", "atria", "form", "history", "noise")),
 )
@@ -86,7 +90,7 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
     facts["oldest_version"] = oldest_version
     facts["answers"] = known_answers(model.content, graph) if runs_there else []
     try:
-        files, why_no_library = library_files(model.info, graph), None
+        files, why_no_library = library_files(model), None
     except UnsupportedError as error:
         files, why_no_library = {}, str(error)
     files["README.md"] = render("README.md", why_no_library=why_no_library, mark=_MARK, **facts)
@@ -106,8 +110,9 @@ def write_firmware(model: Model, folder: Path) -> Firmware:
     return Firmware(why_no_library, tuple(methods), arena_bytes, oldest_version)
 
 
-def library_files(info: ModelInfo, graph: Graph) -> dict[str, str]:
+def library_files(model: Model) -> dict[str, str]:
     """The text of each of its files, by path."""
+    info, graph = model.info, read_graph(model.content)
     chain = chain_for(info, graph)
     if info.precision != "int8":
         raise UnsupportedError(f"the library needs an int8 export, and this is {info.precision}")
@@ -123,8 +128,11 @@ def library_files(info: ModelInfo, graph: Graph) -> dict[str, str]:
     decision = Decision(info)
     columns = {label: "".join(info.classes).find(label) for label in (NORMAL, SUPRAVENTRICULAR)}
     facts["columns"] = columns | {"AF": decision.af_column, "NOISE": decision.noise_column}
-    looked_for = CODES.keys() - kinds_not_looked_for(info.classes, info.reads_rhythm)
-    facts |= {"groups": groups_of(info.classes), "looked_for": sum(1 << CODES[kind] for kind in looked_for)}
+    facts |= {"groups": groups_of(info.classes), "rhythm": model.rhythms and translate_rhythms(model.rhythms)}
+    facts["looked_for"] = [
+        _kinds_looked_for(info, has_rhythm_network) for has_rhythm_network in (False, True)
+    ]
+    facts["rhythm_limits"] = LIMITS.values()
     facts |= {"kinds": KINDS, "kind_codes": CODES, "rate_limits": rate_limits(), "structs": structs()}
     facts |= {"chain": chain, "objections": objections()}
     facts["label_instructions"] = chain.label_instructions(program.products)
@@ -139,6 +147,12 @@ def library_files(info: ModelInfo, graph: Graph) -> dict[str, str]:
             files[path.relative_to(LIBRARY).as_posix()] = path.read_text(encoding="utf-8")
     # Arduino looks in src/, and `-I FOLDER` beside it. Either may be copied away alone.
     return files | {"edgeecg.h": files["src/edgeecg.h"]}
+
+
+def _kinds_looked_for(info: ModelInfo, has_rhythm_network: bool) -> int:
+    """A bit for each."""
+    kinds = CODES.keys() - kinds_not_looked_for(info.classes, info.reads_rhythm, has_rhythm_network)
+    return sum(1 << CODES[kind] for kind in kinds)
 
 
 def _for_tools(files: dict[str, str]) -> dict[str, str]:

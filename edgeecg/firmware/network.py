@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgeecg.firmware import layers, tensors
-from edgeecg.firmware.graph import Graph
+from edgeecg.firmware.graph import Graph, Op
 from edgeecg.firmware.program import Place, Program, require
 
 # These may only work out the shape for a RESHAPE, which at one beat a time is known already.
@@ -19,12 +19,16 @@ def translate(graph: Graph) -> Program:
         program.places[tensor] = Place("input", offset)
         offset += tensor.size
     for op in graph.ops:
-        result = op.outputs[0]
-        if op.name in _SHAPE_OPS and result.dtype == np.int32:
-            continue
-        require(op.name in _TRANSLATORS, f"it uses {op.name}")
-        require(result.dtype == np.int8, f"its {op.name} is not int8")
-        require(result.size < 2**15, f"its {op.name} gives more than 32 KB")
-        _TRANSLATORS[op.name](program, op)
+        translate_op(program, op)
     program.call("memcpy", "output", program.place_of(graph.output), graph.output.size)
     return program
+
+
+def translate_op(program: Program, op: Op) -> None:
+    result = op.outputs[0]
+    if op.name in _SHAPE_OPS and result.dtype == np.int32:
+        return
+    require(op.name in _TRANSLATORS, f"it uses {op.name}")
+    require(result.dtype == np.int8, f"its {op.name} is not int8")
+    require(result.size < 2**15, f"its {op.name} gives more than 32 KB")
+    _TRANSLATORS[op.name](program, op)

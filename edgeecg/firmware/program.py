@@ -107,6 +107,15 @@ class Program:
     def work_bytes(self) -> int:
         return pack(self._buffers, 4)[1]
 
+    def offset_of(self, place: Place) -> int:
+        """In the working memory, once every statement is there."""
+        assert isinstance(place.within, Buffer)
+        return pack(self._buffers, 4)[0][place.within] + place.offset
+
+    @property
+    def statement_count(self) -> int:
+        return len(self._calls)
+
     @property
     def statements(self) -> list[str]:
         starts, _ = pack(self._buffers, 4)

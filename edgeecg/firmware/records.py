@@ -15,14 +15,17 @@ from edgeecg.frontends.default import atria, form, noise, rhythm, shape, templat
 from edgeecg.frontends.default import frontend as default
 from edgeecg.frontends.default import history as interval_history
 from edgeecg.rhythms import (
-    af,
+    atrial,
     claims,
+    cusum,
     engine,
     history,
+    network_inputs,
     patterns,
     rates,
     rules,
     screen,
+    spikes,
     svt,
     timeline,
     ventricular,
@@ -58,7 +61,7 @@ class _Record:
 
 
 # C has the other rules as constants.
-_SETTABLE_RULES = ("usual_doubt", "slow_bpm", "fast_bpm")
+_SETTABLE_RULES = ("af_flag_share", "usual_doubt", "slow_bpm", "fast_bpm")
 # A record comes after those that it embeds.
 _RECORDS = (
     # Python keeps its gaps in a list.
@@ -66,8 +69,13 @@ _RECORDS = (
         "bridge",
         gaps,
         "BRIDGE",
-        {"int": "missing shortest_gap epoch epoch_left"},
-        only_in_c=("eecg_gap gaps[GAPS_KEPT]", "int gap_count"),
+        {"int": "missing shortest_gap shortest_dropout epoch epoch_left"},
+        only_in_c=(
+            "eecg_gap gaps[GAPS_KEPT]",
+            "int gap_count",
+            "eecg_dropout dropouts[DROPOUTS_KEPT]",
+            "unsigned dropout_count",
+        ),
     ),
     _Record("qrs_memory", evidence, "MEMORY", {"eecg_time": "last_beat"}),
     # Python finds a candidate on the tape by its column. C points at each row, with the top at index 0.
@@ -91,13 +99,15 @@ _RECORDS = (
     _Record("running_mean", wearer, "RUNNING_MEAN"),
     _Record("wearer", wearer, "WEARER"),
     _Record("measures", quality, "Measures"),
-    _Record("rules", rules, "RULES", without=tuple(rules.DEFAULTS.keys() - _SETTABLE_RULES)),
+    _Record("rules", rules, "RULES", without=("limits", *rules.DEFAULTS.keys() - _SETTABLE_RULES)),
+    _Record("limits", rules, "Limits"),
     _Record("beat", claims, "BEAT", {"int32_t": "interval", "int": "group"}),
     _Record("claim", claims, "CLAIM"),
     _Record("totals", history, "TOTALS"),
     _Record("beat_history", history, "HISTORY"),
     _Record("timeline", timeline, "TIMELINE", {"int32_t": "shortest", "int": "kind"}),
-    _Record("af_tracker", af, "AF_TRACKER"),
+    _Record("cusum", cusum, "CUSUM"),
+    _Record("atrial", atrial, "ATRIAL"),
     _Record("ventricular_run", ventricular_runs, "VENTRICULAR_RUN"),
     _Record("svt_run", svt, "SVT_RUN"),
     _Record("rate_run", rates, "RATE_RUN"),
@@ -113,6 +123,8 @@ _RECORDS = (
         without=("notices",),
         only_in_c=("edgeecg_on_finding *listener", "void *context"),
     ),
+    _Record("rhythm_memory", network_inputs, "RHYTHM_MEMORY"),
+    _Record("spike_search", spikes, "SPIKE_SEARCH", without=("last",)),
     _Record("screen", screen, "SCREEN"),
     _Record("judge", ventricular, "JUDGE", {"int": "kind"}),
 )

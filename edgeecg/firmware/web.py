@@ -9,7 +9,6 @@ from pathlib import Path
 from edgeecg.errors import InputError
 from edgeecg.firmware.folder import check_folder, write_folder
 from edgeecg.firmware.generate import library_files, render
-from edgeecg.firmware.graph import read_graph
 from edgeecg.firmware.program import UnsupportedError
 from edgeecg.results.classes import TABLE
 from edgeecg.results.kinds import KINDS
@@ -29,7 +28,7 @@ def write_web_package(model: Model, folder: Path) -> int:
     if find_spec("ziglang") is None:
         raise InputError('--wasm needs the wasm extra. In the edgeecg folder, run: pip install ".[wasm]"')
     try:
-        sources = library_files(model.info, read_graph(model.content))
+        sources = library_files(model)
     except UnsupportedError as reason:
         raise InputError(
             f"--wasm cannot build this model, since {reason}: give an int8 export of tiny or dualchannel"

@@ -48,7 +48,7 @@ class RhythmStatus(StrEnum):
 
 
 def rhythm_status(episodes: Sequence[Episode], judged_s: float | None, duration_s: float) -> RhythmStatus:
-    """`judged_s` is the time that judged beats cover, or None if the model has no AF flag."""
+    """`judged_s` is the time that judged beats cover, or None if nothing looks for AF."""
     if judged_s is None:
         return RhythmStatus.NOT_LOOKED_FOR
     if total_s(episodes) >= LEAST_EPISODES_S:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeecg.results.normal_intervals import normal_intervals_s
+from edgeecg.results.normal_intervals import checked_intervals_s
 from edgeecg.results.series import BeatSeries
 from edgeecg.results.spectrum import BandPowers, band_powers
 
@@ -50,6 +50,8 @@ class Hrv:
     lf_hf_ratio: float | None = None
     trend: tuple[HrvWindow, ...] = field(default=(), repr=False)
     """Empty for a recording of under ten minutes."""
+    implausible_intervals: int = 0
+    """Those between normal beats that were left out, because they cannot be the sinus node's."""
 
     def to_dict(self) -> dict[str, Any]:
         """The same as plain data, to four decimals."""
@@ -57,14 +59,15 @@ class Hrv:
 
 
 def measure_hrv(beats: BeatSeries) -> Hrv:
-    nn_ms, end_s = 1000 * normal_intervals_s(beats), beats.time[1:]
+    nn_s, implausible = checked_intervals_s(beats)
+    nn_ms, end_s = 1000 * nn_s, beats.time[1:]
     count, used_s = int(np.sum(~np.isnan(nn_ms))), float(np.nansum(nn_ms)) / 1000
     share = min(1.0, used_s / beats.duration_s) if count else 0.0
     figures = time_domain(nn_ms)
     powers = band_powers(end_s, nn_ms, beats.duration_s)
     trend = _trend(end_s, nn_ms, powers, beats.duration_s)
     if used_s < LEAST_SHARE * beats.readable_s:
-        return Hrv(count, share, trend=trend)
+        return Hrv(count, share, trend=trend, implausible_intervals=implausible)
     lf_ms2, hf_ms2 = _mean(powers.lf_ms2), _mean(powers.hf_ms2)
     return Hrv(
         count,
@@ -75,6 +78,7 @@ def measure_hrv(beats: BeatSeries) -> Hrv:
         # A paced or made-up rhythm may have no power but that of rounding.
         lf_hf_ratio=lf_ms2 / hf_ms2 if lf_ms2 is not None and hf_ms2 and hf_ms2 > 1e-6 else None,
         trend=trend,
+        implausible_intervals=implausible,
     )
 
 

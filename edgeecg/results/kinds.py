@@ -13,6 +13,9 @@ from edgeecg.results.classes import (
     group_of,
 )
 
+#: What a kind needs: an AF flag or the rhythm network, and the rhythm network alone.
+AF, RHYTHMS = "AF", "rhythms"
+
 
 class Kind(NamedTuple):
     """One kind of finding. docs/rhythms.md defines each."""
@@ -25,7 +28,7 @@ class Kind(NamedTuple):
     """In a wearer's words."""
     colour: str
     needs: str = ""
-    """What a model must give for this kind to be looked for: the class S or V, or the flag AF."""
+    """What a model must give for this kind to be looked for: the class S or V, or AF or RHYTHMS."""
     wfdb_mark: str = ""
     """The rhythm annotation that WFDB has for it, if any."""
     definition: str = ""
@@ -51,6 +54,7 @@ _S, _V, _RATE, _STILL, _VF = (
 )
 _UPPER, _LOWER = (TABLE[CLASSES.index(name)].origin for name in (SUPRAVENTRICULAR, VENTRICULAR))
 _RHYTHMS_OF_CLASS = {VENTRICULAR: ("VT", "IVR"), SUPRAVENTRICULAR: ("SVT",)}
+PACED_KIND = "paced rhythm"
 #: The released patterns of ectopic beats, and how each comes.
 PATTERNS = {
     "couplet": "two in a row",
@@ -67,7 +71,7 @@ def _pattern(origin: str, pattern: str, rank: int, wfdb_mark: str = "") -> Kind:
         name, rank, name, meaning, colour_of(label), label, wfdb_mark,
         definition=f"{label} beats, {PATTERNS[pattern]}",
         extreme="fastest" if pattern == "run" else "",
-        part_of=_RHYTHMS_OF_CLASS[label],
+        part_of=(*_RHYTHMS_OF_CLASS[label], *("JR",) * (label == SUPRAVENTRICULAR)),
         varies_in_length=pattern != "couplet",
     )  # fmt: skip
 
@@ -75,8 +79,8 @@ def _pattern(origin: str, pattern: str, rank: int, wfdb_mark: str = "") -> Kind:
 # A kind's place here, from 1, is its value in the C enum, which devices transmit. Add new kinds at the end.
 _TABLE = (
     Kind(
-        "AF", 70, "atrial fibrillation", f"an irregular rhythm {_UPPER}", _S, "AF", "(AFIB",
-        "a stretch of beats that the model flags as fibrillating",
+        "AF", 70, "atrial fibrillation", f"an irregular rhythm {_UPPER}", _S, AF, "(AFIB",
+        "a stretch of beats that the networks take for fibrillation",
     ),
     Kind(
         "VT", 90, "ventricular tachycardia", f"a fast rhythm {_LOWER}", _V, "", "(VT",
@@ -112,6 +116,26 @@ _TABLE = (
     _pattern("supraventricular", "run", 20),
     _pattern("supraventricular", "bigeminy", 15, "(AB"),
     _pattern("supraventricular", "trigeminy", 10),
+    Kind(
+        "AFL", 68, "atrial flutter",
+        "a very fast, regular beating of the upper chambers, which only partly reaches the lower ones",
+        _S, RHYTHMS, "(AFL", "regular flutter waves between the beats",
+    ),
+    Kind(
+        "AVB", 78, "heart block",
+        "a rhythm in which some or all beats of the upper chambers fail to reach the lower ones",
+        _STILL, RHYTHMS, "(BII", "P waves that no beat follows, as in block of the second or third degree",
+        extreme="slowest",
+    ),
+    Kind(
+        "JR", 55, "junctional rhythm",
+        "a rhythm that starts between the upper and the lower chambers, and not where a heartbeat should",
+        _S, RHYTHMS, "(NOD", "a steady run of usual beats with no P wave leading them", extreme="slowest",
+    ),
+    Kind(
+        PACED_KIND, 42, PACED_KIND, "a rhythm that a pacemaker drives, in which other findings are less sure",
+        _RATE, RHYTHMS, "(P", "a pacing spike before each beat", extreme="",
+    ),
 )  # fmt: skip
 
 #: Every kind by its name, the gravest first.
@@ -126,14 +150,18 @@ VENTRICULAR_KINDS = ("VT", "VF")
 SILENT_KINDS = ("pause", "no beat")
 #: The rhythms in which the heart has no beats to count.
 BEATLESS_KINDS = ("VF",)
+#: The rhythms in which no beat is S.
+NEVER_EARLY_KINDS = ("AF", "AFL", "AVB")
 #: For V and for S, the kinds that are three or more such beats in a row.
 RUN_KINDS = {label: (f"{CLASS_NAMES[label]} run", *kinds) for label, kinds in _RHYTHMS_OF_CLASS.items()}
 PATTERN_KINDS = tuple(kind.name for kind in _TABLE if kind.name.split()[-1] in PATTERNS)
 #: What no model looks for yet, in a wearer's words.
-NEVER_LOOKED_FOR = ("atrial flutter", "heart block", "a pacemaker")
+NEVER_LOOKED_FOR = ("first-degree heart block", "a long QT interval")
 
 
-def kinds_not_looked_for(classes: Iterable[str], has_af_flag: bool) -> tuple[str, ...]:
+def kinds_not_looked_for(
+    classes: Iterable[str], has_af_flag: bool, has_rhythm_network: bool
+) -> tuple[str, ...]:
     """The kinds that a model with these classes cannot give, the gravest first."""
-    given = {"", *map(group_of, classes), *(["AF"] if has_af_flag else [])}
+    given = {"", *map(group_of, classes), *[AF] * has_af_flag, *[AF, RHYTHMS] * has_rhythm_network}
     return tuple(name for name, kind in KINDS.items() if kind.needs not in given)

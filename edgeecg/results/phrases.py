@@ -6,7 +6,7 @@ from typing import Any
 from edgeecg.results.clock import Clock
 from edgeecg.results.findings import Finding
 from edgeecg.results.highlights import Highlight
-from edgeecg.results.kinds import KINDS, PATTERN_KINDS, SILENT_KINDS, Kind
+from edgeecg.results.kinds import KINDS, PACED_KIND, PATTERN_KINDS, SILENT_KINDS, Kind
 from edgeecg.results.wording import as_duration, counted
 
 # A finding that ends this near to the end of the recording was cut off by it.
@@ -45,8 +45,9 @@ def tell_kind(highlight: Highlight, clock: Clock, limits: Mapping[str, Any]) -> 
     elif kind.name in SILENT_KINDS:
         sentences = [f"No beat was found for {size} at {moment}{cut_off}", f"That is {kind.meaning}"]
     else:
-        subject = capitalised("possible " * kind.is_rhythm + title_of(longest))
-        limit = "" if kind.is_rhythm or kind.name in PATTERN_KINDS else f"{definition_of(kind, limits)}: "
+        inferred = kind.is_rhythm or kind.name == PACED_KIND
+        subject = capitalised("possible " * inferred + title_of(longest))
+        limit = "" if inferred or kind.name in PATTERN_KINDS else f"{definition_of(kind, limits)}: "
         verb = "means" if kind.name in PATTERN_KINDS else "is"
         sentences = [f"{subject} at {moment}: {size}{cut_off}", f"That {verb} {limit}{kind.meaning}"]
     if number > 1:

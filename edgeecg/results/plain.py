@@ -18,7 +18,9 @@ from edgeecg.results.highlights import Highlight, highlights_of
 from edgeecg.results.intervals import RATE_INTERVALS
 from edgeecg.results.kinds import (
     KINDS,
+    NEVER_EARLY_KINDS,
     NEVER_LOOKED_FOR,
+    PACED_KIND,
     PATTERN_KINDS,
     PATTERNS,
     SILENT_KINDS,
@@ -50,7 +52,7 @@ def in_plain_words(figures: Figures, mistakes: str = "") -> dict[str, str]:
     told |= {"Signal": _signal(figures, clock), "Heart rate": _heart_rate(figures, highlights)}
     if figures["beats"]:
         told["Early beats"] = _early_beats(figures)
-        told["Variability"] = _variability(figures["hrv"]) if "hrv" in figures else ""
+        told["Variability"] = _variability(figures["hrv"], highlights) if "hrv" in figures else ""
     told["Not marked"] = _not_found(figures, highlights) if highlights else ""
     told |= {"Not looked for": _not_looked_for(figures), "Mistakes": mistakes if figures["beats"] else ""}
     return {topic: words for topic, words in told.items() if words}
@@ -106,7 +108,9 @@ def _not_found(figures: Figures, highlights: list[Highlight]) -> str:
     unsaid |= {"slow rate" for kind in told if kind.name in SILENT_KINDS}
     kinds = [KINDS[name] for name in figures["not_found"] if name not in unsaid]
     names = [
-        kind.title if kind.is_rhythm else f"{kind.title} ({definition_of(kind, figures)})"
+        kind.title
+        if kind.is_rhythm or kind.name == PACED_KIND
+        else f"{kind.title} ({definition_of(kind, figures)})"
         for kind in kinds
         if kind.definition
     ]
@@ -173,8 +177,11 @@ def _early_beats(figures: Figures) -> str:
         words = f"{counted(total, 'beat')} ({as_share(total / figures['beats'])}) "
         words += f"{'was' if total == 1 else 'were'} marked as early"
         words += f": {listed(parts)}." if len(kinds) > 1 else f", {_EARLY[kinds[0]]}."
-    if any(each["kind"] == "AF" for each in figures["episodes"]):
-        words += " Those from the upper chambers are not counted during AF."
+    found = {each["kind"] for each in figures["findings"]}
+    if uncounted := [
+        KINDS[name].title if name != "AF" else name for name in NEVER_EARLY_KINDS if name in found
+    ]:
+        words += f" Those from the upper chambers are not counted during {listed(uncounted, 'or')}."
     own = [
         f"{count:,} {label}" + (f" ({CLASS_NAMES[label]})" if label in CLASS_NAMES else "")
         for label, count in figures["counts"].items()
@@ -183,10 +190,17 @@ def _early_beats(figures: Figures) -> str:
     return words + (f" In this model's own classes: {listed(own)}." if own else "")
 
 
-def _variability(hrv: Figures) -> str:
+def _variability(hrv: Figures, highlights: list[Highlight]) -> str:
+    if hrv["rmssd_ms"] is None and any(each.kind.name == PACED_KIND for each in highlights):
+        return "Not measured: the timing of paced beats says nothing of the heart's own."
     if hrv["rmssd_ms"] is None:
         return "Not measured: too few usual beats follow one another in a steady rhythm."
-    return (
+    left_out = hrv.get("implausible_intervals")  # stored results may lack it
+    words = (
         f"From one usual beat to the next, the timing typically changed by {hrv['rmssd_ms']:.0f} thousandths "
         f"of a second (RMSSD). {as_share(hrv['used_share'])} of the recording was used for this."
     )
+    if left_out:
+        intervals = counted(left_out, "interval")
+        words += f" That leaves out {intervals} that a missed beat or lost signal may have spoilt."
+    return words

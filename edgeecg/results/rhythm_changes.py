@@ -29,5 +29,7 @@ def _samples_of(beats: BeatSeries, kind: str) -> np.ndarray:
     spans = np.rint(spans_of(beats.findings, [kind]) * beats.fs).astype(np.int64)
     if kind not in BEATLESS_KINDS:
         # A finding ends on its last beat. The next rhythm must start after it, or `rxr` cuts the run short.
-        spans[:, 1] += np.isin(spans[:, 1], beats.sample)
+        # Searched for, since np.isin would take seconds and tens of megabytes over days of beats.
+        first, after = (np.searchsorted(beats.sample, spans[:, 1], side) for side in ("left", "right"))
+        spans[:, 1] += after > first
     return spans

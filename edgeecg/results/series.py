@@ -37,6 +37,8 @@ class BeatSeries:
     fast_bpm: float = FAST_BPM
     is_ecg: bool = True
     """False if the signal is smooth waves with no QRS complex, as a pulse is. It then has no findings."""
+    has_rhythm_network: bool = False
+    """Whether one read these beats. Without it, flutter, block and some others were not looked for."""
     evidence: RhythmEvidence | None = None
     """What the findings were made from. Corrected labels get their findings from it."""
     changes: Changes = field(default_factory=Changes)
@@ -50,7 +52,7 @@ class BeatSeries:
     @property
     def not_looked_for(self) -> tuple[str, ...]:
         """The kinds of finding that the model cannot give."""
-        return kinds_not_looked_for(self.classes, self.judged_s is not None)
+        return kinds_not_looked_for(self.classes, self.judged_s is not None, self.has_rhythm_network)
 
     @property
     def rhythm_status(self) -> RhythmStatus:

@@ -4,7 +4,19 @@ import numpy as np
 
 from edgeecg.dsp.kernels import Record, Records, compiled, inlined, outlined
 from edgeecg.results.kinds import CODES
-from edgeecg.rhythms.af import AF_TRACKER, af_follow, af_wait
+from edgeecg.rhythms.atrial import (
+    ATRIAL,
+    BLOCK,
+    FLUTTER,
+    JUNCTIONAL,
+    PACED,
+    TACHYCARDIA,
+    atrial_wait,
+    follow_atrial,
+    is_irregular,
+    is_usual,
+    part_with_flutter,
+)
 from edgeecg.rhythms.claims import (
     BEAT,
     CLAIM,
@@ -16,17 +28,19 @@ from edgeecg.rhythms.claims import (
     withdraw,
 )
 from edgeecg.rhythms.history import HISTORY, TOTALS, remember_beat, total_up_to
+from edgeecg.rhythms.network_outputs import RHYTHMS
 from edgeecg.rhythms.patterns import PATTERNS, end_patterns, follow_patterns, interrupt_patterns
 from edgeecg.rhythms.rates import RATE_RUN, end_rate, follow_rate
 from edgeecg.rhythms.revision import discounted, revised
 from edgeecg.rhythms.rules import RULES, in_samples
-from edgeecg.rhythms.svt import SVT_RUN, end_svt, follow_svt
+from edgeecg.rhythms.svt import SVT_RUN, end_svt, follow_svt, take_up_svt
 from edgeecg.rhythms.timeline import NO_EPISODE, TIMELINE, VF, settle
 from edgeecg.rhythms.ventricular_runs import VENTRICULAR_RUN, end_ventricular_run, follow_ventricular_run
 
 PAUSE, NO_BEAT, IVR, SVT, SLOW_RATE = (
     CODES[kind] for kind in ("pause", "no beat", "IVR", "SVT", "slow rate")
 )
+AFL, AVB, JR, PACED_RHYTHM = (CODES[kind] for kind in ("AFL", "AVB", "JR", "paced rhythm"))
 # Each is followed in the table by its run, its bigeminy and its trigeminy, as the slow rate is by the fast.
 _COUPLETS = CODES["ventricular couplet"], CODES["supraventricular couplet"]
 _ECTOPICS = VENTRICULAR, SUPRAVENTRICULAR
@@ -41,6 +55,8 @@ LABELLED = np.dtype(
         ("confidence", "f4"),
         ("as_normal", "f4"),  # the probabilities of N and S together
         ("af_flag", "f4"),
+        ("rhythms", "f4", len(RHYTHMS)),  # the rhythm network's probabilities
+        ("climbed", "?"),  # the rate has risen gradually to what it is
         ("broken", "?"),  # some of the time since the beat before is unreadable
     ],
     align=True,
@@ -53,7 +69,7 @@ NOTICE = np.dtype(
 TRACKER = np.dtype(
     [
         ("rules", RULES),
-        ("af", AF_TRACKER),
+        ("atrial", ATRIAL),
         ("ventricular", VENTRICULAR_RUN),
         ("svt", SVT_RUN),
         ("rates", RATE_RUN, 2),  # slow and fast
@@ -98,9 +114,22 @@ def _report_claim(tracker: Record, kind: int, claim: Record, notices: Records) -
 
 
 @outlined
+def _report_outside_episodes(tracker: Record, kind: int, claim: Record, notices: Records) -> None:
+    """AF, VT and VF cut this kind short, and it may go on after them."""
+    timeline, finding = tracker.timeline, tracker.open[kind]
+    start, end, active = max(claim.start, timeline.settled, finding.end), claim.end, claim.active
+    if timeline.kind != NO_EPISODE:
+        end, active = min(end, timeline.start), False
+    if finding.ongoing:
+        _announce(tracker, kind, start, max(end, finding.start), active, notices)
+    elif active and end > start:
+        _announce(tracker, kind, start, end, active, notices)
+
+
+@outlined
 def _report(tracker: Record, notices: Records) -> None:
-    timeline, svt = tracker.timeline, tracker.svt
-    claims = tracker.af.claim, tracker.ventricular.vt, tracker.signal_vt, tracker.signal_vf
+    timeline, svt, sums = tracker.timeline, tracker.svt, tracker.atrial.sums
+    claims = tracker.atrial.af, tracker.ventricular.vt, tracker.signal_vt, tracker.signal_vf
     changed = True
     while changed:
         kind = timeline.kind
@@ -108,9 +137,17 @@ def _report(tracker: Record, notices: Records) -> None:
         if kind != NO_EPISODE or changed:
             ongoing = timeline.kind != NO_EPISODE
             _announce(tracker, max(kind, timeline.kind), timeline.start, timeline.end, ongoing, notices)
-    if timeline.kind != NO_EPISODE and svt.claim.active:
-        svt.claim.end = max(min(svt.claim.end, timeline.start), svt.claim.start)
+    flutter = sums[FLUTTER].claim
+    if svt.claim.active and (timeline.kind != NO_EPISODE or flutter.active):
+        start = flutter.start if timeline.kind == NO_EPISODE else timeline.start
+        svt.claim.end = max(min(svt.claim.end, start), svt.claim.start)
         end_svt(svt)
+    for kind, place in ((AFL, FLUTTER), (AVB, BLOCK), (JR, JUNCTIONAL), (PACED_RHYTHM, PACED)):
+        if sums[place].claim.active or tracker.open[kind].ongoing:
+            if place == PACED:
+                _report_claim(tracker, kind, sums[place].claim, notices)
+            else:
+                _report_outside_episodes(tracker, kind, sums[place].claim, notices)
     _report_claim(tracker, IVR, tracker.ventricular.ivr, notices)
     _report_claim(tracker, SVT, svt.claim, notices)
     for place in range(2):
@@ -166,23 +203,31 @@ def _end_runs(tracker: Record, notices: Records) -> None:
 @outlined
 def _wait(tracker: Record, now: int, ended: bool, notices: Records) -> None:
     """No beat has come before `now`, since the last. If the stream has `ended`, so has every finding."""
-    rules, vt = tracker.rules, tracker.ventricular.vt
+    rules, vt, atrial = tracker.rules, tracker.ventricular.vt, tracker.atrial
     due = tracker.beat.sample + in_samples(rules, rules.longest_interval_s)
     if tracker.beating and (now > due or tracker.timeline.kind == VF):
-        af_wait(tracker.af, rules, min(now, due))  # in the order of their times, however long the wait was
+        atrial_wait(atrial, rules, min(now, due))  # in the order of their times, however long the wait was
         _end_runs(tracker, notices)
-    af_wait(tracker.af, rules, now)
+    atrial_wait(atrial, rules, now)
     for place in range(2):
         _follow_silence(tracker, place, now)
     if ended:
         if vt.active and now - vt.end <= in_samples(rules, rules.stream_edge_s):
             vt.end = now
-        for claim in (tracker.af.claim, tracker.signal_vt, tracker.signal_vf):
+        for place in range(len(atrial.sums)):
+            cusum = atrial.sums[place]
+            # Fibrillation and flutter last. The others reach the end only if nothing has spoken against them.
+            if cusum.claim.active and (place <= FLUTTER or cusum.evidence_s == 0):
+                cusum.claim.end = now
+        atrial.sums[FLUTTER].evidence_s = 0  # it can no longer open, so AF need not wait for it
+        part_with_flutter(atrial)
+        for claim in (tracker.signal_vt, tracker.signal_vf):
             if claim.active:
                 claim.end = now
         _report(tracker, notices)
-        for claim in (tracker.af.claim, tracker.signal_vt, tracker.signal_vf):
-            claim.active = False
+        for place in range(len(atrial.sums)):
+            atrial.sums[place].claim.active = False
+        atrial.af.active = tracker.signal_vt.active = tracker.signal_vf.active = False
         tracker.silence[0].active = tracker.silence[1].active = False
         _end_runs(tracker, notices)
     _report(tracker, notices)
@@ -191,7 +236,7 @@ def _wait(tracker: Record, now: int, ended: bool, notices: Records) -> None:
 @inlined
 def _is_waiting(tracker: Record, now: int) -> bool:
     """Whether `_wait` could have anything to do."""
-    late = now - tracker.af.last_judged > in_samples(tracker.rules, tracker.rules.longest_interval_s)
+    late = now - tracker.atrial.last_judged > in_samples(tracker.rules, tracker.rules.longest_interval_s)
     silent = tracker.signal_silence[0].active or tracker.signal_silence[1].active
     return late or silent or tracker.timeline.kind == VF
 
@@ -205,17 +250,18 @@ def _follow(tracker: Record, labelled: Record, notices: Records) -> None:
     if labelled.group != UNJUDGED:
         weight = min(beat.interval, in_samples(rules, rules.longest_weight_s))
         tracker.judged += weight
-        af_follow(
-            tracker.af, rules, beat.sample, weight, labelled.af_flag, labelled.group == SUPRAVENTRICULAR
-        )
-    in_af, in_vf = tracker.af.claim.active, tracker.timeline.kind == VF
-    beat.group, confidence = revised(labelled.group, labelled.confidence, labelled.as_normal, in_af, in_vf)
+        follow_atrial(tracker.atrial, rules, labelled, weight)
+    in_af, in_vf = is_irregular(tracker.atrial), tracker.timeline.kind == VF
+    usual = is_usual(tracker.atrial, rules, labelled, beat.interval)
+    as_normal = labelled.as_normal if labelled.group == SUPRAVENTRICULAR else labelled.rhythms[PACED]
+    beat.group, confidence = revised(labelled.group, labelled.confidence, as_normal, usual, in_vf)
     labelled.group, labelled.confidence = beat.group, discounted(tracker, beat.group, confidence)
     beat.sure, tracker.beating = labelled.confidence >= np.float32(rules.sure_confidence), not in_vf
     remember_beat(tracker.history, beat)
     if not in_vf:
         follow_ventricular_run(tracker.ventricular, rules, beat, first)
         follow_svt(tracker.svt, rules, beat)
+        take_up_svt(tracker.svt, rules, beat, tracker.atrial.sums[TACHYCARDIA].claim)
         trusted = beat.measured and beat.group != UNJUDGED and not after_unjudged
         for place in range(2):
             # Where only the signal shows a tachycardia, most of its beats may have been missed.
@@ -223,7 +269,8 @@ def _follow(tracker: Record, labelled: Record, notices: Records) -> None:
                 end_rate(tracker.rates[place])
             else:
                 follow_rate(tracker.rates[place], rules, tracker.history, beat, trusted, in_af, place == 0)
-            takes_part = beat.group in (NORMAL, _ECTOPICS[place])
+            # A model with no AF flag goes on labelling S in fibrillation.
+            takes_part = beat.group == NORMAL or (beat.group == _ECTOPICS[place] and not (place and in_af))
             if labelled.broken or not takes_part:
                 _interrupt_patterns(tracker, place, notices)
             if takes_part:

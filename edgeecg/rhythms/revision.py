@@ -9,14 +9,14 @@ from edgeecg.rhythms.claims import FUSION, NORMAL, SUPRAVENTRICULAR, UNJUDGED, V
 
 
 @inlined
-def revised(group: int, confidence: float, as_normal: float, in_af: bool, in_vf: bool) -> tuple[int, Any]:
-    """No beat is early in atrial fibrillation, and none is conducted in ventricular fibrillation.
+def revised(group: int, confidence: float, as_normal: float, usual: bool, in_vf: bool) -> tuple[int, Any]:
+    """A beat that is `usual` for its rhythm is N, and none is conducted in ventricular fibrillation.
 
-    `as_normal` is the confidence that an S beat has as N, which is that of the two classes together.
+    `as_normal` is the confidence that it then has: for an S beat, that of the two classes together.
     """
     if in_vf and group not in (VENTRICULAR, FUSION):
         return UNJUDGED, np.float32(0)
-    if in_af and group == SUPRAVENTRICULAR:
+    if usual:
         return NORMAL, as_normal
     return group, confidence
 

@@ -1,25 +1,49 @@
 """The thresholds that define each kind of finding. The C library is generated with the same ones."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from edgeecg.dsp.kernels import Record, inlined
 from edgeecg.results import findings, intervals
 
-# A beat's AF flag counts for fibrillation above this, and against it below.
-AF_THRESHOLD = 0.35
-# The evidence that opens and that closes an episode, in seconds of beats whose flag is 1, or 0.
-AF_OPEN_S = 3.5
-AF_CLOSE_S = 5.0
-# The flag follows the rhythm by a few beats, so an episode's start and its end are set back by these.
-AF_START_LEAD_S = 2.0
-AF_END_LEAD_S = 2.0
-# The flag needs some beats to settle. Evidence that begins within so many was there before the first.
-AF_FIRST_BEATS = 5
+
+class Limits(NamedTuple):
+    """Of one rhythm's cumulative sum."""
+
+    threshold: float
+    """A beat's probability counts for the rhythm above this, and against it below."""
+    open_s: float
+    close_s: float
+    """The evidence that opens and that closes a claim, in seconds of beats whose probability is 1, or 0."""
+    start_lead_s: float
+    end_lead_s: float
+    """The probability follows the rhythm by a few beats, so a claim's start and end are set back by these."""
+
+
+#: For the beat model's AF flag alone, and then for each rhythm that the rhythm network names. Those were
+#: chosen on validation patients, and on made-up episodes in their beats.
+LIMITS = {
+    "flag": Limits(0.35, 3.5, 5.0, 2.0, 2.0),
+    "AF": Limits(0.45, 2.5, 5.0, 2.0, 2.0),
+    "AFL": Limits(0.55, 3.5, 5.0, 1.5, 1.5),
+    "SVT": Limits(0.7, 2.0, 1.0, 0.5, 0.0),
+    "AVB": Limits(0.5, 2.0, 6.0, 0.5, 1.5),
+    "JR": Limits(0.55, 2.0, 3.0, 1.0, 0.5),
+    "paced": Limits(0.5, 3.0, 6.0, 0.0, 0.0),
+}
+# The beat model's share in the probability of AF, beside the rhythm network's.
+AF_FLAG_SHARE = 0.4
+# The probabilities need some beats to settle. Evidence that begins within so many was there before the first.
+FIRST_BEATS = 5
 AF_SHORTEST_S = 8.0
-# An episode starts at least this long after a beat that was labelled S.
-AF_AFTER_S_BEAT_S = 0.1
-# With no judged beat for longer than this, an episode is over, and the evidence starts afresh.
-AF_LONGEST_BLIND_S = 15.0
+# AF, flutter and block start at least this long after a beat that was labelled S.
+AFTER_S_BEAT_S = 0.1
+# Outside a paced rhythm, a beat is paced only if that is this probable. None comes sooner than the second.
+SURELY_PACED_ABOVE = 0.7
+SHORTEST_PACED_INTERVAL_S = 0.46
+# With no judged beat for longer than this, every such rhythm is over, and the evidence starts afresh.
+LONGEST_BLIND_S = 15.0
 # A beat speaks for the time since the one before, up to this.
 LONGEST_WEIGHT_S = 2.0
 # Of an episode of VT or VF, which is three beats at 340 a minute, and of AF on either side of a short VT.
@@ -71,9 +95,13 @@ PAUSE_S = intervals.PAUSE_S
 # A shorter stretch without beats that is no pause is only unreadable.
 NO_BEAT_S = 4.0
 
-DEFAULTS = {name.lower(): value for name, value in globals().items() if name.isupper()}
+DEFAULTS = {name.lower(): value for name, value in globals().items() if name.isupper() and name != "LIMITS"}
+LIMITS_RECORD = np.dtype([(name, "f8") for name in Limits._fields], align=True)
 # Compiled code reads them from a record, so that other values can be tried without compiling again.
-RULES = np.dtype([("rate_hz", "f8"), *((name, "f8") for name in DEFAULTS)], align=True)
+RULES = np.dtype(
+    [("rate_hz", "f8"), *((name, "f8") for name in DEFAULTS), ("limits", LIMITS_RECORD, len(LIMITS))],
+    align=True,
+)
 
 
 @inlined

@@ -58,6 +58,17 @@ def _outlasts(run: Record, rules: Record, beat: Record) -> bool:
 
 
 @inlined
+def take_up_svt(run: Record, rules: Record, beat: Record, seen: Record) -> None:
+    """Start a run that only the rhythm network has `seen`, as when it fills the recording."""
+    fast = beat.measured and beat.interval < in_samples(rules, rules.tachycardia_interval_s)
+    if fast and seen.active and seen.end == beat.sample and not run.claim.active:
+        assert_claim(run.claim, max(seen.start, run.claim.end), beat.sample)
+        run.pace, run.beats, run.misfits = beat.interval, rules.established_beats, 0
+        if run.usual * rules.svt_onset_share < run.pace:
+            run.usual = 0
+
+
+@inlined
 def follow_svt(run: Record, rules: Record, beat: Record) -> None:
     sample, interval, limit = beat.sample, beat.interval, in_samples(rules, rules.tachycardia_interval_s)
     sudden = (

@@ -22,13 +22,13 @@ from edgeecg.results.spans import as_spans
 from edgeecg.rhythms.claims import OTHER, UNJUDGED
 from edgeecg.rhythms.engine import LABELLED, MOST_NOTICES, NOTICE, TRACKER, track
 from edgeecg.rhythms.history import KEPT_BEATS
-from edgeecg.rhythms.rules import DEFAULTS, PAUSE_S, TACHYCARDIA_INTERVAL_S
+from edgeecg.rhythms.rules import DEFAULTS, LIMITS, PAUSE_S, TACHYCARDIA_INTERVAL_S
 
 _KINDS = ("", *CODES)
 _WITHOUT_BEATS = (*BEATLESS_KINDS, *SILENT_KINDS)
 _NO_BEATS = np.zeros(0, LABELLED)
-# What is kept of each beat, packed so that days of them take little memory. `Beats` has their samples.
-_KEPT = np.dtype(
+#: What is kept of each beat, packed so that days of them take little memory. `Beats` has their samples.
+EVIDENCE = np.dtype(
     [(name, "i1" if name == "group" else LABELLED[name]) for name in LABELLED.names or () if name != "sample"]
 )
 _END_OF_TIME = np.iinfo(np.int64).max
@@ -49,13 +49,13 @@ class FindingTracker:
     ) -> None:
         self._fs, self._listener = fs, listener
         self._state = np.zeros(1, TRACKER)
-        self._state["rules"] = (fs, *(DEFAULTS | rules).values())
+        self._state["rules"] = (fs, *(DEFAULTS | rules).values(), list(LIMITS.values()))
         self._notices = np.zeros(4 * MOST_NOTICES, NOTICE)
         self._closed: dict[str, deque[Finding]] = {kind: deque(maxlen=keep) for kind in CODES}
         self._verdicts: list[tuple[int, bool, int, Verdict]] = []  # a heap
         self._heard = itertools.count()
         self._rules, self._keeps_evidence = rules, keep is None
-        self._all_beats, self._all_verdicts = [np.zeros(0, _KEPT)], list[Verdict]()
+        self._all_beats, self._all_verdicts = [np.zeros(0, EVIDENCE)], list[Verdict]()
 
     @property
     def judged_s(self) -> float:
@@ -82,7 +82,7 @@ class FindingTracker:
         return in_time_order(found)
 
     def evidence(self, unreadable: list[tuple[float, float]]) -> RhythmEvidence:
-        """All that it was told, from which `replay` gives the same findings."""
+        """All that it was told, which gives the same findings if it is told again."""
         self._all_beats = [np.concatenate(self._all_beats)]
         return RhythmEvidence(self._all_beats[0], tuple(self._all_verdicts), self._rules, unreadable)
 
@@ -97,7 +97,7 @@ class FindingTracker:
     def follow(self, beats: Records) -> None:
         """Take LABELLED beats, and revise their groups and confidences in place."""
         if self._keeps_evidence:
-            self._all_beats.append(beats[list(_KEPT.names or ())].astype(_KEPT))
+            self._all_beats.append(beats[list(EVIDENCE.names or ())].astype(EVIDENCE))
         while len(beats):
             due = self._verdicts[0][0] if self._verdicts else _END_OF_TIME
             earlier = len(beats) if due > beats["sample"][-1] else np.searchsorted(beats["sample"], due)
@@ -157,19 +157,6 @@ def _group_of(label: str) -> int:
     return OTHER if group == UNJUDGED and label != CLASSES[UNJUDGED] else group
 
 
-def replay(sample: Integers, evidence: RhythmEvidence, fs: float, duration_s: float) -> FindingTracker:
-    """A tracker that has been told a whole recording's evidence, which may have been corrected since."""
-    tracker = FindingTracker(fs, None, None, **evidence.rules)
-    tracker.hear(map(Verdict._make, evidence.verdicts))
-    beats = np.zeros(len(sample), LABELLED)
-    beats["sample"] = sample
-    for name in _KEPT.names or ():
-        beats[name] = evidence.beats[name]
-    tracker.follow(beats)
-    tracker.advance(round(duration_s * fs), ended=True)
-    return tracker
-
-
 def findings_of(
     sample: ArrayLike,
     labels: ArrayLike,
@@ -197,7 +184,7 @@ def findings_of(
     beats["sample"], beats["group"], beats["af_flag"] = sample, groups_of(labels), af_flags
     beats["confidence"] = beats["as_normal"] = confidence
     beats["broken"][1:] = touched(time_s, as_spans(unreadable))
-    tracker = FindingTracker(fs, None, None, **({"usual_doubt": 1.0} | rules))
+    tracker = FindingTracker(fs, None, None, **({"usual_doubt": 1.0, "af_flag_share": 1.0} | rules))
     tracker.hear(verdicts)
     for at in np.flatnonzero((np.diff(sample) >= PAUSE_S * fs) & ~beats["broken"][1:]).tolist():
         start_s, end_s = time_s[at : at + 2].tolist()

@@ -100,6 +100,7 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
         judged_s=labeller.judged_s,
         subsample=subsample,
         is_ecg=labeller.is_ecg,
+        has_rhythm_network=labeller.rhythm_model is not None,
         slow_bpm=labeller.slow_bpm,
         fast_bpm=labeller.fast_bpm,
         evidence=labeller.tracker.evidence(finder.unreadable()),

@@ -28,16 +28,6 @@ def _choose(outputs: Floats, damaged: NDArray[np.bool_], classes: int, noise: in
     return choice, confidence
 
 
-@compiled
-def _withdraw_s(
-    outputs: Floats, af: int, early: int, normal: int, choice: Integers, confidence: Floats
-) -> None:
-    for beat in range(len(outputs)):
-        if choice[beat] == early and outputs[beat, af] > AF_ABOVE:
-            choice[beat] = normal
-            confidence[beat] = min(outputs[beat, normal] + outputs[beat, early], np.float32(1))
-
-
 class Decision:
     """Labels the beats of one stream from the outputs of one model. A choice is an index into `labels`."""
 
@@ -46,22 +36,21 @@ class Decision:
         self._classes = len(info.classes)
         column = {flag: self._classes + place for place, flag in enumerate(info.flags)}
         self.af_column, self.noise_column = column.get(AF_FLAG, ABSENT), column.get(NOISE_FLAG, ABSENT)
+        self._columns = [
+            self.labels.index(name) for name in (SUPRAVENTRICULAR, NORMAL) if name in info.classes
+        ]
+        self.normal = self.labels.index(NORMAL if NORMAL in info.classes else UNJUDGED)
+        """The choice for a beat that its rhythm shows to be no ectopic one."""
 
     def choose(self, outputs: Floats, damaged: NDArray[np.bool_]) -> tuple[Integers, Floats]:
         """Each beat's choice and confidence, from its own outputs alone."""
         choice, confidence = _choose(outputs, damaged, self._classes, self.noise_column)
         if self.af_column != ABSENT:
-            _withdraw_s(
-                outputs,
-                self.af_column,
-                *map(self.labels.index, (SUPRAVENTRICULAR, NORMAL)),
-                choice,
-                confidence,
-            )
+            withdrawn = (choice == self._columns[0]) & (outputs[:, self.af_column] > AF_ABOVE)
+            if withdrawn.any():
+                choice[withdrawn], confidence[withdrawn] = self.normal, self.as_normal(outputs[withdrawn])
         return choice, confidence
 
     def as_normal(self, outputs: Floats) -> Floats:
-        """The confidence of an S beat that fibrillation turns into N, which is that of the two together."""
-        return np.minimum(
-            outputs[:, self.labels.index(NORMAL)] + outputs[:, self.labels.index(SUPRAVENTRICULAR)], 1
-        )
+        """The confidence of an S beat that its rhythm turns into N, which is that of the two together."""
+        return np.minimum(sum((outputs[:, column] for column in self._columns), np.float32(0)), 1)

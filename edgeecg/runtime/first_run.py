@@ -21,6 +21,8 @@ from edgeecg.dsp.tape import Tape
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import BeatContext
 from edgeecg.rhythms import engine
+from edgeecg.rhythms.network_inputs import RhythmInputs
+from edgeecg.rhythms.spikes import LOWEST_SPIKE_RATE_HZ, SpikeFinder
 from edgeecg.rhythms.tracker import FindingTracker
 from edgeecg.rhythms.ventricular import VentricularJudge
 from edgeecg.runtime.decision import Decision
@@ -44,6 +46,8 @@ def _compile_detector() -> None:
 
 def _compile_rhythms() -> None:
     VentricularJudge(_flat_tape()).advance(_TRIAL_S)
+    RhythmInputs().describe(_flat_tape(), np.zeros(0), np.zeros(0, np.bool_))
+    SpikeFinder(Tape(LOWEST_SPIKE_RATE_HZ, _TRIAL_S)).advance(0)
 
 
 def _compile_findings() -> None:
@@ -66,7 +70,7 @@ def _compile_labels() -> None:
 # The two take about as long.
 _OURS = {
     "the detector": _compile_detector,
-    "the judge of VF": _compile_rhythms,
+    "the rhythms": _compile_rhythms,
     "the labels": _compile_labels,
 }
 _THEIRS = {"the beats' features": _compile_features, "the findings": _compile_findings}

@@ -8,19 +8,21 @@ import numpy as np
 from edgeecg.detector.not_ecg import EcgCheck
 from edgeecg.dsp.kernels import Doubles, Floats, Integers
 from edgeecg.frontends import make_frontend
-from edgeecg.results.classes import CLASSES
 from edgeecg.results.episodes import spans_of
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding
-from edgeecg.results.kinds import KINDS, VENTRICULAR_KINDS
+from edgeecg.results.kinds import KINDS, VENTRICULAR_KINDS, kinds_not_looked_for
 from edgeecg.results.spans import without
+from edgeecg.rhythms.atrial import PACED
 from edgeecg.rhythms.claims import NORMAL
 from edgeecg.rhythms.engine import LABELLED
+from edgeecg.rhythms.spikes import SpikeFinder
 from edgeecg.rhythms.tracker import FindingTracker, Listener, groups_of
 from edgeecg.rhythms.ventricular import VentricularJudge
 from edgeecg.runtime.checks import check_rate_limits
 from edgeecg.runtime.decision import Decision
 from edgeecg.runtime.first_run import compile_signal_path
-from edgeecg.runtime.model import ModelSource, as_predictor
+from edgeecg.runtime.model import ModelSource, as_predictor, rhythms_of
+from edgeecg.runtime.rhythm_model import RhythmReader
 from edgeecg.runtime.stream import Batch, BeatStream
 
 _NOT_ECG = (
@@ -31,7 +33,9 @@ _MAY_BE_PULSE = (
     "this is fast, round waves with no sharp QRS complex: either a ventricular tachycardia, or a pulse wave "
     "and no ECG. Check that it is the ECG, and check the sampling rate"
 )
-_NO_DOUBT = {"usual_doubt": 1.0}
+# The doubt that lowers S labels was fitted to the models that have an AF flag.
+_WITHOUT_AF_FLAG = {"usual_doubt": 1.0, "af_flag_share": 0.0}
+_WITHOUT_RHYTHM_NETWORK = {"af_flag_share": 1.0}
 
 
 class Labelled(NamedTuple):
@@ -61,6 +65,7 @@ class Labeller:
         compile_signal_path()
         info = self._model.info
         self.classes, self._has_af_flag = info.classes, info.reads_rhythm
+        self.rhythm_model = rhythms_of(self._model)
         self._decision = Decision(info)
         self.labels = self._decision.labels
         self._listener, self._groups = listener, groups_of(self.labels)
@@ -71,10 +76,11 @@ class Labeller:
         """Set up every stage that counts time."""
         self._stream, self.finder = stream, stream.finder
         self._told: set[str] = set()
-        # The doubt that lowers S labels was fitted to the models that have an AF flag.
-        rules = {"slow_bpm": self.slow_bpm, "fast_bpm": self.fast_bpm} | (
-            {} if self._has_af_flag else _NO_DOUBT
-        )
+        rules = {"slow_bpm": self.slow_bpm, "fast_bpm": self.fast_bpm}
+        rules |= {} if self._has_af_flag else _WITHOUT_AF_FLAG
+        rules |= {} if self.rhythm_model else _WITHOUT_RHYTHM_NETWORK
+        self._reader = self.rhythm_model and RhythmReader(self.rhythm_model, self.finder.conditioner.tape)
+        self._spikes = SpikeFinder(self.finder.bridge.tape)
         self.tracker = FindingTracker(self.finder.fs, self._listener and self._tell, self._keep, **rules)
         self._judge = VentricularJudge(self.finder.conditioner.tape, raw=self.finder.bridge.tape)
         self._last_beat_s = 0.0
@@ -86,8 +92,12 @@ class Labeller:
 
     @property
     def judged_s(self) -> float | None:
-        """The time that judged beats cover, or None if the model has no AF flag."""
-        return self.tracker.judged_s if self._has_af_flag else None
+        """The time that judged beats cover, or None if nothing looks for AF."""
+        return self.tracker.judged_s if self._has_af_flag or self.rhythm_model else None
+
+    @property
+    def not_looked_for(self) -> tuple[str, ...]:
+        return kinds_not_looked_for(self.classes, self._has_af_flag, self.rhythm_model is not None)
 
     @property
     def is_ecg(self) -> bool:
@@ -130,6 +140,8 @@ class Labeller:
 
     def _label(self, batch: Batch | None) -> Labelled | None:
         self.tracker.hear(self._judge.advance(self.finder.duration_s) + self.finder.take_verdicts())
+        if self._reader:
+            self._spikes.advance(self._last_beat_s)
         if batch is None:
             return None
         outputs = np.ascontiguousarray(self._model.predict(batch.inputs), np.float32)
@@ -141,10 +153,12 @@ class Labeller:
         beats["broken"], self._last_beat_s = self.finder.interrupted(times_s), times_s[-1]
         if self._has_af_flag:
             beats["af_flag"] = outputs[:, self._decision.af_column]
-            beats["as_normal"] = self._decision.as_normal(outputs)
+        beats["as_normal"] = self._decision.as_normal(outputs)
+        if self._reader:
+            exact_s = (batch.sample + batch.subsample) / self.finder.fs
+            beats["rhythms"], beats["climbed"] = self._reader.read(exact_s, beats["broken"])
+            beats["rhythms"][self._spikes.paced(exact_s), PACED] = 1
         self.tracker.follow(beats)
         for beat in np.flatnonzero(beats["group"] != groups).tolist():
-            choice[beat] = (
-                self.labels.index(CLASSES[NORMAL]) if beats["group"][beat] == NORMAL else len(self.classes)
-            )
+            choice[beat] = self._decision.normal if beats["group"][beat] == NORMAL else len(self.classes)
         return Labelled(batch.sample, choice, beats["confidence"].copy(), batch.subsample)

@@ -12,6 +12,8 @@ FORMAT_VERSION = 2
 # The flags that mean something here: that a beat lies in atrial fibrillation, and that a detection is no beat
 # or is too noisy to judge.
 AF_FLAG, NOISE_FLAG = "AF", "noise"
+# What the file of a rhythm network names as its front end. Such a network labels no beats.
+RHYTHM_FRONTEND = "rhythm"
 _BUFFER_NAME = b"edgeecg"
 _IDENTIFIER = b"TFL3"
 _LISTS = ("classes", "trained_on", "flags")

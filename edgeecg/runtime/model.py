@@ -1,8 +1,9 @@
-"""A `.tflite` model, run by LiteRT on one thread."""
+"""A beat model's `.tflite` file."""
 
+import hashlib
 import os
 import threading
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -12,13 +13,13 @@ from edgeecg.dsp.kernels import Floats, compiled
 from edgeecg.errors import InputError
 from edgeecg.frontends import make_frontend
 from edgeecg.frontends.base import Inputs
-from edgeecg.runtime.metadata import ModelInfo, read_info
-from edgeecg.stderr import stderr_held_back
+from edgeecg.runtime.metadata import RHYTHM_FRONTEND, ModelInfo, read_info
+from edgeecg.runtime.rhythm_model import RhythmModel, RhythmSource, load_rhythm_model
+from edgeecg.runtime.session import Session, read_model_file
 
 BUNDLED_MODEL = Path(__file__).with_name("tiny.tflite")
 #: What a command calls the bundled model, in place of a path.
 BUNDLED_NAME = "tiny"
-LARGEST_MODEL_BYTES = 1 << 29
 # Integer networks give each beat the same result in a batch as alone, and a batch is much cheaper.
 _BATCHES = (128, 32)
 
@@ -43,48 +44,23 @@ def _quantise(values: Floats, scale: float, zero_point: int, limit: int, out: np
         out[i] = min(max(level, np.float32(-limit - 1)), np.float32(limit))
 
 
-class _Session:
-    """One interpreter, sized for a fixed number of beats."""
-
-    _announced = False
-
-    def __init__(self, content: bytes, batch: int) -> None:
-        from ai_edge_litert.interpreter import Interpreter
-
-        self.batch = batch
-        interpreter = Interpreter(model_content=content, num_threads=1)
-        # The runner is let go at once: the interpreter refuses to run while one is held.
-        self.inputs = interpreter.get_signature_runner().get_input_details()
-        self.resizable = all(tensor["shape_signature"][0] == -1 for tensor in self.inputs.values())
-        if batch > 1:
-            for tensor in self.inputs.values():
-                interpreter.resize_tensor_input(tensor["index"], [batch, *tensor["shape"][1:]])
-        if _Session._announced:
-            interpreter.allocate_tensors()
-        else:
-            with stderr_held_back():  # LiteRT announces its CPU delegate, once
-                interpreter.allocate_tensors()
-            _Session._announced = True
-        self.output = interpreter.get_output_details()[0]
-        self._interpreter = interpreter
-
-    def run(self, encoded: list[tuple[int, np.ndarray]], out: np.ndarray, first: int) -> None:
-        interpreter, rows = self._interpreter, slice(first, first + self.batch)
-        for index, values in encoded:
-            interpreter.set_tensor(index, values[rows])
-        interpreter.invoke()
-        out[rows] = interpreter.get_tensor(self.output["index"])
-
-
 class Model:
-    """An exported network and its description. It may be shared between streams and threads."""
+    """An exported network, its description, and the rhythm network that goes with it.
 
-    def __init__(self, content: bytes, path: Path | None = None) -> None:
+    It may be shared between streams and threads.
+    """
+
+    def __init__(self, content: bytes, path: Path | None = None, rhythm_model: RhythmSource = True) -> None:
         name = str(path or "the model")
         self.content, self.path = content, path
+        self._rhythm_model = (
+            rhythm_model if isinstance(rhythm_model, bool) else load_rhythm_model(rhythm_model)
+        )
         self.info = read_info(content, name)
+        if self.info.frontend == RHYTHM_FRONTEND:
+            raise InputError(f"{name} names rhythms, and labels no beats: give it as --rhythm-model")
         try:
-            self._single = _Session(content, 1)
+            self._single = Session(content)
         except (ValueError, RuntimeError, IndexError) as error:
             raise InputError(f"{name} is cut short or damaged: copy or export it again") from error
         shapes = {key: tuple(tensor["shape"][1:]) for key, tensor in self._single.inputs.items()}
@@ -93,7 +69,7 @@ class Model:
         if not fits or tuple(self._single.output["shape"]) != (1, self.info.output_count):
             raise InputError(f"the network in {name} does not fit its front end and classes: export it again")
         self._can_batch = self._single.resizable and self.info.precision == "int8"
-        self._batched: dict[int, _Session] = {}
+        self._batched: dict[int, Session] = {}
         self._lock = threading.Lock()
         self._input_formats = [
             (key, tensor["index"], tensor["dtype"], *tensor["quantization"], 2 ** (bits - 1) - 1)
@@ -102,7 +78,17 @@ class Model:
         ]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.content, self.path)
+        return Model, (self.content, self.path, self._rhythm_model)
+
+    @property
+    def rhythms(self) -> RhythmModel | None:
+        """None if the rhythm network is left out."""
+        return load_rhythm_model(self._rhythm_model) if self._rhythm_model else None
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for the same two networks, wherever their files are."""
+        return hashlib.sha256(self.content + (self.rhythms.content if self.rhythms else b"")).hexdigest()
 
     def predict(self, inputs: Inputs) -> Floats:
         """One row a beat: the probabilities of the classes, then of the flags."""
@@ -119,9 +105,10 @@ class Model:
         with self._lock:
             session = self._single
             if self._can_batch and (batch := next((size for size in _BATCHES if count >= size), 0)):
-                session = self._batched[batch] = self._batched.get(batch) or _Session(self.content, batch)
-            for first in range(0, count, session.batch):
-                session.run(encoded, out, min(first, count - session.batch))
+                session = self._batched[batch] = self._batched.get(batch) or Session(self.content, batch)
+            for step in range(0, count, session.batch):
+                rows = slice(min(step, count - session.batch), step + session.batch)
+                out[rows] = session.invoke([(index, values[rows]) for index, values in encoded])
         scale, zero_point = self._single.output["quantization"]
         return (out - zero_point) * scale if scale else out
 
@@ -131,26 +118,28 @@ def _bundled() -> Model:
     return load_model(BUNDLED_MODEL)
 
 
-def load_model(path: str | os.PathLike[str] | None = None) -> Model:
-    """Open a `.tflite` file made by `edgeecg export`, or the bundled model, which is also called "tiny"."""
+def load_model(path: str | os.PathLike[str] | None = None, rhythm_model: RhythmSource = True) -> Model:
+    """Open a `.tflite` file made by `edgeecg export`, or the bundled model, which is also called "tiny".
+
+    `rhythm_model` is the file of a rhythm network to go with it, True for the bundled one, or False for none.
+    """
     if path is None or (os.fspath(path) == BUNDLED_NAME and not os.path.isfile(path)):
-        return _bundled()
-    path = Path(path)
-    if path.is_dir():
-        raise InputError(
-            f"{path} is a folder, not a .tflite file: if it is a run, use `edgeecg export` first"
-        )
-    try:
-        with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > LARGEST_MODEL_BYTES
-            content = file.read(8)
-            if too_large:
-                raise InputError(f"{path} is too large to be a model: give a file made by `edgeecg export`")
-            if content[4:] == b"TFL3":
-                content += file.read()
-    except OSError as error:
-        raise InputError(f"cannot open the model {path}: {error.strerror}. Check the path") from error
-    return Model(content, path)
+        return _bundled() if rhythm_model is True else load_model(BUNDLED_MODEL, rhythm_model)
+    return Model(read_model_file(Path(path)), Path(path), rhythm_model)
+
+
+class WithoutRhythms:
+    """A model whose labels no rhythm network revises, so that it can be scored on its own."""
+
+    rhythms = None
+
+    def __init__(self, model: Predictor) -> None:
+        self.info, self.predict = model.info, model.predict
+
+
+def rhythms_of(model: Predictor) -> RhythmModel | None:
+    """A training run goes with the bundled rhythm network."""
+    return model.rhythms if hasattr(model, "rhythms") else load_rhythm_model()
 
 
 def as_predictor(model: ModelSource) -> Predictor:

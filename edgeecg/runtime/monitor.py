@@ -11,7 +11,7 @@ from edgeecg.errors import InputError, InputWarning
 from edgeecg.results.beats import Beat
 from edgeecg.results.episodes import Episode, RhythmStatus, episodes_of, rhythm_status
 from edgeecg.results.findings import FAST_BPM, SLOW_BPM, Finding, in_time_order
-from edgeecg.results.kinds import EPISODE_KINDS, KINDS, kinds_not_looked_for
+from edgeecg.results.kinds import EPISODE_KINDS, KINDS
 from edgeecg.rhythms.tracker import Listener
 from edgeecg.runtime.checks import check_rate, check_samples, check_skip
 from edgeecg.runtime.finder import in_blocks
@@ -89,7 +89,7 @@ class Monitor:
     @property
     def not_looked_for(self) -> tuple[str, ...]:
         """The kinds of finding that this model cannot give."""
-        return kinds_not_looked_for(self._labeller.classes, self._labeller.judged_s is not None)
+        return self._labeller.not_looked_for
 
     @property
     def is_ecg(self) -> bool:

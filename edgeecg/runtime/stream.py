@@ -13,11 +13,14 @@ from edgeecg.dsp.kernels import Doubles, Floats, Integers, compiled
 from edgeecg.dsp.resample import Resampler
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, FrontEnd, Inputs
+from edgeecg.rhythms.network_inputs import SAMPLES_AFTER
 from edgeecg.runtime.checks import check_peaks, check_rate, check_samples
 from edgeecg.runtime.finder import BeatFinder, in_blocks
 
 # A beat with a gap this close has lost part of its QRS or its ST segment.
 _DAMAGE_BEFORE_S, _DAMAGE_AFTER_S = 0.1, 0.2
+# A dropout is too short to be a gap, and spoils only the QRS itself.
+_DROPOUT_REACH_S = 0.08
 
 
 class Batch(NamedTuple):
@@ -26,7 +29,7 @@ class Batch(NamedTuple):
     sample: Integers
     inputs: Inputs
     damaged: NDArray[np.bool_]
-    """True where a gap cuts into the beat, so that it cannot be judged."""
+    """True where a gap or a dropout cuts into the beat, so that it cannot be judged."""
     subsample: Floats
     """How far each R peak lies after its sample, in samples. It is 0 for the caller's own peaks."""
 
@@ -73,7 +76,6 @@ class BeatStream:
         reach_s = frontend.before_s + frontend.learning_s + max(self._wait_s, self._after_s)
         self.finder = BeatFinder(fs, reach_s, peaks, snap=frontend.conditioned or frontend.also_conditioned)
         self._tape, self._resampler = self.finder.conditioner.tape, None
-        self._second_tape = self._tape if frontend.also_conditioned else None
         frontend.attach(self._tape)
         if not frontend.conditioned:
             self._tape = Tape(frontend.rate_hz, self.finder.keep_s)
@@ -130,6 +132,8 @@ class BeatStream:
         damaged = np.zeros(count, np.bool_)
         if self.finder.bridge.gaps:
             damaged = self.finder.bridge.overlaps(times_s - _DAMAGE_BEFORE_S, times_s + _DAMAGE_AFTER_S)
+        if self.finder.bridge.dropouts:
+            damaged |= self.finder.bridge.drops_out(times_s - _DROPOUT_REACH_S, times_s + _DROPOUT_REACH_S)
         spent = max(0, self._done + count - max(self._before, 1))
         del self._times_s[:spent], self._broken[:spent]
         self._done += count - spent
@@ -148,10 +152,15 @@ class BeatStream:
         ready = len(times_s)
         if horizon_s < math.inf:
             tape_end_s = self._tape.end / self._tape.rate_hz
-            if self._second_tape:
-                tape_end_s = min(tape_end_s, self._second_tape.end / self._second_tape.rate_hz)
+            conditioned = self.finder.conditioner.tape
+            if self._frontend.also_conditioned:
+                tape_end_s = min(tape_end_s, conditioned.end / conditioned.rate_hz)
+            # The rhythm network reads on past every beat, whatever the front end does.
+            latest_s = min(
+                tape_end_s - self._after_s, (conditioned.end - SAMPLES_AFTER - 1) / conditioned.rate_hz
+            )
             while ready > self._done and (
-                times_s[ready - 1] + self._after_s > tape_end_s
+                times_s[ready - 1] > latest_s
                 or (ready + self._after > len(times_s) and times_s[ready - 1] + self._wait_s > horizon_s)
             ):
                 ready -= 1

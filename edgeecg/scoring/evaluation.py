@@ -17,7 +17,7 @@ from edgeecg.results.kinds import EPISODE_KINDS
 from edgeecg.rhythms import ventricular_network
 from edgeecg.runtime.classify import classify
 from edgeecg.runtime.metadata import ModelInfo
-from edgeecg.runtime.model import Predictor
+from edgeecg.runtime.model import Predictor, WithoutRhythms
 from edgeecg.scoring.ec57 import Tally, average_figures, check_something_scored, score_record
 from edgeecg.scoring.episodes import as_annotations
 from edgeecg.scoring.metrics import ClassMetrics, class_metrics
@@ -163,7 +163,7 @@ def score_reference(
     model: Predictor, records: Iterable[AnnotatedRecord], *, start_s: float = 0, grouping: str = "papers"
 ) -> ReferenceScores:
     """Label each record's annotated beats, and compare in the model's own classes."""
-    classes = model.info.classes
+    classes, model = model.info.classes, WithoutRhythms(model)
     true_parts, predicted_parts = [], []
     for record in records:
         peaks, first = np.unique(record.sample, return_index=True)

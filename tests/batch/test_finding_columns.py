@@ -27,7 +27,7 @@ def test_shares_pauses_and_the_longest_and_fastest_run(beats_of):
         "ivr_episodes": 1,
         "svt_episodes": 0,
         "af_episodes": None,
-        "not_looked_for": "AF; a pacemaker",
+        "not_looked_for": "AVB; AF; AFL; JR; paced rhythm; a pacemaker",
     }
     assert {column: cells.get(column) for column in expected} == expected
 

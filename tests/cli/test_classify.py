@@ -51,7 +51,7 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "findings": [],
         "not_found": list(KINDS),
         "not_looked_for": [],
-        "never_looked_for": ["atrial flutter", "heart block", "a pacemaker"],
+        "never_looked_for": ["first-degree heart block", "a long QT interval"],
         "slow_bpm": 45,
         "fast_bpm": 130,
         "is_ecg": True,

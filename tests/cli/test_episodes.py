@@ -52,7 +52,7 @@ def test_the_summary_and_the_json(episodes):
 )
 def test_a_cohort_counts_no_episodes_where_it_could_not_tell(tmp_path, model, cells, counts):
     _, *rows, last = output_of(
-        "classify all.npy sinus.npy short.npy --fs 250 --out out --model", model
+        "classify all.npy sinus.npy short.npy --fs 250 --out out --rhythm-model none --model", model
     ).splitlines()
     assert all(cell in row for cell, row in zip(cells, rows[:3], strict=True))
     assert "AF: atrial fibrillation" in " ".join(rows[3:])
@@ -76,10 +76,10 @@ def test_a_stream_prints_episodes_only_when_asked(monkeypatch, episodes):
         (each["start_s"], True) for each in episodes
     ]
     assert last == {"rhythm_status": "judged", "notice": NOTICE}
-    (*lines, last), err = stream(monkeypatch, "--model", MODEL, "--episodes")
+    (*lines, last), err = stream(monkeypatch, "--model", MODEL, "--episodes", "--rhythm-model", "none")
     assert {line["kind"] for line in lines} == {"VT"}
     assert last["rhythm_status"] == "not_looked_for"
-    assert "not looked for by this model: AF" in err
+    assert "not looked for by this model: AVB, AF, AFL" in err
 
 
 def test_a_stream_gives_the_findings_of_classify_under_the_users_limits(monkeypatch):
@@ -89,7 +89,7 @@ def test_a_stream_gives_the_findings_of_classify_under_the_users_limits(monkeypa
     closed = [line for line in lines if not line["ongoing"] and line["end_s"] > line["start_s"]]
     told = [finding.to_dict() | {"ongoing": False, "notice": NOTICE} for finding in found]
     assert sorted(closed, key=str) == sorted(told, key=str)
-    assert (last["not_looked_for"], last["never_looked_for"][0]) == ([], "atrial flutter")
+    assert (last["not_looked_for"], last["never_looked_for"][0]) == ([], "first-degree heart block")
 
 
 def write_annotated(folder, name, with_beats):
@@ -130,11 +130,10 @@ def test_evaluate_and_score_agree_on_episodes_and_runs(tmp_path, db, name, with_
     assert ("AF episodes" in out, "V couplets" in out, "QRS" in out) == (True, with_beats, with_beats)
 
 
-def test_a_model_without_flags_is_scored_on_vt_and_vf_alone(tmp_path):
+def test_a_model_without_flags_is_scored_on_the_rhythm_networks_af(tmp_path):
     write_annotated(tmp_path / "ward", "a", with_beats=True)
     evaluate = ["evaluate --start 0 --db", tmp_path / "ward", MODEL]
-    assert list(json.loads(output_of(*evaluate, "--json"))["episodes"]) == ["VT", "VF"]
-    assert "AF was not looked for" in output_of(*evaluate)
+    assert list(json.loads(output_of(*evaluate, "--json"))["episodes"]) == ["AF", "VT", "VF"]
     output_of("classify ward/a --out out --model", MODEL)
     scored = json.loads(output_of("score ward/a --test out/a.edge --start 0 --json"))
     assert scored["episodes"]["VT"]["episode"]["found"] == 1

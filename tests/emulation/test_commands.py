@@ -32,8 +32,8 @@ class TestEmulated:
         cost = benched("tiny", "--target", "cortex-m4")
         assert (cost["within_budget"], cost["network_only"], cost["mhz"]) == (True, False, 64)
         assert 1 < cost["label_ms"] <= 2 < cost["chain_ms"]
-        assert len(load_model().content) < cost["flash_bytes"] <= 128 * 1024
-        assert 20_000 < cost["ram_bytes"] <= 32 * 1024
+        assert len(load_model().content) < cost["flash_bytes"] <= 192 * 1024
+        assert 20_000 < cost["ram_bytes"] <= 40 * 1024
         # The recording has about 100 beats a minute.
         assert cost["instructions_per_s"] / cost["chain_instructions"] == pytest.approx(100 / 60, rel=0.02)
         assert benched("--target", "cortex-m4", "--mhz", 32)["label_ms"] == pytest.approx(

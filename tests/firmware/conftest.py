@@ -125,8 +125,8 @@ def compile_model(builder, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def flagged(compile_model):
-    """A stored model with flags, whose results no retraining moves."""
-    return compile_model(load_model(FLAGGED_MODEL))
+    """A stored model with flags and without the rhythm network, whose results no retraining moves."""
+    return compile_model(load_model(FLAGGED_MODEL, False))
 
 
 @pytest.fixture(scope="session")

@@ -16,7 +16,9 @@ void fast_forward(edgeecg_monitor *monitor, int64_t samples) {
     self->silence.last_beat += samples * ONE_SAMPLE;
     self->judge.second += samples / SECOND;
     self->tracker.state.beat.sample += 2 * samples;
-    self->tracker.state.af.last_judged += 2 * samples;
+    self->tracker.state.atrial.last_judged += 2 * samples;
+    self->rhythms.last_time += samples * ONE_SAMPLE;
+    self->spikes.search.next += 2 * samples;
     for (int i = 0; i < KEPT_BEATS; i++) self->tracker.state.history.sample[i] += 2 * samples;
     self->queue.newest += samples * ONE_SAMPLE;
     for (int i = 0; i < self->queue.count; i++) self->queue.beats[i].time += samples * ONE_SAMPLE;

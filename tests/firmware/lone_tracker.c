@@ -9,13 +9,16 @@ void start(float rate_hz, edgeecg_on_finding *on_finding) {
 }
 
 /* Returns the beat's revised group. */
-int take_beat(int64_t sample, int group, float confidence, float flag, int broken) {
+int take_beat(int64_t sample, int group, float confidence, float flag, int broken, int climbed,
+              const float *rhythms) {
     eecg_labelled beat = {.sample = sample,
                           .group = group,
                           .confidence = confidence,
                           .as_normal = confidence,
                           .af_flag = flag,
+                          .climbed = climbed,
                           .broken = broken};
+    memcpy(beat.rhythms, rhythms, sizeof beat.rhythms);
     eecg_tracker_follow(&tracker, &beat);
     return beat.group;
 }

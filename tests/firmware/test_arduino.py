@@ -9,7 +9,6 @@ from synthetic import make_ecg
 
 import edgeecg
 from edgeecg.firmware.generate import library_files
-from edgeecg.firmware.graph import read_graph
 from edgeecg.runtime.model import load_model
 
 HARDWARE = Path(__file__).with_name("arduino") / "hardware"
@@ -77,7 +76,7 @@ def for_board(library, tmp_path_factory):
     folder, core = tmp_path_factory.mktemp("boards"), HARDWARE / "edgeecg/desk/cores/desk"
     large = load_model(Path(__file__).parents[2] / "export" / "dualchannel-wearer.tflite")
     cost = re.compile(r"#define EDGEECG_LABEL_INSTRUCTIONS (\d+)")
-    larger = cost.search(library_files(large.info, read_graph(large.content))["edgeecg.h"])[0]
+    larger = cost.search(library_files(large)["edgeecg.h"])[0]
     (folder / "edgeecg.h").write_text(cost.sub(larger, (library.folder / "edgeecg.h").read_text()))
 
     def build_for(board):

@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from released.stored import EVERY_RHYTHM, FLAGGED_MODEL
+from released.stored import EVERY_RHYTHM
 from scripted_model import ScriptedModel, outputs_of
 from synthetic import make_ecg, make_rhythms
 
@@ -102,7 +102,7 @@ def test_classify_prints_episodes_only_when_asked(flagged):
     assert printed(flagged, signal) == ([], "")
     *lines, last = printed(flagged, signal, "--episodes")[0]
     closed = [line.split(",")[:3] for line in lines if line.endswith(",closed")]
-    expected = edgeecg.classify(signal, 250, model=FLAGGED_MODEL).episodes
+    expected = edgeecg.classify(signal, 250, model=flagged.model).episodes
     assert [kind for kind, _, _ in closed] == [episode.kind for episode in expected] == ["AF", "VT", "AF"]
     np.testing.assert_allclose(
         np.array(closed)[:, 1:].astype(int) / 250, [each[1:] for each in expected], atol=1
@@ -110,10 +110,9 @@ def test_classify_prints_episodes_only_when_asked(flagged):
     assert (len(lines), last) == (6, "rhythm,judged,This is no diagnosis and no alarm.")
 
 
-def test_a_model_without_flags_says_that_it_looks_for_no_af(library_for):
+def test_a_model_without_flags_is_judged_by_the_rhythm_network(library_for):
     [last], err = printed(library_for("tiny"), make_ecg(20, 250)[0], "--episodes")
-    assert last.startswith("rhythm,not_looked_for,")
-    assert "AF is not looked for" in err
+    assert (last.split(",")[:2], "AF" in err) == (["rhythm", "judged"], False)
 
 
 def test_a_refused_monitor_judges_nothing(flagged):

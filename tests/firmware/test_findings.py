@@ -82,17 +82,16 @@ def test_the_limits_of_the_rate_can_be_set(library, limits, kinds):
     assert_alike(ours, theirs, 250)
 
 
-def test_a_model_with_no_af_flag_gets_every_other_kind(library_for):
+def test_a_model_with_no_af_flag_gets_every_kind(library_for):
     library, signal = library_for("tiny"), make_arrest(250)
     ours, theirs = (
         followed(library.lite, signal, 250)[0],
         followed(edgeecg, signal, 250, model=library.model)[0],
     )
-    assert ours.not_looked_for == theirs.not_looked_for == ("AF",)
-    assert ours.rhythm_status == theirs.rhythm_status == "not_looked_for"
+    assert ours.not_looked_for == theirs.not_looked_for == ()
+    assert ours.rhythm_status == theirs.rhythm_status == "judged"
     assert {"VT", "VF"} <= {episode.kind for episode in ours.episodes}
     assert_alike(ours.findings, theirs.findings, 250)
-    assert run_classify(library.program, signal, 250, "--findings")[0] == ["not_looked_for", "AF"]
 
 
 def test_a_pulse_wave_is_not_judged(library):

@@ -11,6 +11,7 @@ from scripted_model import random_stream
 from edgeecg.detector.verdicts import Verdict
 from edgeecg.results.kinds import CODES, SILENT_KINDS
 from edgeecg.rhythms.engine import LABELLED
+from edgeecg.rhythms.network_outputs import RHYTHMS
 from edgeecg.rhythms.tracker import FindingTracker, groups_of
 
 # At this rate no sum of a few intervals equals a limit, which single and double precision could round apart.
@@ -40,7 +41,13 @@ def tracker(library, tmp_path_factory):
     )
     output_of("cc", "-shared", "-fPIC", f"-I{library.folder}", source, library.path, "-o", path)
     loaded, time = ctypes.CDLL(str(path)), ctypes.c_int64
-    loaded.take_beat.argtypes = time, ctypes.c_int, ctypes.c_float, ctypes.c_float, ctypes.c_int
+    loaded.take_beat.argtypes = (
+        time,
+        ctypes.c_int,
+        *[ctypes.c_float] * 2,
+        *[ctypes.c_int] * 2,
+        ctypes.c_void_p,
+    )
     loaded.hear.argtypes = time, time, time, ctypes.c_int, ctypes.c_int
     loaded.finish.argtypes = (time,)
     return loaded
@@ -65,6 +72,12 @@ def every_rhythm(seed):
     beats = np.zeros(len(rows), LABELLED)
     beats["sample"], beats["group"], beats["confidence"], beats["af_flag"] = zip(*rows, strict=True)
     beats["as_normal"], beats["broken"] = beats["confidence"], random.random(len(beats)) < 0.01
+    # Stretches of each rhythm, in levels of 1/251, so that no sum of evidence is exactly a limit.
+    stretch = np.cumsum(random.random(len(beats)) < 0.04)
+    named = np.maximum(random.integers(-3, len(RHYTHMS), stretch[-1] + 1), 0)[stretch]
+    weights = random.random(beats["rhythms"].shape) ** 4 + 6 * (named[:, None] == np.arange(len(RHYTHMS)))
+    beats["rhythms"] = np.floor(FS * weights / weights.sum(axis=1, keepdims=True)) / FS
+    beats["climbed"] = stretch % 7 == 6
     return beats, verdicts, now + FS
 
 
@@ -88,12 +101,16 @@ def test_any_beats_and_verdicts_give_the_same_notices(tracker, years):
         ]
         waiting, groups = sorted(verdicts, key=lambda verdict: verdict.at_s), []
         tracker.start(ctypes.c_float(FS), listener)
-        for sample, group, confidence, _, flag, broken in [*beats.tolist(), (np.inf, *[None] * 5)]:
+        for sample, group, confidence, _, flag, rhythms, climbed, broken in [
+            *beats.tolist(),
+            (np.inf, *[None] * 7),
+        ]:
             while waiting and waiting[0].at_s * FS < sample + 1:
                 at_s, kind, start_s, end_s, ongoing = waiting.pop(0)
                 tracker.hear(*(int(each * FS + 0.5) for each in (at_s, start_s, end_s)), CODES[kind], ongoing)
             if group is not None:
-                groups.append(tracker.take_beat(sample, group, confidence, flag, broken))
+                told = sample, group, confidence, flag, broken, climbed, rhythms.ctypes.data
+                groups.append(tracker.take_beat(*told))
         tracker.finish(length + later_s * FS)
 
         reference = FindingTracker(FS, in_python)

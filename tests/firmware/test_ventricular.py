@@ -12,6 +12,7 @@ import edgeecg
 from edgeecg import datasets
 from edgeecg.rhythms.waveform import WINDOW, WORKSPACE, describe_waveform
 from edgeecg.rhythms.waveform_features import WAVEFORM_FEATURES
+from edgeecg.runtime.model import load_model
 
 
 def both(library, signal, fs):
@@ -20,7 +21,7 @@ def both(library, signal, fs):
     output = subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
     rows = [line.split(",") for line in output.splitlines()]
     with warnings.catch_warnings(action="ignore", category=edgeecg.InputWarning):
-        beats = edgeecg.classify(signal, fs, model=FLAGGED_MODEL)
+        beats = edgeecg.classify(signal, fs, model=load_model(FLAGGED_MODEL, False))
     return (
         [row[1] for row in rows if row[0].isdigit()],
         [(row[0], int(row[1]), int(row[2])) for row in rows if row[-1] == "closed" and row[1] != row[2]],

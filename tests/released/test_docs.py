@@ -23,7 +23,10 @@ from wearer_data import write_holters
 from edgeecg import cli
 
 _BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```")
-_ONLY_PARSED = re.compile(r"--scheduler|--search|--wasm|^edgeecg (reproduce|download|view)|--out edgeecg/")
+_ONLY_PARSED = re.compile(
+    r"--scheduler|--search|--wasm|--model rhythm|"
+    r"^edgeecg export rhythm|^edgeecg (reproduce|download|view)|--out edgeecg/"
+)
 _PLACEHOLDER = re.compile(r"\[[^]]*\]")  # an optional part of a synopsis
 _SIGNAL, _SAMPLES, _SYMBOLS = make_ecg(100, FS)
 

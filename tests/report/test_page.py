@@ -93,11 +93,17 @@ def test_no_more_is_said_to_be_judged_than_could_be_read(show, ecg):
 
 @pytest.mark.parametrize(
     ("judged_s", "words"),
-    [(None, "cannot look for atrial fib"), (3, "Nothing else can be ruled out"), (29, "It can miss them")],
+    [
+        (None, "cannot look for heart block (AVB), atrial fib"),
+        (3, "Nothing else can be ruled out"),
+        (29, "It can miss them"),
+    ],
 )
 def test_a_page_without_episodes_says_why(show, ecg, judged_s, words):
     recording, beats = ecg(30)
-    assert words in show(recording, replace(beats, judged_s=judged_s)).inner_text("#plain")
+    assert words in show(
+        recording, replace(beats, judged_s=judged_s, has_rhythm_network=bool(judged_s))
+    ).inner_text("#plain")
 
 
 def test_a_short_recording_shows_every_beat(show, ecg):

@@ -69,15 +69,22 @@ def test_the_interval_after_a_rhythms_last_beat_is_left_out(timed):
 
 
 @pytest.mark.parametrize(
-    "fault", [[1600], [150, 650], [560, 1040]], ids=["missed", "false", "unmarked early"]
+    "fault",
+    [[1600], [150, 650], [560, 1040], [1040]],
+    ids=["missed", "false", "unmarked early", "lost packet"],
 )
 def test_what_a_wrong_beat_spoils_is_left_out(timed, fault):
     nn_s = normal_intervals_s(timed([790, 810] * 15 + fault + [790, 810] * 15))
     assert np.flatnonzero(np.isnan(nn_s)).tolist() == list(range(30, 30 + len(fault)))
+    assert timed([790, 810] * 15 + fault + [790, 810] * 15).hrv().implausible_intervals == len(fault)
 
 
 def test_deep_breathing_is_kept(timed):
     assert timed([700, 750, 950, 1300, 1250, 900] * 10).hrv().intervals == 60
+
+
+def test_a_sudden_slowing_that_wears_off_is_kept(timed):
+    assert timed([790, 810] * 10 + [1150, 1050, 950, 870] + [790, 810] * 10).hrv().implausible_intervals == 0
 
 
 @pytest.mark.parametrize("labels", ["", "N", "N" * 15, "NV" * 40, "N" * 20 + "V" * 400])
@@ -86,6 +93,7 @@ def test_too_little_gives_none(beats_of, labels):
     assert {name for name, value in figures.items() if value is not None} == {
         "intervals",
         "used_share",
+        "implausible_intervals",
         "trend",
     }
 

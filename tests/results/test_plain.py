@@ -50,7 +50,8 @@ def test_no_finding_is_never_an_all_clear(beats_of, judged_s, words, names_af):
     assert words in said["Findings"]
     assert ("atrial fibrillation" in said["Findings"]) == names_af
     assert ("atrial fibrillation" in said["Not looked for"]) == (judged_s is None)
-    assert said["Not looked for"].startswith("Atrial flutter, heart block, a pacemaker")
+    assert said["Not looked for"].startswith("First-degree heart block, a long QT interval")
+    assert "heart block (AVB)" in said["Not looked for"]
 
 
 def test_the_gravest_rhythm_comes_first_and_each_is_only_possible(beats_of):

@@ -70,7 +70,7 @@ def test_no_pause_is_denied_while_unreadable_time_could_hold_one(beats_of, gap_s
 @pytest.mark.parametrize(
     ("judged_s", "duration_s", "status", "words", "burden"),
     [
-        (None, 30, "not_looked_for", "Not looked for: AF", None),
+        (None, 30, "not_looked_for", "Not looked for: AVB, AF", None),
         (7, 7.5, "not_judged", "could not be judged", None),
         (14, 30, "not_judged", "could not be judged", None),
         (16, 30, "judged", "none marked", 0),

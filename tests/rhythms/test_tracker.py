@@ -13,16 +13,13 @@ from edgeecg.rhythms.engine import LABELLED
 from edgeecg.rhythms.tracker import FindingTracker, findings_of, groups_of
 
 # The cases below are worked out for these, so that tuning the defaults does not move them.
-RULES = {
-    "af_threshold": 0.5,
-    "af_open_s": 5,
-    "af_close_s": 5,
-    "af_start_lead_s": 2,
-    "af_end_lead_s": 2,
-    "af_first_beats": 5,
-    "af_shortest_s": 8,
-    "af_longest_blind_s": 15,
-}
+RULES = {"first_beats": 5, "af_shortest_s": 8, "longest_blind_s": 15}
+
+
+@pytest.fixture(autouse=True)
+def _plain_limits(monkeypatch):
+    for name in ("flag", "AF"):
+        monkeypatch.setitem(rules.LIMITS, name, rules.Limits(0.5, 5, 5, 2, 2))
 
 
 def episodes_of(script, rr_s=1.0, *, tail_s=0.5, confidence=1.0, verdicts=(), **changes):

@@ -9,6 +9,7 @@ from synthetic import make_ecg
 import edgeecg
 from edgeecg.detector.verdicts import Verdict
 from edgeecg.rhythms.ventricular import VentricularJudge
+from edgeecg.runtime.model import WithoutRhythms, as_predictor
 
 FS = 250
 SIGNAL = make_ecg(120, FS, rhythm="N", rr_s=0.5)[0]
@@ -73,9 +74,10 @@ def test_an_episode_without_beats_is_neither_unreadable_nor_a_pause(monkeypatch,
     assert (beats.summary().events, round(beats.summary().mean_heart_rate_bpm)) == ((), 120)
 
 
-def test_a_model_without_flags_looks_for_no_af():
-    beats, monitor = edgeecg.classify(SIGNAL, FS, model=MODEL), edgeecg.Monitor(FS, model=MODEL)
+def test_without_flags_or_a_rhythm_network_nothing_looks_for_af():
+    model = WithoutRhythms(as_predictor(MODEL))
+    beats, monitor = edgeecg.classify(SIGNAL, FS, model=model), edgeecg.Monitor(FS, model=model)
     monitor.push(SIGNAL)
     assert beats.episodes == monitor.episodes == []
     assert beats.rhythm_status == monitor.rhythm_status == "not_looked_for"
-    assert beats.not_looked_for == monitor.not_looked_for == ("AF",)
+    assert beats.not_looked_for == monitor.not_looked_for == ("AVB", "AF", "AFL", "JR", "paced rhythm")

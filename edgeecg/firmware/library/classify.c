@@ -182,7 +182,7 @@ static bool start(edgeecg_monitor *monitor, const options *asked, long long *bea
     if (asked->episodes) edgeecg_watch_episodes(monitor, print_episode);
     if (asked->unreadable) edgeecg_watch_unreadable(monitor, print_unreadable);
     if (asked->episodes && !edgeecg_looks_for(EDGEECG_AF))
-        fputs("warning: AF is not looked for, as this model has no AF flag\n", stderr);
+        fputs("warning: AF is not looked for, with no AF flag and no rhythm network\n", stderr);
     for (int kind = 1; asked->findings && kind <= EDGEECG_KINDS; kind++)
         if (!edgeecg_looks_for((edgeecg_kind)kind))
             printf("not_looked_for,%s\n", edgeecg_kind_name((edgeecg_kind)kind));

@@ -16,6 +16,7 @@ enum {
     PRODUCT_EFFORT = 7, /* in the network */
     /* A network too large for that core is charged only this, which spaces the opening's beats evenly. */
     MOST_NETWORK_EFFORT = 3000000,
+    RHYTHM_JOB_EFFORT = 160000,
     JUDGE_EFFORT = 1800000,
 
     /* Most of what it gets through at 48 MHz. */

@@ -4,7 +4,8 @@
 
 void eecg_bridge_init(eecg_bridge *bridge, float rate_hz) {
     memset(bridge, 0, offsetof(eecg_bridge, gaps));
-    bridge->gap_count = 0;
+    bridge->gap_count = bridge->dropout_count = 0;
+    bridge->shortest_dropout = (int)nearest_whole(most(1, SHORTEST_DROPOUT_S * rate_hz));
     bridge->shortest_gap = (int)nearest_whole(most(2, SHORTEST_GAP_S * rate_hz));
     bridge->epoch = (int)nearest_whole(EPOCH_S * rate_hz);
     bridge->wild_ratio = most(WILD_RATIO, WILD_SLOPE_S * rate_hz);
@@ -82,6 +83,9 @@ static OUT_OF_LINE void take(eecg_bridge *bridge, uint32_t bits, float *out, int
         } else {
             accept(bridge, sample);
         }
+        if (bridge->missing >= bridge->shortest_dropout && !in_gap)
+            bridge->dropouts[bridge->dropout_count++ % DROPOUTS_KEPT] =
+                (eecg_dropout){(uint32_t)(position - bridge->missing), (uint32_t)position};
         bridge->missing = 0;
         bridge->started = true;
         bridge->fresh = restarts;
@@ -115,6 +119,16 @@ void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, const uint32_t *samp
     float *out = tape_extend(tape, RAW, count);
     for (int i = 0; (i += take_plain(bridge, samples + i, out + i, count - i)) < count; i++)
         take(bridge, samples[i], out + i, tape_end(tape, RAW) - (count - i));
+}
+
+bool eecg_dropout_between(const eecg_bridge *bridge, eecg_time start, eecg_time end) {
+    const uint32_t first = (uint32_t)whole_samples(start), last = (uint32_t)whole_samples(end - 1);
+    ROLLED for (unsigned back = 1; back <= bridge->dropout_count && back <= DROPOUTS_KEPT; back++) {
+        const eecg_dropout *dropout = &bridge->dropouts[(bridge->dropout_count - back) % DROPOUTS_KEPT];
+        if ((int32_t)(dropout->end - first) <= 0) break;
+        if ((int32_t)(last - dropout->start) >= 0) return true;
+    }
+    return false;
 }
 
 bool eecg_gap_between(const eecg_bridge *bridge, eecg_time start, eecg_time end) {

@@ -14,7 +14,8 @@ void eecg_bridge_init(eecg_bridge *bridge, float rate_hz);
  * the one before it. So does one that may be wild, until the next tells: the row's newest may yet change. */
 void eecg_bridge_push(eecg_bridge *bridge, eecg_tape *tape, const uint32_t *samples, int count);
 
-/* Whether a gap falls between two times, which count raw samples. */
+/* Whether a gap, or a dropout, falls between two times, which count raw samples. */
+bool eecg_dropout_between(const eecg_bridge *bridge, eecg_time start, eecg_time end);
 bool eecg_gap_between(const eecg_bridge *bridge, eecg_time start, eecg_time end);
 
 #endif

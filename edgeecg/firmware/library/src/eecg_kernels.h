@@ -75,6 +75,13 @@ typedef struct {
  * a beat waits for its label, the oldest two count as one. */
 #define GAPS_KEPT 32
 
+/* A run of missing samples that is too short to be a gap, by the low words of its ends. The latest are kept.
+ */
+typedef struct {
+    uint32_t start, end;
+} eecg_dropout;
+#define DROPOUTS_KEPT 16
+
 /* Stops at 16 s, which is longer than any interval that matters. */
 static inline float samples_between(eecg_time earlier, eecg_time later) {
     const eecg_time interval = later - earlier;

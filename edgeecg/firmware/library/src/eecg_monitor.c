@@ -103,18 +103,29 @@ static OUT_OF_LINE char label_oldest(stream *self, eecg_labelled *labelled) {
     return answered && is_ecg(&self->check) ? eecg_choose(output, labelled) : UNJUDGED;
 }
 
+/* Whether some of the time before the oldest waiting beat, which is at this sample, is unreadable. */
+static OUT_OF_LINE bool oldest_is_broken(const stream *self, int64_t sample) {
+    return self->queue.beats[0].interrupted ||
+           eecg_gap_between(&self->finder.bridge, self->tracker.state.beat.sample * ONE_SAMPLE,
+                            sample * ONE_SAMPLE);
+}
+
 static OUT_OF_LINE void report_oldest(stream *self) {
-    const eecg_waiting_beat *oldest = &self->queue.beats[0];
-    const int64_t sample = eecg_finder_sample_at(&self->finder, oldest->time);
-    const bool after_gap = eecg_gap_between(
-        &self->finder.bridge, self->tracker.state.beat.sample * ONE_SAMPLE, sample * ONE_SAMPLE);
+    const eecg_time time = self->queue.beats[0].time;
+    const int64_t sample = eecg_finder_sample_at(&self->finder, time);
     eecg_labelled labelled = {
-        .sample = sample, .group = GROUP_UNJUDGED, .broken = after_gap || oldest->interrupted};
+        .sample = sample, .group = GROUP_UNJUDGED, .broken = oldest_is_broken(self, sample)};
+#if HAS_RHYTHM_NETWORK
+    eecg_take_rhythms(&self->rhythms, &labelled);
+    if (eecg_is_paced(&self->spikes, self->finder.rate_hz, eecg_raw_time(&self->finder.resampler, time)))
+        labelled.rhythms[RHYTHM_PACED] = 1;
+#endif
     if (wants_votes(&self->check)) check_form(self, sample);
     edgeecg_beat beat = {self->origin + sample, 0, label_oldest(self, &labelled)};
     const int group = labelled.group;
     eecg_tracker_follow(&self->tracker, &labelled);
-    if (labelled.group != group) beat.label = labelled.group == GROUP_NORMAL ? 'N' : UNJUDGED;
+    if (labelled.group != group)
+        beat.label = labelled.group == GROUP_NORMAL && N_COLUMN != ABSENT ? 'N' : UNJUDGED;
     beat.confidence = labelled.confidence;
     eecg_queue_remove_oldest(&self->queue);
     self->on_beat(self->context, &beat);
@@ -139,7 +150,16 @@ static bool release(stream *self, eecg_time horizon) {
     if (!self->queue.count) return false;
     const int ready = eecg_queue_ready(&self->queue, horizon);
     if (!self->knows_wearer) return learn_wearer(self, ready, horizon);
-    if (!ready || !frontend_has_signal(&self->frontend, self->queue.beats[0].time)) return false;
+    const eecg_time time = self->queue.beats[0].time;
+#if HAS_RHYTHM_NETWORK
+    if (!rhythms_are_read(&self->rhythms)) {
+        if (!rhythms_have_signal(&self->finder.tape, time)) return false;
+        const bool broken = oldest_is_broken(self, eecg_finder_sample_at(&self->finder, time));
+        eecg_read_rhythms(&self->rhythms, &self->finder.tape, time, broken, &self->credit);
+        return true;
+    }
+#endif
+    if (!ready || !frontend_has_signal(&self->frontend, time)) return false;
     report_oldest(self);
     return true;
 }
@@ -186,6 +206,9 @@ static int slack(const stream *self) {
 /* What cannot wait, once a block is on the RAW row. Its cost, too, puts the other jobs off. */
 static void follow_block(stream *self) {
     frontend_follow(&self->frontend, &self->finder.tape);
+#if HAS_RHYTHM_NETWORK
+    eecg_find_spikes(&self->spikes, &self->finder.tape, self->finder.rate_hz);
+#endif
     while (eecg_finder_resample(&self->finder)) {
         self->idle = false;
         if (judge_is_due(&self->judge, &self->finder))
@@ -224,7 +247,9 @@ static void advance_tracker(stream *self) {
 void eecg_attend(stream *self) {
     self->tracker.state.context = self; /* here, so that a monitor may be moved */
     self->credit += (self->gathered - self->credited) * self->credit_a_sample;
-    if (self->credit > MOST_CREDIT || (!self->idle && slack(self) <= HURRY)) self->credit = MOST_CREDIT;
+    /* At the lowest rates, one sample brings more than MOST_CREDIT. */
+    const int32_t limit = self->credit_a_sample > MOST_CREDIT ? self->credit_a_sample : MOST_CREDIT;
+    if (self->credit > limit || (!self->idle && slack(self) <= HURRY)) self->credit = limit;
     if (self->gathered == self->block) take_gathered(self);
     while (!self->idle && (self->credit > 0 || slack(self) <= 0)) do_job(self);
     if (self->until_tracker <= 0) advance_tracker(self);
@@ -246,6 +271,10 @@ static void start_segment(stream *self, float slow_bpm, float fast_bpm) {
     memset(&self->silence, 0, sizeof self->silence);
     memset(&self->judge, 0, sizeof self->judge);
     memset(&self->unreadable, 0, sizeof self->unreadable);
+#if HAS_RHYTHM_NETWORK
+    memset(&self->rhythms, 0, sizeof self->rhythms);
+    memset(&self->spikes, 0, sizeof self->spikes);
+#endif
     eecg_tracker_init(&self->tracker, self->finder.rate_hz, HAS_AF_FLAG);
     self->tracker.state.listener = hear_finding;
     self->tracker.state.rules.slow_bpm = slow_bpm;
@@ -410,7 +439,7 @@ bool edgeecg_open_episode(const edgeecg_monitor *monitor, edgeecg_episode *episo
 edgeecg_status edgeecg_rhythm_status(const edgeecg_monitor *monitor) {
     const stream *self = (const stream *)monitor;
     if (self->started && !is_ecg(&self->check)) return EDGEECG_NOT_JUDGED;
-    if (!HAS_AF_FLAG) return EDGEECG_NOT_LOOKED_FOR;
+    if (!HAS_AF_FLAG && !HAS_RHYTHM_NETWORK) return EDGEECG_NOT_LOOKED_FOR;
     if (!self->started) return EDGEECG_NOT_JUDGED;
     edgeecg_episode open = {0, 0, EDGEECG_AF, false};
     edgeecg_open_episode(monitor, &open);

@@ -16,7 +16,11 @@ void eecg_queue_add(eecg_queue *queue, const eecg_finder *finder, eecg_time time
     beat->interval_s = known ? interval_s : UNKNOWN_S;
     beat->interrupted = interrupted;
     beat->damaged =
-        eecg_finder_has_gap(finder, time - SECONDS(DAMAGE_BEFORE_S), time + SECONDS(DAMAGE_AFTER_S));
+        eecg_finder_has_gap(finder, time - SECONDS(DAMAGE_BEFORE_S), time + SECONDS(DAMAGE_AFTER_S)) ||
+        (finder->bridge.dropout_count &&
+         eecg_dropout_between(&finder->bridge,
+                              eecg_raw_time(&finder->resampler, time - SECONDS(DROPOUT_REACH_S)),
+                              eecg_raw_time(&finder->resampler, time + SECONDS(DROPOUT_REACH_S))));
 }
 
 void eecg_queue_remove_oldest(eecg_queue *queue) {

@@ -10,7 +10,7 @@
 typedef struct {
     eecg_time time;
     float interval_s; /* from the beat before; unknown at the start, across a gap, or after a long silence */
-    bool damaged;     /* a gap cuts into the beat, so that it cannot be judged */
+    bool damaged;     /* a gap or a dropout cuts into the beat, which cannot be judged */
     bool interrupted; /* it ends a silence that was unreadable */
 } eecg_waiting_beat;
 

@@ -1,6 +1,6 @@
 #include "eecg_rhythms_engine.h"
 
-#include "eecg_rhythms_af.h"
+#include "eecg_rhythms_atrial.h"
 #include "eecg_rhythms_patterns.h"
 #include "eecg_rhythms_rates.h"
 #include "eecg_rhythms_revision.h"
@@ -48,7 +48,7 @@ static inline void report_claim(eecg_tracker *tracker, int kind, const eecg_clai
 }
 
 static void report_episodes(eecg_tracker *tracker) {
-    const eecg_claim *const claims[CLAIMS] = {&tracker->af.claim, &tracker->ventricular.vt,
+    const eecg_claim *const claims[CLAIMS] = {&tracker->atrial.af, &tracker->ventricular.vt,
                                               &tracker->signal_vt, &tracker->signal_vf};
     eecg_timeline *timeline = &tracker->timeline;
     for (bool changed = true; changed;) {
@@ -60,12 +60,38 @@ static void report_episodes(eecg_tracker *tracker) {
     }
 }
 
+/* AF, VT and VF cut this kind short, and it may go on after them. */
+static OUT_OF_LINE void announce_outside_episodes(eecg_tracker *tracker, int kind, eecg_claim claim) {
+    const eecg_timeline *timeline = &tracker->timeline;
+    const eecg_notice *notice = &tracker->open[kind];
+    claim.start = later_of(claim.start, later_of(timeline->settled, notice->end));
+    if (timeline->kind != NO_EPISODE) {
+        claim.end = earlier_of(claim.end, timeline->start);
+        claim.active = false;
+    }
+    if (notice->ongoing) claim.end = later_of(claim.end, notice->start);
+    if (notice->ongoing || (claim.active && claim.end > claim.start)) announce(tracker, kind, &claim);
+}
+
+static inline void report_outside_episodes(eecg_tracker *tracker, int kind, int place) {
+    const eecg_claim *claim = &tracker->atrial.sums[place].claim;
+    if (claim->active || tracker->open[kind].ongoing) announce_outside_episodes(tracker, kind, *claim);
+}
+
 static OUT_OF_LINE void report(eecg_tracker *tracker) {
     eecg_claim *svt = &tracker->svt.claim;
+    const eecg_claim *flutter = &tracker->atrial.sums[RHYTHM_FLUTTER].claim;
     report_episodes(tracker);
-    if (tracker->timeline.kind != NO_EPISODE && svt->active) {
-        svt->end = later_of(earlier_of(svt->end, tracker->timeline.start), svt->start);
+    if (svt->active && (tracker->timeline.kind != NO_EPISODE || flutter->active)) {
+        const int64_t start = tracker->timeline.kind == NO_EPISODE ? flutter->start : tracker->timeline.start;
+        svt->end = later_of(earlier_of(svt->end, start), svt->start);
         eecg_end_svt(&tracker->svt);
+    }
+    if (HAS_RHYTHM_NETWORK) {
+        report_outside_episodes(tracker, EDGEECG_AFL, RHYTHM_FLUTTER);
+        report_outside_episodes(tracker, EDGEECG_AVB, RHYTHM_BLOCK);
+        report_outside_episodes(tracker, EDGEECG_JR, RHYTHM_JUNCTIONAL);
+        report_claim(tracker, EDGEECG_PACED_RHYTHM, &tracker->atrial.sums[RHYTHM_PACED].claim);
     }
     report_claim(tracker, EDGEECG_IVR, &tracker->ventricular.ivr);
     report_claim(tracker, EDGEECG_SVT, svt);
@@ -117,12 +143,21 @@ static OUT_OF_LINE void end_runs(eecg_tracker *tracker) {
 
 static void end_stream(eecg_tracker *tracker, int64_t now) {
     eecg_claim *vt = &tracker->ventricular.vt;
-    eecg_claim *const lasting[] = {&tracker->af.claim, &tracker->signal_vt, &tracker->signal_vf};
+    eecg_claim *const lasting[] = {&tracker->signal_vt, &tracker->signal_vf};
+    eecg_cusum *sums = tracker->atrial.sums;
     if (vt->active && now - vt->end <= in_samples(tracker->rules.rate_hz, STREAM_EDGE_S)) vt->end = now;
-    for (int place = 0; place < 3; place++)
+    /* Fibrillation and flutter last. The others reach the end only if nothing has spoken against them. */
+    ROLLED for (int place = 0; place < RHYTHMS; place++) {
+        if (sums[place].claim.active && (place <= RHYTHM_FLUTTER || sums[place].evidence_s == 0))
+            sums[place].claim.end = now;
+    }
+    sums[RHYTHM_FLUTTER].evidence_s = 0; /* it can no longer open, so AF need not wait for it */
+    eecg_part_with_flutter(&tracker->atrial);
+    for (int place = 0; place < 2; place++)
         if (lasting[place]->active) lasting[place]->end = now;
     report(tracker);
-    for (int place = 0; place < 3; place++) lasting[place]->active = false;
+    ROLLED for (int place = 0; place < RHYTHMS; place++) sums[place].claim.active = false;
+    tracker->atrial.af.active = lasting[0]->active = lasting[1]->active = false;
     tracker->silence[0].active = tracker->silence[1].active = false;
     end_runs(tracker);
 }
@@ -132,10 +167,10 @@ void eecg_track_time(eecg_tracker *tracker, int64_t now, bool ended) {
     const int64_t due = tracker->beat.sample + in_samples(rate_hz, LONGEST_INTERVAL_S);
     if (tracker->beating && (now > due || tracker->timeline.kind == EDGEECG_VF)) {
         /* In the order of their times, however long the wait was. */
-        eecg_af_wait(&tracker->af, rate_hz, earlier_of(now, due));
+        eecg_atrial_wait(&tracker->atrial, rate_hz, earlier_of(now, due));
         end_runs(tracker);
     }
-    eecg_af_wait(&tracker->af, rate_hz, now);
+    eecg_atrial_wait(&tracker->atrial, rate_hz, now);
     ROLLED for (int place = 0; place < 2; place++) follow_silence(tracker, place, now);
     if (ended) end_stream(tracker, now);
     report(tracker);
@@ -143,7 +178,7 @@ void eecg_track_time(eecg_tracker *tracker, int64_t now, bool ended) {
 
 /* Whether eecg_track_time could have anything to do. */
 static bool is_waiting(const eecg_tracker *tracker, int64_t now) {
-    return now - tracker->af.last_judged > in_samples(tracker->rules.rate_hz, LONGEST_INTERVAL_S) ||
+    return now - tracker->atrial.last_judged > in_samples(tracker->rules.rate_hz, LONGEST_INTERVAL_S) ||
            tracker->signal_silence[0].active || tracker->signal_silence[1].active ||
            tracker->timeline.kind == EDGEECG_VF;
 }
@@ -153,16 +188,21 @@ static void apply_rules(eecg_tracker *tracker, bool broken, bool after_unjudged)
     const eecg_beat *beat = &tracker->beat;
     eecg_follow_ventricular_run(&tracker->ventricular, rules, beat, tracker->history.totals.beats == 1);
     eecg_follow_svt(&tracker->svt, rules, beat);
+    if (HAS_RHYTHM_NETWORK)
+        eecg_take_up_svt(&tracker->svt, rules, beat, &tracker->atrial.sums[RHYTHM_TACHYCARDIA].claim);
+    const bool in_af = is_irregular(&tracker->atrial);
     const bool trusted = beat->measured && beat->group != GROUP_UNJUDGED && !after_unjudged;
     ROLLED for (int place = 0; place < 2; place++) {
         /* Where only the signal shows a tachycardia, most of its beats may have been missed. */
         if (place == 0 && tracker->signal_vt.active)
             eecg_end_rate(&tracker->rates[place]);
         else
-            eecg_follow_rate(&tracker->rates[place], rules, &tracker->history, beat, trusted,
-                             tracker->af.claim.active, place == 0);
-        const bool takes_part = beat->group == GROUP_NORMAL ||
-                                beat->group == (place ? GROUP_SUPRAVENTRICULAR : GROUP_VENTRICULAR);
+            eecg_follow_rate(&tracker->rates[place], rules, &tracker->history, beat, trusted, in_af,
+                             place == 0);
+        /* A model with no AF flag goes on labelling S in fibrillation. */
+        const bool takes_part =
+            beat->group == GROUP_NORMAL ||
+            (place ? beat->group == GROUP_SUPRAVENTRICULAR && !in_af : beat->group == GROUP_VENTRICULAR);
         if (broken || !takes_part) interrupt_patterns(tracker, &tracker->patterns[place]);
         if (takes_part) eecg_follow_patterns(&tracker->patterns[place], beat);
     }
@@ -180,10 +220,9 @@ void eecg_track_beat(eecg_tracker *tracker, eecg_labelled *labelled) {
     if (labelled->group != GROUP_UNJUDGED) {
         const int32_t weight = (int32_t)earlier_of(beat->interval, in_samples(rate_hz, LONGEST_WEIGHT_S));
         tracker->judged += weight;
-        eecg_af_follow(&tracker->af, rate_hz, beat->sample, weight, labelled->af_flag,
-                       labelled->group == GROUP_SUPRAVENTRICULAR);
+        eecg_follow_atrial(&tracker->atrial, &tracker->rules, labelled, weight);
     }
-    revise(labelled, tracker->af.claim.active, in_vf);
+    revise(labelled, eecg_is_usual(&tracker->atrial, &tracker->rules, labelled, beat->interval), in_vf);
     discount(tracker, labelled);
     beat->group = labelled->group;
     beat->sure = labelled->confidence >= SURE_CONFIDENCE;

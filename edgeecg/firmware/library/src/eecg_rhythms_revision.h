@@ -4,14 +4,15 @@
 
 #include "eecg_rhythms_claims.h"
 
-/* No beat is early in atrial fibrillation, and none is conducted in ventricular fibrillation. */
-static inline void revise(eecg_labelled *beat, bool in_af, bool in_vf) {
+/* A beat that is `usual` for its rhythm is N, and none is conducted in ventricular fibrillation. */
+static inline void revise(eecg_labelled *beat, bool usual, bool in_vf) {
     if (in_vf && beat->group != GROUP_VENTRICULAR && beat->group != GROUP_FUSION) {
         beat->group = GROUP_UNJUDGED;
         beat->confidence = 0;
-    } else if (in_af && beat->group == GROUP_SUPRAVENTRICULAR) {
+    } else if (usual) {
+        beat->confidence =
+            beat->group == GROUP_SUPRAVENTRICULAR ? beat->as_normal : beat->rhythms[RHYTHM_PACED];
         beat->group = GROUP_NORMAL;
-        beat->confidence = beat->as_normal;
     }
 }
 

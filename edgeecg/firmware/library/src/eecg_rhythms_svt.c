@@ -34,6 +34,17 @@ static void take_early_beat(eecg_svt_run *run, int64_t sample, int32_t limit, bo
         assert_claim(&run->claim, run->start, sample);
 }
 
+void eecg_take_up_svt(eecg_svt_run *run, const eecg_rules *rules, const eecg_beat *beat,
+                      const eecg_claim *seen) {
+    if (!seen->active || seen->end != beat->sample || run->claim.active) return;
+    if (!beat->measured || beat->interval >= tachycardia_interval(rules)) return;
+    assert_claim(&run->claim, later_of(seen->start, run->claim.end), beat->sample);
+    run->pace = (float)beat->interval;
+    run->beats = ESTABLISHED_BEATS;
+    run->misfits = 0;
+    if (run->usual * SVT_ONSET_SHARE < run->pace) run->usual = 0;
+}
+
 void eecg_follow_svt(eecg_svt_run *run, const eecg_rules *rules, const eecg_beat *beat) {
     const int32_t limit = tachycardia_interval(rules);
     const float interval = (float)beat->interval;

@@ -7,6 +7,9 @@ void eecg_tracker_init(eecg_finding_tracker *tracker, float rate_hz, bool has_af
     memset(tracker, 0, sizeof *tracker);
     tracker->state.rules = (eecg_rules){.rate_hz = rate_hz,
                                         .usual_doubt = has_af_flag ? USUAL_DOUBT : 1,
+                                        .af_flag_share = !HAS_RHYTHM_NETWORK ? 1
+                                                         : has_af_flag       ? AF_FLAG_SHARE
+                                                                             : 0,
                                         .slow_bpm = SLOW_BPM,
                                         .fast_bpm = FAST_BPM};
 }

@@ -9,6 +9,8 @@
 #include "eecg_detector_not_ecg.h"
 #include "eecg_network.h"
 #include "eecg_queue.h"
+#include "eecg_rhythms_reader.h"
+#include "eecg_rhythms_spikes.h"
 #include "eecg_rhythms_ventricular.h"
 #include "eecg_unreadable.h"
 
@@ -52,6 +54,10 @@ typedef struct {
     eecg_finding_tracker tracker;
     eecg_judge judge;
     eecg_unreadable unreadable;
+#if HAS_RHYTHM_NETWORK
+    eecg_rhythm_reader rhythms;
+    eecg_spike_finder spikes;
+#endif
 } eecg_stream;
 
 STATIC_ASSERT(a_monitor_holds_a_stream, sizeof(eecg_stream) <= sizeof(edgeecg_monitor));

@@ -1,4 +1,4 @@
-"""How well the findings match cardiologists', bedside alarms and healthy hearts: a table of the model card.
+"""How well the findings match made-up cases and bedside alarms: a table of the model card.
 
 python firmware_bench/accuracy/findings.py [MODEL.tflite]
 
@@ -8,31 +8,20 @@ It reads the databases from EDGEECG_DATA, and the cases from the folder `cases` 
 import argparse
 import json
 import warnings
-from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from people import signal_of
+from rhythms import PATCH_RATE_HZ, Classify, Rows
+from tables import share
 
 import edgeecg
 from edgeecg import Beats, Finding
-from edgeecg.datasets import database_folder, load_record, load_strip, split_records
-from edgeecg.io.formats import open_sources
+from edgeecg.datasets import database_folder, load_strip, split_records
 from edgeecg.runtime.model import load_model
 
-Classify = Callable[[np.ndarray, float], Beats]
-Rows = Iterator[tuple[str, str, str]]
-
-PATCH_RATE_HZ = 200
-# The committee's name for each kind.
-PATCH_RHYTHMS = {
-    "VT": "VT",
-    "IVR": "IVR",
-    "SVT": "SVT",
-    "ventricular bigeminy": "BIGEMINY",
-    "ventricular trigeminy": "TRIGEMINY",
-}
 # An alarm is confirmed by a finding of one of these kinds that reaches into its last seconds.
 ALARM_KINDS = {
     "Asystole": ("pause", "no beat"),
@@ -44,17 +33,6 @@ ALARM_KINDS = {
 ALARM_WINDOW_S = 16
 MISSED_ALARM_COST = 5
 NOT_ECG_RATE_HZ = 125
-NOT_IN_HEALTH = ("VT", "SVT", "IVR", "pause")
-
-
-def signal_of(header: Path) -> tuple[np.ndarray, float]:
-    """The first lead, whatever it looks like."""
-    source = open_sources(header, lead="1")[0]
-    return np.concatenate(list(source.blocks())), source.fs
-
-
-def share(flags: list[bool]) -> str:
-    return f"{sum(flags):,} of {len(flags):,} ({100 * np.mean(flags):.1f}%)"
 
 
 def _matches(finding: Finding, right: dict[str, Any]) -> bool:
@@ -83,20 +61,6 @@ def cases(classify: Classify, folder: Path) -> Rows:
         for case in json.loads((folder / "cases.json").read_text())
     ]
     yield "made-up cases of pauses, runs, rates and lost leads", "right", f"{sum(right)} of {len(right)}"
-
-
-def patch(classify: Classify) -> Rows:
-    marked, found = [], []
-    for strip in sorted(database_folder("patch").glob("*.ecg")):
-        committee = json.loads(next(strip.parent.glob(f"{strip.stem}_grp*.json")).read_text())
-        names = {episode["rhythm_name"] for episode in committee["episodes"]}
-        kinds = {each.kind for each in classify(np.fromfile(strip, "<i2"), PATCH_RATE_HZ).findings}
-        marked.append([name in names for name in PATCH_RHYTHMS.values()])
-        found.append([kind in kinds for kind in PATCH_RHYTHMS])
-    scores = 200 * np.logical_and(marked, found).sum(0) / (np.sum(marked, 0) + np.sum(found, 0))
-    on = f"{len(marked)} chest-patch strips"
-    yield on, "F1 of VT; IVR; SVT; bigeminy; trigeminy", "; ".join(f"{score:.0f}" for score in scores)
-    yield on, "their mean", f"{scores.mean():.1f}"
 
 
 def alarms(classify: Classify) -> Rows:
@@ -137,23 +101,6 @@ def not_ecg(classify: Classify, path: Path) -> Rows:
     yield "real ECG: handheld strips, patch strips and alarms", "refused or doubted as no ECG", share(refused)
 
 
-def healthy(classify: Classify) -> Rows:
-    """Every healthy person and stress test counts, since the rules learned nothing from them."""
-    records = [("nsrdb", name) for side in split_records("nsrdb") for name in side]
-    records += [("qtdb", name) for side in split_records("qtdb") for name in side if name.startswith("sel3")]
-    signals = [(record.signal, record.fs) for record in (load_record(*each) for each in records)]
-    results = [
-        classify(*each) for each in (*signals, *map(signal_of, database_folder("running").glob("*.hea")))
-    ]
-    count = sum(finding.kind in NOT_IN_HEALTH for beats in results for finding in beats.findings)
-    hours = sum(beats.duration_s for beats in results) / 3600
-    yield (
-        f"{hours:.1f} hours of healthy people and exercise",
-        "findings of VT, SVT, IVR or a pause",
-        str(count),
-    )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("model", nargs="?", help="by default, the bundled one")
@@ -163,10 +110,8 @@ def main() -> None:
     print("| Recordings | Figure | Value |\n| --- | --- | --- |")
     for rows in (
         cases(classify, folder / "findings"),
-        patch(classify),
         alarms(classify),
         not_ecg(classify, folder / "not_ecg.npz"),
-        healthy(classify),
     ):
         for row in rows:
             print("| " + " | ".join(row) + " |", flush=True)

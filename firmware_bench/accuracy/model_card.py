@@ -11,6 +11,7 @@ from contextlib import redirect_stdout
 
 import accuracy
 import findings
+import rhythms
 import wearers
 from people import tested_people
 from tables import DOCS, write_table
@@ -21,7 +22,7 @@ from edgeecg.runtime.model import load_model
 # What each row is measured on, what it shows, and the figures of `wearers.measure` that fill it.
 FALSE_ALARMS = (
     (
-        "4 healthy hours of `nsrdb`",
+        "8 healthy hours of `nsrdb`",
         "False ectopic beats an hour; episodes",
         ("healthy: false ectopic beats an hour", "healthy: episodes of any kind"),
     ),
@@ -68,7 +69,7 @@ def tables_printed_by(script: Callable[[], None]) -> list[str]:
 
 
 def main() -> None:
-    for script in (findings.main, print_false_alarms, accuracy.main):
+    for script in (rhythms.main, findings.main, print_false_alarms, accuracy.main):
         for table in tables_printed_by(script):
             print(table, end="\n\n", flush=True)
             if not table.startswith("| record |"):  # too long for the page

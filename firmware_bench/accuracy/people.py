@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import starmap
+from pathlib import Path
 
 import numpy as np
 
@@ -9,12 +11,14 @@ from edgeecg.datasets import (
     AnnotatedRecord,
     Strip,
     database_folder,
+    list_records,
     load_record,
     load_strip,
     seen_records,
     split_records,
 )
 from edgeecg.io import read
+from edgeecg.io.formats import open_sources
 from edgeecg.runtime.metadata import ModelInfo
 from edgeecg.synthesis.beat_templates import BeatTemplates, templates_of
 from edgeecg.synthesis.noise import add_hiss
@@ -43,8 +47,9 @@ class People:
 
 
 def tested_people(info: ModelInfo) -> People:
-    """Every database's test side. Fails if the model was trained on any of them."""
+    """Every database's test side, and all healthy people whom the model has not seen. Fails on a leak."""
     names = {db: split_records(db)[1] for db in (*HOLTERS, "cinc2017")}
+    names["nsrdb"] += sorted({*split_records("nsrdb")[0]} - {*seen_records(info.trained_on, "nsrdb")})
     for db, tested in names.items():
         if seen := set(tested) & set(seen_records(info.trained_on, db)):
             raise SystemExit(f"the model was trained on test records of {db}: {' '.join(sorted(seen))}")
@@ -59,6 +64,19 @@ def fold_people(info: ModelInfo, strips: list[str]) -> People:
         seen = seen_records(info.trained_on, db)
         holters[db] = [load_record(db, name) for name in split_records(db)[0] if name not in seen]
     return People(holters, [*map(load_strip, strips)], False)
+
+
+def signal_of(header: Path) -> tuple[np.ndarray, float]:
+    """The first lead, whatever it looks like."""
+    source = open_sources(header, lead="1")[0]
+    return np.concatenate(list(source.blocks())), source.fs
+
+
+def healthy_recordings() -> list[tuple[np.ndarray, float]]:
+    """Everyone in nsrdb, the runners and the stress tests, each with its rate."""
+    names = [("nsrdb", name) for name in list_records("nsrdb")]
+    names += [("qtdb", name) for name in list_records("qtdb") if name.startswith("sel3")]
+    return [(record.signal, record.fs) for record in (*starmap(load_record, names), *_runners())]
 
 
 def _record(name: str, signal: np.ndarray, fs: float, peaks: np.ndarray) -> AnnotatedRecord:

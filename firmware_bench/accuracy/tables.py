@@ -1,6 +1,7 @@
 """Writing a measured table into the docs, so that nobody copies a figure by hand."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 PROJECT = next(folder for folder in Path(__file__).resolve().parents if (folder / "pyproject.toml").exists())
@@ -14,3 +15,8 @@ def write_table(page: Path, table: str) -> None:
     if found != 1:
         raise SystemExit(f"error: {page} must have one table that begins with {start}, and has {found}")
     page.write_text(text, "utf-8")
+
+
+def share(flags: Sequence[object]) -> str:
+    count = sum(map(bool, flags))
+    return f"{count:,} of {len(flags):,} ({100 * count / len(flags):.1f}%)"

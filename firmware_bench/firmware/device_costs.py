@@ -32,15 +32,15 @@ COLUMNS: dict[str, Callable[[Cost], str]] = {
 
 
 def table() -> str:
-    rows = [("tiny", target) for target in TARGETS.values()]
-    rows += [(name, CORTEX_M4) for name in ("dualchannel", "dualchannel-wearer")]
+    rows = [("tiny", target, True) for target in TARGETS.values()] + [("tiny", CORTEX_M4, False)]
+    rows += [(name, CORTEX_M4, True) for name in ("dualchannel", "dualchannel-wearer")]
     lines = [f"| model | {' | '.join(COLUMNS)} |", "|---" * (len(COLUMNS) + 1) + "|"]
-    for name, target in rows:
+    for name, target, rhythms in rows:
         print(f"{name}, {target}...", file=sys.stderr)
-        cost = measure_cost(
-            load_model(None if name == "tiny" else PROJECT / "export" / f"{name}.tflite"), target
-        )
-        lines.append(f"| `{name}` | {' | '.join(cell(cost) for cell in COLUMNS.values())} |")
+        path = None if name == "tiny" else PROJECT / "export" / f"{name}.tflite"
+        cost = measure_cost(load_model(path, rhythms), target)
+        title = f"`{name}`" + ", no rhythm network" * (not rhythms)
+        lines.append(f"| {title} | {' | '.join(cell(cost) for cell in COLUMNS.values())} |")
     return "\n".join(lines)
 
 

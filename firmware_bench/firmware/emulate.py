@@ -31,7 +31,7 @@ from edgeecg.runtime.model import Model, load_model
 CORES = {name.removeprefix("cortex-").upper(): target for name, target in TARGETS.items()}
 COMPILERS = {"Clang": partial(build_with_clang, strict=True), "GCC": partial(build_with_gcc, strict=True)}
 
-FLASH_BUDGET, RAM_BUDGET = 128 * KB, 32 * KB
+FLASH_BUDGET, RAM_BUDGET = 192 * KB, 40 * KB
 BEAT_BUDGET, PUSH_BUDGET, BEAT_BUDGET_WITHOUT_FPU = 85_000, 250_000, 700_000
 QUEUE_MS = 64 / 250 * 1000  # what export/examples/main_loop.c holds
 LEAST_AGREEMENT = 0.998

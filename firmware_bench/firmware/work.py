@@ -2,7 +2,8 @@
 
     python firmware_bench/firmware/work.py [FOLDER]
 
-FOLDER is one that any release's `edgeecg firmware` wrote. By default it is the bundled model's.
+FOLDER is one that any release's `edgeecg firmware` wrote. By default it is the bundled model's,
+without the rhythm network.
 The signal is the first five minutes of MIT-BIH record 100, resampled. The noise is electrode motion, from
 the second half of the noise stress test's record, at -3 dB. The patch sleeps for 90 s in every 120.
 """
@@ -89,7 +90,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.folder or Path(scratch)
         if not options.folder:
-            write_firmware(load_model(), folder)
+            write_firmware(load_model(rhythm_model=False), folder)
         program = build(folder, options.compiler, options.block)
     print("| signal | instructions a second |\n|---|---|")
     *awake, (_, asleep) = signals(options.rate, options.data).items()

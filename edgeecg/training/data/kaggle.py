@@ -1,6 +1,5 @@
 """The Kaggle heartbeat CSVs of Kachuee et al. 2018: MIT-BIH's beats, 187 samples and a class to a row."""
 
-import codecs
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from edgeecg.base.beats import BeatSet
 from edgeecg.datasets.folders import chosen_data_folder
 from edgeecg.errors import InputError
 from edgeecg.frontends.kachuee import LENGTH
+from edgeecg.io.text.decoding import line_blocks
 from edgeecg.results.classes import CLASSES
 
 
@@ -56,9 +56,7 @@ def read_heartbeats(path: Path) -> BeatSet:
 
 def _lines(path: Path) -> Iterator[str]:
     """The rows with commas between their cells, however a spreadsheet has saved them."""
-    with path.open("rb") as file:
-        wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    with path.open(encoding="utf-16" if wide else "utf-8-sig") as text:
-        for line in text:
-            if cells := line.replace(";", ",").replace("\t", ",").rstrip(", \n"):
+    for block in line_blocks(path):
+        for line in block.decode().splitlines():
+            if cells := line.replace(";", ",").replace("\t", ",").rstrip(", "):
                 yield cells

@@ -4,8 +4,8 @@
 
 #define RATE_HZ 250
 #define HEART_RATE_EVERY_S 10
-/* A power of two. A quarter of a second holds the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz. */
-#define QUEUE_LENGTH 64u
+/* A power of two. Half a second holds the longest pushes of `tiny` on a Cortex-M0+ at 48 MHz. */
+#define QUEUE_LENGTH 128u
 
 /* Those of a 12-bit ADC. */
 #define LOWEST_COUNT 0

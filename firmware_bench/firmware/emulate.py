@@ -33,7 +33,7 @@ COMPILERS = {"Clang": partial(build_with_clang, strict=True), "GCC": partial(bui
 
 FLASH_BUDGET, RAM_BUDGET = 192 * KB, 40 * KB
 BEAT_BUDGET, PUSH_BUDGET, BEAT_BUDGET_WITHOUT_FPU = 85_000, 250_000, 700_000
-QUEUE_MS = 64 / 250 * 1000  # what export/examples/main_loop.c holds
+QUEUE_MS = 128 / 250 * 1000  # what export/examples/main_loop.c holds
 LEAST_AGREEMENT = 0.998
 
 

@@ -83,7 +83,7 @@ def test_both_stages_give_the_odds_of_exact_arithmetic(in_c):
         (
             "second_stage",
             "p_match",
-            ("eecg_detector_second_stage_features.c", "2 * usual.shared", "2.1f * usual.shared"),
+            ("eecg_detector_second_stage_features.c", "best, 2 * shared", "best, 2.1f * shared"),
         ),
         ("tiny", "rhythm.inner_spread", ("eecg_default_rhythm.c", "sorted[10]", "sorted[11]")),
         ("tiny", "shape.t_distance", ("eecg_default_shape.c", "t_distance, 0.25f", "t_distance, 0.26f")),

@@ -42,8 +42,8 @@ def follow_atrial(atrial: Record, rules: Record, labelled: Record, weight: int) 
         (np.float32(0), np.float32(0)) if exercise else (rhythms[FLUTTER], rhythms[TACHYCARDIA])
     )
     for place in range(len(atrial.sums)):
-        probability, follows_early = np.float64(rhythms[place]), early and place in (FLUTTER, BLOCK)
-        limits = rules.limits[place]
+        probability: float = np.float64(rhythms[place])
+        limits, follows_early = rules.limits[place], early and place in (FLUTTER, BLOCK)
         if place == FLAGGED or (place == FIBRILLATION and share == 1):
             probability, limits = labelled.af_flag, rules.limits[FLAGGED]
             follows_early = early
@@ -54,9 +54,10 @@ def follow_atrial(atrial: Record, rules: Record, labelled: Record, weight: int) 
             )
             follows_early = early and share > 0
         elif place == FLUTTER:
-            probability = flutter
+            probability = np.float64(flutter)
         elif place == TACHYCARDIA:
-            probability = tachycardia + min(tachycardia, flutter)  # doubt between the two must not hide both
+            # Doubt between the two must not hide both.
+            probability = np.float64(tachycardia + min(tachycardia, flutter))
         elif place == BLOCK and early and probability <= limits.threshold and atrial.sums[BLOCK].claim.active:
             atrial.sums[BLOCK].evidence_s = limits.close_s  # it ends the block, and stays S
         follow_cusum(atrial.sums[place], rules, limits, labelled.sample, weight, probability, follows_early)
@@ -86,6 +87,14 @@ def is_irregular(atrial: Record) -> bool:
 
 
 @inlined
+def _only_quickened(rules: Record, labelled: Record) -> bool:
+    """Whether a beat only looks early because the sinus node has sped up, and put its P wave on the T."""
+    doubtful = labelled.confidence < np.float32(rules.surely_early_above)
+    no_svt = labelled.rhythms[TACHYCARDIA] < np.float32(rules.surely_no_svt_below)
+    return labelled.climbed and doubtful and no_svt
+
+
+@inlined
 def is_usual(atrial: Record, rules: Record, labelled: Record, interval: int) -> bool:
     """Whether the rhythm explains an ectopic label away. A beat model with no AF flag keeps its S in AF."""
     sums, paced = atrial.sums, labelled.rhythms[PACED]
@@ -93,7 +102,7 @@ def is_usual(atrial: Record, rules: Record, labelled: Record, interval: int) -> 
         sums[FLAGGED].claim.active
         or sums[FLUTTER].claim.active
         or sums[BLOCK].claim.active
-        or (sums[FIBRILLATION].claim.active and rules.af_flag_share > 0)
+        or (rules.af_flag_share > 0 and (sums[FIBRILLATION].claim.active or _only_quickened(rules, labelled)))
     ):
         return True
     least = rules.limits[PACED].threshold if sums[PACED].claim.active else rules.surely_paced_above

@@ -29,7 +29,7 @@ LIMITS = {
     "AFL": Limits(0.55, 3.5, 5.0, 1.5, 1.5),
     "SVT": Limits(0.7, 2.0, 1.0, 0.5, 0.0),
     "AVB": Limits(0.5, 2.0, 6.0, 0.5, 1.5),
-    "JR": Limits(0.55, 2.0, 3.0, 1.0, 0.5),
+    "JR": Limits(0.65, 2.0, 3.0, 1.0, 0.5),
     "paced": Limits(0.5, 3.0, 6.0, 0.0, 0.0),
 }
 # The beat model's share in the probability of AF, beside the rhythm network's.
@@ -42,6 +42,9 @@ AFTER_S_BEAT_S = 0.1
 # Outside a paced rhythm, a beat is paced only if that is this probable. None comes sooner than the second.
 SURELY_PACED_ABOVE = 0.7
 SHORTEST_PACED_INTERVAL_S = 0.46
+# At a rate that has risen gradually, as on standing up, an S beat is N if its confidence is under the first
+# and its probability of SVT under the second. In the training patients that costs 0.6% of the true S labels.
+SURELY_EARLY_ABOVE, SURELY_NO_SVT_BELOW = 0.9, 0.02
 # With no judged beat for longer than this, every such rhythm is over, and the evidence starts afresh.
 LONGEST_BLIND_S = 15.0
 # A beat speaks for the time since the one before, up to this.

@@ -11,12 +11,12 @@ from edgeecg.rhythms.tracker import FindingTracker, groups_of
 LETTERS = dict(zip(".flsbjp", RHYTHMS, strict=True))
 
 
-def followed(rhythms, labels="", rr_s=1.0, flags=0.0, climbed=False, **rules):
+def followed(rhythms, labels="", rr_s=1.0, flags=0.0, climbed=False, confidence=0.9, **rules):
     """A letter of LETTERS for each beat, and its label, which is N once `labels` runs out."""
     beats = np.zeros(len(rhythms), LABELLED)
     beats["sample"] = np.rint(1000 * np.cumsum(np.broadcast_to(rr_s, len(rhythms))))
     beats["group"] = groups_of(list(labels.ljust(len(rhythms), "N")))
-    beats["confidence"], beats["as_normal"], beats["af_flag"] = 0.9, 0.95, flags
+    beats["confidence"], beats["as_normal"], beats["af_flag"] = confidence, 0.95, flags
     beats["rhythms"] = np.array([LETTERS[letter] for letter in rhythms])[:, None] == RHYTHMS
     beats["climbed"] = climbed
     tracker = FindingTracker(1000, **rules)
@@ -79,6 +79,15 @@ def test_svt_that_fills_the_recording_is_found_but_never_at_an_ordinary_rate():
 @pytest.mark.parametrize("letter", "sl")
 def test_a_rate_that_climbed_gradually_is_no_svt_or_flutter(letter):
     assert [found.kind for found in followed(letter * 80, rr_s=0.4, climbed=True)[0]] == ["fast rate"]
+
+
+@pytest.mark.parametrize(
+    ("letter", "climbed", "confidence", "kept"),
+    [(".", True, 0.8, 0), (".", True, 0.95, 8), (".", False, 0.8, 8), ("s", True, 0.8, 8)],
+)
+def test_doubtful_s_beats_are_n_where_the_sinus_node_has_only_sped_up(letter, climbed, confidence, kept):
+    rhythms, labels = "." * 10 + letter * 8, "N" * 10 + "S" * 8
+    assert followed(rhythms, labels, 0.55, climbed=climbed, confidence=confidence)[1].count("S") == kept
 
 
 def test_paced_beats_make_no_run_but_a_fast_wide_rhythm_is_never_explained_away():

@@ -61,13 +61,19 @@ void eecg_part_with_flutter(eecg_atrial *atrial) {
     }
 }
 
+/* Whether a beat only looks early because the sinus node has sped up, and put its P wave on the T. */
+static bool only_quickened(const eecg_labelled *beat) {
+    return beat->climbed && beat->confidence < SURELY_EARLY_ABOVE &&
+           beat->rhythms[RHYTHM_TACHYCARDIA] < SURELY_NO_SVT_BELOW;
+}
+
 bool eecg_is_usual(const eecg_atrial *atrial, const eecg_rules *rules, const eecg_labelled *beat,
                    int32_t interval) {
     const eecg_cusum *sums = atrial->sums;
     if (beat->group == GROUP_SUPRAVENTRICULAR &&
         (sums[RHYTHM_FLAGGED].claim.active || sums[RHYTHM_FLUTTER].claim.active ||
          sums[RHYTHM_BLOCK].claim.active ||
-         (sums[RHYTHM_FIBRILLATION].claim.active && rules->af_flag_share > 0)))
+         (rules->af_flag_share > 0 && (sums[RHYTHM_FIBRILLATION].claim.active || only_quickened(beat)))))
         return true;
     const bool ectopic = beat->group == GROUP_SUPRAVENTRICULAR || beat->group == GROUP_VENTRICULAR ||
                          beat->group == GROUP_FUSION;

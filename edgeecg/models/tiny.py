@@ -71,11 +71,11 @@ RECIPE = Recipe(
     record_cap=10_000,  # over an hour of beats
     # One patient: nothing is chosen by it, and each of the others may hold the only example of a rhythm.
     validation_fraction=0.02,
-    weight_exponent=0.1,
+    weight_exponent=0.14,
     batch_size=1024,
     learning_rate=5e-3,
-    weight_decay=0.2,
-    epochs=12,
+    weight_decay=0.1,
+    epochs=20,
     keep_last=True,
     finish=partial(scale_temperature, TEMPERATURE),
 )

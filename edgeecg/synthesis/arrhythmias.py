@@ -15,6 +15,12 @@ _LEAST_RR_S = 0.24
 _PR_S = 0.16
 # A beat is in block if a P wave was dropped this many beats before it at most. Up to the second, it may be.
 _BLOCK_SURE_BEATS, _BLOCK_POSSIBLE_BEATS = 4, 14
+# How many flutter waves come to a beat. Each person draws from one of these.
+_FLUTTER_RATIOS = (
+    *([2], [2], [3], [4], [4]),
+    *([2] * 9 + [3], [2] * 5 + [3], [2] * 7 + [4], [4] * 7 + [5], [4, 4, 4, 6]),
+    *([2, 4], [2, 2, 2, 3, 4], [2, 3, 4], [3, 4, 4, 5]),
+)
 
 
 class Heart:
@@ -128,18 +134,22 @@ def _complete_block(heart: Heart, until_s: float) -> None:
 
 
 def _junctional(heart: Heart, until_s: float) -> None:
-    """The atria follow backwards, lie hidden in the QRS, or drift through it at nearly the same rate."""
+    """The atria follow backwards, lie hidden in the QRS, or drift through it at nearly the same rate.
+
+    Now and then an atrial beat may get through early, and the node starts its count again.
+    """
     rng = heart.rng
     escapes = rng.random() < 0.6
     node_s = float(
         np.clip(heart.cycle_s * (rng.uniform(1, 1.7) if escapes else rng.uniform(0.7, 1)), 0.58, 2)
     )
     atria, jitter = (
-        rng.choice(["hidden", "backwards", "drifting"], p=[0.5, 0.3, 0.2]),
+        rng.choice(["hidden", "backwards", "drifting"], p=[0.45, 0.25, 0.3]),
         rng.uniform(0.003, 0.03),
     )
     p_after_s = rng.uniform(0.05, 0.2) if rng.random() < 0.7 else rng.uniform(-0.08, -0.04)
-    lag_s, drift_s = -0.1, rng.uniform(0.005, 0.04)
+    lag_s, drift_s = rng.uniform(-0.1, -0.05), log_uniform(rng, 0.002, 0.04)
+    captures = rng.choice([0, 0, 0, rng.uniform(0.1, 0.7)]) * (node_s > 1)
     interval_s, kind = node_s * rng.uniform(1, 1.2), rng.choice(["J", "J", "J", "K"])
     for _ in range(max(3, round((until_s - heart.now_s) / node_s))):
         heart.maybe_ventricular(interval_s, Rhythm.JUNCTIONAL)
@@ -150,6 +160,8 @@ def _junctional(heart: Heart, until_s: float) -> None:
             lag_s += drift_s
             drift_s = -abs(drift_s) if lag_s > 0.12 else abs(drift_s) if lag_s < -0.05 else drift_s
             heart.add(heart.now_s + lag_s + _PR_S, "P")
+        if rng.random() < captures:
+            heart.beat(rng.uniform(0.45, 0.75), "S", Rhythm.JUNCTIONAL)
         interval_s = node_s * rng.normal(1, jitter)
 
 
@@ -174,24 +186,26 @@ def _supraventricular_tachycardia(heart: Heart, until_s: float) -> None:
 
 def _flutter(heart: Heart, until_s: float) -> None:
     rng, wave_s = heart.rng, heart.now_s
-    cycle_s = rng.uniform(0.18, 0.27)
-    ratios = [[2], [2], [4], [4], [3], [2, 4], [2, 2, 2, 3, 4], [3, 4, 4, 5], [2, 3, 4], [4, 4, 4, 6]]
-    ratio, delay_s = ratios[rng.integers(len(ratios))], rng.uniform(0, cycle_s)
-    jitter_s = rng.uniform(0, 0.03) if len(ratio) > 1 else 0.002
+    cycle_s = rng.uniform(0.175, 0.28)
+    ratio, delay_s = _FLUTTER_RATIOS[rng.integers(len(_FLUTTER_RATIOS))], rng.uniform(0, cycle_s)
+    jitter_s, recovery = rng.uniform(0.002, 0.03 if len(ratio) > 1 else 0.008), rng.uniform(0, 0.4)
     while heart.now_s < until_s:
         for _ in range(rng.choice(ratio)):
             wave_s += cycle_s * rng.normal(1, 0.006)
             heart.add(wave_s, "f")
         heart.maybe_ventricular(wave_s - heart.now_s, Rhythm.FLUTTER)
-        heart.beat(wave_s + delay_s + rng.normal(0, jitter_s) - heart.now_s, "E", Rhythm.FLUTTER)
+        # The AV node conducts faster after a longer rest, which evens the pulse out.
+        rested_s = recovery * (wave_s + delay_s - heart.now_s - np.mean(ratio) * cycle_s)
+        beat_s = wave_s + delay_s - rested_s + rng.normal(0, jitter_s)
+        heart.beat(beat_s - heart.now_s, "E", Rhythm.FLUTTER)
     heart.sinus_beat(heart.cycle_s * rng.uniform(1, 1.6))
 
 
 def _fibrillation(heart: Heart, until_s: float) -> None:
     rng = heart.rng
     # With an AV node that is diseased or drugged, the pulse may be very slow and not very uneven.
-    mean_s = log_uniform(rng, 0.33, 1.3) if rng.random() < 0.75 else rng.uniform(1.3, 2.4)
-    spread = rng.uniform(0.12 if mean_s < 1.3 else 0.06, 0.4)
+    mean_s = log_uniform(rng, 0.33, 1.3) if rng.random() < 0.7 else rng.uniform(1.3, 2.4)
+    spread = rng.uniform(0.1, 0.4) if mean_s < 1.3 else log_uniform(rng, 0.05, 0.4)
     while heart.now_s < until_s:
         interval_s = 0.55 * mean_s + 0.45 * mean_s * rng.lognormal(0, 1.4 * spread)
         heart.beat(interval_s, "V" if rng.random() < heart.ventricular_share else "E", Rhythm.FIBRILLATION)
@@ -273,11 +287,11 @@ EPISODES: dict[str, tuple[Callable[[Heart, float], None], float]] = {
     "Wenckebach": (_wenckebach, 8),
     "Mobitz II": (_mobitz, 9),
     "complete block": (_complete_block, 7),
-    "junctional": (_junctional, 12),
+    "junctional": (_junctional, 15),
     "supraventricular tachycardia": (_supraventricular_tachycardia, 8),
-    "flutter": (_flutter, 7),
-    "fibrillation": (_fibrillation, 8),
-    "paced": (_paced, 5),
+    "flutter": (_flutter, 10),
+    "fibrillation": (_fibrillation, 11),
+    "paced": (_paced, 7),
     "ectopic atrial": (_ectopic_atrial, 4),
     "atrial ectopy": (_atrial_ectopy, 7),
     "ventricular ectopy": (_ventricular_ectopy, 5),

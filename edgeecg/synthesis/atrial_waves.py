@@ -23,14 +23,14 @@ def retrograde_p_wave(donor: BeatTemplates, rng: Generator, centre_s: float) -> 
 
 
 def fibrillatory_waves(count: int, rate_hz: float, rng: Generator) -> np.ndarray:
-    """A ripple of 4 to 9 Hz that wanders in rate, size and shape, about 1 high. Some is nearly flutter."""
+    """A ripple of 4 to 10 Hz that wanders in rate, size and shape, about 1 high. Some is nearly flutter."""
     wander = rng.uniform(0.3, 1)
     knots = np.arange(0, count + rate_hz, 0.25 * rate_hz)
     rate, size = (
         np.interp(np.arange(count), knots, rng.normal(1, by, len(knots)))
         for by in (0.2 * wander, 0.45 * wander)
     )
-    phase = 2 * np.pi * rng.uniform(4, 9) * np.cumsum(rate) / rate_hz
+    phase = 2 * np.pi * rng.uniform(4, 10) * np.cumsum(rate) / rate_hz
     return 0.5 * size * np.sin(phase + rng.uniform(0, 1) * np.sin(phase))
 
 

@@ -24,8 +24,9 @@ MADE_UP_S = (30, 30, 60, 120, 240)
 REAL_TIMING_SHARE, ODD_WAVE_SHARE, EPISODE_SHARE = 0.5, 0.08, 0.15
 #: The changes of a healthy pulse that pass most easily for ectopic beats. They are drawn more often here.
 HEALTHY_SCENES, HEALTHY_SHARE = ("arousals", "arousals", "breathing", "young"), 0.13
-#: How many altered copies a clinical strip gives: if its pulse is steady, uneven, or has ectopic beats.
-CLINICAL_COPIES = (2, 8, 12)
+#: How many altered copies a clinical strip gives: in sinus rhythm that is steady or uneven, with ectopic
+#: beats, or in any other rhythm.
+CLINICAL_COPIES = {"steady": 2, "uneven": 36, "N": 24, "other": 8}
 CHILD_SHARE = 0.15
 UNEVEN_SHARE = 0.15  # the range of its intervals, against their mean
 
@@ -151,7 +152,8 @@ def clinical_copies(
     intervals = np.diff(leads[0].sample)
     uneven = len(intervals) > 1 and np.ptp(intervals) > UNEVEN_SHARE * intervals.mean()
     rhythm = leads[0].rhythms[0][2]
-    for _ in range(CLINICAL_COPIES[2 if rhythm == "N" else int(uneven)]):
+    kind = ("uneven" if uneven else "steady") if rhythm == "SINUS" else rhythm
+    for _ in range(CLINICAL_COPIES.get(kind, CLINICAL_COPIES["other"])):
         lead = augment.change_tone(augment.any_lead(leads, rng), rng)
         child = rhythm == "SINUS" and rng.random() < CHILD_SHARE
         lead = augment.as_a_childs(lead, rng) if child else augment.change_speed(lead, rng, 0.84, 1.2)

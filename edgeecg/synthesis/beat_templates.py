@@ -143,7 +143,8 @@ def ventricular_focus(donor: BeatTemplates, rng: Generator) -> np.ndarray:
 
 def paced_beats(donor: BeatTemplates, rng: Generator) -> np.ndarray:
     """A wide QRS behind a pacing spike, which a recorder's filters have widened and given a tail."""
-    at_s, size = rng.uniform(-0.13, -0.06), rng.choice([-1, 1]) * np.exp(rng.uniform(-1.5, 0.6))
+    # A unipolar lead's spike may dwarf the QRS.
+    at_s, size = rng.uniform(-0.13, -0.06), rng.choice([-1, 1]) * np.exp(rng.uniform(-1.5, 1.4))
     after_s = np.maximum(TIME_S - at_s, 0)
     tail = (
         rng.uniform(-0.3, 1.3) * np.minimum(after_s / 0.008, 1) * np.exp(-after_s / rng.uniform(0.015, 0.06))
@@ -153,7 +154,8 @@ def paced_beats(donor: BeatTemplates, rng: Generator) -> np.ndarray:
     # Nothing of the QRS comes before its spike.
     wide = wide / np.ptp(wide) * np.minimum(after_s / 0.03, 1)
     noise = donor.normal - np.median(donor.normal, axis=0)
-    return (wide + spike * rng.normal(1, 0.12, (len(noise), 1))) * np.exp(rng.normal(0.1, 0.35)) + 0.6 * noise
+    gain = np.exp(rng.normal(0.1, 0.35)) / max(1, 0.7 * abs(size))
+    return (wide + spike * rng.normal(1, 0.12, (len(noise), 1))) * gain + 0.6 * noise
 
 
 def with_bundle_branch_block(donor: BeatTemplates, rng: Generator) -> BeatTemplates:

@@ -79,7 +79,7 @@ def render_ecg(
         size = rng.uniform(0, 1) ** 2 * 0.18
         signal += size * during * atrial_waves.fibrillatory_waves(len(signal), RATE_HZ, rng)
     if "f" in kind:
-        size = np.exp(rng.uniform(np.log(0.05), np.log(0.4)))
+        size = np.exp(rng.uniform(np.log(0.04), np.log(0.4)))
         signal += size * atrial_waves.flutter_waves(len(signal), RATE_HZ, time_s[kind == "f"], rng)
     sample = np.rint(time_s[beats] * RATE_HZ).astype(np.int64)
     return AnnotatedRecord(

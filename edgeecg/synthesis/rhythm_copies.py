@@ -15,9 +15,9 @@ from edgeecg.synthesis.data_folder import DataFolder
 from edgeecg.synthesis.made_up import episode_record, made_up_record
 
 # How many altered copies a strip gives, by its rhythm. The rarer, the more.
-_CLINICAL_COPIES = {"SINUS": 5, "N": 12, "AFIB": 20, "AFL": 30, "SVTA": 30, "BII": 30, "P": 8}
-_HANDHELD_COPIES = {"SINUS": 2, "AFIB": 6, "NOISE": 2, "OTHER": 1}
-_CLINICAL_DONORS, _RECORDS_A_DONOR = 3, 4
+_CLINICAL_COPIES = {"SINUS": 8, "N": 24, "AFIB": 36, "AFL": 60, "SVTA": 40, "BII": 30, "P": 16}
+_HANDHELD_COPIES = {"SINUS": 3, "AFIB": 9, "NOISE": 4, "OTHER": 3}
+_CLINICAL_DONORS, _RECORDS_A_DONOR = 4, 5
 _EXCERPTS, _EXCERPT_S = 60, 60
 _EPISODE_S = (20, 30, 30, 45)
 # Of made-up recordings, those with an episode, and of the rest, those at real times.
@@ -30,7 +30,7 @@ _SCENES: dict[str, int] = {
     "arousals": 60,
     "exercise": 120,
 }
-_CHILD_SHARE = 0.12
+_CHILD_SHARE, _JUNCTIONAL_SHARE = 0.12, 0.5
 _VISIBLE_P = 0.045  # in QRS heights
 
 
@@ -66,14 +66,34 @@ def _made_up(donor: BeatTemplates, rng: Generator, data: DataFolder, count: int)
 
 
 def _without_p_waves(record: AnnotatedRecord, donor: BeatTemplates, rng: Generator) -> AnnotatedRecord:
-    """A junctional rhythm that is real in all else, so that being synthetic does not give one away."""
+    """A junctional rhythm that is real in all else, so that being synthetic does not give one away.
+
+    Its P waves are gone, or lie so near the QRS that they cannot have caused it.
+    """
     record, time_s = centred(record), np.arange(record.length) / record.fs
-    first = rng.choice([0, rng.integers(len(record.sample) // 2)])
+    first = int(rng.integers(len(record.sample) * 2 // 3)) * (rng.random() < 0.7)
+    stop = min(first + int(rng.integers(6, 40)), len(record.sample))
+    moved = rng.choice([0, 0, 1, -1]) * donor.p_wave
+    shift_s = rng.uniform(-0.07, 0.15) - np.average(TIME_S, weights=donor.p_wave**2)
     signal = record.signal.copy()
-    for peak_s in time_s[record.sample[first:]]:
+    for peak_s in time_s[record.sample[first:stop]]:
         signal -= donor.height * np.interp(time_s - peak_s, TIME_S, donor.p_wave, 0, 0)
-    start = int(record.sample[first]) - round(0.3 * record.fs) if first else 0
-    return replace(record, signal=signal, rhythms=((0, start - 1, "N"), (start, record.length, "NOD")))
+        signal += donor.height * np.interp(time_s - peak_s - shift_s, TIME_S, moved, 0, 0)
+    edges = np.concatenate([[0], record.sample[1:] - round(0.3 * record.fs), [record.length + 1]])
+    start, end = edges[[first, stop]].tolist()
+    rhythms = (0, start - 1, "N"), (start, end - 1, "NOD"), (end, record.length, "N")
+    return replace(record, signal=signal, rhythms=rhythms)
+
+
+def _junctional(
+    record: AnnotatedRecord, donor: BeatTemplates, rng: Generator, data: DataFolder
+) -> Iterator[AnnotatedRecord]:
+    """At times, and only from a sinus rhythm with clear P waves."""
+    marks, intervals = {name for *_, name in record.rhythms}, np.diff(record.sample)
+    all_marked = intervals.max() < 1.6 * np.median(intervals)
+    sinus = marks <= {"SINUS", "N"} and set(record.symbol) == {"N"} and all_marked
+    if sinus and np.ptp(donor.p_wave) > _VISIBLE_P and rng.random() < _JUNCTIONAL_SHARE:
+        yield _altered(_without_p_waves(record, donor, rng), rng, data)
 
 
 def clinical_copies(
@@ -88,8 +108,7 @@ def clinical_copies(
         lead = augment.any_lead(leads, rng)
         if donor := templates_of(lead, rng):
             yield from _made_up(donor, rng, data, _RECORDS_A_DONOR)
-            if rhythm == "SINUS" and np.ptp(donor.p_wave) > _VISIBLE_P and rng.random() < 0.4:
-                yield _altered(_without_p_waves(lead, donor, rng), rng, data)
+            yield from _junctional(lead, donor, rng, data)
 
 
 def handheld_copies(
@@ -100,7 +119,8 @@ def handheld_copies(
     for _ in range(_HANDHELD_COPIES[strip.rhythms[0][2]] - 1):
         yield _altered(strip, rng, data)
     if len(strip.sample) >= 10 and (donor := templates_of(strip, rng)):
-        yield from _made_up(donor, rng, data, 2)
+        yield from _made_up(donor, rng, data, 4)
+        yield from _junctional(strip, donor, rng, data)
 
 
 def holter_copies(
@@ -117,3 +137,4 @@ def holter_copies(
             yield _altered(lead, rng, data)
             if rng.random() < 0.3 and (donor := templates_of(lead, rng)):
                 yield from _made_up(donor, rng, data, 2)
+                yield from _junctional(lead, donor, rng, data)

@@ -18,11 +18,17 @@ from edgeecg.synthesis.thinning import thinned
 _RENAMED = {("tiny", "tiny"): "tiny-1"}
 
 _FIRST_SUPPLEMENTS = {"nsrdb": views, "qtdb": views, "vfdb": tachycardia_copies, "cinc2017": strip_copies}
+_FIRST_TINY: dict[str, Any] = {
+    "supplements": _FIRST_SUPPLEMENTS,
+    "weight_exponent": 0.1,
+    "weight_decay": 0.2,
+    "epochs": 12,
+}
 _UNSCALED: dict[str, Any] = {"frontend_settings": {}}
 _BASELINE = _UNSCALED | {"weighted_after_oversampling": False}
 #: (A recipe, an earlier revision) -> the fields in which that differs from today's. `options` go to `build`.
 _EARLIER: dict[tuple[str, int], dict[str, Any]] = {
-    ("tiny", 1): {"supplements": _FIRST_SUPPLEMENTS},
+    ("tiny", 1): _FIRST_TINY,
     ("dualchannel", 1): {
         "options": {"strided": True, "sequence": False},
         "weight_exponent": 0.5,
@@ -84,13 +90,14 @@ def with_first_context(recipe: Recipe, *, bundled: bool) -> Recipe:
     """Revision 1 of the context. One layer of logits read both halves, and it trained on every database."""
     joined = with_wearer(recipe, bundled=bundled, logits=_shared_logits)
     if joined is VIEW:
-        return replace(VIEW, supplements=_FIRST_SUPPLEMENTS)
+        return replace(VIEW, **_FIRST_TINY)
     return replace(
         joined,
         views=partial(thinned, views, 0.2),
         supplements={db: partial(thinned, own, 0.2) for db, own in _FIRST_SUPPLEMENTS.items()},
         timings=VIEW.timings,
         recorded_noise=True,
+        weight_exponent=_FIRST_TINY["weight_exponent"],
         cap_before_oversampling=False,
         least_steps=1,
         epochs=12,

@@ -77,12 +77,9 @@ def patch(classify: Classify) -> Rows:
     )
     ours, theirs = f1(committee, found), np.mean([f1(committee, each) for each in reviewers], axis=0)
     on = f"{len(strips)} chest-patch strips"
-    for name, score, human in zip(
-        (*PATCH_RHYTHMS, "the mean of those"),
-        *(np.append(each, each.mean()) for each in (ours, theirs)),
-        strict=True,
-    ):
-        yield on, f"F1 of {name}, and a cardiologist's", f"{score:.0f}; {human:.0f}"
+    yield on, "mean F1; a cardiologist's", f"{ours.mean():.0f}; {theirs.mean():.0f}"
+    for name, score, human in zip(PATCH_RHYTHMS, ours, theirs, strict=True):
+        yield "", name, f"{score:.0f}; {human:.0f}"
 
 
 def clinical(classify: Classify, strips: list[ClinicalStrip]) -> Rows:

@@ -18,6 +18,7 @@ from edgeecg.training.rhythm.batches import RunBatches, RunReader, allowed_loss,
 
 LEARNING_RATE, WEIGHT_DECAY = 4e-3, 0.03
 _WARM_UP_FRACTION = 0.03
+_STEPS_PER_EXECUTION = 10  # few, since a pruning mask can change only between executions
 _SCORED_AT_ONCE = 4096
 
 #: From the int8 inputs of some beats in a row, at the default Quantisation, to the probabilities of all that
@@ -45,7 +46,8 @@ def fit_rhythms(
     )
     optimizer = keras.optimizers.Adam(rate, weight_decay=WEIGHT_DECAY, global_clipnorm=2.0)
     optimizer.exclude_from_weight_decay(var_names=["bias"])
-    reader.compile(optimizer, allowed_loss, jit_compile=False)
+    at_once = min(_STEPS_PER_EXECUTION, batches.steps)
+    reader.compile(optimizer, allowed_loss, steps_per_execution=at_once, jit_compile=False)
     optimizer.build(reader.trainable_variables)
     state = restore_checkpoint(checkpoint, reader) if checkpoint and checkpoint.exists() else Checkpoint()
     with working(lambda: f"Training: {int(optimizer.iterations) / steps:.0%}"):

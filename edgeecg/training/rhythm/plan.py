@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 class RhythmSettings:
     #: The healthy people of nsrdb are all left out, so that false alarms can be counted on every one of them.
     databases: tuple[str, ...] = ("ptbxl", "chapman", "cinc2017", "mitdb", "svdb", "qtdb")
-    epochs: int = 8
+    epochs: int = 16
     seed: int = 0
     data: Path | None = None
 

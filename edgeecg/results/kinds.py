@@ -101,12 +101,13 @@ _TABLE = (
         "S", "(SVTA", "a run of early narrow beats at over 100 a minute, for as long as that rate lasts",
     ),
     Kind(
-        "slow rate", 50, "slow rate", "a slow heartbeat, as sleep or fitness can also give", _RATE,
-        definition="under {slow_bpm:g} a minute for five beats or more", extreme="slowest", part_of=("IVR",),
+        "slow rate", 50, "slow rate", "a slow heartbeat, as from sleep, fitness or a heart condition", _RATE,
+        definition="under {slow_bpm:g} a minute for five beats or more", extreme="slowest",
+        part_of=("IVR", "AVB"),
     ),
     Kind(
-        "fast rate", 45, "fast rate", "a fast heartbeat, as exercise can also give", _RATE,
-        definition="over {fast_bpm:g} a minute for 10 s or more", part_of=("VT", "SVT"),
+        "fast rate", 45, "fast rate", "a fast heartbeat, as from exercise, fever or a heart condition", _RATE,
+        definition="over {fast_bpm:g} a minute for 10 s or more", part_of=("VT", "SVT", "AFL"),
     ),
     _pattern("ventricular", "couplet", 25),
     _pattern("ventricular", "run", 40),

@@ -84,6 +84,14 @@ def test_a_rate_is_a_plain_fact_with_its_limit_and_rules_out_no_tachycardia(beat
         "Fast rate at 0:00: 90 beats in 29.7 s, at 180 a minute. That is over 130"
     )
     assert "tachycardia" not in words["Not marked"]
+    assert "flutter" not in words["Not marked"]
+
+
+def test_a_slow_rate_rules_out_no_block_and_is_not_told_apart_from_one(beats_of):
+    beats = beats_of("N" * 40, np.arange(1, 41) * 1.7, fs=300)
+    assert "heart condition" in told(beats)["Main finding"]
+    assert "block" not in told(beats)["Not marked"]
+    assert "Slow rate" not in told(with_findings(beats, ("AVB", 0, 68), ("slow rate", 1.7, 68)))
 
 
 def test_a_stretch_without_beats_is_told_and_gives_no_comfort(beats_of):

@@ -97,7 +97,8 @@ def test_without_altered_copies_there_are_no_flags(options):
     succeeds("export", "run", "--qat", "--tune-epochs", 1)
     for model in (stored, load_model("model.tflite")):
         beats = edgeecg.classify(make_rhythms([("AF", 60)], 250)[0], 250, model=model)
-        assert (model.info.flags, beats.episodes, "Q" in beats.label) == ((), [], False)
+        assert (model.info.flags, "Q" in beats.label) == ((), False)
+        assert [episode.kind for episode in beats.episodes] == ["AF"]  # from the rhythm network alone
 
 
 @pytest.mark.parametrize("peaks", ["detected", "reference"])

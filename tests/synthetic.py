@@ -67,7 +67,7 @@ def make_conduction(rhythm, seconds, fs, onset_s=0.0):
         "Wenckebach": ((p_s + np.resize([0, 0.08, 0.13, np.nan], len(p_s))), _QRS_T),
         "complete block": (later_s[::1730], _QRS_T),
         "flutter": (later_s[::840], _QRS_T),
-        "junctional": (later_s[::1250], _QRS_T),
+        "junctional": (later_s[::1250] + random.normal(0, 0.01, len(later_s[::1250])), _QRS_T),
         "paced": (later_s[::857], [(-0.09, 0.005, 1.1), *_VENTRICULAR]),
         "sinus": (p_s, _QRS_T),
     }[rhythm]

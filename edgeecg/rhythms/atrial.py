@@ -17,6 +17,7 @@ ATRIAL = np.dtype(
         ("sums", CUSUM, len(RHYTHMS)),
         ("af", CLAIM),  # the part of the claim of fibrillation or flutter that is not flutter
         ("last_judged", "i8"),
+        ("v_in_reach", "i4"),  # for how many more beats the rhythm network reads the last V beat
     ],
     align=True,
 )
@@ -36,6 +37,11 @@ def follow_atrial(atrial: Record, rules: Record, labelled: Record, weight: int) 
     """Take a judged beat, which speaks for the `weight` samples before it."""
     rhythms, share = labelled.rhythms, rules.af_flag_share
     early = labelled.group == SUPRAVENTRICULAR
+    atrial.v_in_reach = (
+        rules.after_v_beats if labelled.group == VENTRICULAR else max(atrial.v_in_reach - 1, 0)
+    )
+    if share > 0 and atrial.v_in_reach:
+        share = max(share, rules.af_flag_share_after_v)
     # In exercise the P wave sinks into the T wave, and only the gradual onset shows that the rhythm is sinus.
     exercise = labelled.climbed and not is_irregular(atrial)
     flutter, tachycardia = (
@@ -58,8 +64,11 @@ def follow_atrial(atrial: Record, rules: Record, labelled: Record, weight: int) 
         elif place == TACHYCARDIA:
             # Doubt between the two must not hide both.
             probability = np.float64(tachycardia + min(tachycardia, flutter))
-        elif place == BLOCK and early and probability <= limits.threshold and atrial.sums[BLOCK].claim.active:
-            atrial.sums[BLOCK].evidence_s = limits.close_s  # it ends the block, and stays S
+        elif place == BLOCK and early and probability <= max(limits.threshold, labelled.confidence):
+            # A beat that is likelier to be early than in block ends the block, and stays S.
+            probability = min(probability, limits.threshold)
+            if atrial.sums[BLOCK].claim.active:
+                atrial.sums[BLOCK].evidence_s = limits.close_s
         follow_cusum(atrial.sums[place], rules, limits, labelled.sample, weight, probability, follows_early)
     atrial.last_judged = labelled.sample
     part_with_flutter(atrial)

@@ -25,15 +25,18 @@ class Limits(NamedTuple):
 #: chosen on validation patients, and on made-up episodes in their beats.
 LIMITS = {
     "flag": Limits(0.35, 3.5, 5.0, 2.0, 2.0),
-    "AF": Limits(0.45, 2.5, 5.0, 2.0, 2.0),
-    "AFL": Limits(0.55, 3.5, 5.0, 1.5, 1.5),
+    "AF": Limits(0.4, 2.5, 5.0, 2.0, 2.0),
+    "AFL": Limits(0.5, 3.5, 5.0, 1.5, 1.5),
     "SVT": Limits(0.7, 2.0, 1.0, 0.5, 0.0),
     "AVB": Limits(0.5, 2.0, 6.0, 0.5, 1.5),
     "JR": Limits(0.65, 2.0, 3.0, 1.0, 0.5),
     "paced": Limits(0.5, 3.0, 6.0, 0.0, 0.0),
 }
 # The beat model's share in the probability of AF, beside the rhythm network's.
-AF_FLAG_SHARE = 0.4
+AF_FLAG_SHARE = 0.3
+# The rhythm network is not told which beats are ventricular, and may take them for an irregular pulse. So for
+# as many beats as it reads after one, the flag has this larger share.
+AFTER_V_BEATS, AF_FLAG_SHARE_AFTER_V = 14, 0.6
 # The probabilities need some beats to settle. Evidence that begins within so many was there before the first.
 FIRST_BEATS = 5
 AF_SHORTEST_S = 8.0
@@ -43,8 +46,8 @@ AFTER_S_BEAT_S = 0.1
 SURELY_PACED_ABOVE = 0.7
 SHORTEST_PACED_INTERVAL_S = 0.46
 # At a rate that has risen gradually, as on standing up, an S beat is N if its confidence is under the first
-# and its probability of SVT under the second. In the training patients that costs 0.6% of the true S labels.
-SURELY_EARLY_ABOVE, SURELY_NO_SVT_BELOW = 0.9, 0.02
+# and its probability of SVT under the second. In the training patients that costs half a point of S F1.
+SURELY_EARLY_ABOVE, SURELY_NO_SVT_BELOW = 0.9, 0.1
 # With no judged beat for longer than this, every such rhythm is over, and the evidence starts afresh.
 LONGEST_BLIND_S = 15.0
 # A beat speaks for the time since the one before, up to this.

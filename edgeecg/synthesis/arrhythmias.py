@@ -71,8 +71,8 @@ def _sinus(heart: Heart, until_s: float) -> None:
 def _conduct(heart: Heart, until_s: float, delays: Callable[[], list[float | None]], cycle_s: float) -> None:
     """Sinus P waves in groups. `delays` gives what the AV node adds to each in one, or None to drop it."""
     rng, p_s = heart.rng, heart.now_s - heart.delay_s
-    # The P waves round a QRS come a little sooner than those without one.
-    ventriculophasic, scale = rng.uniform(0, 0.08), cycle_s / heart.cycle_s
+    # The P waves round a QRS come sooner than those without one.
+    ventriculophasic, scale = rng.uniform(0, 0.2), cycle_s / heart.cycle_s
     # A surge of the vagus nerve slows the sinus node as it blocks the AV node.
     slowing, slowed = rng.choice([0, 0, rng.uniform(0.1, 0.45)]), 0.0
     while p_s < until_s:
@@ -89,7 +89,7 @@ def _conduct(heart: Heart, until_s: float, delays: Callable[[], list[float | Non
 
 def _wenckebach(heart: Heart, until_s: float) -> None:
     rng, cycle_s = heart.rng, min(heart.cycle_s, heart.rng.uniform(0.9, 1.4))
-    first_s = heart.delay_s * rng.uniform(0.3, 1) + rng.uniform(0, 0.06)
+    first_s = heart.delay_s * rng.uniform(0.3, 1) + rng.uniform(0, rng.choice([0.06, 0.16]) * cycle_s)
     growth_s, mean_beats = min(rng.uniform(0.05, 0.26), 0.3 * cycle_s), log_uniform(rng, 1.2, 7)
 
     def group() -> list[float | None]:
@@ -283,14 +283,14 @@ def _sinus_pauses(heart: Heart, until_s: float) -> None:
 
 #: Each kind of episode, and how often it is drawn.
 EPISODES: dict[str, tuple[Callable[[Heart, float], None], float]] = {
-    "sinus": (_sinus, 12),
-    "Wenckebach": (_wenckebach, 8),
-    "Mobitz II": (_mobitz, 9),
-    "complete block": (_complete_block, 7),
+    "sinus": (_sinus, 13),
+    "Wenckebach": (_wenckebach, 10),
+    "Mobitz II": (_mobitz, 12),
+    "complete block": (_complete_block, 9),
     "junctional": (_junctional, 15),
     "supraventricular tachycardia": (_supraventricular_tachycardia, 8),
     "flutter": (_flutter, 10),
-    "fibrillation": (_fibrillation, 11),
+    "fibrillation": (_fibrillation, 12),
     "paced": (_paced, 7),
     "ectopic atrial": (_ectopic_atrial, 4),
     "atrial ectopy": (_atrial_ectopy, 7),

@@ -22,7 +22,7 @@ from edgeecg.synthesis.real_timing import real_timing
 from edgeecg.synthesis.render_ecg import render_ecg
 from edgeecg.synthesis.rhythm_timings import Timing, made_up_timing
 
-_FAST_RR_S = 0.5
+_FAST_RR_S, _VERY_SLOW_RR_S = 0.5, 1.2
 _ATTEMPTS = 4
 _VISIBLE_P = 0.028  # in QRS heights
 # By `qrs_width_s`. Few conducted beats reach the first, and next to none the second.
@@ -80,12 +80,14 @@ def made_up_record(
 def episode_record(donor: BeatTemplates, rng: Generator, seconds: float, episode: str) -> AnnotatedRecord:
     """A recording with one of arrhythmias.EPISODES in it."""
     timing = episode_timing(rng, seconds, episode)
-    slow = np.diff(timing.time_s[timing.is_beat]).mean() > _FAST_RR_S + 0.15
+    mean_s = np.diff(timing.time_s[timing.is_beat]).mean()
+    slow = mean_s > _FAST_RR_S + 0.15
     # Heart block and bundle branch block often go together.
-    if slow and rng.random() < (0.2 if episode in BLOCKS else 0.05):
+    if slow and rng.random() < (0.3 if episode in BLOCKS else 0.08):
         donor = with_bundle_branch_block(donor, rng)
     elif slow:
-        donor = with_other_waves(donor, rng, 0.04)
+        # A very slow heart often has large T waves.
+        donor = with_other_waves(donor, rng, 0.04 if mean_s < _VERY_SLOW_RR_S else 0.2)
     p_height = np.ptp(donor.p_wave) + 1e-9
     wanted = p_height * rng.lognormal(0, 0.3)
     # As often for the others, so that a small P wave alone says nothing of the rhythm.

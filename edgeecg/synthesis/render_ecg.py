@@ -102,7 +102,7 @@ def _squeeze(time_s: np.ndarray, beats: np.ndarray, donor: BeatTemplates, rng: G
     intervals_s = np.diff(time_s[beats])
     felt_s = (intervals_s + gaussian_filter1d(intervals_s, 4)) / 2
     ratio = np.interp(time_s, time_s[beats][1:], felt_s) / donor.rr_s
-    return np.clip(ratio ** rng.uniform(0.1, 0.8), 0.35, 1.25)
+    return np.clip(ratio ** rng.uniform(0.1, 0.8), 0.35, rng.uniform(1.15, 1.4))
 
 
 def _rhythms(sample: np.ndarray, rhythm: np.ndarray, length: int) -> tuple[tuple[int, int, str], ...]:

@@ -16,7 +16,7 @@ from edgeecg.synthesis.made_up import episode_record, made_up_record
 
 # How many altered copies a strip gives, by its rhythm. The rarer, the more.
 _CLINICAL_COPIES = {"SINUS": 8, "N": 24, "AFIB": 36, "AFL": 60, "SVTA": 40, "BII": 30, "P": 16}
-_HANDHELD_COPIES = {"SINUS": 3, "AFIB": 9, "NOISE": 4, "OTHER": 3}
+_HANDHELD_COPIES = {"SINUS": 4, "AFIB": 10, "NOISE": 4, "OTHER": 3}
 _CLINICAL_DONORS, _RECORDS_A_DONOR = 4, 5
 _EXCERPTS, _EXCERPT_S = 60, 60
 _EPISODE_S = (20, 30, 30, 45)

@@ -192,10 +192,13 @@ def _tachycardia(rng: Generator, kind: str) -> Scene:
 def _sick_sinus(rng: Generator) -> Scene:
     """The sinus node is slow and erratic, and an atrial focus fills in with bursts at an ordinary rate."""
     pause_s, early_s = rng.uniform(1.3, 2.6), rng.uniform(0.45, 0.85)
-    erratic, wobble, mean_run = rng.uniform(0.05, 0.25), rng.uniform(0.01, 0.06), rng.uniform(1.5, 7)
+    erratic, wobble, mean_run = rng.uniform(0.05, 0.25), rng.uniform(0.01, 0.06), rng.uniform(1.5, 14)
+    # Overdrive suppression: the node is slowest straight after a burst, and then recovers.
+    suppression = rng.choice([0, rng.uniform(0, 0.8)])
     while True:
-        for _ in range(rng.geometric(0.85)):
-            yield "N", max(1.5 * early_s, pause_s * rng.lognormal(0, erratic))
+        for beat in range(rng.geometric(0.85 - suppression / 2)):
+            slowing = 1 + suppression if beat == 0 else 1 - suppression / 2
+            yield "N", max(1.5 * early_s, pause_s * slowing * rng.lognormal(0, erratic))
         yield from (("S", early_s * rng.normal(1, wobble)) for _ in range(rng.geometric(1 / mean_run)))
 
 
@@ -265,7 +268,7 @@ SCENES: dict[str, tuple[Callable[[Generator], Scene], float]] = {
     "patterned S": (lambda rng: _patterned(rng, "S"), 5),
     "runs of S": (lambda rng: _runs(rng, "S"), 10),
     "supraventricular tachycardia": (lambda rng: _tachycardia(rng, "S"), 3),
-    "sick sinus": (_sick_sinus, 5),
+    "sick sinus": (_sick_sinus, 8),
     "junctional": (_junctional, 3),
     "single V": (lambda rng: _singles(rng, "V"), 8),
     "patterned V": (lambda rng: _patterned(rng, "V"), 4),

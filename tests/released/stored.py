@@ -65,9 +65,10 @@ def check_labels(folder, model, tolerance):
     """`model` gives the labels and confidences that are stored in `folder`."""
     stored = json.loads((folder / "expected.json").read_text())
     beats = demo_labelled_by(model, stored["peaks"])
-    # Not exactly equal, because processors round differently.
-    assert np.mean(beats.label == list(stored["labels"])) > 0.99
-    assert np.abs(beats.confidence - stored["confidence"]).mean() < tolerance
+    # Not exactly equal, because processors round differently, and a rhythm may explain a doubtful S away.
+    same = beats.label == list(stored["labels"])
+    assert same.mean() > 0.99
+    assert np.abs(beats.confidence - stored["confidence"])[same].mean() < tolerance
 
 
 def output_of(command, *more):

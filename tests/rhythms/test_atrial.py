@@ -67,6 +67,19 @@ def test_a_model_with_no_af_flag_keeps_its_labels_in_af_but_gets_no_pattern():
     assert ([found.kind for found in findings], labels.count("S")) == (["AF"], 16)
 
 
+@pytest.mark.parametrize(("confidence", "label"), [(0.9, "N"), (1.0, "S")])
+def test_an_s_beat_in_block_stays_s_only_if_that_is_no_less_likely(confidence, label):
+    assert followed("b" * 30, "N" * 20 + "S", confidence=confidence)[1][20] == label
+
+
+@pytest.mark.parametrize(
+    ("labels", "flags", "is_af"), [("N", 0, True), ("NNV", 0, False), ("NNV", 0.5, True)]
+)
+def test_among_v_beats_af_needs_the_flag_too(labels, flags, is_af):
+    findings, _ = followed("f" * 60, (labels * 60)[:60], flags=flags)
+    assert any(found.kind == "AF" for found in findings) == is_af
+
+
 def test_an_af_flag_that_block_explains_gives_no_af():
     assert [found.kind for found in followed("b" * 40, flags=1.0)[0]] == ["AVB"]
 

@@ -39,7 +39,9 @@ def test_a_pause_of_any_length(seconds, fs, p_waves):
     signal, start_s = with_pause(seconds, fs, p_waves=p_waves)
     beats = edgeecg.classify(signal, fs)
     near = [pytest.approx(time_s, abs=0.03) for time_s in (start_s, start_s + seconds)]
-    assert (beats.findings, beats.unreadable) == ([("pause", *near, None, None)], [])
+    # P waves that go on through a pause are heart block too.
+    findings = [found for found in beats.findings if not (p_waves and found.kind == "AVB")]
+    assert (findings, beats.unreadable) == ([("pause", *near, None, None)], [])
 
 
 def test_a_recording_may_end_in_a_pause_and_a_monitor_reports_it_meanwhile():

@@ -134,6 +134,10 @@ def test_the_known_hard_signals(shared):
             len(beats) - right["beats"],
             *(counts[each] - right["counts"].get(each, 0) for each in "NSVFQ"),
         ]
-        if max(map(abs, off)) > 2 or events != right.get("events", events):
+        if "otherwise" in right:  # a strip that is all VT, where the finding counts for more than each label
+            (episode,) = beats.episodes
+            assert (episode.kind, episode.end_s - episode.start_s > beats.duration_s - 1) == ("VT", True)
+            assert counts["V"] > 0.9 * right["beats"]
+        elif max(map(abs, off)) > 2 or events != right.get("events", events):
             wrong[case["file"]] = counts, events
     assert not wrong

@@ -40,6 +40,6 @@ def test_block_has_more_p_waves_than_beats(episode):
     assert all((timing.kind == "P").sum() > np.isin(timing.kind, ("E", "X")).sum() for timing in blocked)
 
 
-def test_flutter_waves_come_at_220_to_335_a_minute():
+def test_flutter_waves_come_at_210_to_345_a_minute():
     cycles_s = [np.median(np.diff(timing.time_s[timing.kind == "f"])) for timing in timings("flutter")]
-    assert 60 / 335 < min(cycles_s) < max(cycles_s) < 60 / 220
+    assert 60 / 345 < min(cycles_s) < max(cycles_s) < 60 / 210

@@ -10,7 +10,11 @@ void eecg_atrial_wait(eecg_atrial *atrial, float rate_hz, int64_t now) {
 
 void eecg_follow_atrial(eecg_atrial *atrial, const eecg_rules *rules, const eecg_labelled *beat,
                         int32_t weight) {
-    const float *rhythms = beat->rhythms, share = rules->af_flag_share;
+    const float *rhythms = beat->rhythms;
+    atrial->v_in_reach =
+        beat->group == GROUP_VENTRICULAR ? AFTER_V_BEATS : atrial->v_in_reach - (atrial->v_in_reach > 0);
+    float share = rules->af_flag_share;
+    if (share > 0 && atrial->v_in_reach) share = most(share, AF_FLAG_SHARE_AFTER_V);
     const bool early = beat->group == GROUP_SUPRAVENTRICULAR;
     /* In exercise the P wave sinks into the T wave, and only the gradual onset shows that the rhythm is
      * sinus. */
@@ -35,10 +39,10 @@ void eecg_follow_atrial(eecg_atrial *atrial, const eecg_rules *rules, const eecg
         } else if (place == RHYTHM_TACHYCARDIA) {
             probability =
                 tachycardia + least(tachycardia, flutter); /* doubt between the two must not hide both */
-        } else if (place == RHYTHM_BLOCK && early && probability <= own->threshold &&
-                   atrial->sums[place].claim.active) {
-            atrial->sums[place].evidence_s =
-                own->close_s; /* an S beat that is not in block ends it, and stays S */
+        } else if (place == RHYTHM_BLOCK && early && probability <= most(own->threshold, beat->confidence)) {
+            /* A beat that is likelier to be early than in block ends the block, and stays S. */
+            probability = least(probability, own->threshold);
+            if (atrial->sums[place].claim.active) atrial->sums[place].evidence_s = own->close_s;
         }
         eecg_follow_cusum(&atrial->sums[place], own, rules->rate_hz, beat->sample, weight, probability,
                           follows_early);

@@ -2,10 +2,10 @@
 
 # From docs/model-card.md, as firmware_bench/accuracy/model_card.py measures them on people left out of
 # training. They are true of the one pair of networks with this digest, so a new one needs all four anew.
-MEASURED_SHA256 = "3a38fd3766d928f51f603f9b94f8f1f33c96757e04421291861357d7b593217a"
+MEASURED_SHA256 = "cf112e2e629c12b9840dca9c8d968a81591c12704b189e9520b043abc530638d"
 HEALTHY_HOURS = 8
-FALSE_EARLY_BEATS_AN_HOUR = 1.0
-NORMAL_STRIPS_MARKED_PERCENT = 5.6
+FALSE_EARLY_BEATS_AN_HOUR = 0.25
+NORMAL_STRIPS_MARKED_PERCENT = 5.31
 
 NOT_KNOWN = "How often this model marks a healthy person's beat by mistake is not known."
 
@@ -17,6 +17,6 @@ def describe_mistakes(digest: str) -> str:
     return (
         f"This model marked an early beat in {NORMAL_STRIPS_MARKED_PERCENT:.0f}% of normal 30-second "
         f"recordings from a handheld device. In {HEALTHY_HOURS} hours of healthy people's chest recordings "
-        f"it did so by mistake {FALSE_EARLY_BEATS_AN_HOUR:.1f} times an hour. Some people get far more, "
+        f"it did so by mistake {FALSE_EARLY_BEATS_AN_HOUR:g} times an hour. Some people get far more, "
         "and movement and poor contact add mistakes."
     )

@@ -31,12 +31,12 @@ def lay_out_trend(beats: Beats) -> dict[str, Any] | None:
     known = np.flatnonzero(~np.isnan(rates_bpm))
     if not len(known):
         return None
-    rates_bpm, x = rates_bpm[known], 100 * beats.time[known + RATE_INTERVALS // 2] / beats.duration_s
+    rates_bpm, x = rates_bpm[known], _percent_of_duration(beats)[RATE_INTERVALS // 2 :][known]
     axis = Axis(round_ticks(rates_bpm.min() - 2, rates_bpm.max() + 2))
-    column = (x * _TREND_COLUMNS / 100).astype(int)
-    firsts = np.flatnonzero(np.diff(column, prepend=-1))
+    column = (x * (_TREND_COLUMNS / 100)).astype(np.int16)
+    firsts = np.flatnonzero(np.r_[True, column[1:] != column[:-1]])
     sizes = np.diff(firsts, append=len(x))
-    x = np.add.reduceat(x, firsts) / sizes
+    x = np.add.reduceat(x, firsts, dtype=float) / sizes
     mean = axis.place(np.add.reduceat(rates_bpm, firsts) / sizes)
     low, high = (axis.place(extreme.reduceat(rates_bpm, firsts)) for extreme in (np.minimum, np.maximum))
     # The line breaks where beats are missing from it, and it has nothing for at least a whole slice.
@@ -53,7 +53,7 @@ def lay_out_trend(beats: Beats) -> dict[str, Any] | None:
 
 def lay_out_intervals(beats: Beats) -> dict[str, Any] | None:
     """The interval before each beat: a dot for a normal beat, and its letter for any other."""
-    rr_s = intervals_s(beats)
+    rr_s = intervals_s(beats).astype(np.float32)  # ample for a picture, and half the memory
     known = ~np.isnan(rr_s)
     if not known.any():
         return None
@@ -61,7 +61,7 @@ def lay_out_intervals(beats: Beats) -> dict[str, Any] | None:
     lowest, highest = np.searchsorted(_RR_TICKS_S, [rr_s.min() / 1.05, rr_s.max() * 1.05])
     # Logarithmic, so that one pause does not flatten everything else.
     axis = Axis(np.array(_RR_TICKS_S[max(0, lowest - 1) : highest + 1]), np.log)
-    x, y = 100 * beats.time[1:][known] / beats.duration_s, axis.place(rr_s)
+    x, y = _percent_of_duration(beats)[1:][known], axis.place(rr_s)
     others = [label for label in np.unique(labels).tolist() if group_of(label) != NORMAL]
     normal = ~np.isin(labels, others)
     return {
@@ -73,6 +73,10 @@ def lay_out_intervals(beats: Beats) -> dict[str, Any] | None:
     }
 
 
+def _percent_of_duration(beats: Beats) -> np.ndarray:
+    return np.multiply(beats.sample, 100 / (beats.fs * beats.duration_s), dtype=np.float32)
+
+
 class Axis(NamedTuple):
     """A vertical axis from its first tick up to its last."""
 
@@ -80,7 +84,7 @@ class Axis(NamedTuple):
     scale: Callable[[np.ndarray], np.ndarray] = np.asarray
 
     def place(self, values: np.ndarray) -> np.ndarray:
-        bottom, top = self.scale(self.ticks[[0, -1]])
+        bottom, top = self.scale(self.ticks[[0, -1]]).tolist()
         return 100 * np.clip((top - self.scale(values)) / (top - bottom), 0, 1)
 
     def labels(self) -> list[tuple[float, str]]:
@@ -142,7 +146,7 @@ def _thinned(x: np.ndarray, y: np.ndarray, grid: tuple[int, int]) -> list[list[f
         cells, places = np.unique(cell, return_index=True)
         firsts = dict(zip(cells.tolist(), (start + places).tolist(), strict=True)) | firsts
     kept = [firsts[cell] for cell in sorted(firsts)]
-    return np.column_stack([x[kept], y[kept]]).round(2).tolist()
+    return np.column_stack([x[kept], y[kept]]).astype(float).round(2).tolist()
 
 
 def as_dots(x: np.ndarray, y: np.ndarray, grid: tuple[int, int]) -> str:

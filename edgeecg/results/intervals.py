@@ -13,13 +13,16 @@ RATE_INTERVALS = 8
 
 def intervals_s(beats: BeatSeries) -> np.ndarray:
     """The time from each beat to the next, or NaN where an unreadable stretch or VF touches it."""
-    time_s, rr_s = beats.time, np.diff(beats.sample) / beats.fs
+    time_s = beats.time
     unknown = touched(
         time_s, np.vstack([as_spans(beats.unreadable), spans_of(beats.episodes, BEATLESS_KINDS)])
     )
     # Tachycardia that is seen in the signal may have beats that were not found.
-    unknown |= (rr_s >= PAUSE_S) & touched(time_s, spans_of(beats.episodes, ["VT"]))
-    rr_s[unknown | (not beats.is_ecg)] = np.nan
+    in_vt = touched(time_s, spans_of(beats.episodes, ["VT"]))
+    del time_s  # days of beats make long arrays, so only one is held at a time
+    rr_s = np.subtract(beats.sample[1:], beats.sample[:-1], dtype=float)
+    rr_s /= beats.fs
+    rr_s[unknown | (in_vt & (rr_s >= PAUSE_S)) | (not beats.is_ecg)] = np.nan
     return rr_s
 
 
@@ -47,8 +50,9 @@ def touched(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:
 
 def trusted_intervals_s(beats: BeatSeries) -> np.ndarray:
     """The same, and also NaN beside a beat that could not be judged, which may be an artefact."""
-    judged = beats.confidence > 0
-    return np.where(judged[:-1] & judged[1:], intervals_s(beats), np.nan)
+    rr_s, judged = intervals_s(beats), beats.confidence > 0
+    rr_s[~(judged[:-1] & judged[1:])] = np.nan
+    return rr_s
 
 
 def running_rate_bpm(beats: BeatSeries) -> np.ndarray:

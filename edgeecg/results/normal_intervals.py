@@ -21,7 +21,8 @@ EARLY_SHARE, EARLY_SPREADS = 0.2, 8.0
 # stroke too, but quickens only gradually.
 LONE_SHARE, LONE_STEPS = 0.17, 4.0
 _NEIGHBOURS, _SPREAD_NEIGHBOURS = 5, 45  # on either side
-_BLOCK = 4096
+# Intervals are judged in blocks, so that days of them take little memory. The overlap holds a whole window.
+_BLOCK, _OVERLAP = 8192, 2 * (_NEIGHBOURS + _SPREAD_NEIGHBOURS) + 1
 
 
 def normal_intervals_s(beats: BeatSeries) -> np.ndarray:
@@ -45,16 +46,24 @@ def checked_intervals_s(beats: BeatSeries) -> tuple[np.ndarray, int]:
 def _strays(rr_s: np.ndarray) -> np.ndarray:
     """The places of intervals that lost samples, or a missed, false or unmarked early beat, have spoilt."""
     places = np.flatnonzero(~np.isnan(rr_s))
-    if not len(places):
-        return places
-    known_s = rr_s[places]
+    strays = [places[:0]]
+    for first in range(0, len(places), _BLOCK):
+        before = min(first, _OVERLAP)
+        near = places[first - before : first + _BLOCK + _OVERLAP]
+        long, early = (
+            near[at[(before <= at) & (at < before + _BLOCK)]] for at in _long_and_early(rr_s[near])
+        )
+        # An early beat spoils the interval after it too.
+        strays += [long, early, np.minimum(early + 1, len(rr_s) - 1)]
+    return np.concatenate(strays)
+
+
+def _long_and_early(known_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     usual_s = _median_around(known_s, np.arange(len(known_s)), _NEIGHBOURS)
     short = np.flatnonzero(known_s < (1 - EARLY_SHARE) * usual_s)
     off_s = np.abs(known_s - usual_s)
-    early = places[short[off_s[short] > EARLY_SPREADS * _median_around(off_s, short, _SPREAD_NEIGHBOURS)]]
-    missed = places[known_s > MISSED_BEAT * usual_s]
-    # An early beat spoils the interval after it too.
-    return np.r_[missed, places[_lone_long(known_s, usual_s)], early, np.minimum(early + 1, len(rr_s) - 1)]
+    early = short[off_s[short] > EARLY_SPREADS * _median_around(off_s, short, _SPREAD_NEIGHBOURS)]
+    return np.r_[np.flatnonzero(known_s > MISSED_BEAT * usual_s), _lone_long(known_s, usual_s)], early
 
 
 def _lone_long(known_s: np.ndarray, usual_s: np.ndarray) -> np.ndarray:
@@ -66,10 +75,7 @@ def _lone_long(known_s: np.ndarray, usual_s: np.ndarray) -> np.ndarray:
 
 
 def _median_around(values: np.ndarray, places: np.ndarray, reach: int) -> np.ndarray:
-    """Near an end the window stops sliding. In blocks, so that days of beats take little memory."""
+    """Near an end the window stops sliding."""
     size = min(2 * reach + 1, len(values))
-    windows, medians = np.lib.stride_tricks.sliding_window_view(values, size), np.empty(len(places))
-    for first in range(0, len(places), _BLOCK):
-        rows = np.clip(places[first : first + _BLOCK] - reach, 0, len(windows) - 1)
-        medians[first : first + _BLOCK] = np.sort(windows[rows])[:, size // 2]
-    return medians
+    windows = np.lib.stride_tricks.sliding_window_view(values, size)
+    return np.sort(windows[np.clip(places - reach, 0, len(windows) - 1)])[:, size // 2]

@@ -27,9 +27,11 @@ from edgeecg.rhythms.rules import DEFAULTS, LIMITS, PAUSE_S, TACHYCARDIA_INTERVA
 _KINDS = ("", *CODES)
 _WITHOUT_BEATS = (*BEATLESS_KINDS, *SILENT_KINDS)
 _NO_BEATS = np.zeros(0, LABELLED)
+# An int8 network's probabilities are whole 256ths, which half precision holds exactly.
+_PACKED = {"group": np.dtype("i1"), "rhythms": np.dtype(("f2", LABELLED["rhythms"].shape))}
 #: What is kept of each beat, packed so that days of them take little memory. `Beats` has their samples.
 EVIDENCE = np.dtype(
-    [(name, "i1" if name == "group" else LABELLED[name]) for name in LABELLED.names or () if name != "sample"]
+    [(name, _PACKED.get(name, LABELLED[name])) for name in LABELLED.names or () if name != "sample"]
 )
 _END_OF_TIME = np.iinfo(np.int64).max
 
@@ -55,7 +57,8 @@ class FindingTracker:
         self._verdicts: list[tuple[int, bool, int, Verdict]] = []  # a heap
         self._heard = itertools.count()
         self._rules, self._keeps_evidence = rules, keep is None
-        self._all_beats, self._all_verdicts = [np.zeros(0, EVIDENCE)], list[Verdict]()
+        # A bytearray grows in place, where joining pieces would hold days of beats twice.
+        self._all_beats, self._all_verdicts = bytearray(), list[Verdict]()
 
     @property
     def judged_s(self) -> float:
@@ -82,9 +85,9 @@ class FindingTracker:
         return in_time_order(found)
 
     def evidence(self, unreadable: list[tuple[float, float]]) -> RhythmEvidence:
-        """All that it was told, which gives the same findings if it is told again."""
-        self._all_beats = [np.concatenate(self._all_beats)]
-        return RhythmEvidence(self._all_beats[0], tuple(self._all_verdicts), self._rules, unreadable)
+        """After the last beat: all that it was told, which gives the same findings if it is told again."""
+        beats = np.frombuffer(self._all_beats, EVIDENCE)
+        return RhythmEvidence(beats, tuple(self._all_verdicts), self._rules, unreadable)
 
     def hear(self, verdicts: Iterable[Verdict]) -> None:
         """Take verdicts, each before any later beat. They wait for the earlier beats."""
@@ -97,7 +100,7 @@ class FindingTracker:
     def follow(self, beats: Records) -> None:
         """Take LABELLED beats, and revise their groups and confidences in place."""
         if self._keeps_evidence:
-            self._all_beats.append(beats[list(EVIDENCE.names or ())].astype(EVIDENCE))
+            self._all_beats += beats[list(EVIDENCE.names or ())].astype(EVIDENCE).tobytes()
         while len(beats):
             due = self._verdicts[0][0] if self._verdicts else _END_OF_TIME
             earlier = len(beats) if due > beats["sample"][-1] else np.searchsorted(beats["sample"], due)

@@ -19,6 +19,8 @@ from edgeecg.runtime.labeller import Labelled, Labeller
 from edgeecg.runtime.model import ModelSource
 from edgeecg.runtime.timing import QrsTimer
 
+_COLUMN_TYPES = ("i8", "i2", "f4", "f4")  # of the fields of Labelled
+
 
 def classify(
     signal: ArrayLike,
@@ -71,19 +73,24 @@ def detect(signal: ArrayLike, fs: float) -> Integers:
 def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = False) -> Beats:
     timer = QrsTimer(labeller.finder.conditioner.tape)
     normal = np.array([group_of(label) == NORMAL for label in labeller.labels])
+    # These grow in place, where joining pieces would hold days of beats twice.
+    columns = [bytearray() for _ in _COLUMN_TYPES]
 
-    def retimed(found: Labelled | None) -> Labelled | None:
-        if found is None or peaks_given:
-            return found
-        fs = labeller.finder.fs
-        shifts_s = timer.shifts_s((found.sample + found.subsample) / fs, normal[found.choice])
-        return found._replace(subsample=(found.subsample + shifts_s * fs).astype(np.float32))
+    def keep(found: Labelled | None) -> None:
+        if found is None:
+            return
+        if not peaks_given:
+            fs = labeller.finder.fs
+            shifts_s = timer.shifts_s((found.sample + found.subsample) / fs, normal[found.choice])
+            found = found._replace(subsample=found.subsample + shifts_s * fs)
+        for column, values, dtype in zip(columns, found, _COLUMN_TYPES, strict=True):
+            column += values.astype(dtype).tobytes()
 
-    results = [retimed(labeller.push(block)) for piece in pieces for block in in_blocks(check_samples(piece))]
-    no_integers, no_floats = np.zeros(0, np.int64), np.zeros(0, np.float32)
-    nothing = Labelled(no_integers, no_integers, no_floats, no_floats)
-    parts = [nothing, *filter(None, [*results, retimed(labeller.finish())])]
-    sample, choice, confidence, subsample = map(np.concatenate, zip(*parts, strict=True))
+    for piece in pieces:
+        for block in in_blocks(check_samples(piece)):
+            keep(labeller.push(block))
+    keep(labeller.finish())
+    sample, choice, confidence, subsample = map(np.frombuffer, columns, _COLUMN_TYPES)
     finder, findings = labeller.finder, labeller.findings()
     _check_outcome(finder, bool(len(sample) or episodes_of(findings)), stacklevel=4)
     if labeller.objection:

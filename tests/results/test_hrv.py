@@ -79,6 +79,12 @@ def test_what_a_wrong_beat_spoils_is_left_out(timed, fault):
     assert timed([790, 810] * 15 + fault + [790, 810] * 15).hrv().implausible_intervals == len(fault)
 
 
+def test_every_fault_of_a_long_recording_is_left_out(timed):
+    stretch = [790, 810] * 15 + [560, 1040] + [790, 810] * 15 + [1600]
+    left_out = np.isnan(normal_intervals_s(timed(stretch * 300))).reshape(300, -1)
+    assert (left_out == np.isin(np.arange(len(stretch)), [30, 31, 62])).all()
+
+
 def test_deep_breathing_is_kept(timed):
     assert timed([700, 750, 950, 1300, 1250, 900] * 10).hrv().intervals == 60
 

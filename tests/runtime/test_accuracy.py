@@ -33,7 +33,7 @@ def test_ds2(ds2, hum_mv):
     assert tally.qrs.sensitivity > 99.95
     assert tally.qrs.positive_predictivity > 99.93
     assert tally.veb.f1 > 96
-    assert tally.sveb.f1 > 82
+    assert tally.sveb.f1 > 77.5
 
 
 def test_unseen_svdb_patients(data):

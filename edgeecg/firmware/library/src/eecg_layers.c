@@ -1,5 +1,10 @@
 #include "eecg_layers.h"
 
+/* Microsoft's runtime has no __builtin_cpu_supports. */
+#if defined(FOUR_FLOATS) && defined(__x86_64__) && !defined(_WIN32)
+#include "eecg_dense_avx2.h"
+#endif
+
 /* So many units are summed before any is scaled. */
 #define BATCH (8 * BLOCK)
 
@@ -38,6 +43,12 @@ static inline int units_in_batch(int remaining) { return remaining < BATCH ? rem
 
 void eecg_dense(const eecg_layer *layer, int positions, int stride, const int8_t *input, int8_t *output,
                 int16_t *scratch) {
+#ifdef WITH_AVX2
+    if (suits_avx2(layer)) {
+        dense_avx2(layer, positions, stride, input, output, scratch);
+        return;
+    }
+#endif
     int32_t sums[BATCH];
     for (int position = 0; position < positions; position++, output += layer->units) {
         const int16_t *end = widen(input + position * stride, layer->inputs, layer->offset, scratch);

@@ -20,6 +20,7 @@ def test_the_demo_labels_credits_and_claims_no_accuracy(tmp_path, monkeypatch):
     assert (status, err) == (0, "")
     for text in (out, (tmp_path / "edgeecg-demo/demo.html").read_text()):
         assert "Moody and Mark" in text
+        assert "ODC-By 1.0. This patient is in the model" in " ".join(text.split())
         assert "says nothing about accuracy" in text
     symbols = wfdb.rdann(str(tmp_path / "edgeecg-demo/demo"), "edge").symbol
     assert symbols.count("N") > 300

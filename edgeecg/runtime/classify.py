@@ -82,9 +82,9 @@ def _label_all(pieces: Iterable[Any], labeller: Labeller, peaks_given: bool = Fa
         if not peaks_given:
             fs = labeller.finder.fs
             shifts_s = timer.shifts_s((found.sample + found.subsample) / fs, normal[found.choice])
-            found = found._replace(subsample=found.subsample + shifts_s * fs)
+            found = found._replace(subsample=(found.subsample + shifts_s * fs).astype(np.float32))
         for column, values, dtype in zip(columns, found, _COLUMN_TYPES, strict=True):
-            column += values.astype(dtype).tobytes()
+            column += np.asarray(values, dtype).tobytes()
 
     for piece in pieces:
         for block in in_blocks(check_samples(piece)):

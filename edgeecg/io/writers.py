@@ -111,9 +111,10 @@ def write_annotations(path: Path, beats: "Beats") -> None:
     with written_whole(path) as scratch, scratch.open("wb") as file:
         # The rate is stated because it need not be the frame rate in the record's header.
         file.write(_word(_NOTE, 0) + _text(f"## time resolution: {beats.fs:.12g}"))
-        file.write(_word(_NOTE, 0) + _text(f"Model-labelled. {_status(beats)}. {NOTICE}"))
+        # With "#", WFDB's readers take a note for a comment on the file, and not for a mark or a definition.
+        file.write(_word(_NOTE, 0) + _text(f"# Model-labelled. {_status(beats)}. {NOTICE}"))
         if corrections := beats.changes.in_words():
-            file.write(_word(_NOTE, 0) + _text(corrections))
+            file.write(_word(_NOTE, 0) + _text(f"# {corrections}"))
         previous, marks = 0, (_rhythm_marks(beats), _noise_marks(beats), _beat_marks(beats), _comments(beats))
         for sample, code, extra in heapq.merge(*marks, key=lambda mark: mark[0]):
             interval, previous = sample - previous, sample

@@ -9,6 +9,7 @@ from made_up_beats import with_findings
 from edgeecg import Beats
 from edgeecg.io.beat_table import read_beat_table
 from edgeecg.io.writers import write_annotations, write_beat_table, write_finding_table, write_rr_intervals
+from edgeecg.results.changes import Changes
 
 
 def make_beats(samples, labels, unreadable=(), fs=250.0):
@@ -58,7 +59,7 @@ def test_wfdb_reads_the_annotations(tmp_path):
     samples = [0, 1023, 2047, 70_000, 70_500, 3_000_000_000]
     beats = make_beats(samples, [*"NSVFQ", "paced"], [(10.0, 20.0)], fs=512.5)
     write_annotations(tmp_path / "a.edge", beats)
-    read = wfdb.rdann(str(tmp_path / "a"), "edge")
+    read = wfdb.read_annotations(tmp_path / "a", annotator="edge")
     assert read.fs == 512.5
     assert read.sample.tolist() == [0, 1023, 2047, 5125, 10250, 70_000, 70_500, 3_000_000_000]
     assert "".join(read.symbol) == "NSV~~FQQ"
@@ -69,7 +70,7 @@ def test_wfdb_reads_the_annotations(tmp_path):
 def test_episodes_are_rhythm_marks_and_vf_is_bracketed_too(tmp_path):
     episodes = [("AF", 1, 3), ("VT", 3, 4), ("VF", 4, 6), ("VF", 8, 9)]
     write_annotations(tmp_path / "a.edge", with_findings(make_beats([750, 1200], ["V", "Q"]), *episodes))
-    read = wfdb.rdann(str(tmp_path / "a"), "edge")
+    read = wfdb.read_annotations(tmp_path / "a", annotator="edge")
     assert (read.sample / 250).tolist() == [0, 1, 3, 3, 4, 4, 6, 6, 8, 8]
     assert "".join(read.symbol) == "+++V+[+]+["
     assert list(filter(None, read.aux_note)) == ["(N", "(AFIB", "(VT", "(VF", "(N", "(VF"]
@@ -81,7 +82,7 @@ def test_the_next_rhythm_starts_after_a_runs_last_beat(tmp_path, judged, before,
     write_annotations(
         tmp_path / "a.edge", with_findings(beats, ("VT", 1.4, 2.2), ("pause", 2.2, 6), judged=judged)
     )
-    read = wfdb.rdann(str(tmp_path / "a"), "edge")
+    read = wfdb.read_annotations(tmp_path / "a", annotator="edge")
     marks = [note or symbol for symbol, note in zip(read.symbol, read.aux_note, strict=True)]
     assert marks == [*before, "N", "(VT", "V", "V", "V", "pause: 3.8 s", after, "N"]
 
@@ -92,13 +93,19 @@ def test_the_next_rhythm_starts_after_a_runs_last_beat(tmp_path, judged, before,
 )
 def test_only_a_judged_rhythm_is_marked(tmp_path, judged_s, words, symbols):
     write_annotations(tmp_path / "a.edge", replace(make_beats([750], ["N"]), judged_s=judged_s))
-    assert "".join(wfdb.rdann(str(tmp_path / "a"), "edge").symbol) == symbols
+    assert "".join(wfdb.read_annotations(tmp_path / "a", annotator="edge").symbol) == symbols
     assert f"{words}. This is no diagnosis and no alarm.".encode() in (tmp_path / "a.edge").read_bytes()
+
+
+def test_the_note_of_corrections_is_no_mark(tmp_path):
+    write_annotations(tmp_path / "a.edge", replace(make_beats([750], ["V"]), changes=Changes(relabelled=1)))
+    assert b"A person changed 1 label." in (tmp_path / "a.edge").read_bytes()
+    assert wfdb.read_annotations(tmp_path / "a", annotator="edge").symbol == ["V"]
 
 
 def test_annotations_without_beats(tmp_path):
     write_annotations(tmp_path / "a.edge", make_beats([], [], [(0.0, 9.0)]))
-    read = wfdb.rdann(str(tmp_path / "a"), "edge")
+    read = wfdb.read_annotations(tmp_path / "a", annotator="edge")
     assert (read.sample.tolist(), read.symbol) == ([0, 2250], ["~", "~"])
 
 

@@ -132,3 +132,10 @@ def write_record(folder, name, seconds=60, fs=360, seed=0, leads=("MLII", "V5"),
     )
     wfdb.wrann(str(name), "atr", samples, symbol=list(symbols), write_dir=str(folder))
     return folder / str(name)
+
+
+def read_with_wfdb(record, **options):
+    """A record's physical samples, a column for each lead, as the wfdb package reads them."""
+    import wfdb
+
+    return wfdb.read_record(record, layout="uniform", **options).signals.values

@@ -11,6 +11,7 @@ from edgeecg.datasets import database_folder, list_records, load_record
 from edgeecg.dsp.tape import Tape
 from edgeecg.frontends.base import BeatContext, Inputs
 from edgeecg.frontends.focal import FocalFrontEnd
+from edgeecg.io.wfdb_annotations import decode_marks
 from edgeecg.runtime.stream import extract_beats
 
 _EDGES = ("P onset", "T offset")
@@ -56,11 +57,9 @@ def delineation_errors(
 
 def _marked_edges(record: Path, lead: str) -> Iterator[tuple[str, int, int]]:
     """The edge's name, its beat's R peak, and its sample. LUDB marks a wave as "(", its peak, and ")"."""
-    import wfdb
-
-    marks = wfdb.rdann(str(record), lead)
+    marks = decode_marks(record.with_suffix(f".{lead}").read_bytes())
     text = "".join(marks.symbol)
     for found in re.finditer(r"(?=\(p\)\(N)", text):
-        yield "P onset", marks.sample[found.start() + 4], marks.sample[found.start()]
+        yield "P onset", marks.tick[found.start() + 4], marks.tick[found.start()]
     for found in re.finditer(r"(?=N\)\(t\))", text):
-        yield "T offset", marks.sample[found.start()], marks.sample[found.start() + 4]
+        yield "T offset", marks.tick[found.start()], marks.tick[found.start() + 4]

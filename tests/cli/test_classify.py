@@ -34,7 +34,7 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "lead": "MLII",
         "fs": 360,
         "duration_s": 30,
-        "beats": len(wfdb.rdann(str(record), "atr").sample),
+        "beats": len(wfdb.read_annotations(record, annotator="atr").sample),
         "counts": {label: beats.label.tolist().count(label) for label in beats.summary().counts},
         "heart_rate_bpm": pytest.approx(beats.summary().mean_heart_rate_bpm, abs=0.001),
         "events": summarise(beats).event_counts,
@@ -59,7 +59,7 @@ def test_json_and_files_hold_the_beats_that_python_finds(tmp_path):
         "notes": [],
     }
     rows = list(csv.DictReader((tmp_path / "out/100.beats.csv").read_text().splitlines()))
-    annotations = wfdb.rdann(str(tmp_path / "out/100"), "edge")
+    annotations = wfdb.read_annotations(tmp_path / "out/100", annotator="edge")
     marked = [mark for mark in zip(annotations.sample, annotations.symbol, strict=True) if mark[1] != "+"]
     assert [(int(row["sample"]), row["label"]) for row in rows] == marked
     assert marked == [(beat.sample, beat.label) for beat in beats]

@@ -22,6 +22,6 @@ def test_the_demo_labels_credits_and_claims_no_accuracy(tmp_path, monkeypatch):
         assert "Moody and Mark" in text
         assert "ODC-By 1.0. This patient is in the model" in " ".join(text.split())
         assert "says nothing about accuracy" in text
-    symbols = wfdb.rdann(str(tmp_path / "edgeecg-demo/demo"), "edge").symbol
+    symbols = wfdb.read_annotations(tmp_path / "edgeecg-demo/demo", annotator="edge").symbol
     assert symbols.count("N") > 300
     assert symbols.count("V") > 60

@@ -10,7 +10,7 @@ from synthetic import write_record
 def record(tmp_path):
     """A record of ten beats, NNNNVNNNSN, and a test file that misses the first and calls the second V."""
     path = write_record(tmp_path / "mitdb", "100", seconds=8)
-    truth = wfdb.rdann(str(path), "atr")
+    truth = wfdb.read_annotations(path, annotator="atr")
     wfdb.wrann("100", "tst", truth.sample[1:] + 20, ["V", *truth.symbol[2:]], write_dir=str(path.parent))
     return path
 

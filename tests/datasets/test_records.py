@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import wfdb
-from synthetic import make_ecg, write_record
+from synthetic import make_ecg, read_with_wfdb, write_record
 
 from edgeecg import InputWarning, read
 from edgeecg.datasets import (
@@ -49,7 +49,7 @@ def test_ludb_counts_nothing_outside_its_annotated_beats(data):
 def test_the_halves_of_the_noise_do_not_overlap(data):
     halves = [load_noise("em", half, data)[0] for half in ("train", "test")]
     assert len(halves[0]) == len(halves[1])
-    np.testing.assert_array_equal(np.concatenate(halves), wfdb.rdsamp(str(data / "nstdb" / "em"))[0])
+    np.testing.assert_array_equal(np.concatenate(halves), read_with_wfdb(data / "nstdb" / "em"))
 
 
 def test_a_partial_copy_lists_what_is_whole_and_splits_as_a_full_one(tmp_path):
@@ -170,12 +170,12 @@ def test_all_leads_come_from_one_decoding_with_the_first_choice_first(tmp_path, 
     monkeypatch.setattr(Packing, "unpack", lambda *arguments: unpacked.append(1) or unpack(*arguments))
     leads = load_leads(tmp_path, "a")
     assert ([each.lead for each in leads], len(unpacked)) == (["II", "V1", "V5"], 1)
-    np.testing.assert_array_equal([each.signal for each in leads], wfdb.rdsamp(path)[0].T[[2, 0, 3]])
+    np.testing.assert_array_equal([each.signal for each in leads], read_with_wfdb(path).T[[2, 0, 3]])
 
 
 def test_leads_of_the_same_name_are_told_apart(data):
     first, second = load_leads("vfdb", "418", data)
-    np.testing.assert_array_equal([first.signal, second.signal], wfdb.rdsamp(data / "vfdb" / "418")[0].T)
+    np.testing.assert_array_equal([first.signal, second.signal], read_with_wfdb(data / "vfdb" / "418").T)
     assert (len(first.sample), len(first.symbol)) == (0, 0)
     assert {name for *_, name in first.rhythms} == {"N", "VFL"}
 

@@ -8,7 +8,7 @@ from edgeecg.io.wfdb_annotations import decode_marks
 
 
 def assert_same_as_wfdb(path):
-    ours, theirs = decode_marks(path.read_bytes()), wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
+    ours, theirs = decode_marks(path.read_bytes()), wfdb.read_annotations(path, annotator=path.suffix[1:])
     assert (ours.tick.tolist(), ours.symbol.tolist()) == (theirs.sample.tolist(), theirs.symbol)
     assert ours.subtype.tolist() == theirs.subtype.tolist()
     assert ours.note.tolist() == [note.rstrip("\0") for note in theirs.aux_note]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import wfdb
-from synthetic import write_record
+from synthetic import read_with_wfdb, write_record
 
 from edgeecg import InputError, InputWarning, read
 from edgeecg.io import wfdb_signal
@@ -53,7 +53,7 @@ def test_formats_that_wfdb_only_reads(tmp_path, fmt):
     (tmp_path / "r.hea").write_text(
         f"r 2 250 300\nr.dat {fmt} 50 10 0 0 0 0 V\nr.dat {fmt} 50 10 7 0 0 0 I\n"
     )
-    expected = wfdb.rdrecord(tmp_path / "r").p_signal[:, 1]
+    expected = read_with_wfdb(tmp_path / "r")[:, 1]
     np.testing.assert_array_equal(read(tmp_path / "r").signal, expected)
 
 
@@ -143,5 +143,5 @@ def test_database_records_match_wfdb(data, record, lead, monkeypatch):
     monkeypatch.undo()
     recording = read(data / record)
     assert recording.lead == lead
-    expected = wfdb.rdrecord(data / record, channel_names=[lead]).p_signal[:, 0]
+    expected = read_with_wfdb(data / record, channel_names=[lead])[:, 0]
     np.testing.assert_array_equal(recording.signal, expected)

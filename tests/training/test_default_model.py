@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import wfdb
 from command_line import run
-from synthetic import make_ecg, make_rhythms, write_record
+from synthetic import make_ecg, make_rhythms, read_with_wfdb, write_record
 from wearer_data import write_everything
 
 import edgeecg
@@ -112,7 +111,7 @@ def test_awkward_records_of_ones_own_train_without_an_af_flag(tmp_path, monkeypa
         missing = {5: slice(4000, 9000), 6: slice(0, None, 2), 7: slice(1, None, 2), 1: slice(100)}
         samples[missing.get(name, slice(0))] = -32768
         samples.tofile(path.with_suffix(".dat"))
-    assert np.isnan(wfdb.rdsamp(tmp_path / "ward" / "5")[0]).any()
+    assert np.isnan(read_with_wfdb(tmp_path / "ward" / "5")).any()
     outcome, stored = trained("--db", "ward", "--peaks", peaks)
     assert "without the beat times of ltafdb" in outcome.err
     assert "AF" not in stored.info.flags

@@ -132,10 +132,9 @@ class Library:
                     file = max(ready, key=lambda file: (bool(file.numbers), file.is_wanted))
                     file.due, file.progress = None, 0.0
                     # Before the work, so that a change in the meantime is not missed.
-                    file.signal_stamp, file.corrections_stamp = (
-                        _signal_stamp(file.job),
-                        _corrections_stamp(file),
-                    )
+                    if (stamp := _signal_stamp(file.job)) != file.signal_stamp:
+                        file.outcome, file.numbers = None, []  # what is open is of another recording
+                    file.signal_stamp, file.corrections_stamp = stamp, _corrections_stamp(file)
                     return file
                 if self._closing:
                     return None

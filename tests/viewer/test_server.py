@@ -110,6 +110,20 @@ def test_damaged_stored_labels_are_made_again(ask, tmp_path):
     assert sum(count for _, count in ask("recording/0/0/state")[1]["counts"]) == len(SAMPLES)
 
 
+def test_a_recording_replaced_while_its_results_are_due_shows_its_own_beats(ask, tmp_path):
+    def beats():
+        return sum(count for _, count in ask("recording/0/0/state")[1]["counts"])
+
+    library, [file] = ask.library, ask.library.files
+    assert beats() == len(SAMPLES)
+    write_recording(tmp_path / "a.csv", np.zeros(20 * FS))
+    before = file.outcome
+    library.write_soon(file)  # so that the worker, and no page, is the first to see the new file
+    with library._changed:
+        library._changed.wait_for(lambda: file.outcome not in (None, before), 120)
+    assert beats() == 0
+
+
 def test_each_shape_is_a_group_whatever_its_labels(ask):
     def counts():
         return sorted(card["count"] for card in ask("recording/0/0/groups")[1])

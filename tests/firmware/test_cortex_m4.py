@@ -46,7 +46,7 @@ def test_it_labels_real_ecg_within_its_budgets(library, firmware):
     assert result.agreement.either > 30
     assert result.missed_budgets() == []
     counts = replace(result.cost.counts, stack_bytes=15_000, network_instructions=85_001)
-    worse = replace(result, cost=replace(result.cost, counts=counts), worst_push=250_001, worst_backlog=2e7)
+    worse = replace(result, cost=replace(result.cost, counts=counts), worst_push=250_001, worst_backlog=3e7)
     assert worse.missed_budgets() == ["RAM", "instructions a beat", "the longest push", "the queue"]
 
 

@@ -115,6 +115,9 @@ def plot(rows: dict[str, dict[str, Any]], path: Path) -> None:
             major_locator=LogLocator(subs=(1, 3)), major_formatter=EngFormatter(), minor_locator=NullLocator()
         )
     panels[0].set_ylabel("macro F1 over N, S and V on DS2, %")
+    # Or tenths of a point, which mean nothing, would fill the picture.
+    scores = [row["macro F1"] for row in rows.values()]
+    panels[0].set_ylim(min(scores) - 3, max(scores) + 3)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(path, dpi=90)
 

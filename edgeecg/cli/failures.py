@@ -51,6 +51,10 @@ def ending_plainly() -> Iterator[None]:
             sys.stdout.flush()
         except KeyboardInterrupt:
             raise typer.Exit(INTERRUPTED) from None
+        except SystemError as error:
+            if not _comes_from_ctrl_c(error):
+                raise
+            raise typer.Exit(INTERRUPTED) from None
         except BrokenPipeError:
             # Python flushes stdout once more on its way out, and would complain of the pipe then.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -67,6 +71,13 @@ def ending_plainly() -> Iterator[None]:
                 f"this needs the {extra} extra ({error.name} is not installed). "
                 f'In the edgeecg folder, run: pip install ".[{extra}]"'
             ) from None
+
+
+def _comes_from_ctrl_c(error: BaseException | None) -> bool:
+    """Ctrl-C in a compiled function comes out of numba wrapped in one or more SystemErrors."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
 
 
 def _failure(message: object) -> typer.Exit:

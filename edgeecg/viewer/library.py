@@ -130,10 +130,10 @@ class Library:
                 ready = [f for f in waiting if (f.numbers if self._closing else (f.due or 0) <= now)]
                 if ready:
                     file = max(ready, key=lambda file: (bool(file.numbers), file.is_wanted))
+                    if (stamp := _signal_stamp(file.job)) != file.signal_stamp:
+                        self._label_again(file)
                     file.due, file.progress = None, 0.0
                     # Before the work, so that a change in the meantime is not missed.
-                    if (stamp := _signal_stamp(file.job)) != file.signal_stamp:
-                        file.outcome, file.numbers = None, []  # what is open is of another recording
                     file.signal_stamp, file.corrections_stamp = stamp, _corrections_stamp(file)
                     return file
                 if self._closing:

@@ -49,9 +49,7 @@ def ending_plainly() -> Iterator[None]:
         try:
             yield
             sys.stdout.flush()
-        except KeyboardInterrupt:
-            raise typer.Exit(INTERRUPTED) from None
-        except SystemError as error:
+        except (KeyboardInterrupt, SystemError) as error:
             if not _comes_from_ctrl_c(error):
                 raise
             raise typer.Exit(INTERRUPTED) from None

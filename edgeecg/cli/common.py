@@ -63,7 +63,7 @@ def check_labels_fit(labels: Path | None, recordings: list[Path]) -> None:
 def open_model(path: Path | None, code: Path | None = None) -> "Predictor":
     """A .tflite file, the bundled model, or a training run. Only a run needs TensorFlow."""
     if path is not None and path.is_dir():
-        from edgeecg.training.runs import load_run
+        from edgeecg.training.runs.storage import load_run
 
         return load_run(path, code)
     if code:

@@ -171,7 +171,7 @@ def _check_databases(folder: Path, data: Path | None) -> None:
 
 def _opened(folder: Path | None, code: Path | None, data: Path | None) -> "Original":
     from edgeecg.compress.original import Original
-    from edgeecg.training.runs import load_run
+    from edgeecg.training.runs.storage import load_run
     from edgeecg.training.settings import given_choices
 
     if folder is None:

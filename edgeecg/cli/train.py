@@ -194,9 +194,9 @@ def train(
     if scheduler:
         check_scheduler(scheduler)
     with loading_tensorflow():
-        from edgeecg.training import runs, summary
         from edgeecg.training import train as training
         from edgeecg.training.devices import keep_to
+        from edgeecg.training.runs import storage, summary
         from edgeecg.training.settings import choose_settings
         from edgeecg.training.warm_start import settings_from
 
@@ -209,7 +209,7 @@ def train(
         settings = settings_from(start, model, **choices)
     else:
         assert model is not None
-        model, earlier = runs.choices_started_in(out, model) if resume and out else (model, {})
+        model, earlier = storage.choices_started_in(out, model) if resume and out else (model, {})
         settings = choose_settings(model, **earlier | given)
     if not (folds or search):
         return print_blocks(*summary.run_summary(training.train(settings, out, device)))

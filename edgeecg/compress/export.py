@@ -23,7 +23,7 @@ from edgeecg.frontends.with_wearer import WithWearerFrontEnd
 from edgeecg.runtime.inspection import PER_CHANNEL_CAUTION
 from edgeecg.runtime.metadata import embed_info
 from edgeecg.runtime.model import Model
-from edgeecg.training.runs import Run, load_run
+from edgeecg.training.runs.storage import Run, load_run
 
 # Among few validation beats, a near tie or two can turn a point of F1.
 _LEAST_LABELS_SAVED = 5

@@ -18,9 +18,9 @@ from edgeecg.training.bundled import bundled_network
 from edgeecg.training.data.kaggle import heartbeat_files
 from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.protocols import Split, make_split
-from edgeecg.training.runs import Run
+from edgeecg.training.runs.storage import Run
+from edgeecg.training.runs.verdict import new_wearer_verdict
 from edgeecg.training.settings import Settings, choose_settings
-from edgeecg.training.verdict import new_wearer_verdict
 
 # The bundled model is shrunk on a share of its training beats that needs no database but mitdb and svdb.
 _BUNDLED_BEATS = {

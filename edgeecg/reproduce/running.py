@@ -20,7 +20,7 @@ from edgeecg.scoring.metrics import mean_of_defined
 from edgeecg.scoring.tables import as_percent, figures_table
 from edgeecg.training.data.sources import Source, load_beats
 from edgeecg.training.run_folders import PLAN
-from edgeecg.training.runs import Run, write_json
+from edgeecg.training.runs.storage import Run, write_json
 from edgeecg.training.settings import PROTOCOLS, Settings, choose_settings
 from edgeecg.training.train import ensure_run
 

@@ -143,3 +143,8 @@ def _class_indices(labels: ArrayLike, classes: Sequence[str]) -> np.ndarray:
     if unknown := [label for label in distinct.tolist() if label not in known]:
         raise InputError(f"The labels {unknown} are not among the classes {list(classes)}.")
     return np.array([known.index(label) for label in distinct.tolist()], dtype=np.int64)[position]
+
+
+def pooled(scores: list[ClassMetrics]) -> ClassMetrics:
+    """The folds' beats together. Steadier than a mean, as a fold of a few patients may lack a class."""
+    return ClassMetrics(scores[0].classes, np.sum([each.confusion for each in scores], axis=0))

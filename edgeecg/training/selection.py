@@ -14,10 +14,10 @@ from edgeecg.errors import InputError
 from edgeecg.fitting.predicting import steady_macro_f1
 from edgeecg.fitting.progress import say
 from edgeecg.parallel import parallel_map
-from edgeecg.scoring.metrics import ClassMetrics
-from edgeecg.training import runs
+from edgeecg.scoring.metrics import ClassMetrics, pooled
 from edgeecg.training.devices import choose_device, keep_to_share, running_on, share_of
 from edgeecg.training.run_folders import FIRST_STAGE, RESULTS
+from edgeecg.training.runs.storage import write_json
 from edgeecg.training.seeding import undisturbed_seeds
 from edgeecg.training.settings import Settings
 from edgeecg.training.train import ensure_run
@@ -48,7 +48,7 @@ def cross_validate(settings: Settings, folds: int, folder: Path, workers: Worker
     ]
     scores = _score_folds(each_fold, folder.absolute(), workers)
     summary = {"protocol": settings.protocol, "pooled": pooled(scores).to_dict()}
-    runs.write_json(folder / "folds.json", summary | {"folds": [each.to_dict() for each in scores]})
+    write_json(folder / "folds.json", summary | {"folds": [each.to_dict() for each in scores]})
     return scores
 
 
@@ -90,11 +90,6 @@ def _score_fold(fold: Fold, device: str) -> ClassMetrics:
     return ensure_run(*fold, device).metrics("test")
 
 
-def pooled(scores: list[ClassMetrics]) -> ClassMetrics:
-    """The folds' beats together. Steadier than a mean, as a fold of a few patients may lack a class."""
-    return ClassMetrics(scores[0].classes, np.sum([each.confusion for each in scores], axis=0))
-
-
 def search(
     settings: Settings, folds: int | None, folder: Path, workers: Workers
 ) -> list[tuple[dict[str, Any], float]]:
@@ -117,7 +112,7 @@ def search(
         trials.append((options, steady_macro_f1(pooled(scores))))
     trials.sort(key=lambda trial: -trial[1])
     listed = [{"options": options, "macro_f1": score} for options, score in trials]
-    runs.write_json(folder / "search.json", {"protocol": settings.protocol, "folds": folds, "trials": listed})
+    write_json(folder / "search.json", {"protocol": settings.protocol, "folds": folds, "trials": listed})
     return trials
 
 

@@ -19,7 +19,7 @@ from edgeecg.frontends.with_wearer import PREFIX
 from edgeecg.models.wearer_context import adopt_view, freeze_view
 from edgeecg.results.wording import counted
 from edgeecg.scoring.metrics import ClassMetrics
-from edgeecg.training import run_folders, runs
+from edgeecg.training import run_folders
 from edgeecg.training.bundled import bundled_network, bundled_view_records, with_fair_view
 from edgeecg.training.custom.recipes import ModelChoice, own_recipe
 from edgeecg.training.data.flags import flags_left_out
@@ -27,7 +27,8 @@ from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.devices import choose_device, choose_devices, precision_policy, running_on
 from edgeecg.training.estimators import fit_estimator
 from edgeecg.training.protocols import Split, make_split
-from edgeecg.training.runs import Run
+from edgeecg.training.runs import storage
+from edgeecg.training.runs.storage import Run
 from edgeecg.training.settings import PROTOCOLS, WEARER, Settings, choose_settings, given_choices
 from edgeecg.training.warm_start import settings_from, starting_network
 from edgeecg.training.wearer.fitting import fit_to_wearer
@@ -137,7 +138,7 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
     recipe = settings.recipe(split.flags)
     device = device if recipe.network else "CPU:0"
     policy = precision_policy(device, settings.mixed_precision and recipe.network)
-    runs.write_plan(folder, settings, split)
+    storage.write_plan(folder, settings, split)
     say(f"Training {recipe.name} on {device} in {policy}, into {folder}")
     _describe_protocol(settings, split)
     if settings.protocol == WEARER:
@@ -178,7 +179,7 @@ def _train_in(folder: Path, settings: Settings, split: Split, device: str) -> Ru
             np.savez_compressed(scratch, label=test.label, probabilities=probabilities)
     # A resumed run has epochs from before `started`.
     seconds = max(time.perf_counter() - started, sum(each["seconds"] for each in results.get("history", ())))
-    runs.write_json(folder / run_folders.RESULTS, results | {"seconds": seconds})
+    storage.write_json(folder / run_folders.RESULTS, results | {"seconds": seconds})
     run = Run(folder)
     run.adopt(settings.own)
     return run
@@ -253,7 +254,7 @@ def _with_view(folder: Path, settings: Settings, split: Split, device: str) -> S
     """The split with the records and flags that the view learned. A fresh view is trained here."""
     if not (first := settings.first_stage()):
         return replace(split, view=bundled_view_records(settings))
-    runs.write_plan(folder, settings, split)  # so that --resume finds this stage too
+    storage.write_plan(folder, settings, split)  # so that --resume finds this stage too
     say("Stage 1 of 2: a fresh view of the wearer, which has seen none of the held-out beats")
     inner = folder / run_folders.FIRST_STAGE
     if (inner / run_folders.PLAN).exists():  # --resume may have changed the epochs since

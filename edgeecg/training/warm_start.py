@@ -9,7 +9,7 @@ from edgeecg.runtime.model import load_model
 from edgeecg.training.arguments import BUNDLED, check_start
 from edgeecg.training.bundled import bundled_network
 from edgeecg.training.custom.recipes import ModelChoice
-from edgeecg.training.runs import Run, load_run
+from edgeecg.training.runs.storage import Run, load_run
 from edgeecg.training.settings import (
     PEAKS,
     PROTOCOLS,

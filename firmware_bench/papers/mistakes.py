@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from edgeecg.base.beats import BeatSet
-from edgeecg.training.runs import Run
+from edgeecg.training.runs.storage import Run
 
 KINDS, RECORDS = 6, 4
 

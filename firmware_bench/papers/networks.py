@@ -71,7 +71,7 @@ def measure(files: list[Path], runs: Path | None) -> dict[str, dict[str, Any]]:
             prepared[frontend] = inputs_of(model, records)
         inputs = prepared[frontend]
         if runs and (runs / file.stem).is_dir():
-            from edgeecg.training.runs import load_run
+            from edgeecg.training.runs.storage import load_run
 
             row |= f1_scores(load_run(runs / file.stem), inputs, true, "float ")
         rows[file.stem] = row | f1_scores(model, inputs, true, "")

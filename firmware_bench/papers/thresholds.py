@@ -18,7 +18,7 @@ from edgeecg.datasets.patients import patient_of_id
 from edgeecg.runtime.model import Predictor, load_model
 from edgeecg.scoring.metrics import class_metrics
 from edgeecg.training.data.sources import load_beats, record_sources
-from edgeecg.training.runs import Run
+from edgeecg.training.runs.storage import Run
 
 ODDS = (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64)
 

@@ -117,7 +117,7 @@ def test_a_retrained_pruned_and_qat_export_is_exact(compile_model, in_tflite_mic
     from wearer_data import write_everything
 
     from edgeecg.compress.export import export_run
-    from edgeecg.training.runs import load_run
+    from edgeecg.training.runs.storage import load_run
     from edgeecg.training.settings import choose_settings
     from edgeecg.training.train import train
 

@@ -13,7 +13,7 @@ from edgeecg.compress.export import export_run
 from edgeecg.models import RECIPES, load_recipe
 from edgeecg.runtime.model import load_model
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 

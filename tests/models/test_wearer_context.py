@@ -17,7 +17,7 @@ from edgeecg.models import RECIPES, load_recipe
 from edgeecg.models.wearer_context import adopt_view
 from edgeecg.runtime.model import load_model
 from edgeecg.runtime.stream import extract_beats
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.settings import choose_settings
 
 pytestmark = pytest.mark.trains

@@ -8,7 +8,7 @@ import pytest
 from released.stored import output_of
 
 from edgeecg.runtime.model import load_model
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 pytestmark = pytest.mark.trains
 

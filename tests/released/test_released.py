@@ -20,7 +20,7 @@ def test_a_released_model_gives_what_it_gave(folder):
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_a_released_run_gives_what_its_export_gave(folder):
-    from edgeecg.training.runs import load_run
+    from edgeecg.training.runs.storage import load_run
 
     check_labels(folder, load_run(folder / "run"), tolerance=0.015)
 
@@ -64,7 +64,7 @@ def test_a_run_of_format_4_exports_and_remembers_whom_its_view_had_seen(tmp_path
 @pytest.mark.parametrize("name", ["network", "baseline"])
 def test_a_run_of_a_users_recipe_scores_without_its_file(scratch, name):
     from edgeecg.fitting.predicting import score_beats
-    from edgeecg.training.runs import load_run
+    from edgeecg.training.runs.storage import load_run
 
     run = load_run(FORMAT_1.with_name("own-recipe") / name)
     validation = run.load_split().validation

@@ -20,7 +20,7 @@ def test_a_model_with_the_wearers_context_gives_what_it_gave():
 
 @pytest.mark.trains
 def test_a_run_with_the_first_context_labels_resumes_and_exports(scratch):
-    from edgeecg.training.runs import load_run
+    from edgeecg.training.runs.storage import load_run
 
     stored, data = load_run(CONTEXT / "run"), write_everything(scratch / "everything")
     check_labels(CONTEXT, stored, tolerance=0.015)
@@ -36,7 +36,7 @@ def test_a_run_with_the_first_context_labels_resumes_and_exports(scratch):
 
 @pytest.mark.trains
 def test_a_run_without_a_context_carries_on_without_one(scratch):
-    from edgeecg.training.runs import load_run
+    from edgeecg.training.runs.storage import load_run
 
     stored = load_run(REVISED)
     validation = stored.load_split().validation

@@ -11,7 +11,7 @@ from released.stored import CHECKOUT, MODEL, RELEASE, output_of, recorded
 
 import edgeecg.models.layers  # noqa: F401 (as the docs say to do before loading a .keras file)
 from edgeecg.base.backend import keras
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 
 def test_every_layer_loads_and_computes_what_it_did():

@@ -14,7 +14,7 @@ from edgeecg.models import load_recipe
 from edgeecg.reproduce.delineation import delineation_errors
 from edgeecg.reproduce.figures import named_figures
 from edgeecg.reproduce.papers import PAPERS, Experiment, Paper
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 

@@ -5,7 +5,7 @@ import pytest
 from command_line import run
 
 from edgeecg.models import RECIPES, load_recipe
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 pytestmark = pytest.mark.trains
 

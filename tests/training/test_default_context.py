@@ -20,7 +20,7 @@ from edgeecg.runtime.model import load_model
 from edgeecg.runtime.stream import extract_beats
 from edgeecg.training.bundled import with_fair_view
 from edgeecg.training.protocols import make_split
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.selection import Workers, search
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train

@@ -16,7 +16,7 @@ from edgeecg.compress.options import PRECISIONS
 from edgeecg.models import tiny, tiny_first
 from edgeecg.runtime.inspection import inspect_network
 from edgeecg.runtime.model import load_model
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 

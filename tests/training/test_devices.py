@@ -9,7 +9,7 @@ from command_line import run
 from loopback import threaded_cluster
 
 from edgeecg.training import selection
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 pytestmark = pytest.mark.trains
 

@@ -6,7 +6,7 @@ from command_line import run
 
 from edgeecg.errors import InputError
 from edgeecg.training.data.kaggle import read_heartbeats
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 
 def write(path, count=100, newline="\n"):

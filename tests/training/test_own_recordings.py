@@ -5,7 +5,7 @@ from command_line import run
 from labelled_files import write_labelled
 
 from edgeecg.errors import InputError
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 pytestmark = pytest.mark.trains
 

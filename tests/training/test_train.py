@@ -18,7 +18,7 @@ from edgeecg.base.backend import keras, tf
 from edgeecg.errors import InputError
 from edgeecg.fitting import loop
 from edgeecg.training.run_folders import newest_run, training_alone
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 
 pytestmark = pytest.mark.trains
 

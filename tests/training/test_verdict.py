@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from edgeecg.scoring.metrics import ClassMetrics
-from edgeecg.training.runs import load_run
-from edgeecg.training.verdict import new_wearer_verdict
+from edgeecg.training.runs.storage import load_run
+from edgeecg.training.runs.verdict import new_wearer_verdict
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from edgeecg.compress.export import export_run
 from edgeecg.errors import InputError, InputWarning
 from edgeecg.models import load_recipe
 from edgeecg.runtime.model import load_model
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import resume, train
 

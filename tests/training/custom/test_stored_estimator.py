@@ -26,7 +26,7 @@ from edgeecg.base.beats import BeatSet
 from edgeecg.errors import InputError
 from edgeecg.training.custom.stored_estimator import describe_estimator, rebuild_estimator
 from edgeecg.training.estimators import fit_estimator
-from edgeecg.training.runs import load_run
+from edgeecg.training.runs.storage import load_run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import train
 

@@ -8,14 +8,13 @@ from rich.markup import escape
 from edgeecg.datasets.catalogue import DATABASES
 from edgeecg.datasets.splits import split_records
 from edgeecg.fitting.predicting import LEAST_SUPPORT, steady_classes, steady_macro_f1
-from edgeecg.scoring.metrics import ClassMetrics
+from edgeecg.scoring.metrics import ClassMetrics, pooled
 from edgeecg.scoring.tables import as_percent, class_table, figures_table
 from edgeecg.training.data.flags import flags_left_out
 from edgeecg.training.data.run_records import already_learned
-from edgeecg.training.runs import Run
-from edgeecg.training.selection import pooled
+from edgeecg.training.runs.storage import Run
+from edgeecg.training.runs.verdict import network_verdict, new_wearer_verdict
 from edgeecg.training.settings import WEARER, Settings
-from edgeecg.training.verdict import network_verdict, new_wearer_verdict
 
 
 def run_summary(run: Run) -> list[Any]:

@@ -6,7 +6,7 @@ from edgeecg.results.wording import counted
 from edgeecg.scoring.metrics import ClassMetrics
 from edgeecg.training.data.run_records import already_learned
 from edgeecg.training.run_folders import FIRST_STAGE
-from edgeecg.training.runs import Run
+from edgeecg.training.runs.storage import Run
 from edgeecg.training.settings import WEARER
 
 #: Below these F1 scores, in percent, a class is poor. A is S where each symbol is a class of its own.

@@ -175,7 +175,7 @@ def _early_beats(figures: Figures) -> str:
     else:
         parts = [f"{groups[group]:,} {_EARLY[group]}" for group in kinds]
         words = f"{counted(total, 'beat')} ({as_share(total / figures['beats'])}) "
-        words += f"{'was' if total == 1 else 'were'} marked as early"
+        words += f"{'was' if total == 1 else 'were'} marked as early or out of turn"
         words += f": {listed(parts)}." if len(kinds) > 1 else f", {_EARLY[kinds[0]]}."
     found = {each["kind"] for each in figures["findings"]}
     if uncounted := [

@@ -24,7 +24,7 @@ def test_each_topic_is_told_with_its_figures(beats_of):
         "56 beats a minute on average. At the slowest, no beat was found for 3"
     )
     assert words["Early beats"] == (
-        "4 beats (13.3%) were marked as early: 1 from the heart's upper chambers (S), "
+        "4 beats (13.3%) were marked as early or out of turn: 1 from the heart's upper chambers (S), "
         "2 from the heart's lower chambers (V) and 1 partly from the lower chambers (F)."
     )
     assert words["Patterns"] == "V beats also came two in a row once (at 0:21)."

@@ -74,8 +74,8 @@ RECIPE = Recipe(
     weight_exponent=0.14,
     batch_size=1024,
     learning_rate=5e-3,
-    weight_decay=0.1,
-    epochs=20,
+    weight_decay=0.2,
+    epochs=12,
     keep_last=True,
     finish=partial(scale_temperature, TEMPERATURE),
 )

@@ -268,7 +268,9 @@ SCENES: dict[str, tuple[Callable[[Generator], Scene], float]] = {
     "patterned S": (lambda rng: _patterned(rng, "S"), 5),
     "runs of S": (lambda rng: _runs(rng, "S"), 10),
     "supraventricular tachycardia": (lambda rng: _tachycardia(rng, "S"), 3),
-    "sick sinus": (_sick_sinus, 8),
+    # Heart block also has short intervals between pauses, with N beats. A beat's features cannot see the
+    # dropped P wave, so this must be as common as all kinds of block together, or its S beats are lost.
+    "sick sinus": (_sick_sinus, 20),
     "junctional": (_junctional, 3),
     "single V": (lambda rng: _singles(rng, "V"), 8),
     "patterned V": (lambda rng: _patterned(rng, "V"), 4),

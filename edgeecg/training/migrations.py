@@ -18,12 +18,7 @@ from edgeecg.synthesis.thinning import thinned
 _RENAMED = {("tiny", "tiny"): "tiny-1"}
 
 _FIRST_SUPPLEMENTS = {"nsrdb": views, "qtdb": views, "vfdb": tachycardia_copies, "cinc2017": strip_copies}
-_FIRST_TINY: dict[str, Any] = {
-    "supplements": _FIRST_SUPPLEMENTS,
-    "weight_exponent": 0.1,
-    "weight_decay": 0.2,
-    "epochs": 12,
-}
+_FIRST_TINY: dict[str, Any] = {"supplements": _FIRST_SUPPLEMENTS, "weight_exponent": 0.1}
 _UNSCALED: dict[str, Any] = {"frontend_settings": {}}
 _BASELINE = _UNSCALED | {"weighted_after_oversampling": False}
 #: (A recipe, an earlier revision) -> the fields in which that differs from today's. `options` go to `build`.

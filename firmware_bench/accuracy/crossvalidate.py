@@ -9,7 +9,9 @@ No test patient is read. The detector's gate and the beat times are shared by th
 import argparse
 import json
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from people import fold_people
@@ -17,6 +19,7 @@ from wearers import measure, print_figures
 
 import edgeecg
 from edgeecg.training.data.supplements import supplement_folds
+from edgeecg.training.runs.storage import Run
 from edgeecg.training.settings import choose_settings
 from edgeecg.training.train import ensure_run
 
@@ -37,13 +40,18 @@ WORTH = {
 }
 
 
+def fold_runs(out: Path, seed: int = 0, **choices: Any) -> Iterator[Run]:
+    """The default model, trained without each fold in turn."""
+    for fold in range(FOLDS):
+        settings = choose_settings("tiny", fold=(fold, FOLDS), seed=seed, **choices)
+        yield ensure_run(settings, out / f"seed-{seed}-fold-{fold}")
+
+
 def cross_validate(out: Path, seed: int, epochs: int | None, options: dict[str, object]) -> dict[str, float]:
     """The mean of each figure over the folds that have it, and the score."""
-    folds = []
-    for fold, strips in enumerate(supplement_folds("cinc2017", None, FOLDS)):
-        settings = choose_settings("tiny", fold=(fold, FOLDS), seed=seed, epochs=epochs, options=options)
-        run = ensure_run(settings, out / f"seed-{seed}-fold-{fold}")
-        folds.append(measure(run, fold_people(run.info, strips)))
+    runs = fold_runs(out, seed, epochs=epochs, options=options)
+    held_out = supplement_folds("cinc2017", None, FOLDS)
+    folds = [measure(run, fold_people(run.info, strips)) for run, strips in zip(runs, held_out, strict=True)]
     names = dict.fromkeys(name for figures in folds for name in figures)
     means = {name: float(np.mean([each[name] for each in folds if name in each])) for name in names}
     return means | {"score": sum(worth * means[name] for name, worth in WORTH.items())}

@@ -6,9 +6,11 @@ from itertools import starmap
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from edgeecg.datasets import (
     AnnotatedRecord,
+    Diagnosis,
     Strip,
     database_folder,
     list_records,
@@ -28,6 +30,8 @@ from edgeecg.synthesis.rhythm_timings import Timing, made_up_timing
 
 HOLTERS = ("mitdb", "svdb", "qtdb", "nsrdb")
 STRIP_S = 30
+#: All that the diagnosis of a calm clinical strip may hold.
+CALM = {Diagnosis.SINUS, Diagnosis.FIRST_DEGREE_BLOCK}
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def tested_people(info: ModelInfo) -> People:
         if seen := set(tested) & set(seen_records(info.trained_on, db)):
             raise SystemExit(f"the model was trained on test records of {db}: {' '.join(sorted(seen))}")
     holters = {db: [load_record(db, name) for name in names[db]] for db in HOLTERS}
-    return People(holters, [*map(load_strip, names["cinc2017"])], True, [*_runners()], [*_noisy_strips()])
+    return People(holters, [*map(load_strip, names["cinc2017"])], True, [*runners()], [*_noisy_strips()])
 
 
 def fold_people(info: ModelInfo, strips: list[str]) -> People:
@@ -76,26 +80,26 @@ def healthy_recordings() -> list[tuple[np.ndarray, float]]:
     """Everyone in nsrdb, the runners and the stress tests, each with its rate."""
     names = [("nsrdb", name) for name in list_records("nsrdb")]
     names += [("qtdb", name) for name in list_records("qtdb") if name.startswith("sel3")]
-    return [(record.signal, record.fs) for record in (*starmap(load_record, names), *_runners())]
+    return [(record.signal, record.fs) for record in (*starmap(load_record, names), *runners())]
 
 
-def _record(name: str, signal: np.ndarray, fs: float, peaks: np.ndarray) -> AnnotatedRecord:
-    symbol = np.full(len(peaks), "N")
-    return AnnotatedRecord(fs, len(signal), peaks, symbol, id=name, signal=signal, lead="", leads=("",))
+def normal_record(name: str, signal: np.ndarray, fs: float, peaks: ArrayLike = ()) -> AnnotatedRecord:
+    """A signal whose beats are all taken to be normal, whether or not their `peaks` are marked."""
+    sample, symbol = np.asarray(peaks, np.int64), np.full(np.size(peaks), "N")
+    return AnnotatedRecord(fs, len(signal), sample, symbol, id=name, signal=signal, lead="", leads=("",))
 
 
-def _runners() -> Iterator[AnnotatedRecord]:
-    """No beat is marked, and all are taken to be normal."""
+def runners() -> Iterator[AnnotatedRecord]:
     for header in sorted(database_folder("running").glob("*.hea")):
         recording = read(header)
-        yield _record(f"running/{header.stem}", recording.signal, recording.fs, np.zeros(0, np.int64))
+        yield normal_record(f"running/{header.stem}", recording.signal, recording.fs)
 
 
 def _noisy_strips() -> Iterator[AnnotatedRecord]:
     with np.load(database_folder("cpsc2019") / "strips.npz") as stored:
         signals, peaks, fs = stored["signal"], stored["peaks"].astype(np.int64), float(stored["fs"])
     for number, signal in enumerate(signals):
-        yield _record(f"cpsc2019/{number}", signal.astype(float), fs, peaks[peaks[:, 0] == number, 1])
+        yield normal_record(f"cpsc2019/{number}", signal.astype(float), fs, peaks[peaks[:, 0] == number, 1])
 
 
 def _rendered(timings: list[Timing], people: People, rng: np.random.Generator) -> list[AnnotatedRecord]:

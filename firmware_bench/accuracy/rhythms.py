@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from people import healthy_recordings
+from people import CALM, healthy_recordings
 from tables import share
 
 import edgeecg
@@ -48,7 +48,6 @@ PATCH_RHYTHMS = {
 REVIEWERS = 6
 ECTOPIC = ("S", "V", "F")
 NOT_IN_HEALTH = ("AF", "AFL", "SVT", "AVB", "JR", "VT", "VF", "IVR", PACED_KIND)
-_CALM = {Diagnosis.SINUS, Diagnosis.FIRST_DEGREE_BLOCK}
 
 
 def f1(true: np.ndarray, found: np.ndarray) -> np.ndarray:
@@ -89,8 +88,8 @@ def clinical(classify: Classify, strips: list[ClinicalStrip]) -> Rows:
     true, found = np.array(
         [(bool(atrial & said), bool({"AF", "AFL"} & kinds_in(beats))) for said, beats in results]
     ).T
-    calm = [beats for said, beats in results if Diagnosis.SINUS in said and said <= _CALM]
-    uneven = [beats for said, beats in results if said - _CALM == {Diagnosis.SINUS_ARRHYTHMIA}]
+    calm = [beats for said, beats in results if Diagnosis.SINUS in said and said <= CALM]
+    uneven = [beats for said, beats in results if said - CALM == {Diagnosis.SINUS_ARRHYTHMIA}]
     on = f"{len(strips):,} clinical strips, leads I and II"
     yield on, "F1 of AF or flutter", f"{f1(true, found):.1f}"
     yield (

@@ -42,7 +42,7 @@ def f1(true: np.ndarray, found: np.ndarray) -> float:
     return 200 * float(np.sum(true & found)) / max(1, true.sum() + found.sum())
 
 
-def _count_alarms(results: Results) -> dict[str, np.ndarray]:
+def count_alarms(results: Results) -> dict[str, np.ndarray]:
     """For each record: beats, false ectopic beats, Q beats, false runs, and VT or VF episodes."""
     rows = []
     for record, beats in results:
@@ -61,7 +61,7 @@ def _count_alarms(results: Results) -> dict[str, np.ndarray]:
 
 
 def healthy(results: Results) -> Figures:
-    counts, hours = _count_alarms(results), sum(beats.duration_s for _, beats in results) / 3600
+    counts, hours = count_alarms(results), sum(beats.duration_s for _, beats in results) / 3600
     yield "healthy: hours", hours
     yield "healthy: false ectopic beats an hour", counts["false"].sum() / hours
     yield "healthy: false runs", counts["runs"].sum()
@@ -70,7 +70,7 @@ def healthy(results: Results) -> Figures:
 
 
 def exercise(name: str, results: Results) -> Figures:
-    counts = _count_alarms(results)
+    counts = count_alarms(results)
     yield f"{name}: recordings", len(results)
     yield f"{name}: beats falsely ectopic, %", 100 * counts["false"].sum() / counts["beats"].sum()
     yield f"{name}: recordings given a false run", int(np.count_nonzero(counts["runs"]))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -49,7 +50,15 @@ def test_another_models_mistakes_are_not_known():
 
 
 def test_the_bundled_models_mistakes_were_measured_on_it():
-    """For a new model, run firmware_bench/accuracy/wearers.py, and update edgeecg/report/mistakes.py."""
-    words = f"early beat in {mistakes.NORMAL_STRIPS_MARKED_PERCENT:.0f}% of normal"
+    """For a new model, run firmware_bench/accuracy/healthy.py, and update edgeecg/report/mistakes.py."""
+    words = f"about {mistakes.FALSE_EARLY_BEATS_AN_HOUR:.0f} early beats an hour"
     assert words in " ".join(output_of("classify short.hea --report").split())
     assert words in Path("short.html").read_text()
+
+
+def test_the_mistakes_that_are_told_are_the_model_cards():
+    card = (Path(__file__).parents[2] / "docs" / "model-card.md").read_text("utf-8")
+    rows = {cells[1]: cells[2:-1] for line in card.splitlines() if (cells := re.split(r" ?\| ?", line))[1:]}
+    told = f"{mistakes.NORMAL_RECORDINGS:,} {mistakes.NORMAL_HOURS} {mistakes.FALSE_EARLY_BEATS_AN_HOUR}"
+    assert rows["all"][:3] == told.split()
+    assert float(rows["`cinc2017`, handheld"][-1]) == mistakes.HANDHELD_STRIPS_MARKED_PERCENT

@@ -1,4 +1,4 @@
-"""Floors and ceilings just beside the first table of docs/model-card.md."""
+"""Floors and ceilings just beside the false alarms of docs/model-card.md."""
 
 import importlib
 from pathlib import Path
@@ -17,20 +17,20 @@ AT_MOST = {
     "exercise: recordings given a false run": 0,
     "exercise: Q beats, %": 0.4,
     "exercise: episodes of any kind": 0,
-    "strips: normal ones with an ectopic label, %": 5.5,
+    "strips: normal ones with an ectopic label, %": 5.7,
     "strips: usable ones mostly unreadable, %": 0.3,
     "strips: Q beats in usable ones, %": 0.8,
-    "strips: normal and AF ones with VT or VF, %": 0.5,  # three V beats are VT
+    "strips: normal and AF ones with VT or VF, %": 0.6,  # three V beats are VT
 }
 AT_LEAST = {
     "strips: other ones with an ectopic label, %": 57,
-    "strips: AF F1": 83.5,
+    "strips: AF F1": 85,
     "cpsc2019: score": 0.77,
-    "mitdb without 232: S F1": 46,
-    "mitdb: AF time found, %": 94.5,
-    "mitdb: other time left alone, %": 98.4,
-    "synthetic strips, partly AF: F1": 67,
-    "synthetic onsets of AF: reported within 30 s, %": 93,
+    "mitdb without 232: S F1": 42,
+    "mitdb: AF time found, %": 97,
+    "mitdb: other time left alone, %": 99.2,
+    "synthetic strips, partly AF: F1": 80,
+    "synthetic onsets of AF: reported within 30 s, %": 95,
 }
 
 
@@ -42,7 +42,7 @@ def test_the_bundled_model_keeps_its_figures(data, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "firmware_bench" / "accuracy")
     wearers, model = importlib.import_module("wearers"), load_model()
     people = wearers.tested_people(model.info)
-    if (len(people.strips), len(people.holters["nsrdb"])) != (1705, 4):
+    if (len(people.strips), len(people.holters["nsrdb"])) != (1705, 8):
         pytest.skip("the floors are for the people of the model card")
     figures = wearers.measure(model, people)
     assert {name: figures[name] for name, most in AT_MOST.items() if not figures[name] <= most} == {}

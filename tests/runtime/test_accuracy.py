@@ -33,7 +33,7 @@ def test_ds2(ds2, hum_mv):
     assert tally.qrs.sensitivity > 99.95
     assert tally.qrs.positive_predictivity > 99.93
     assert tally.veb.f1 > 96
-    assert tally.sveb.f1 > 77.5
+    assert tally.sveb.f1 > 81
 
 
 def test_unseen_svdb_patients(data):
@@ -42,8 +42,8 @@ def test_unseen_svdb_patients(data):
         pytest.skip("the floors are for the 17 unseen svdb patients of the model card")
     tally = score(load_record("svdb", name, data) for name in names)
     assert min(tally.qrs.sensitivity, tally.qrs.positive_predictivity) > 99.87
-    assert tally.veb.f1 > 84.5
-    assert tally.sveb.f1 > 71.5
+    assert tally.veb.f1 > 85.5
+    assert tally.sveb.f1 > 72
 
 
 @pytest.mark.parametrize(("lead", "floor"), [("i", 99.4), ("ii", 99.7)])

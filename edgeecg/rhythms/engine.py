@@ -247,6 +247,10 @@ def _follow(tracker: Record, labelled: Record, notices: Records) -> None:
     after_unjudged = beat.group == UNJUDGED
     beat.interval, beat.sample = labelled.sample - beat.sample, labelled.sample
     beat.follows, beat.measured = tracker.beating, tracker.beating and not labelled.broken
+    # The network's probabilities stay under 1, which only a spike gives.
+    too_soon = beat.interval < np.float32(rules.paced_least_share) * tracker.svt.usual
+    if too_soon and labelled.group == VENTRICULAR and labelled.rhythms[PACED] < 1:
+        labelled.rhythms[PACED] = 0
     if labelled.group != UNJUDGED:
         weight = min(beat.interval, in_samples(rules, rules.longest_weight_s))
         tracker.judged += weight

@@ -28,9 +28,9 @@ LIMITS = {
     "AF": Limits(0.4, 2.5, 5.0, 2.0, 2.0),
     "AFL": Limits(0.5, 3.5, 5.0, 1.5, 1.5),
     "SVT": Limits(0.7, 2.0, 1.0, 0.5, 0.0),
-    "AVB": Limits(0.5, 2.0, 6.0, 0.5, 1.5),
+    "AVB": Limits(0.4, 1.5, 6.0, 0.5, 1.5),
     "JR": Limits(0.65, 2.0, 3.0, 1.0, 0.5),
-    "paced": Limits(0.5, 3.0, 6.0, 0.0, 0.0),
+    "paced": Limits(0.4, 3.0, 6.0, 0.0, 0.0),
 }
 # The beat model's share in the probability of AF, beside the rhythm network's.
 AF_FLAG_SHARE = 0.3
@@ -45,6 +45,9 @@ AFTER_S_BEAT_S = 0.1
 # Outside a paced rhythm, a beat is paced only if that is this probable. None comes sooner than the second.
 SURELY_PACED_ABOVE = 0.7
 SHORTEST_PACED_INTERVAL_S = 0.46
+# A pacemaker waits for the heart. A V beat that comes within this share of the usual interval is not paced,
+# unless a spike shows it, however much a ventricular focus that keeps strict time may look the same.
+PACED_LEAST_SHARE = 0.85
 # At a rate that has risen gradually, as on standing up, an S beat is N if its confidence is under the first
 # and its probability of SVT under the second. In the training patients that costs half a point of S F1.
 SURELY_EARLY_ABOVE, SURELY_NO_SVT_BELOW = 0.9, 0.1

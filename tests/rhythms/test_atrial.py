@@ -11,13 +11,13 @@ from edgeecg.rhythms.tracker import FindingTracker, groups_of
 LETTERS = dict(zip(".flsbjp", RHYTHMS, strict=True))
 
 
-def followed(rhythms, labels="", rr_s=1.0, flags=0.0, climbed=False, confidence=0.9, **rules):
+def followed(rhythms, labels="", rr_s=1.0, flags=0.0, climbed=False, confidence=0.9, chance=1, **rules):
     """A letter of LETTERS for each beat, and its label, which is N once `labels` runs out."""
     beats = np.zeros(len(rhythms), LABELLED)
     beats["sample"] = np.rint(1000 * np.cumsum(np.broadcast_to(rr_s, len(rhythms))))
     beats["group"] = groups_of(list(labels.ljust(len(rhythms), "N")))
     beats["confidence"], beats["as_normal"], beats["af_flag"] = confidence, 0.95, flags
-    beats["rhythms"] = np.array([LETTERS[letter] for letter in rhythms])[:, None] == RHYTHMS
+    beats["rhythms"] = chance * (np.array([LETTERS[letter] for letter in rhythms])[:, None] == RHYTHMS)
     beats["climbed"] = climbed
     tracker = FindingTracker(1000, **rules)
     tracker.follow(beats)
@@ -101,6 +101,18 @@ def test_a_rate_that_climbed_gradually_is_no_svt_or_flutter(letter):
 def test_doubtful_s_beats_are_n_where_the_sinus_node_has_only_sped_up(letter, climbed, confidence, kept):
     rhythms, labels = "." * 10 + letter * 8, "N" * 10 + "S" * 8
     assert followed(rhythms, labels, 0.55, climbed=climbed, confidence=confidence)[1].count("S") == kept
+
+
+@pytest.mark.parametrize(
+    ("wide_rr_s", "chance", "kinds"),
+    [(0.65, 0.95, {"IVR", "ventricular run"}), (0.65, 1, {"paced rhythm"}), (0.9, 0.95, {"paced rhythm"})],
+)
+def test_a_wide_rhythm_that_overtakes_the_hearts_own_is_paced_only_if_spikes_show_it(
+    wide_rr_s, chance, kinds
+):
+    rr_s = [0.85] * 20 + [wide_rr_s] * 30
+    findings, _ = followed("." * 20 + "p" * 30, "N" * 20 + "V" * 30, rr_s, chance=chance)
+    assert {found.kind for found in findings} == kinds
 
 
 def test_paced_beats_make_no_run_but_a_fast_wide_rhythm_is_never_explained_away():

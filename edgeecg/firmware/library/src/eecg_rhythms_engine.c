@@ -217,6 +217,10 @@ void eecg_track_beat(eecg_tracker *tracker, eecg_labelled *labelled) {
     beat->sample = labelled->sample;
     beat->follows = tracker->beating;
     beat->measured = tracker->beating && !labelled->broken;
+    /* The network's probabilities stay under 1, which only a spike gives. */
+    const bool too_soon = (float)beat->interval < PACED_LEAST_SHARE * tracker->svt.usual;
+    if (too_soon && labelled->group == GROUP_VENTRICULAR && labelled->rhythms[RHYTHM_PACED] < 1)
+        labelled->rhythms[RHYTHM_PACED] = 0;
     if (labelled->group != GROUP_UNJUDGED) {
         const int32_t weight = (int32_t)earlier_of(beat->interval, in_samples(rate_hz, LONGEST_WEIGHT_S));
         tracker->judged += weight;

@@ -2,10 +2,10 @@
 
 # From docs/model-card.md, as firmware_bench/accuracy/healthy.py measures them by cross-validation. They are
 # true of the one pair of networks with this digest, so a new one needs them all anew.
-MEASURED_SHA256 = "94dd3d799a833cc9f14694d5dea9d470b02ab0e15f78566845cd7168c3b5e67c"
+MEASURED_SHA256 = "35f14f0e53f4407928b127348c4d31fcc3b88f3de5b0ced90e255acb8b021d55"
 NORMAL_RECORDINGS, NORMAL_HOURS = 7827, 55.2
-FALSE_EARLY_BEATS_AN_HOUR = 14.2
-HANDHELD_STRIPS_MARKED_PERCENT = 6.3
+FALSE_EARLY_BEATS_AN_HOUR = 14.5
+HANDHELD_STRIPS_MARKED_PERCENT = 6.4
 
 NOT_KNOWN = "How often this model marks a healthy person's beat by mistake is not known."
 

@@ -17,10 +17,14 @@ from edgeecg.synthesis.made_up import episode_record, made_up_record
 # How many altered copies a strip gives, by its rhythm. The rarer, the more.
 _CLINICAL_COPIES = {"SINUS": 8, "N": 24, "AFIB": 36, "AFL": 60, "SVTA": 40, "BII": 30, "P": 16}
 _HANDHELD_COPIES = {"SINUS": 4, "AFIB": 10, "NOISE": 4, "OTHER": 3}
+# A sinus rhythm of over 90 a minute passes most easily for flutter, so it gives this many times the copies.
+_BRISK_RR_S, _BRISK_COPIES = 0.66, 4
 _CLINICAL_DONORS, _RECORDS_A_DONOR = 4, 5
 _EXCERPTS, _EXCERPT_S = 60, 60
 _EPISODE_S = (20, 30, 30, 45)
-# Of made-up recordings, those with an episode, and of the rest, those at real times.
+# A slow or pausing sinus node is taken for block unless it is about as common.
+_SLOW_SINUS, _SLOW_SINUS_SHARE = ("sick sinus", "sick sinus", "slow"), 0.1
+# Of the other made-up recordings, those with an episode, and of the rest, those at real times.
 _EPISODE_SHARE, _REAL_TIMING_SHARE = 0.72, 0.45
 # The scenes of rhythm_timings.py that hold no block or junctional rhythm, and what they last.
 _SCENES: dict[str, int] = {
@@ -53,7 +57,9 @@ def _altered(record: AnnotatedRecord, rng: Generator, data: DataFolder) -> Annot
 
 def _made_up(donor: BeatTemplates, rng: Generator, data: DataFolder, count: int) -> Iterator[AnnotatedRecord]:
     for _ in range(count):
-        if rng.random() < _EPISODE_SHARE:
+        if rng.random() < _SLOW_SINUS_SHARE:
+            record = made_up_record(donor, rng, 40, data, real_share=0, odd_share=0.15, scenes=_SLOW_SINUS)
+        elif rng.random() < _EPISODE_SHARE:
             record = episode_record(donor, rng, rng.choice(_EPISODE_S), draw_episode(rng))
         elif rng.random() < _REAL_TIMING_SHARE:
             record = made_up_record(donor, rng, 30, data, real_share=1, odd_share=0.05, scenes=_SCENES)
@@ -96,13 +102,19 @@ def _junctional(
         yield _altered(_without_p_waves(record, donor, rng), rng, data)
 
 
+def _copy_count(strip: AnnotatedRecord, by_rhythm: dict[str, int]) -> int:
+    rhythm, intervals_s = strip.rhythms[0][2], np.diff(strip.sample) / strip.fs
+    brisk = rhythm == "SINUS" and len(intervals_s) and np.median(intervals_s) < _BRISK_RR_S
+    return by_rhythm.get(rhythm, 2) * (_BRISK_COPIES if brisk else 1)
+
+
 def clinical_copies(
     leads: list[AnnotatedRecord], rng: Generator, data: DataFolder
 ) -> Iterator[AnnotatedRecord]:
     """A strip's limb leads, altered mixtures of all its leads, and its beats in other rhythms."""
     rhythm = leads[0].rhythms[0][2]
     yield from leads[:2]
-    for _ in range(_CLINICAL_COPIES.get(rhythm, 2)):
+    for _ in range(_copy_count(leads[0], _CLINICAL_COPIES)):
         yield _altered(augment.any_lead(leads, rng), rng, data)
     for _ in range(_CLINICAL_DONORS if rhythm in ("SINUS", "N") else 0):
         lead = augment.any_lead(leads, rng)
@@ -116,7 +128,7 @@ def handheld_copies(
 ) -> Iterator[AnnotatedRecord]:
     strip = leads[0]
     yield strip
-    for _ in range(_HANDHELD_COPIES[strip.rhythms[0][2]] - 1):
+    for _ in range(_copy_count(strip, _HANDHELD_COPIES) - 1):
         yield _altered(strip, rng, data)
     if len(strip.sample) >= 10 and (donor := templates_of(strip, rng)):
         yield from _made_up(donor, rng, data, 4)

@@ -17,7 +17,7 @@ AT_MOST = {
     "exercise: recordings given a false run": 0,
     "exercise: Q beats, %": 0.4,
     "exercise: episodes of any kind": 0,
-    "strips: normal ones with an ectopic label, %": 5.7,
+    "strips: normal ones with an ectopic label, %": 5.6,
     "strips: usable ones mostly unreadable, %": 0.3,
     "strips: Q beats in usable ones, %": 0.8,
     "strips: normal and AF ones with VT or VF, %": 0.6,  # three V beats are VT

@@ -33,7 +33,7 @@ def test_ds2(ds2, hum_mv):
     assert tally.qrs.sensitivity > 99.95
     assert tally.qrs.positive_predictivity > 99.93
     assert tally.veb.f1 > 96
-    assert tally.sveb.f1 > 81
+    assert tally.sveb.f1 > 82
 
 
 def test_unseen_svdb_patients(data):
@@ -54,3 +54,16 @@ def test_ten_second_strips_from_another_recorder(data, lead, floor):
     tally = score((load_record("ludb", name, data, lead) for name in names), start_s=0)
     assert tally.qrs.sensitivity > floor
     assert tally.qrs.positive_predictivity > 99.5
+
+
+def test_sinus_pauses_seldom_pass_for_block(data):
+    record = load_record("mitdb", "232", data)
+    kinds = [finding.kind for finding in edgeecg.classify(record.signal, record.fs).findings]
+    assert kinds.count("pause") > 100
+    assert kinds.count("AVB") <= 2
+
+
+def test_a_stress_test_with_a_wide_qrs_is_no_flutter(data):
+    record = load_record(present(data, "qtdb"), "sel308", data)
+    kinds = {finding.kind for finding in edgeecg.classify(record.signal, record.fs).findings}
+    assert kinds.isdisjoint({"AF", "AFL", "SVT", "VT"})

@@ -22,11 +22,6 @@ from edgeecg.runtime.model import load_model
 # What each row is measured on, what it shows, and the figures of `wearers.measure` that fill it.
 FALSE_ALARMS = (
     (
-        "8 healthy hours of `nsrdb`",
-        "False ectopic beats an hour; episodes",
-        ("healthy: false ectopic beats an hour", "healthy: episodes of any kind"),
-    ),
-    (
         "6 runners and a stress test",
         "Beats falsely ectopic, %; episodes",
         ("exercise: beats falsely ectopic, %", "exercise: episodes of any kind"),

@@ -1,4 +1,4 @@
-"""The default model's false alarms beside its Holter and rhythm figures: the first tables of the model card.
+"""The default model's false alarms beside its Holter and rhythm figures: part of the model card.
 
 python firmware_bench/accuracy/wearers.py [MODEL.tflite]
 """

@@ -44,7 +44,7 @@ def test_skips_give_pythons_beats_findings_and_unreadable_stretches(library_for,
     for monitor, news in zip((ours, theirs), heard, strict=True):
         closed = [found for found, ongoing in news if not ongoing and found.duration_s > 0]
         assert sorted(closed) == sorted(monitor.findings)
-        assert monitor.findings[-1].end_s == pytest.approx(140 + 5 * 90, abs=0.5)
+        assert max(found.end_s for found in monitor.findings) == pytest.approx(140 + 5 * 90, abs=0.5)
 
 
 def test_short_skips_are_missing_samples_and_skips_add_up(library):

@@ -14,6 +14,7 @@ from operator import add
 import numpy as np
 from calibration import CALIBRATED, calibration_errors
 from scipy.signal import resample_poly
+from tables import markdown_table
 
 import edgeecg
 from edgeecg.datasets import AnnotatedRecord, list_records, load_leads, load_noise, load_record, split_records
@@ -123,9 +124,7 @@ def event_rows(records: list[AnnotatedRecord], model: Model) -> list[list[str]]:
 
 
 def print_table(headings: list[str], rows: Iterable[list[str]]) -> None:
-    for cells in [headings, ["---"] * len(headings), *rows]:
-        print("| " + " | ".join(cells) + " |")
-    print(flush=True)
+    print(markdown_table(headings, rows), end="\n\n", flush=True)
 
 
 def main() -> None:

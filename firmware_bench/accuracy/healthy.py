@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from crossvalidate import FOLDS, fold_runs
 from people import CALM, normal_record, runners
-from tables import DOCS, write_table
+from tables import DOCS, markdown_table, write_table
 from wearers import count_alarms, run
 
 import edgeecg
@@ -79,8 +79,7 @@ def main() -> None:
         for fold, names in zip(folds, supplement_folds(db, None, FOLDS), strict=True):
             group += scored(fold, normal_strips(db, names))
     groups |= {"all": [each for group in groups.values() for each in group], "the bundled model's": tested}
-    rows = [HEADINGS, ["---"] * len(HEADINGS), *(row(name, group) for name, group in groups.items())]
-    table = "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
+    table = markdown_table(HEADINGS, (row(name, group) for name, group in groups.items()))
     print(table)
     write_table(DOCS / "model-card.md", table)
 

@@ -35,7 +35,8 @@ def highlights_of(findings: Iterable[Finding]) -> list[Highlight]:
             longest = max(found, key=lambda each: (each.beats or 0) if in_beats else each.duration_s)
             rated = [each for each in found if each.rate_bpm] if kind.extreme else []
             pick = min if kind.extreme == "slowest" else max
-            extreme = pick(rated, key=lambda each: each.rate_bpm or 0, default=None)
+            # As a summary stores the rates, or its sentences and the report's table could disagree.
+            extreme = pick(rated, key=lambda each: round(each.rate_bpm or 0, 1), default=None)
             total_s = sum(each.duration_s for each in found)
             highlights.append(Highlight(kind, len(found), total_s, longest, extreme))
     return highlights

@@ -101,7 +101,8 @@ _TABLE = (
         "S", "(SVTA", "a run of early narrow beats at over 100 a minute, for as long as that rate lasts",
     ),
     Kind(
-        "slow rate", 50, "slow rate", "a slow heartbeat, as from sleep, fitness or a heart condition", _RATE,
+        "slow rate", 50, "slow rate",
+        "a slow heartbeat, as from sleep, fitness, heart block or another heart condition", _RATE,
         definition="under {slow_bpm:g} a minute for five beats or more", extreme="slowest",
         part_of=("IVR", "AVB"),
     ),
